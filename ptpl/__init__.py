@@ -1,0 +1,1 @@
+"""PTPL: a declarative language and compiler for production and transportation planning."""

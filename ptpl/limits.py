@@ -1,0 +1,30 @@
+"""Every limit on a model's size. Each sits well above real use, so that passing one means a mistake."""
+
+from typing import NamedTuple
+
+from ptpl.diagnostics import ModelError, Span, fail
+
+
+class Limit(NamedTuple):
+    most: int
+    counted: str
+
+    def exceeded(self, span: Span | None, help: str | None = None) -> ModelError:
+        return fail("limit", f"this passes the limit of {self.most:,} {self.counted}", span, help)
+
+    def check(self, amount: float, span: Span | None, help: str | None = None) -> None:
+        if amount > self.most:
+            raise self.exceeded(span, help)
+
+
+MODEL_BYTES = Limit(20_000_000, "bytes in a model file")
+TABLE_BYTES = Limit(500_000_000, "bytes in a table file")
+UNPACKED_BYTES = Limit(500_000_000, "bytes in an unpacked workbook")
+TABLE_CELLS = Limit(50_000_000, "cells in a table")
+NESTING = Limit(60, "levels of nesting")
+STEPS = Limit(50_000_000, "evaluation steps")
+TEXT_LENGTH = Limit(100_000, "characters in a text")
+LIST_LENGTH = Limit(10_000_000, "items in a list")
+PERIODS = Limit(10_000, "periods")
+TARIFF_PIECES = Limit(10_000, "pieces in a tariff")
+PROGRAM_COLUMNS = Limit(10_000_000, "variables in the program")

@@ -1,0 +1,1 @@
+"""What a model says, as frozen data. This package imports no other stage."""

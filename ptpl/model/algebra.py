@@ -1,0 +1,108 @@
+"""The planner's own variables, rules, charges, reports and objective."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from ptpl.arrays import Bools, Floats
+from ptpl.diagnostics import Span
+from ptpl.model.tariff import Tariff
+
+IndexValue = int | float | str
+
+
+class Measure(NamedTuple):
+    """One quantity of a plan, summed over whatever is left at -1.
+
+    The subject is a variable (`var`), a lane (`flow`), a site (`made`, `stock`, `delivered`) or an asset (`opened`,
+    `spend`); `cost` and `revenue` have none. What a warehouse "made" is what it passed on.
+    """
+
+    kind: Literal["var", "flow", "made", "stock", "delivered", "opened", "spend", "cost", "revenue"]
+    subject: int = -1
+    product: int = -1
+    period: int = -1
+    mode: int = -1
+
+
+@dataclass(frozen=True)
+class Linear:
+    terms: Mapping[Measure, float] = field(default_factory=dict)
+    constant: float = 0.0
+
+
+@dataclass(frozen=True)
+class Variables:
+    """One row for each element of each `var`. A `binary` one is also `integer`, with bounds within 0 and 1."""
+
+    names: Sequence[str]
+    indices: Sequence[tuple[IndexValue, ...]]
+    lower: Floats
+    upper: Floats
+    integer: Bools
+    binary: Bools
+    spans: Sequence[Span]
+
+    def __len__(self) -> int:
+        return len(self.names)
+
+
+def indexed_name(name: str, index: Sequence[IndexValue]) -> str:
+    """`hours[lathe, Jan]`."""
+    return f"{name}[{', '.join(map(str, index))}]" if index else name
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A `constraint`: the left side less the right, compared with zero. No two share both name and index."""
+
+    name: str
+    index: tuple[IndexValue, ...]
+    difference: Linear
+    sense: Literal["<=", ">=", "=="]
+    span: Span
+
+    @property
+    def label(self) -> str:
+        return indexed_name(self.name, self.index)
+
+
+@dataclass(frozen=True)
+class Charge:
+    """Adds to `cost` a linear part, and tariffs applied to amounts that may not be negative. None holds `cost`."""
+
+    name: str
+    linear: Linear
+    tariffs: Sequence[tuple[Tariff, Linear]]
+    span: Span
+
+
+@dataclass(frozen=True)
+class Report:
+    """`evaluate` takes a plan's value for each measure; it gives None where the result is undefined, as for 0 / 0."""
+
+    name: str
+    evaluate: Callable[[Callable[[Measure], float]], float | str | bool | None]
+    span: Span
+
+
+@dataclass(frozen=True)
+class Objective:
+    value: Linear = field(default_factory=lambda: Linear({Measure("cost"): 1.0}))
+    maximize: bool = False
+    span: Span | None = None
+
+    @property
+    def is_least_cost(self) -> bool:
+        return not self.maximize and self.value == Objective().value
+
+
+@dataclass(frozen=True)
+class Algebra:
+    variables: Variables
+    rules: Sequence[Rule]
+    charges: Sequence[Charge]
+    reports: Sequence[Report]
+    objective: Objective

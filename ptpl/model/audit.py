@@ -1,0 +1,55 @@
+"""What the checker finds out about a plan."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ptpl.arrays import Floats, Ints
+from ptpl.diagnostics import Diagnostic
+
+COST_KINDS = (
+    "supply",
+    "processing",
+    "handling",
+    "transport",
+    "opening",
+    "holding",
+    "backlog",
+    "penalty",
+    "service",
+    "disposal",
+    "charges",
+)
+
+
+@dataclass(frozen=True)
+class UsedLoads:
+    """A row for each row of the network's `loads` and period in which it carries anything."""
+
+    row: Ints
+    period: Ints
+    load: Floats
+    setups: Floats  # capacity taken by set-ups, on top of the load
+    cost: Floats  # `cost` and `fixed`
+
+
+@dataclass(frozen=True)
+class Times:
+    """On a clock. Sites that the plan does not use have NaN."""
+
+    start: Floats  # by site
+    leave: Floats  # by site
+    flow_arrival: Floats  # by row of the plan's flows
+    delivery_arrival: Floats  # by row of the plan's deliveries: when the last of it is there
+
+
+@dataclass(frozen=True)
+class Audit:
+    violations: Sequence[Diagnostic]  # each rule that the plan breaks; none for a valid plan
+    objective: float
+    costs: Mapping[str, float]  # every one of COST_KINDS
+    revenue: float
+    loads: UsedLoads
+    opened: Ints  # every open asset
+    missed: Floats  # by order
+    times: Times | None  # None with periods, and where nothing has a time or a deadline
+    reports: Mapping[str, float | str | bool | None]

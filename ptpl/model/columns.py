@@ -1,0 +1,67 @@
+"""Columns of values that remember where each value was written."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ptpl.arrays import Bools, Ints
+from ptpl.diagnostics import Span
+
+Scalar = TypeVar("Scalar", bound=np.generic)
+
+
+class Place(NamedTuple):
+    """A span of the model, and the table that it read, if any (`lanes.csv`, `book.xlsx, sheet Rates`)."""
+
+    span: Span
+    table: str | None = None
+
+
+@dataclass(frozen=True)
+class Origins:
+    """For each entry: its index in `places` (-1 where nothing was written) and its row as a spreadsheet numbers it."""
+
+    places: Sequence[Place]
+    place: Ints
+    row: Ints
+
+    @classmethod
+    def nowhere(cls, size: int) -> Origins:
+        return cls((), np.broadcast_to(np.int32(-1), size), np.broadcast_to(np.int32(0), size))
+
+    def span(self, entry: int) -> Span | None:
+        return self.places[self.place[entry]].span if self.place[entry] >= 0 else None
+
+    def table_row(self, entry: int) -> str | None:
+        """`lanes.csv, row 7`, for an entry that came from a table."""
+        table = self.places[self.place[entry]].table if self.place[entry] >= 0 else None
+        return f"{table}, row {self.row[entry]}" if table else None
+
+
+@dataclass(frozen=True)
+class Column(Generic[Scalar]):
+    """One attribute of every row, its default filled in: shape (rows,), or (rows, periods) if it can vary.
+
+    `values` is read-only, and a broadcast view along any axis where it is constant, so an unused attribute of a
+    million lanes takes no memory.
+    """
+
+    values: NDArray[Scalar]
+    origins: Origins
+
+    @property
+    def given(self) -> Bools:
+        """The rows for which the model wrote this attribute, itself or through a `default`."""
+        return self.origins.place >= 0
+
+    def __getitem__(self, index: Any) -> NDArray[Scalar]:
+        return self.values[index]  # type: ignore[no-any-return]
+
+
+Numbers = Column[np.float64]
+Flags = Column[np.bool_]

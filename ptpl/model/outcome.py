@@ -1,0 +1,31 @@
+"""What a method hands back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ptpl.diagnostics import Diagnostic
+from ptpl.model.audit import Audit
+from ptpl.model.plan import Plan
+
+Status = Literal["optimal", "feasible", "relaxed", "infeasible", "unbounded", "no_plan", "error"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`objective` is always a checker's price. A policy model has no `plan` or `audit`, and says all in `details`."""
+
+    status: Status
+    method: str
+    formulation: str | None = None
+    objective: float | None = None
+    bound: float | None = None
+    plan: Plan | None = None
+    audit: Audit | None = None
+    notes: Sequence[Diagnostic] = ()
+    details: Mapping[str, Any] = field(default_factory=dict)  # further fields of the result, ready for JSON
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    """The distance to the bound as a share of the objective, or of 1 where the objective is smaller."""
+    return abs(objective - bound) / max(abs(objective), 1.0)

@@ -1,0 +1,67 @@
+"""A plan for a network model: every decision, and nothing that follows from them.
+
+Rows of zero are left out, and an empty table is the default. A plan says nothing of costs: the checker prices it.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ptpl.arrays import Floats, Ints
+
+
+def _no_ints() -> Ints:
+    return np.zeros(0, dtype=np.int64)
+
+
+def _no_floats() -> Floats:
+    return np.zeros(0)
+
+
+@dataclass(frozen=True)
+class Flows:
+    """By period of departure."""
+
+    lane: Ints = field(default_factory=_no_ints)
+    product: Ints = field(default_factory=_no_ints)
+    period: Ints = field(default_factory=_no_ints)
+    quantity: Floats = field(default_factory=_no_floats)
+
+
+@dataclass(frozen=True)
+class SiteAmounts:
+    """Stock at a period's end (at a PC, inputs and outputs together), or goods discarded."""
+
+    site: Ints = field(default_factory=_no_ints)
+    product: Ints = field(default_factory=_no_ints)
+    period: Ints = field(default_factory=_no_ints)
+    quantity: Floats = field(default_factory=_no_floats)
+
+
+@dataclass(frozen=True)
+class Production(SiteAmounts):
+    """What suppliers and PCs start in each period. `recipe` is -1 at a supplier and for processing in passing."""
+
+    recipe: Ints = field(default_factory=_no_ints)
+
+
+@dataclass(frozen=True)
+class Deliveries:
+    """A `whole` order names the shipment that brought it by `lane` and `departure`; other orders have -1 there."""
+
+    order: Ints = field(default_factory=_no_ints)
+    period: Ints = field(default_factory=_no_ints)
+    quantity: Floats = field(default_factory=_no_floats)
+    lane: Ints = field(default_factory=_no_ints)
+    departure: Ints = field(default_factory=_no_ints)
+
+
+@dataclass(frozen=True)
+class Plan:
+    flows: Flows = field(default_factory=Flows)
+    made: Production = field(default_factory=Production)
+    stock: SiteAmounts = field(default_factory=SiteAmounts)
+    disposed: SiteAmounts = field(default_factory=SiteAmounts)
+    deliveries: Deliveries = field(default_factory=Deliveries)
+    opened: Ints = field(default_factory=_no_ints)  # assets opened for a rule's sake; any in use is open anyway
+    variables: Floats = field(default_factory=_no_floats)  # one value for each row of the model's variables
