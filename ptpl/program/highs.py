@@ -1,0 +1,192 @@
+"""A program held in HiGHS, to be solved, changed and solved again."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ptpl.arrays import Floats, Ints
+from ptpl.diagnostics import InternalError, fail
+from ptpl.program.matrix import Matrix
+from ptpl.program.scaling import Scaling, row_units
+from ptpl.program.solution import Search, Solution, SolverStatus
+from ptpl.program.sums import Sums
+from ptpl.program.watch import Watch
+from ptpl.run import Run
+
+_Status = highspy.HighsModelStatus
+_STATUSES: dict[Any, SolverStatus] = {
+    _Status.kOptimal: "optimal",
+    _Status.kInfeasible: "infeasible",
+    _Status.kUnbounded: "unbounded",
+    _Status.kUnboundedOrInfeasible: "unbounded",
+    _Status.kTimeLimit: "stopped",
+    _Status.kIterationLimit: "stopped",
+    _Status.kSolutionLimit: "stopped",
+    _Status.kObjectiveBound: "stopped",
+    _Status.kObjectiveTarget: "stopped",
+    _Status.kInterrupt: "stopped",
+    _Status.kHighsInterrupt: "stopped",
+    _Status.kMemoryLimit: "stopped",
+}
+_FEASIBLE = 2
+_LARGEST_COEFFICIENT = 1e15
+
+
+class Highs:
+    """Works in the program's own units, whatever scaling HiGHS is given.
+
+    Its verdicts are HiGHS's own: `unbounded` may also mean infeasible. `ptpl.program.solving.solve` settles that.
+    """
+
+    def __init__(self, solver: Any, scaling: Scaling, is_mip: bool) -> None:
+        self._solver = solver
+        self._scaling = scaling
+        self._is_mip = is_mip
+        self._abandoned = False
+
+    @classmethod
+    def holding(cls, matrix: Matrix) -> Highs:
+        scaling = Scaling.suiting(matrix)
+        scaled = scaling.applied_to(matrix)
+        _require_sound_numbers(scaled)
+        solver = quiet_solver()
+        _require_accepted(
+            solver.passModel(
+                scaled.column_count,
+                scaled.row_count,
+                len(scaled.value),
+                int(highspy.MatrixFormat.kRowwise),
+                int(highspy.ObjSense.kMaximize if scaled.maximize else highspy.ObjSense.kMinimize),
+                scaled.offset,
+                scaled.cost,
+                scaled.lower,
+                scaled.upper,
+                scaled.row_lower,
+                scaled.row_upper,
+                scaled.row_starts.astype(np.int32),
+                scaled.column.astype(np.int32),
+                scaled.value,
+                scaled.integer.astype(np.int32),
+            )
+        )
+        return cls(solver, scaling, bool(matrix.integer.any()))
+
+    def add_rows(self, sums: Sums, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
+        terms, size = sums.merged(), len(sums)
+        value = terms.value * self._scaling.column[terms.column]
+        unit = row_units(terms.row, value, np.ones(len(value), dtype=np.bool_), size)
+        low, high = ((np.asarray(limit) - sums.constant) / unit for limit in (lower, upper))
+        starts = np.searchsorted(terms.row, np.arange(size)).astype(np.int32)
+        columns = terms.column.astype(np.int32)
+        _require_accepted(self._solver.addRows(size, low, high, len(value), starts, columns, value / unit[terms.row]))
+        self._scaling = replace(self._scaling, row=np.r_[self._scaling.row, unit])
+
+    def add_columns(self, matrix: Matrix) -> None:
+        """Appends the continuous columns of a matrix that has the same rows."""
+        order = np.argsort(matrix.column, kind="stable")
+        size, rows = matrix.column_count, matrix.row[order]
+        unit = np.full(size, np.median(self._scaling.column))
+        starts = np.searchsorted(matrix.column[order], np.arange(size)).astype(np.int32)
+        value = (matrix.value * unit[matrix.column])[order] / self._scaling.row[rows]
+        cost, low, high = matrix.cost * unit / self._scaling.objective, matrix.lower / unit, matrix.upper / unit
+        _require_accepted(self._solver.addCols(size, cost, low, high, len(value), starts, rows.astype(np.int32), value))
+        self._scaling = replace(self._scaling, column=np.r_[self._scaling.column, unit])
+
+    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        unit = self._scaling.column[columns]
+        low, high = np.asarray(lower) / unit, np.asarray(upper) / unit
+        _require_accepted(self._solver.changeColsBounds(len(columns), columns.astype(np.int32), low, high))
+
+    def set_row_limits(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
+        unit = self._scaling.row[rows]
+        low, high = np.asarray(lower) / unit, np.asarray(upper) / unit
+        _require_accepted(self._solver.changeRowsBounds(len(rows), rows.astype(np.int32), low, high))
+
+    def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
+        scaled = np.asarray(costs) * self._scaling.column[columns] / self._scaling.objective
+        _require_accepted(self._solver.changeColsCost(len(columns), columns.astype(np.int32), scaled))
+
+    def solve(self, run: Run, search: Search | None = None) -> Solution:
+        """An LP starts from the basis that it last ended with."""
+        search = search or Search()
+        if run.must_stop or self._abandoned:
+            return Solution("stopped")
+        self._configure(run, search)
+        watch = Watch(self._solver, run, search.stage, self._scaling)
+        if not self._is_mip:
+            watch.run_lp()
+        elif not watch.run_mip():
+            self._abandoned = True
+            return watch.best_so_far()
+        return self._solution()
+
+    def _configure(self, run: Run, search: Search) -> None:
+        # HiGHS counts an LP's time from its first solve, and a MIP's from the present one.
+        spent = 0.0 if self._is_mip else self._solver.getRunTime()
+        options = {
+            "time_limit": spent + run.remaining,
+            "mip_rel_gap": run.settings.gap,
+            "mip_abs_gap": 1e-7 / max(self._scaling.objective, 1.0),
+            **({"threads": run.settings.threads or 0} if self._is_mip else {}),
+            **search.highs_options,
+        }
+        for name, value in options.items():
+            _require_accepted(self._solver.setOptionValue(name, value))
+        if search.start is not None and self._is_mip:
+            known = np.flatnonzero(~np.isnan(search.start))
+            # A start that HiGHS turns down costs time and nothing else, so its answer is not looked at.
+            self._solver.setSolution(len(known), known.astype(np.int32), (search.start / self._scaling.column)[known])
+
+    def _solution(self) -> Solution:
+        reported, info, scaling = self._solver.getModelStatus(), self._solver.getInfo(), self._scaling
+        if reported not in _STATUSES:
+            raise SolverError(f"HiGHS ended with “{self._solver.modelStatusToString(reported)}”")
+        status = _STATUSES[reported]
+        if status in ("infeasible", "unbounded"):
+            return Solution(status)
+        bound = info.mip_dual_bound * scaling.objective if self._is_mip and math.isfinite(info.mip_dual_bound) else None
+        if status != "optimal" and info.primal_solution_status != _FEASIBLE:
+            return Solution(status, bound=bound)
+        found = self._solver.getSolution()
+        values = np.array(found.col_value) * scaling.column
+        objective = info.objective_function_value * scaling.objective
+        if status != "optimal" or self._is_mip:
+            return Solution(status, values, objective, bound)
+        duals = np.array(found.row_dual) * scaling.objective / scaling.row
+        reduced_costs: Floats = np.array(found.col_dual) * scaling.objective / scaling.column
+        return Solution(status, values, objective, objective, duals, reduced_costs)
+
+
+class SolverError(InternalError):
+    """The solver gave up without a verdict."""
+
+
+def quiet_solver() -> Any:
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    return solver
+
+
+def _require_accepted(status: Any) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refused the program")
+
+
+def _require_sound_numbers(matrix: Matrix) -> None:
+    """HiGHS accepts NaN, and drops a row with a huge coefficient, so neither may reach it."""
+    arrays = (matrix.cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper, matrix.value)
+    if any(np.isnan(array).any() for array in arrays):
+        raise InternalError("the program holds a value that is not a number")
+    if max(np.abs(matrix.value).max(initial=0), np.abs(matrix.cost).max(initial=0)) >= _LARGEST_COEFFICIENT:
+        raise fail(
+            "magnitude",
+            "the model's numbers span too many orders of magnitude for the solver",
+            None,
+            "use larger units for the largest quantities or costs; `ptpl lint` shows where they are",
+        )

@@ -1,0 +1,27 @@
+"""Gives every column or row of a program a name and a distinct key."""
+
+from collections.abc import Sequence
+
+from ptpl.program.program import Block, Key
+
+
+def named_groups(blocks: Sequence[Block]) -> dict[str, list[tuple[int, Key]]]:
+    """For each block name, the position and key of its members. Keys of one name are distinct and equally long."""
+    groups: dict[str, list[tuple[int, Key]]] = {}
+    for block in blocks:
+        keys = block.keys() if block.keys else [()] * len(block)
+        groups.setdefault(block.name, []).extend(zip(block.positions.tolist(), keys, strict=True))
+    return {name: _made_distinct(members) for name, members in groups.items()}
+
+
+def _made_distinct(members: list[tuple[int, Key]]) -> list[tuple[int, Key]]:
+    width = max(len(key) for _, key in members)
+    padded = [(position, (*key, *[None] * (width - len(key)))) for position, key in members]
+    if len({key for _, key in padded}) == len(padded):
+        return padded
+    seen: dict[Key, int] = {}
+    numbered = []
+    for position, key in padded:
+        seen[key] = seen.get(key, 0) + 1
+        numbered.append((position, (*key, seen[key])))
+    return numbered

@@ -1,0 +1,74 @@
+"""Runs HiGHS while minding the clock, Ctrl-C and whoever wants progress."""
+
+import math
+import time
+from threading import Thread
+from typing import Any
+
+import numpy as np
+
+from ptpl.arrays import Floats
+from ptpl.program.scaling import Scaling
+from ptpl.program.solution import Solution
+from ptpl.run import Run
+
+_GRACE_SECONDS = 0.3
+_POLL_SECONDS = 0.1
+_SMALL_LP_ENTRIES = 50_000
+
+
+class Watch:
+    def __init__(self, solver: Any, run: Run, stage: str, scaling: Scaling) -> None:
+        self._solver, self._run, self._stage, self._scaling = solver, run, stage, scaling
+        self._best: tuple[Floats, float] | None = None
+        self._bound: float | None = None
+        self._cancelled = False
+
+    def run_lp(self) -> None:
+        # A callback at every iteration would be felt in an inner loop, and a small LP ends soon anyway.
+        is_large = self._solver.getNumNz() > _SMALL_LP_ENTRIES
+        events = (self._solver.cbSimplexInterrupt, self._solver.cbIpmInterrupt) if is_large else ()
+        for event in events:
+            event.subscribe(self._stop_if_asked)
+        if is_large:
+            self._run.report(self._stage)
+        self._solver.run()
+        for event in events:
+            event.clear()
+
+    def run_mip(self) -> bool:
+        """False if HiGHS had to be left running: some of its phases heed no limit for many seconds."""
+        self._solver.cbMipInterrupt.subscribe(self._note_bound)
+        self._solver.cbMipImprovingSolution.subscribe(self._note_plan)
+        worker = Thread(target=self._solver.run, name="highs")
+        worker.start()
+        try:
+            give_up_at = math.inf
+            while worker.is_alive():
+                self._run.report(self._stage, self._best[1] if self._best else None, self._bound)
+                worker.join(_POLL_SECONDS)
+                if self._run.must_stop:
+                    give_up_at = min(give_up_at, time.perf_counter() + _GRACE_SECONDS)
+                if time.perf_counter() > give_up_at:
+                    return False
+        finally:
+            self._cancelled = True
+        self._solver.cbMipInterrupt.clear()
+        self._solver.cbMipImprovingSolution.clear()
+        return True
+
+    def best_so_far(self) -> Solution:
+        values, objective = self._best or (None, None)
+        return Solution("stopped", values, objective, self._bound)
+
+    def _stop_if_asked(self, event: Any) -> None:
+        event.interrupt(self._cancelled or self._run.must_stop)
+
+    def _note_bound(self, event: Any) -> None:
+        if math.isfinite(event.data_out.mip_dual_bound):
+            self._bound = event.data_out.mip_dual_bound * self._scaling.objective
+        self._stop_if_asked(event)
+
+    def _note_plan(self, event: Any) -> None:
+        values = np.array(event.data_out.mip_solution) * self._scaling.column
+        self._best = values, event.data_out.objective_function_value * self._scaling.objective
