@@ -1,0 +1,22 @@
+"""CSV files, workbooks and rows in memory, read as people really save them.
+
+Each source gives a `Grid` of texts; `layout` finds the table in it; a `TableColumn` says what its texts mean.
+"""
+
+from ptpl.tables.column import CellNumber, CellValue, TableColumn, UnusableCell
+from ptpl.tables.memory import table_from_memory
+from ptpl.tables.names import fold, snake_case
+from ptpl.tables.reader import TableReader
+from ptpl.tables.table import Table
+
+__all__ = [
+    "CellNumber",
+    "CellValue",
+    "Table",
+    "TableColumn",
+    "TableReader",
+    "UnusableCell",
+    "fold",
+    "snake_case",
+    "table_from_memory",
+]

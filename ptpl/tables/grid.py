@@ -1,0 +1,182 @@
+"""Cells as they stand in a file, before anything is known about headers or numbers."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from itertools import islice, zip_longest
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ptpl.arrays import Bools, Ints
+from ptpl.diagnostics import Diagnostic, ModelError, Severity, Span
+from ptpl.limits import TABLE_CELLS, TABLE_COLUMNS
+from ptpl.tables.names import column_letters, tidy
+
+Texts = NDArray[Any]  # of StringDType, which takes a fraction of the memory of Python strings
+TEXT = np.dtypes.StringDType()
+_ROWS_AT_ONCE = 2048
+
+
+class Origin(NamedTuple):
+    """Which table is being read, and the place in the model that names it."""
+
+    label: str
+    named_at: Span | None
+
+    def remark(
+        self,
+        severity: Severity,
+        code: str,
+        message: str,
+        help: str | None = None,
+        *,
+        row: int | None = None,
+        column: int | None = None,
+    ) -> Diagnostic:
+        place = self.label
+        if row is not None:
+            place += f", row {row}"
+        if column is not None:
+            place += f", column {column_letters(column)}"
+        return Diagnostic(severity, code, f"{place}: {message}", self.named_at, help)
+
+    def error(self, code: str, message: str, help: str | None = None, *, row: int | None = None) -> ModelError:
+        return ModelError([self.remark("error", code, message, help, row=row)])
+
+    def check_size(self, rows: int, columns: int) -> None:
+        extent = f"{self.label} reaches row {rows:,} and column {columns:,}; delete any stray cell far from the rest"
+        TABLE_COLUMNS.check(columns, self.named_at, extent)
+        TABLE_CELLS.check(rows * columns, self.named_at, extent)
+
+
+@dataclass(frozen=True)
+class Cells:
+    """One column: row `i` holds `texts[codes[i]]`.
+
+    `stored` marks the texts that stand for a fraction which its source holds as a number, so that their point is a
+    decimal point whatever the format of the texts around them.
+    """
+
+    codes: Ints
+    texts: Texts
+    stored: Bools
+
+    @classmethod
+    def of_texts(cls, codes: Ints, texts: Texts) -> Cells:
+        return cls(codes, texts, np.zeros(len(texts), dtype=bool))
+
+    def __getitem__(self, row: int) -> str:
+        return str(self.texts[self.codes[row]])
+
+    def filled(self) -> Bools:
+        return np.asarray(self.texts != "")[self.codes]
+
+    def take(self, rows: Ints) -> Cells:
+        """These rows alone, and only the texts that they use."""
+        codes = self.codes[rows]
+        used = np.zeros(len(self.texts), dtype=bool)
+        used[codes] = True
+        return Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], self.texts[used], self.stored[used])
+
+    def respelled(self, texts: Iterable[str]) -> Cells:
+        """The same rows with each distinct text replaced; those that become equal share a code."""
+        return _merged(self.codes, zip(texts, self.stored.tolist(), strict=True))
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns of equal length. `widths` is the number of cells written in each row, where that can differ."""
+
+    columns: list[Cells]
+    row_numbers: Ints
+    widths: Ints | None = None
+    merged: Sequence[tuple[range, range]] = field(default=())  # the row numbers and columns of each merged block
+
+    def row(self, at: int) -> list[str]:
+        return [column[at] for column in self.columns]
+
+
+def in_batches(texts: Texts) -> Iterator[list[str]]:
+    """The texts as Python strings, never too many at a time."""
+    size = 1 << 15
+    return (texts[start : start + size].tolist() for start in range(0, len(texts), size))
+
+
+def cell_text(value: object) -> str:
+    """The text of a value from a workbook or from Python. Whole numbers have no `.0`, and dates are ISO."""
+    if isinstance(value, str):
+        return tidy(value)
+    if isinstance(value, float):
+        return "" if value != value else repr(float(value) + 0.0).removesuffix(".0")
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, np.datetime64):
+        return cell_text(value.astype("datetime64[s]").item())
+    if isinstance(value, Real | Decimal) and not isinstance(value, Integral):
+        return cell_text(float(value))
+    return "" if value is None else tidy(str(value))
+
+
+class _Codes(dict[object, int]):
+    """Gives each new key the next code."""
+
+    def __missing__(self, key: object) -> int:
+        self[key] = code = len(self)
+        return code
+
+    def of(self, keys: Iterable[object]) -> Ints:
+        return np.fromiter(map(self.__getitem__, keys), dtype=np.int32)
+
+
+def _merged(codes: Ints, spellings: Iterable[tuple[str, bool]]) -> Cells:
+    distinct: dict[tuple[str, bool], int] = {}
+    renumbered = np.array([distinct.setdefault(key, len(distinct)) for key in spellings], dtype=np.int32)
+    texts = np.array([text for text, _ in distinct], dtype=TEXT)
+    return Cells(renumbered[codes], texts, np.array([stored for _, stored in distinct], dtype=bool))
+
+
+class ColumnBuilder:
+    """Collects a column's values batch by batch, keeping one object for each distinct value."""
+
+    def __init__(self, blank_rows: int = 0) -> None:
+        self._codes = _Codes({"": 0})
+        self._batches: list[Ints] = [np.zeros(blank_rows, dtype=np.int32)]
+
+    def extend(self, values: Sequence[object]) -> None:
+        if not set(map(type, values)) <= {str, float}:
+            # As keys, True equals 1, and a list is no key at all.
+            values = [
+                value if isinstance(value, Real | Decimal) and not isinstance(value, Integral) else cell_text(value)
+                for value in values
+            ]
+        self._batches.append(self._codes.of(values))
+
+    def finish(self) -> Cells:
+        texts = ((cell_text(value), value) for value in self._codes)
+        spellings = ((text, "." in text and not isinstance(value, str)) for text, value in texts)
+        return _merged(np.concatenate(self._batches), spellings)
+
+
+def grid_of_rows(rows: Iterable[Sequence[object]], origin: Origin) -> Grid:
+    """The grid of rows that may differ in length; short ones end in blanks."""
+    builders: list[ColumnBuilder] = []
+    widths: list[int] = []
+    remaining = iter(rows)
+    while batch := list(islice(remaining, _ROWS_AT_ONCE)):
+        rows_before = len(widths)
+        widths.extend(map(len, batch))
+        width = max(len(builders), *widths[rows_before:])
+        origin.check_size(len(widths), width)
+        builders += [ColumnBuilder(rows_before) for _ in range(width - len(builders))]
+        for builder, values in zip_longest(builders, zip_longest(*batch, fillvalue="")):
+            builder.extend(values or [""] * len(batch))
+    row_numbers = np.arange(1, len(widths) + 1, dtype=np.int32)
+    return Grid([builder.finish() for builder in builders], row_numbers, np.array(widths, dtype=np.int32))
