@@ -222,7 +222,7 @@ def _window(model: Model) -> Use | None:
 
 def _recipe(select: Callable[[Network], Iterator[Recipe]], has: str, model: Model) -> Use | None:
     recipe = next(select(model.network), None)
-    return recipe and Use(f"{model.network.products.names[recipe.product]} has {has}", recipe.span)
+    return Use(f"{model.network.products.names[recipe.product]} has {has}", recipe.span) if recipe else None
 
 
 def _alternatives(network: Network) -> Iterator[Recipe]:
@@ -244,7 +244,7 @@ def _with_by_products(network: Network) -> Iterator[Recipe]:
 
 def _service(model: Model) -> Use | None:
     service = model.network.service
-    return service and Use("the model has a `service` target", service.span)
+    return Use("the model has a `service` target", service.span) if service else None
 
 
 def _variables(model: Model) -> Use | None:
