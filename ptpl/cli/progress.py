@@ -1,0 +1,63 @@
+"""A live line on the terminal while a model is read and solved."""
+
+import math
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+from ptpl.model.outcome import relative_gap
+from ptpl.report.headline import percent
+from ptpl.report.text import is_styled, printable
+from ptpl.run import Progress, Run
+from ptpl.wording import amount
+
+
+@contextmanager
+def watched(run: Run, stage: str, *, wanted: bool = True) -> Iterator[Run]:
+    """The same run, with its progress shown on standard error if that is a terminal. The line goes when it ends."""
+    if not (wanted and is_styled(sys.stderr)):
+        yield run
+        return
+    latest = Progress(stage, None, None, 0.0)
+
+    def remember(progress: Progress) -> None:
+        nonlocal latest
+        latest = progress
+
+    with _live_line(lambda: describe(latest._replace(seconds=run.elapsed), stopping=run.interrupt.is_set())):
+        yield replace(run, on_progress=remember)
+
+
+@contextmanager
+def _live_line(text: Callable[[], str]) -> Iterator[None]:
+    from rich.live import Live
+    from rich.spinner import Spinner
+
+    from ptpl.report.terminal.blocks import console_for, line
+
+    console = console_for(sys.stderr)
+    spinner = Spinner("line" if console.options.ascii_only else "dots", style="cyan")
+
+    def current() -> Spinner:
+        spinner.update(text=line(text()))
+        return spinner
+
+    with Live(console=console, get_renderable=current, transient=True, refresh_per_second=8):
+        yield
+
+
+def describe(progress: Progress, *, stopping: bool) -> str:
+    best, bound = (_if_finite(value) for value in (progress.objective, progress.bound))
+    parts = ["stopping (Ctrl-C again quits)" if stopping else printable(progress.stage)]
+    if best is not None:
+        parts.append(f"best {amount(round(best, 2) or best)}")
+    if bound is not None:
+        parts.append(f"bound {amount(round(bound, 2) or bound)}")
+    if best is not None and bound is not None:
+        parts.append(f"gap {percent(relative_gap(best, bound))}")
+    return "  ".join([*parts, f"{progress.seconds:.0f} s"])
+
+
+def _if_finite(value: float | None) -> float | None:
+    return value if value is not None and math.isfinite(value) else None

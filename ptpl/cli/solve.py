@@ -1,0 +1,105 @@
+"""`ptpl solve`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import typer
+
+from ptpl.cli import options
+from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply
+from ptpl.cli.streams import print_diagnostics, tell
+from ptpl.diagnostics import Diagnostic, OptionError
+from ptpl.overrides import Overrides
+from ptpl.report.headline import is_remark
+from ptpl.report.result import Result, diagnostic_row
+from ptpl.run import Run
+
+
+def command(
+    context: typer.Context,
+    path: options.ModelPath,
+    settings: options.Set = None,
+    scenario: options.Scenario = None,
+    outputs: options.Outputs = None,
+    as_json: options.Json = False,
+    whole: options.All = False,
+    time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
+    method: options.Method = None,
+    formulate: options.Formulate = None,
+    relax: options.Relax = None,
+    cuts: options.Cuts = None,
+    threads: options.Threads = None,
+    solver: options.Solver = None,
+    backend: options.Backend = None,
+) -> Reply:
+    """Find the best plan for a model, check it against every rule, and show it.
+
+    Options override what the file says. Ctrl-C stops the search and shows the best plan so far.
+
+    \b
+    Examples:
+      ptpl solve model.ptpl
+      ptpl solve model.ptpl --set fuel=30% --scenario peak    what if?
+      ptpl solve model.ptpl --gap 1% --time-limit 60          good enough, soon
+      ptpl solve model.ptpl -o plan.xlsx -o report.html       to share
+
+    \b
+    Exit codes:
+      0  a plan, or a bound from --relax   3   infeasible or unbounded
+      1  a mistake in the model or data    4   stopped before any plan
+      2  a mistake in the command line     70  a defect in ptpl
+    """
+    overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
+    run = Run(started=context.obj)
+    try:
+        with run.timing("read"):
+            from ptpl.cli.progress import watched
+
+            with watched(run, "reading the model", wanted=not as_json):
+                model = options.load_model(path, settings, scenario)
+    except KeyboardInterrupt:
+        return reply(Result(status="no_plan"), as_json=as_json)
+
+    from ptpl.api import search
+    from ptpl.report.rows import result_of
+
+    run = replace(run, settings=overrides.applied_to(model.about.settings))
+    if outputs:
+        from ptpl.report.outputs import check_targets
+
+        check_targets(outputs, model)
+    print_diagnostics(_not_in_headline(model.about.notes))
+    with watched(run, "preparing", wanted=not as_json) as watched_run:
+        outcome = search(model, watched_run)
+    print_diagnostics(_not_in_headline(outcome.notes))
+    result = result_of(model, outcome, run.seconds, run.elapsed)
+    return reply(result, outputs or (), as_json=as_json, whole=whole)
+
+
+def reply(result: Result, outputs: Sequence[str] = (), *, as_json: bool, whole: bool = False) -> Reply:
+    """Saves a result, and then shows it: a file that fails must not cost the plan, nor a closed pipe the files."""
+    failures = {target: _save(result, target) for target in outputs}
+    errors = [failure for failure in failures.values() if failure]
+    exit_code = ExitCode.USAGE if errors else EXIT_CODE_OF_STATUS[result.status]
+    if not as_json:
+        from ptpl.report.terminal import show_result
+
+        show_result(result, whole=whole)
+        if saved := [target for target, failure in failures.items() if not failure]:
+            tell(f"Saved {', '.join(saved)}")
+    print_diagnostics(errors)
+    document = result.to_dict() | {"diagnostics": [*result.diagnostics, *map(diagnostic_row, errors)]}
+    return JsonReply(document, exit_code) if as_json else exit_code
+
+
+def _save(result: Result, target: str) -> Diagnostic | None:
+    try:
+        result.save(target)
+    except OptionError as problem:
+        return Diagnostic("error", "output", str(problem))
+    return None
+
+
+def _not_in_headline(diagnostics: Sequence[Diagnostic]) -> list[Diagnostic]:
+    return [found for found in diagnostics if not is_remark(diagnostic_row(found))]

@@ -1,0 +1,57 @@
+"""A result in a few sentences, for the terminal and the HTML report alike."""
+
+from ptpl.report.result import Result, Row
+from ptpl.wording import amount, counted
+
+_VERDICTS = {
+    "optimal": "Optimal",
+    "feasible": "Feasible",
+    "relaxed": "Relaxed: a bound, not a plan",
+    "infeasible": "Infeasible: no plan meets every rule",
+    "unbounded": "Unbounded: the objective can improve without end",
+    "no_plan": "No plan: stopped before one was found",
+    "error": "Error",
+}
+
+
+def verdict(result: Result) -> str:
+    return _VERDICTS[result.status]
+
+
+def figures(result: Result) -> list[str]:
+    """The objective; and the bound and gap, unless the plan has reached the bound."""
+    found = [] if result.objective is None else [f"objective {amount(result.objective)}"]
+    if result.bound is not None and result.gap != 0:
+        found.append(f"bound {amount(result.bound)}")
+    if result.gap:
+        found.append(f"gap {percent(result.gap)}")
+    return found
+
+
+def percent(share: float) -> str:
+    return f"{share:.2%}" if share >= 1e-4 or not share else "under 0.01%"
+
+
+def how_solved(result: Result) -> list[str]:
+    """The method, the notes on why it was chosen, and what the cuts did."""
+    if not result.method:
+        return []
+    formulation = f", formulation {result.formulation}" if result.formulation else ""
+    sentences = [f"Method {result.method}{formulation}, {result.seconds['total']:.2f} s"]
+    sentences += [row["message"] for row in result.diagnostics if is_remark(row)]
+    if cuts := getattr(result, "cuts", None):
+        sentences.append(_cuts(cuts))
+    return [sentence[:1].upper() + sentence[1:] for sentence in sentences]
+
+
+def is_remark(diagnostic: Row) -> bool:
+    """A note about the solve as a whole, which belongs with the result rather than with the model's diagnostics."""
+    return diagnostic["severity"] == "note" and diagnostic["line"] is None and not diagnostic["help"]
+
+
+def _cuts(cuts: Row) -> str:
+    added = f"{counted(cuts['added'], 'cut')} added in {counted(cuts['rounds'], 'round')}"
+    before, after = cuts["bound_before"], cuts["bound_after"]
+    if before is None or after is None or before == after:
+        return added
+    return f"{added}, moving the bound from {amount(before)} to {amount(after)}"

@@ -1,0 +1,196 @@
+"""The tables of a network plan, built a column at a time."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ptpl.arrays import Floats, Ints
+from ptpl.model.audit import Audit
+from ptpl.model.model import Model
+from ptpl.model.network import SiteKind
+from ptpl.model.plan import Plan, SiteAmounts
+from ptpl.report.numbers import clean, plain
+from ptpl.report.result import COLUMNS, Row
+from ptpl.verify import tier_label
+
+Cells = NDArray[np.object_]
+
+_MISSED_NOISE = 1e-9  # as a share of the order
+_VARIABLE_NOISE = 1e-12
+
+
+class PlanRows:
+    def __init__(self, model: Model, plan: Plan, audit: Audit) -> None:
+        self._algebra, self._network, self._plan, self._audit = model.algebra, model.network, plan, audit
+        self._sites = _lookup(model.network.sites.names)
+        self._products = _lookup(model.network.products.names)
+        self._modes = _lookup(model.network.modes)
+        self._periods = _lookup(model.network.horizon.labels or [None])
+        self._orders = _lookup(model.network.order_names)
+
+    def tables(self) -> dict[str, list[Row]]:
+        return {
+            "flows": self._flows(),
+            "made": self._made(),
+            "stock": self._amounts("stock", self._plan.stock),
+            "disposed": self._amounts("disposed", self._plan.disposed),
+            "times": self._times(),
+            "deliveries": self._deliveries(),
+            "missed": self._missed(),
+            "loads": self._loads(),
+            "opened": self._opened(),
+            "vars": self._variables(),
+        }
+
+    def _flows(self) -> list[Row]:
+        flows, times = self._plan.flows, self._audit.times
+        return _rows(
+            "flows",
+            _in_order(flows.quantity, flows.period, flows.lane, flows.product),
+            **self._lanes(flows.lane),
+            **self._goods(flows.product, flows.period, flows.quantity),
+            **({"arrival": _numbers(times.flow_arrival)} if times else {}),
+        )
+
+    def _made(self) -> list[Row]:
+        made = self._plan.made
+        modes = _lookup([self._network.mode_name(recipe.mode) for recipe in self._network.recipes])
+        return self._amounts("made", made, mode=modes[made.recipe])
+
+    def _amounts(self, table: str, amounts: SiteAmounts, **more: Cells) -> list[Row]:
+        kept = _in_order(amounts.quantity, amounts.period, amounts.site, amounts.product)
+        goods = self._goods(amounts.product, amounts.period, amounts.quantity)
+        return _rows(table, kept, site=self._sites[amounts.site], **goods, **more)
+
+    def _times(self) -> list[Row]:
+        if not (times := self._audit.times):
+            return []
+        used = np.flatnonzero(~np.isnan(times.start))
+        return _rows("times", used, site=self._sites, start=_numbers(times.start), leave=_numbers(times.leave))
+
+    def _deliveries(self) -> list[Row]:
+        deliveries = self._plan.deliveries
+        shipment = self._lanes(deliveries.lane)
+        return _rows(
+            "deliveries",
+            _in_order(deliveries.quantity, deliveries.period, deliveries.order),
+            **self._ordered(deliveries.order, deliveries.period, deliveries.quantity),
+            origin=shipment["origin"],
+            mode=shipment["mode"],
+            shipped=self._periods[deliveries.departure],
+            **self._punctuality(),
+        )
+
+    def _punctuality(self) -> dict[str, Cells]:
+        if not self._audit.times:
+            return {}
+        arrival = self._audit.times.delivery_arrival
+        deadline = self._network.orders.deadline[self._plan.deliveries.order]
+        slack = np.where(np.isclose(deadline, arrival, rtol=1e-9, atol=0), 0.0, deadline - arrival)
+        return {"arrival": _numbers(arrival), "deadline": _numbers(deadline), "slack": _numbers(slack)}
+
+    def _missed(self) -> list[Row]:
+        orders, missed = self._network.orders, self._audit.missed
+        short = np.flatnonzero(missed > _MISSED_NOISE * orders.quantity)
+        return _rows("missed", np.arange(len(short)), **self._ordered(short, orders.period[short], missed[short]))
+
+    def _loads(self) -> list[Row]:
+        loads, used = self._network.loads, self._audit.loads
+        asset, product = loads.asset[used.row], loads.product[used.row]
+        return _rows(
+            "loads",
+            np.lexsort((product, asset, used.period)),
+            **self._assets(asset),
+            product=self._products[product],
+            period=self._periods[used.period],
+            load=_numbers(used.load),
+            setups=_numbers(used.setups),
+            capacity=_numbers(loads.capacity[used.row, used.period]),
+            cost=_numbers(used.cost),
+            tier=self._tiers(loads.tariff[used.row, used.period], used.load),
+        )
+
+    def _tiers(self, tariff: Ints, load: Floats) -> Cells:
+        label = cache(lambda index, amount: tier_label(self._network.tariffs[index], amount))
+        tiers = np.full(len(tariff), None, dtype=object)
+        priced = tariff >= 0
+        tiers[priced] = list(map(label, tariff[priced].tolist(), load[priced].tolist()))
+        return tiers
+
+    def _opened(self) -> list[Row]:
+        """Every site that is open; of the lanes, those whose opening is a decision."""
+        network, asset = self._network, self._audit.opened
+        loads, site = network.loads, self._site_of(asset)
+        decided = [*self._opened_by_rules(), *loads.asset[loads.opening.given].tolist()]
+        kinds = np.array([*(kind.word for kind in SiteKind), "lane"], dtype=object)
+        return _rows(
+            "opened",
+            np.flatnonzero((site >= 0) | np.isin(asset, decided)),
+            **self._assets(asset),
+            kind=kinds[_picked(network.sites.kind, site)],
+        )
+
+    def _opened_by_rules(self) -> set[int]:
+        measures = (measure for rule in self._algebra.rules for measure in rule.difference.terms)
+        return {measure.subject for measure in measures if measure.kind == "opened"}
+
+    def _variables(self) -> list[Row]:
+        variables, values = self._algebra.variables, self._plan.variables
+        return [
+            {"name": variables.names[row], "index": plain(variables.indices[row]), "value": clean(values[row])}
+            for row in np.flatnonzero(np.abs(values) > _VARIABLE_NOISE).tolist()
+        ]
+
+    def _goods(self, product: Ints, period: Ints, quantity: Floats) -> dict[str, Cells]:
+        return {"product": self._products[product], "period": self._periods[period], "quantity": _numbers(quantity)}
+
+    def _ordered(self, order: Ints, period: Ints, quantity: Floats) -> dict[str, Cells]:
+        orders = self._network.orders
+        who = {"order": self._orders[order], "customer": self._sites[orders.customer[order]]}
+        return who | self._goods(orders.product[order], period, quantity)
+
+    def _lanes(self, lane: Ints) -> dict[str, Cells]:
+        lanes = self._network.lanes
+        return {
+            "origin": self._sites[_picked(lanes.origin, lane)],
+            "destination": self._sites[_picked(lanes.destination, lane)],
+            "mode": self._modes[_picked(lanes.mode, lane)],
+        }
+
+    def _assets(self, asset: Ints) -> dict[str, Cells]:
+        return {"site": self._sites[self._site_of(asset)]} | self._lanes(asset - len(self._network.sites))
+
+    def _site_of(self, asset: Ints) -> Ints:
+        return np.where(asset < len(self._network.sites), asset, -1)
+
+
+def _lookup(names: Sequence[Any]) -> Cells:
+    """Names by position, where position -1 gives None."""
+    return np.array([*names, None], dtype=object)
+
+
+def _picked(values: Ints, at: Ints) -> Ints:
+    """`values[at]`, and -1 where `at` is negative."""
+    picked = np.full(len(at), -1)
+    picked[at >= 0] = values[at[at >= 0]]
+    return picked
+
+
+def _numbers(values: Floats) -> Cells:
+    distinct, which = np.unique(values, return_inverse=True)
+    return _lookup([clean(value) for value in distinct.tolist()])[which]
+
+
+def _in_order(quantity: Floats, *keys: Ints) -> Ints:
+    """The rows that are not zero, sorted by the keys."""
+    order = np.lexsort(keys[::-1])
+    return order[quantity[order] != 0]
+
+
+def _rows(table: str, kept: Ints, **columns: Cells) -> list[Row]:
+    names = list(dict.fromkeys([*COLUMNS[table], *columns]))
+    cells = zip(*(columns[name][kept].tolist() for name in names), strict=True)
+    return [dict(zip(names, row, strict=True)) for row in cells]

@@ -1,0 +1,101 @@
+"""What a solve gives: the fields of `ptpl solve --json`, as attributes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+from ptpl.diagnostics import Diagnostic
+
+if TYPE_CHECKING:
+    from ptpl.model.model import AnyModel
+
+Row = dict[str, Any]
+
+_AMOUNT = ("product", "period", "quantity")
+_ASSET = ("site", "origin", "destination", "mode")
+
+# The columns that each table always has. On a clock, `flows` and `deliveries` have more.
+COLUMNS = {
+    "flows": ("origin", "destination", "mode", *_AMOUNT),
+    "made": ("site", "mode", *_AMOUNT),
+    "stock": ("site", *_AMOUNT),
+    "disposed": ("site", *_AMOUNT),
+    "times": ("site", "start", "leave"),
+    "deliveries": ("order", "customer", *_AMOUNT, "origin", "mode", "shipped"),
+    "missed": ("order", "customer", *_AMOUNT),
+    "loads": (*_ASSET, "product", "period", "load", "setups", "capacity", "cost", "tier"),
+    "opened": (*_ASSET, "kind"),
+    "vars": ("name", "index", "value"),
+    "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
+}
+
+
+@dataclass(kw_only=True, repr=False)
+class Result:
+    """A plan with its status and costs. Each table is a list of dicts, which `pandas.DataFrame` accepts.
+
+    Some methods add fields of their own, such as `cycle` or `capital`; those are attributes too.
+    """
+
+    format: int = 1
+    status: str
+    objective: float | None = None
+    bound: float | None = None
+    gap: float | None = None
+    method: str | None = None
+    formulation: str | None = None
+    seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(("read", "build", "solve", "total"), 0))
+    costs: dict[str, float] = field(default_factory=dict)
+    revenue: float | None = None
+    flows: list[Row] = field(default_factory=list)
+    made: list[Row] = field(default_factory=list)
+    stock: list[Row] = field(default_factory=list)
+    disposed: list[Row] = field(default_factory=list)
+    times: list[Row] = field(default_factory=list)
+    deliveries: list[Row] = field(default_factory=list)
+    missed: list[Row] = field(default_factory=list)
+    loads: list[Row] = field(default_factory=list)
+    opened: list[Row] = field(default_factory=list)
+    vars: list[Row] = field(default_factory=list)
+    reports: dict[str, Any] = field(default_factory=dict)
+    diagnostics: list[Row] = field(default_factory=list)
+    _details: dict[str, Any] = field(default_factory=dict)
+    _model: AnyModel | None = field(default=None, compare=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every field by its name, as `--json` prints them."""
+        return {name: getattr(self, name) for name in STANDARD_FIELDS} | self._details
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Writes a `.json`, `.xlsx` or `.html` file, or a folder of CSV files, as `-o` does.
+
+        Raises ValueError if the target cannot be written, or is one of the model's inputs.
+        """
+        from ptpl.report.outputs import save
+
+        save(self, self._model, path)
+
+    def __getattr__(self, name: str) -> Any:
+        try:
+            return self.__dict__["_details"][name]
+        except KeyError:
+            raise AttributeError(f"this result has no field {name!r}") from None
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The model holds functions, which cannot be pickled, so a copy goes without it."""
+        return self.__dict__ | {"_model": None}
+
+    def __repr__(self) -> str:
+        return f"Result(status={self.status!r}, objective={self.objective!r}, method={self.method!r})"
+
+
+STANDARD_FIELDS = tuple(found.name for found in fields(Result) if not found.name.startswith("_"))
+
+
+def diagnostic_row(diagnostic: Diagnostic) -> Row:
+    span = diagnostic.span
+    place = (span.source.name, span.line, span.column) if span else (None, None, None)
+    values = (diagnostic.severity, diagnostic.code, diagnostic.message, *place, diagnostic.help)
+    return dict(zip(COLUMNS["diagnostics"], values, strict=True))

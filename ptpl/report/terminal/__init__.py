@@ -1,0 +1,26 @@
+"""A result on the terminal, as a list of sections. Each yields blocks if it has anything to say of the Result."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from ptpl.report.result import Result
+from ptpl.report.terminal import plan, summary
+from ptpl.report.terminal.blocks import Block, show
+
+Section = Callable[[Result], Iterable[Block]]
+
+SECTIONS: Sequence[Section] = (
+    summary.headline,
+    summary.costs,
+    summary.reports,
+    plan.opened,
+    plan.goods,
+    plan.clock,
+    plan.missed,
+    plan.tiers,
+    plan.at_capacity,
+    plan.variables,
+)
+
+
+def show_result(result: Result, *, whole: bool = False) -> None:
+    show((block for section in SECTIONS for block in section(result)), whole=whole)

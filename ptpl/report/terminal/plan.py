@@ -1,0 +1,62 @@
+"""The sections that show a plan's decisions."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from ptpl.model.algebra import indexed_name
+from ptpl.report.result import Result, Row
+from ptpl.report.terminal.blocks import Block, Table, facts
+from ptpl.report.views import asset_name, capacity_used
+
+_FULL = 1 - 1e-6
+
+
+def opened(result: Result) -> Iterator[Block]:
+    """Sites are listed where some had to be paid for, or could have been passed by, as a warehouse can."""
+    names = defaultdict(list)
+    for row in result.opened:
+        names[row["kind"]].append(asset_name(row))
+    kinds = ("supplier", "pc", "warehouse", "lane") if result.costs.get("opening") else ("warehouse", "lane")
+    yield Table("Opened", [{"kind": kind, "name": name} for kind in kinds for name in names[kind]], headed=False)
+
+
+def goods(result: Result) -> Iterator[Block]:
+    amounts = ("product", "period", "quantity")
+    yield Table("Supplied and made", result.made, ("site", "mode", *amounts), largest="quantity")
+    yield Table("Shipped", result.flows, ("origin", "destination", "mode", *amounts, "arrival"), largest="quantity")
+    yield Table("In stock", result.stock, largest="quantity")
+    yield Table("Disposed of", result.disposed, largest="quantity")
+
+
+def clock(result: Result) -> Iterator[Block]:
+    yield Table("Times", [row for row in result.times if row["leave"] not in (None, row["start"])])
+    due = sorted((row for row in result.deliveries if row.get("slack") is not None), key=lambda row: row["slack"])
+    columns = ("order", "customer", "product", "origin", "quantity", "arrival", "deadline", "slack")
+    yield Table("Deadlines, tightest first", _without_made_up_names(due), columns)
+
+
+def missed(result: Result) -> Iterator[Block]:
+    yield Table("Missed", _without_made_up_names(result.missed), largest="quantity")
+
+
+def tiers(result: Result) -> Iterator[Block]:
+    rows = [_located(row) for row in result.loads if row["tier"]]
+    yield Table("Tariffs", rows, ("where", "product", "period", "load", "cost", "tier"), largest="cost")
+
+
+def at_capacity(result: Result) -> Iterator[Block]:
+    rows = [_located(row) for row in result.loads if capacity_used(row) >= _FULL]
+    yield Table("At capacity", rows, ("where", "product", "period", "capacity"), largest="capacity")
+
+
+def variables(result: Result) -> Iterator[Block]:
+    yield facts("Variables", {indexed_name(row["name"], row["index"]): row["value"] for row in result.vars})
+
+
+def _located(row: Row) -> Row:
+    return row | {"where": asset_name(row)}
+
+
+def _without_made_up_names(rows: list[Row]) -> list[Row]:
+    """An order that was named after its customer says nothing that the other columns do not."""
+    return [row | {"order": None} if row["order"].split("/")[0] == row["customer"] else row for row in rows]

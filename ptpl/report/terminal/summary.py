@@ -1,0 +1,47 @@
+"""The sections that come first: how the solve went, and what the plan costs."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from rich.text import Text
+
+from ptpl.report.headline import figures, how_solved, verdict
+from ptpl.report.result import Result
+from ptpl.report.terminal.blocks import Block, Table, facts, line
+from ptpl.wording import amount
+
+_STATUS_COLOURS = {"optimal": "green", "feasible": "yellow", "relaxed": "cyan"}
+
+
+def headline(result: Result) -> Iterator[Block]:
+    status = line(verdict(result), f"bold {_STATUS_COLOURS.get(result.status, 'red')}")
+    yield Text("  ").join([status, *(line(figure, "bold") for figure in figures(result))])
+    for sentence in how_solved(result):
+        yield line(sentence, "dim")
+
+
+def costs(result: Result) -> Iterator[Block]:
+    paid = {kind: cost for kind, cost in result.costs.items() if cost}
+    total = sum(paid.values())
+    has_shares = len(paid) > 1 and min(paid.values()) > 0
+    rows = [
+        {"kind": kind, "cost": cost, "share": f"{cost / total:.0%}" if has_shares else None}
+        for kind, cost in paid.items()
+    ]
+    if len(paid) > 1:
+        rows.append({"kind": "total", "cost": total})
+    if result.revenue:
+        rows += [{"kind": "revenue", "cost": result.revenue}, {"kind": "profit", "cost": result.revenue - total}]
+    yield Table("Costs", rows, headed=False)
+
+
+def reports(result: Result) -> Iterator[Block]:
+    shown = {name: _report(value) for name, value in result.reports.items()}
+    yield replace(facts("Reports", shown), cut_short=False)
+
+
+def _report(value: object) -> object:
+    """Each has its own unit, so they share no count of decimals."""
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return amount(value)
+    return "undefined" if value is None else value

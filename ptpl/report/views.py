@@ -1,0 +1,16 @@
+"""What follows from a result's rows, for those who show them."""
+
+from ptpl.report.result import Row
+
+
+def asset_name(row: Row) -> str:
+    """`Lyon`, or `Lyon -> Paris by rail`, for a row of `loads`, `opened` or `flows`."""
+    if row.get("site") is not None:
+        return str(row["site"])
+    ends = f"{row['origin']} -> {row['destination']}"
+    return f"{ends} by {row['mode']}" if row.get("mode") else ends
+
+
+def capacity_used(load: Row) -> float:
+    """The share of its capacity that a row of `loads` takes, set-ups included; 0 without a limit."""
+    return float((load["load"] + load.get("setups", 0)) / load["capacity"]) if load["capacity"] else 0.0
