@@ -1,0 +1,1 @@
+"""From text to a typed syntax tree, and back to text."""
