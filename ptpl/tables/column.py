@@ -97,7 +97,7 @@ class TableColumn:
             return None
         if reason := _missing_value(text):
             return UnusableCell(text, reason)
-        if reason := self._format.reading.problems.get(code) or (text[0].isdigit() and date_problem(text)):
+        if reason := self._format.reading.problems.get(code) or (date_problem(text) if text[0].isdigit() else None):
             return UnusableCell(text, reason, is_name=True)
         return _TRUTH.get(text.lower(), text)
 

@@ -84,6 +84,13 @@ class Cells:
         used[codes] = True
         return Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], self.texts[used], self.stored[used])
 
+    def overwritten(self, rows: Bools, text: str) -> Cells:
+        if not rows.any():
+            return self
+        codes = np.where(rows, len(self.texts), self.codes)
+        extended = Cells(codes, np.append(self.texts, np.array([text], dtype=TEXT)), np.append(self.stored, False))
+        return extended.take(np.arange(len(codes)))
+
     def respelled(self, texts: Iterable[str]) -> Cells:
         """The same rows with each distinct text replaced; those that become equal share a code."""
         return _merged(self.codes, zip(texts, self.stored.tolist(), strict=True))

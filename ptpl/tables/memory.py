@@ -27,7 +27,7 @@ def table_from_memory(data: object, label: str, named_at: Span | None, decimal: 
         rows = _rows_of_columns(data, origin)
     else:
         rows = _rows_of_records(_items(data, origin), origin)
-    return table_in(replace(grid_of_rows(rows, origin), widths=None), origin, FileFormat(decimal))
+    return table_in(replace(grid_of_rows(rows, origin), widths=None), origin, FileFormat(decimal), untidy=False)
 
 
 def _items(data: object, origin: Origin) -> list[Any]:

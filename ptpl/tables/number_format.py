@@ -77,7 +77,7 @@ class ColumnFormat:
     @property
     def is_numeric(self) -> bool:
         """Whether most texts are numbers. A stray `1,5` among remarks says nothing about the file."""
-        return self._plain is not None or 2 * len(self._numerals) > np.count_nonzero(self._cells.texts != "")
+        return self._plain is not None or 2 * len(self._numerals) > int(np.sum(self._cells.texts != ""))
 
     @cached_property
     def _plain(self) -> Floats | None:

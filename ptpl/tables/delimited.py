@@ -1,0 +1,68 @@
+"""CSV and its relatives: finds the delimiter, and splits the text into a grid."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
+from ptpl.limits import TABLE_CELLS
+from ptpl.tables.encoding import as_utf8
+from ptpl.tables.grid import Grid, Origin, grid_of_rows
+from ptpl.tables.regular import split_regular
+
+_DELIMITERS = "\t;,|"  # where two fit equally well, the earlier is less likely to be part of a cell
+_CUSTOMARY_MARKS = {",": ".", "|": ".", ";": ","}
+_SEP_LINE = re.compile(rb'"?sep=([\t !#-~])"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)
+_COMMA_IN_NUMBER = re.compile(r"([;\t|][^;\t|,\n]{0,30}\d),(?=\d)")
+_SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 16, 200
+_LARGE_BYTES = 1 << 16  # below this, the csv module is done before NumPy has started
+
+
+def read_delimited(data: bytes, origin: Origin) -> tuple[Grid, str | None]:
+    """The file's grid, and the decimal mark that is customary with its delimiter, if one is."""
+    data = as_utf8(data, origin)
+    if stated := _SEP_LINE.match(data):  # a spreadsheet neither shows this line nor counts it
+        delimiter, data = stated[1].decode(), data[stated.end() :]
+    else:
+        delimiter = _likeliest_delimiter(data[:_SAMPLE_BYTES].decode(errors="ignore"))
+    cells = data.count(delimiter.encode()) + data.count(b"\n")
+    TABLE_CELLS.check(cells, origin.named_at, f"{origin.label} has {cells:,} cells")
+    grid = split_regular(data, delimiter, origin) if len(data) > _LARGE_BYTES else None
+    return grid or grid_of_rows(_rows(data, delimiter, origin), origin), _CUSTOMARY_MARKS.get(delimiter)
+
+
+def _likeliest_delimiter(sample: str) -> str:
+    """The one that splits the most rows into the same number of cells."""
+    sample = _COMMA_IN_NUMBER.sub(r"\1", sample)
+
+    def agreeing_rows(delimiter: str) -> int:
+        widths: Counter[int] = Counter()
+        with suppress(csv.Error):
+            rows = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)
+            widths.update(len(row) for row in islice(rows, _SAMPLE_ROWS) if any(cell.strip() for cell in row[1:]))
+        return max(widths.values(), default=0)
+
+    scores = {delimiter: agreeing_rows(delimiter) for delimiter in _DELIMITERS}
+    return max(scores, key=scores.__getitem__) if any(scores.values()) else ","
+
+
+def _rows(data: bytes, delimiter: str, origin: Origin) -> Iterator[list[str]]:
+    if delimiter != " " and b'" ' in data:
+        data = re.sub(rb'" +(?=[\n%s]|\Z)' % re.escape(delimiter.encode()), b'"', data)
+    lines = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    rows_read = 0
+    try:
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True):
+            rows_read += 1
+            yield row
+    except csv.Error as problem:
+        if "field limit" in str(problem):
+            message = f"a cell runs on for over {csv.field_size_limit():,} characters, or its quote is never closed"
+        else:
+            message = 'a cell starts with a quote (") that is not closed at the end of the cell'
+        raise origin.error(
+            "table-quote", message, 'close the quote; inside quotes, a quote is written twice ("")', row=rows_read + 1
+        ) from None
