@@ -1,0 +1,86 @@
+"""One pass over every family of rules."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats
+from ptpl.model.audit import COST_KINDS, Audit, Times, UsedLoads
+from ptpl.model.model import Model
+from ptpl.model.network import Network
+from ptpl.model.plan import Plan
+from ptpl.verify.algebra import charges_cost, check_rules, check_variables, value_of
+from ptpl.verify.balances import check_balances
+from ptpl.verify.clock import check_clock, keeps_time
+from ptpl.verify.loads import check_capacities, check_lot_sizes, measure_loads, work_done
+from ptpl.verify.measures import Measures
+from ptpl.verify.movements import movements
+from ptpl.verify.orders import backlog_cost, check_orders, check_service, penalty_cost, revenue_of, service_cost
+from ptpl.verify.pricing import Openings, costs_by_kind, openings, price_loads
+from ptpl.verify.quantities import Screened, screen
+from ptpl.verify.routes import check_routes
+from ptpl.verify.stock import check_disposal, check_stock, disposal_cost, holding_cost
+from ptpl.verify.violations import Violations
+
+
+def audit(model: Model, plan: Plan, most_of_a_kind: int = 5) -> Audit:
+    """Tests a plan against every rule of the model, and prices it whether or not it keeps them."""
+    network, algebra = model.network, model.algebra
+    found = Violations(network, most_of_a_kind)
+    screened = screen(network, plan, found)
+    plan = replace(screened.plan, variables=check_variables(algebra.variables, plan.variables, found))
+
+    check_routes(network, plan, found)
+    check_balances(network, plan, movements(network, plan), found)
+    check_stock(network, plan.stock, found)
+    check_disposal(network, plan.disposed, found)
+    used = price_loads(network, measure_loads(network, work_done(network, plan)), found)
+    check_capacities(network, used, found)
+    check_lot_sizes(network, used, found)
+    missed = check_orders(network, plan, found)
+    check_service(network, missed, found)
+    times = _by_given_rows(check_clock(network, plan, used, found), screened) if keeps_time(network) else None
+
+    opened = openings(network, plan)
+    measures = Measures(network, plan, used, opened)
+    revenue = revenue_of(network, plan.deliveries)
+    costs = network_costs(network, plan, used, opened, missed)
+    costs["charges"] = charges_cost(algebra.charges, measures.meter({"revenue": revenue}), found)
+    meter = measures.meter({"revenue": revenue, "cost": sum(costs.values())})
+    check_rules(algebra.rules, meter, found)
+    return Audit(
+        violations=found.diagnostics,
+        objective=value_of(algebra.objective.value, meter).total,
+        costs={kind: costs[kind] for kind in COST_KINDS},
+        revenue=revenue,
+        loads=used,
+        opened=opened.assets,
+        missed=missed,
+        times=times,
+        reports={report.name: report.evaluate(meter) for report in algebra.reports},
+    )
+
+
+def network_costs(network: Network, plan: Plan, used: UsedLoads, opened: Openings, missed: Floats) -> dict[str, float]:
+    """Every kind of cost but the planner's own charges."""
+    return costs_by_kind(network, used) | {
+        "opening": float(opened.cost.sum()),
+        "holding": holding_cost(network, plan.stock),
+        "backlog": backlog_cost(network, plan.deliveries),
+        "penalty": penalty_cost(network, missed),
+        "service": service_cost(network, missed),
+        "disposal": disposal_cost(network, plan.disposed),
+    }
+
+
+def _by_given_rows(times: Times, screened: Screened) -> Times:
+    def spread(values: Floats, kept: Bools) -> Floats:
+        by_row = np.full(len(kept), np.nan)
+        by_row[kept] = values
+        return by_row
+
+    return replace(
+        times,
+        flow_arrival=spread(times.flow_arrival, screened.kept_flows),
+        delivery_arrival=spread(times.delivery_arrival, screened.kept_deliveries),
+    )

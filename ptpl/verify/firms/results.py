@@ -1,0 +1,82 @@
+"""A policy model's result fields, as rows and maps that are ready for JSON."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, totals
+from ptpl.model.firms import Firms
+from ptpl.model.network import PeriodLabel, SiteKind
+from ptpl.verify.firms.simulation import History, Orders, is_bankrupt
+
+Row = dict[str, Any]
+Labels = Sequence[PeriodLabel | None]
+
+
+def cleaned(values: Floats) -> Floats:
+    """Without noise, and to no more digits than a result is written with, so that a saved plan replays unchanged."""
+    size = np.abs(values)
+    is_zero = size <= max(1e-14 * size.max(initial=0.0), 1e-100)
+    magnitude = np.floor(np.log10(np.where(is_zero, 1.0, size)))
+    long = _rounded(values, np.maximum(11 - magnitude, 4))
+    short = _rounded(long, np.maximum(3 - magnitude, 2))
+    noise = 1e-7 * np.minimum(size, 1.0) + np.minimum(1e-9 * size, 1e-4)
+    return np.where(is_zero, 0.0, np.where(np.abs(short - long) <= noise, short, long))
+
+
+def _rounded(values: Floats, decimals: Floats) -> Floats:
+    scale: Floats = 10.0**decimals
+    return np.round(values * scale) / scale
+
+
+def objective_of(history: History) -> float:
+    return float(cleaned(np.r_[history.objective, history.capital[:, -1]])[0])
+
+
+def history_details(firms: Firms, orders: Orders, history: History) -> dict[str, Any]:
+    """`orders` are reported to the last digit, so that simulating them again gives this very history."""
+    parties, labels = firms.parties, firms.horizon.labels
+    is_firm, bankrupt = parties.kind == SiteKind.PC, is_bankrupt(history.headroom)
+    delivered = totals(firms.links.buyer, history.shipped.sum(axis=1), len(parties))
+    stocks = {name: cleaned(getattr(history, name)) for name in ("input", "output", "capital")}
+    everyone = np.broadcast_to(is_firm[:, None], bankrupt.shape)
+    return {
+        "capital": by_name(firms, is_firm, stocks["capital"][:, -1]),
+        "bankrupt": by_name(firms, is_firm, bankrupt.sum(axis=1)),
+        "delivered": by_name(firms, parties.kind == SiteKind.CUSTOMER, cleaned(delivered)),
+        **movements(firms, labels, history.shipped, history.started),
+        "orders": _rows(_lanes(firms), labels, (orders.quantity > 0) & ~bankrupt[firms.links.buyer], orders._asdict()),
+        "firms": _rows([{"site": name} for name in parties.names], labels, everyone, {**stocks, "bankrupt": bankrupt}),
+    }
+
+
+def movements(firms: Firms, labels: Labels, shipped: Floats, started: Floats) -> dict[str, list[Row]]:
+    """`flows` and `made`, with the keys that they have in every result."""
+    unused = {"mode": None, "product": None}
+    lanes = [{**lane, **unused} for lane in _lanes(firms)]
+    sites = [{"site": name, **unused} for name in firms.parties.names]
+    shipped, started = cleaned(shipped), cleaned(started)
+    return {
+        "flows": _rows(lanes, labels, shipped > 0, {"quantity": shipped}),
+        "made": _rows(sites, labels, started > 0, {"quantity": started}),
+    }
+
+
+def by_name(firms: Firms, which: Bools, values: Floats) -> dict[str, float]:
+    return {firms.parties.names[party]: values[party].item() for party in np.flatnonzero(which).tolist()}
+
+
+def _lanes(firms: Firms) -> list[Row]:
+    names, ends = firms.parties.names, zip(firms.links.seller.tolist(), firms.links.buyer.tolist(), strict=True)
+    return [{"origin": names[seller], "destination": names[buyer]} for seller, buyer in ends]
+
+
+def _rows(heads: Sequence[Row], labels: Labels, shown: Bools, columns: dict[str, Any]) -> list[Row]:
+    """A row for each head and period that is shown, period by period."""
+    period, head = np.nonzero(shown.T)
+    rows = [{**heads[at], "period": labels[when]} for at, when in zip(head.tolist(), period.tolist(), strict=True)]
+    for name, values in columns.items():
+        for row, value in zip(rows, values[head, period].tolist(), strict=True):
+            row[name] = value
+    return rows

@@ -1,0 +1,52 @@
+"""Tests flows that are to repeat in every period, and says what they deliver."""
+
+from typing import Any
+
+import numpy as np
+
+from ptpl.arrays import Floats, totals
+from ptpl.diagnostics import Diagnostic
+from ptpl.model.firms import Firms
+from ptpl.model.network import SiteKind
+from ptpl.verify.firms.results import by_name, cleaned, movements
+from ptpl.wording import amount
+
+_TOLERANCE = 1e-6
+
+
+class SteadyFlows:
+    def __init__(self, firms: Firms, flow: Floats) -> None:
+        parties, links = firms.parties, firms.links
+        self._firms, self._flow = firms, flow
+        self._is_firm, self._is_customer = parties.kind == SiteKind.PC, parties.kind == SiteKind.CUSTOMER
+        self._received, self._sent = (totals(end, flow, len(parties)) for end in (links.buyer, links.seller))
+        self._handled = np.maximum(self._received, self._sent)
+        self._limit = np.where(self._is_customer, parties.demand[:, 0], parties.capacity[:, 0])
+
+    @property
+    def delivered(self) -> float:
+        return float(cleaned(self._received[self._is_customer].sum(keepdims=True))[0])
+
+    def violations(self) -> list[Diagnostic]:
+        found = []
+        for party in np.flatnonzero(self._is_firm & (abs(self._received - self._sent) > _TOLERANCE * self._handled)):
+            text = f"receives {amount(self._received[party])} a period but ships {amount(self._sent[party])}"
+            found.append(self._violation(party, "balance", text))
+        for party in np.flatnonzero(self._handled > self._limit * (1 + _TOLERANCE)):
+            verb, limit = ("receives", "demand") if self._is_customer[party] else ("handles", "capacity")
+            text = f"{verb} {amount(self._handled[party])} a period, over its {limit} of {amount(self._limit[party])}"
+            found.append(self._violation(party, limit, text))
+        return found
+
+    def details(self) -> dict[str, Any]:
+        throughput = np.where(self._is_firm, self._received, 0.0)
+        is_full = (self._handled > 0) & (self._handled >= self._limit * (1 - 1e-9))
+        return {
+            "throughput": by_name(self._firms, self._is_firm, cleaned(throughput)),
+            "bottlenecks": list(by_name(self._firms, is_full, self._handled)),
+            **movements(self._firms, [None], self._flow[:, None], throughput[:, None]),
+        }
+
+    def _violation(self, party: int, code: str, text: str) -> Diagnostic:
+        parties = self._firms.parties
+        return Diagnostic("error", code, f"{parties.names[party]} {text}", parties.declared.span(party))

@@ -1,0 +1,98 @@
+"""The quantities of a plan that the planner's algebra can name."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ptpl.arrays import Floats, Ints, totals
+from ptpl.model.algebra import Measure
+from ptpl.model.audit import UsedLoads
+from ptpl.model.network import Network, SiteKind
+from ptpl.model.plan import Plan, SiteAmounts
+from ptpl.verify.movements import deliveries_at_customers, departures
+from ptpl.verify.pricing import Openings
+from ptpl.verify.sparse import group, stacked, take
+
+Meter = Callable[[Measure], float]
+
+
+@dataclass(frozen=True)
+class _Facts:
+    """The rows that one kind of measure sums. A key is -1 where it does not apply."""
+
+    subject: Ints
+    product: Ints
+    period: Ints
+    mode: Ints
+    value: Floats
+
+
+def _facts(
+    subject: Ints, value: Floats, product: Ints | int = -1, period: Ints | int = -1, mode: Ints | int = -1
+) -> _Facts:
+    size = len(subject)
+    return _Facts(subject, np.full(size, product), np.full(size, period), np.full(size, mode), value)
+
+
+def _at_sites(amounts: SiteAmounts, mode: Ints | int = -1) -> _Facts:
+    return _facts(amounts.site, amounts.quantity, amounts.product, amounts.period, mode)
+
+
+class Measures:
+    """Gives any measure of one plan in constant time, after one pass for each way in which measures are narrowed."""
+
+    def __init__(self, network: Network, plan: Plan, used: UsedLoads, opened: Openings) -> None:
+        self._network, self._plan, self._used, self._opened = network, plan, used, opened
+        self._sums: dict[tuple[str, bool, bool, bool, bool], dict[tuple[int, ...], float]] = {}
+
+    def meter(self, amounts: Mapping[str, float]) -> Meter:
+        """The value of every measure, given `cost` and `revenue` as far as they are known."""
+        return lambda measure: amounts[measure.kind] if measure.kind in amounts else self._sum(measure)
+
+    def _sum(self, measure: Measure) -> float:
+        kind, subject, product, period, mode = measure
+        narrowed = (kind, subject >= 0, product >= 0, period >= 0, mode >= 0)
+        if narrowed not in self._sums:
+            self._sums[narrowed] = _summed(self._rows(kind), narrowed[1:])
+        return self._sums[narrowed].get((subject, product, period, mode), 0.0)
+
+    def _rows(self, kind: str) -> _Facts:
+        network, plan = self._network, self._plan
+        match kind:
+            case "var":
+                return _facts(np.arange(len(plan.variables)), plan.variables)
+            case "flow":
+                flows = plan.flows
+                return _facts(flows.lane, flows.quantity, flows.product, flows.period, network.lanes.mode[flows.lane])
+            case "made":
+                return self._made()
+            case "stock":
+                return _at_sites(plan.stock)
+            case "delivered":
+                return _at_sites(deliveries_at_customers(network, plan.deliveries))
+            case "opened":
+                return _facts(self._opened.assets, np.ones(len(self._opened.assets)))
+            case "spend":
+                return self._spend()
+        raise ValueError(f"`{kind}` is not known yet")
+
+    def _made(self) -> _Facts:
+        network, made = self._network, self._plan.made
+        modes = np.array([*(recipe.mode for recipe in network.recipes), -1])
+        shipped = departures(network, self._plan.flows)
+        passed_on = take(shipped, network.sites.kind[shipped.site] == SiteKind.WAREHOUSE)
+        return stacked([_at_sites(made, modes[made.recipe]), _at_sites(passed_on)])
+
+    def _spend(self) -> _Facts:
+        loads, used, opened = self._network.loads, self._used, self._opened
+        running = _facts(loads.asset[used.row], used.cost, loads.product[used.row], used.period)
+        return stacked([running, _facts(loads.asset[opened.rows], opened.cost, loads.product[opened.rows])])
+
+
+def _summed(facts: _Facts, narrowed: tuple[bool, ...]) -> dict[tuple[int, ...], float]:
+    given = (facts.subject, facts.product, facts.period, facts.mode)
+    keys = [key if kept else np.full(len(key), -1) for key, kept in zip(given, narrowed, strict=True)]
+    first, member = group(*keys)
+    distinct = zip(*(key[first].tolist() for key in keys), strict=True)
+    return dict(zip(distinct, totals(member, facts.value, len(first)).tolist(), strict=True))

@@ -1,0 +1,108 @@
+"""When and where a plan's decisions add goods to a site or take them away."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints, join
+from ptpl.model.columns import Numbers
+from ptpl.model.network import Network, SiteKind
+from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
+from ptpl.verify.sparse import group, positive_cells, stacked, take
+
+
+@dataclass(frozen=True)
+class Movements:
+    """Each by the period in which it changes the site's stock. What would come after the horizon is left out."""
+
+    given: SiteAmounts  # `initial` and `receipts`
+    arrived: SiteAmounts
+    finished: SiteAmounts  # supplied or made, by-products included
+    shipped: SiteAmounts
+    passed: SiteAmounts  # taken in by a PC to process in passing
+    consumed: SiteAmounts  # by recipes
+    delivered: SiteAmounts
+
+
+def movements(network: Network, plan: Plan) -> Movements:
+    made = plan.made
+    ingredients = recipe_inputs(network, made)
+    by_products = take(ingredients, ingredients.quantity < 0)
+    outputs = stacked([replace(by_products, quantity=-by_products.quantity), made])
+    return Movements(
+        given=given(network),
+        arrived=arrivals(network, plan.flows),
+        finished=_later(network, outputs, lag(network, network.sites.time, outputs.site)),
+        shipped=departures(network, plan.flows),
+        passed=take(made, (made.recipe < 0) & (network.sites.kind[made.site] == SiteKind.PC)),
+        consumed=take(ingredients, ingredients.quantity > 0),
+        delivered=deliveries_at_customers(network, plan.deliveries),
+    )
+
+
+def lag(network: Network, time: Numbers, rows: Ints) -> Ints:
+    """The periods that sites or lanes take, at most the whole horizon. On a clock, `time` shifts no period."""
+    longest = 0 if network.horizon.on_clock else len(network.horizon)
+    return np.minimum(time[rows], longest).astype(np.int64)
+
+
+def arrivals(network: Network, flows: Flows) -> SiteAmounts:
+    sent = SiteAmounts(network.lanes.destination[flows.lane], flows.product, flows.period, flows.quantity)
+    return _later(network, sent, lag(network, network.lanes.time, flows.lane))
+
+
+def handling_period(network: Network, flows: Flows) -> Ints:
+    """When each shipment leaves its origin's stock: at a warehouse that is `time` periods before it departs."""
+    origin = network.lanes.origin[flows.lane]
+    at_warehouse = network.sites.kind[origin] == SiteKind.WAREHOUSE
+    return flows.period - np.where(at_warehouse, lag(network, network.sites.time, origin), 0)
+
+
+def departures(network: Network, flows: Flows) -> SiteAmounts:
+    period = np.maximum(handling_period(network, flows), 0)
+    return SiteAmounts(network.lanes.origin[flows.lane], flows.product, period, flows.quantity)
+
+
+def deliveries_at_customers(network: Network, deliveries: Deliveries) -> SiteAmounts:
+    orders, order = network.orders, deliveries.order
+    return SiteAmounts(orders.customer[order], orders.product[order], deliveries.period, deliveries.quantity)
+
+
+def given(network: Network) -> SiteAmounts:
+    stocks = network.stocks
+    stocked = np.flatnonzero(stocks.initial.values > 0)
+    receiving, period = positive_cells(stocks.receipts.values)
+    row = np.concatenate([stocked, receiving])
+    quantity = np.concatenate([stocks.initial[stocked], stocks.receipts[receiving, period]])
+    return SiteAmounts(stocks.site[row], stocks.product[row], np.concatenate([0 * stocked, period]), quantity)
+
+
+def recipe_inputs(network: Network, made: Production) -> SiteAmounts:
+    """What production takes by its recipes, in the period of its start. By-products are negative."""
+    recipe, product, per_unit = _recipe_lines(network)
+    row, line = join(made.recipe, recipe)
+    return SiteAmounts(made.site[row], product[line], made.period[row], made.quantity[row] * per_unit[line])
+
+
+def is_output(network: Network, site: Ints, product: Ints) -> Bools:
+    """Whether a PC makes a product or yields it as a by-product, so that it can ship its `initial` and `receipts`."""
+    recipe, yielded, per_unit = _recipe_lines(network)
+    first, member = group(site, product)
+    site, product = site[first], product[first]
+    output = np.array(network.handling.handles(site, product))
+    pairs, lines = join(product, np.where(per_unit < 0, yielded, -1))
+    for pair, index in zip(pairs.tolist(), recipe[lines].tolist(), strict=True):
+        way, pc = network.recipes[index], int(site[pair])
+        output[pair] |= way.applies_at(pc) and network.handling.handles(pc, way.product)
+    return output[member]
+
+
+def _recipe_lines(network: Network) -> tuple[Ints, Ints, Floats]:
+    lines = [(index, *line) for index, recipe in enumerate(network.recipes) for line in recipe.inputs.items()]
+    recipe, product, per_unit = np.array(lines, dtype=np.float64).reshape(-1, 3).T
+    return recipe.astype(np.int64), product.astype(np.int64), per_unit
+
+
+def _later(network: Network, amounts: SiteAmounts, periods: Ints) -> SiteAmounts:
+    moved = replace(amounts, period=amounts.period + periods)
+    return take(moved, moved.period < len(network.horizon))

@@ -1,0 +1,101 @@
+"""Rules on what may be made and moved at all: products handled, recipes, lead times and the number of sources."""
+
+import numpy as np
+
+from ptpl.arrays import Ints
+from ptpl.model.network import Network, SiteKind
+from ptpl.model.plan import Flows, Plan, Production
+from ptpl.verify.movements import handling_period, lag
+from ptpl.verify.sparse import group
+from ptpl.verify.violations import Cited, Violations, cite
+from ptpl.wording import amount, counted, listed
+
+
+def check_routes(network: Network, plan: Plan, found: Violations) -> None:
+    check_products(network, plan, found)
+    check_recipes(network, plan.made, found)
+    check_horizon(network, plan, found)
+    check_sources(network, plan.flows, found)
+
+
+def check_products(network: Network, plan: Plan, found: Violations) -> None:
+    flows, made, kind = plan.flows, plan.made, network.sites.kind
+
+    def check(asset: Ints, rows: Flows | Production, verb: str, *, only: tuple[SiteKind, ...] = ()) -> None:
+        refused = ~network.handling.handles(asset, rows.product)
+        for i, broken in found.among("products", refused & np.isin(kind[asset], only) if only else refused):
+            broken(
+                f"{found.asset(asset[i])} {verb} {found.goods(rows.quantity[i], rows.product[i])}"
+                f"{found.when(rows.period[i])}, a product that it does not handle",
+                found.cite_asset(asset[i], network.handling.origins),
+            )
+
+    passing_on = (SiteKind.WAREHOUSE, SiteKind.CUSTOMER)
+    check(flows.lane + len(network.sites), flows, "carries")
+    check(network.lanes.origin[flows.lane], flows, "ships", only=passing_on)
+    check(network.lanes.destination[flows.lane], flows, "is sent", only=passing_on)
+    check(made.site, made, "supplies", only=(SiteKind.SUPPLIER,))
+    check(made.site, made, "makes", only=(SiteKind.PC,))
+
+
+def check_recipes(network: Network, made: Production, found: Violations) -> None:
+    first, member = group(made.site, made.product, made.recipe)
+    ways = zip(made.site[first].tolist(), made.product[first].tolist(), made.recipe[first].tolist(), strict=True)
+    faults = [_recipe_fault(network, *way) for way in ways]
+    for i, broken in found.among("recipe", np.array([fault is not None for fault in faults], dtype=bool)[member]):
+        site, recipe = made.site[i], made.recipe[i]
+        broken(
+            f"{found.asset(site)} makes {found.goods(made.quantity[i], made.product[i])}"
+            f"{found.when(made.period[i])}{faults[member[i]]}",
+            Cited(network.recipes[recipe].span) if recipe >= 0 else found.cite_asset(site),
+        )
+
+
+def _recipe_fault(network: Network, site: int, product: int, recipe: int) -> str | None:
+    kind = network.sites.kind[site]
+    if kind not in (SiteKind.SUPPLIER, SiteKind.PC):
+        return ", but only suppliers and PCs make anything"
+    allowed = network.recipes_at(site, product) if kind == SiteKind.PC else []
+    if recipe in (allowed or [-1]):
+        return None
+    return " without its recipe" if recipe < 0 else " by a recipe that does not apply to it there"
+
+
+def check_horizon(network: Network, plan: Plan, found: Violations) -> None:
+    flows, made, sites, lanes = plan.flows, plan.made, network.sites, network.lanes
+    periods = len(network.horizon)
+    for i, broken in found.among("horizon", flows.period + lag(network, lanes.time, flows.lane) >= periods):
+        lane = flows.lane[i]
+        broken(
+            f"{found.lane(lane)} carries {found.goods(flows.quantity[i], flows.product[i])}"
+            f"{found.when(flows.period[i])}, which would arrive after the last period",
+            cite(lanes.time.origins, lane),
+        )
+    for i, broken in found.among("horizon", made.period + lag(network, sites.time, made.site) >= periods):
+        site = made.site[i]
+        broken(
+            f"{found.asset(site)} starts {found.goods(made.quantity[i], made.product[i])}"
+            f"{found.when(made.period[i])}, which would be ready after the last period",
+            cite(sites.time.origins, site),
+        )
+    for i, broken in found.among("horizon", handling_period(network, flows) < 0):
+        site = lanes.origin[flows.lane[i]]
+        broken(
+            f"{found.asset(site)} ships {found.goods(flows.quantity[i], flows.product[i])}"
+            f"{found.when(flows.period[i])}, but needs {counted(int(sites.time[site]), 'period')} to get goods ready",
+            cite(sites.time.origins, site),
+        )
+
+
+def check_sources(network: Network, flows: Flows, found: Violations) -> None:
+    sites = network.sites
+    origin, destination = network.lanes.origin[flows.lane], network.lanes.destination[flows.lane]
+    links = group(destination, origin)[0]
+    sources = np.bincount(destination[links], minlength=len(sites))
+    for site, broken in found.among("max-sources", sources > sites.max_sources.values):
+        names = [sites.names[source] for source in origin[links[destination[links] == site]]]
+        broken(
+            f"{found.asset(site)} receives from {counted(len(names), 'origin')}, {listed(names)}, "
+            f"but `max_sources` is {amount(sites.max_sources.values[site])}",
+            cite(sites.max_sources.origins, site),
+        )
