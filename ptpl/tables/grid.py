@@ -121,6 +121,8 @@ def cell_text(value: object) -> str:
         return tidy(value)
     if isinstance(value, float):
         return "" if value != value else repr(float(value) + 0.0).removesuffix(".0")
+    if value is None or type(value).__name__ in ("NAType", "NaTType"):  # pandas' blanks, without importing it
+        return ""
     if isinstance(value, bool | np.bool_):
         return "true" if value else "false"
     if isinstance(value, datetime.datetime):
@@ -129,7 +131,7 @@ def cell_text(value: object) -> str:
         return cell_text(value.astype("datetime64[s]").item())
     if isinstance(value, Real | Decimal) and not isinstance(value, Integral):
         return cell_text(float(value))
-    return "" if value is None else tidy(str(value))
+    return tidy(str(value))
 
 
 class _Codes(dict[object, int]):

@@ -67,7 +67,7 @@ class _Layout:
     def _cells(self, at: int) -> Cells:
         cells = self._grid.columns[at].take(self._body)
         if self._grid.merged:
-            cells = cells.overwritten(self._covered(at) & ~cells.filled(), MERGED)
+            cells = cells.overwritten(self._covered(at), MERGED)
         return _with_iso_dates(cells)
 
     def _covered(self, column: int) -> Bools:
@@ -104,6 +104,10 @@ class _Layout:
         spills = np.zeros(len(widths), dtype=bool)
         for cells in self._grid.columns[expected:]:
             spills |= cells.filled()[self._body]
+        # A blank past the header is harmless, unless a delimiter in a cell may have pushed it out of its column.
+        ends_filled = self._grid.columns[expected - 1].filled()[self._body]
+        if (~ends_filled & (widths == expected)).any():
+            spills |= ends_filled & (widths > expected)
         if spills.any():
             message, number = describe(spills)
             yield self._error("ragged-row", message, _QUOTE_THE_CELL, row=number, column=expected)

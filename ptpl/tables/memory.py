@@ -27,7 +27,10 @@ def table_from_memory(data: object, label: str, named_at: Span | None, decimal: 
         rows = _rows_of_columns(data, origin)
     else:
         rows = _rows_of_records(_items(data, origin), origin)
-    return table_in(replace(grid_of_rows(rows, origin), widths=None), origin, FileFormat(decimal), untidy=False)
+    grid = replace(grid_of_rows(rows, origin), widths=None)
+    if not grid.columns:  # an empty list of dicts has no header to give
+        return Table(label, grid.row_numbers[:0], [], FileFormat())
+    return table_in(grid, origin, FileFormat(decimal), untidy=False)
 
 
 def _items(data: object, origin: Origin) -> list[Any]:

@@ -20,7 +20,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _SAY_WHICH = 'write `decimal "."` or `decimal ","` after the file name to say which is the decimal mark'
 _PLAIN_CHARACTERS = b"0123456789.+-eE"
 _POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
-_DIGIT_OR_INFINITY = re.compile("[0-9∞]|^inf$", re.IGNORECASE)
+_DIGIT_OR_INFINITY = re.compile(r"[\d∞]|^inf$", re.IGNORECASE)
 
 
 class Reading(NamedTuple):

@@ -16,7 +16,8 @@ _DRESSED = re.compile(
     rf"(?P<digits>[0-9.,](?:[0-9.,'’ ]*[0-9.,])?)(?:[eE](?P<exponent>[-+]?[0-9]{{1,4}}))?"
     rf"(?: ?(?P<percent>%)| ?(?P<after>{_CURRENCY}))?"
 )
-_BRACKETED = re.compile(r"([^()0-9]*)\(([^()]+)\)([^()0-9]*)")
+_ACCOUNTANTS_MINUS = re.compile(r"([^()0-9]*)\(([^()]+)\)([^()0-9]*)|(.*[0-9])-")  # (12) or 12-
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％￥＄", "0123456789.,-+%¥$")
 _LONGEST = 100
 
 
@@ -56,9 +57,9 @@ def read_numeral(text: str) -> Numeral | None:
         return Numeral(math.inf, math.inf)
     if len(text) > _LONGEST:
         return None
-    text = " ".join(text.split())
-    if bracketed := _BRACKETED.fullmatch(text):  # an accountant's minus
-        text = "-" + "".join(bracketed.groups()).strip()
+    text = " ".join(text.translate(_FULL_WIDTH).split())
+    if negative := _ACCOUNTANTS_MINUS.fullmatch(text):
+        text = "-" + "".join(negative.groups("")).strip()
     parts = _DRESSED.fullmatch(text)
     if not parts or (parts["sign"] and parts["inner_sign"]) or (parts["before"] and parts["after"]):
         return None

@@ -9,6 +9,8 @@ from functools import cache
 from typing import IO
 from xml.parsers import expat
 
+from ptpl.limits import TABLE_CELLS
+
 
 def walk_xml(stream: IO[bytes], on_tag: Callable[[str, dict[str, str]], None], on_text: Callable[[str], None]) -> None:
     """Reports each opening tag, without its prefix, and each run of text. Raises ExpatError or ValueError."""
@@ -32,6 +34,8 @@ def shared_text_lengths(stream: IO[bytes]) -> list[int]:
     def on_tag(tag: str, attributes: dict[str, str]) -> None:
         if tag == "si":
             lengths.append(0)
+        elif int(attributes.get("uniqueCount", 0)) > TABLE_CELLS.most:  # calamine would reserve room for them all
+            raise ValueError("the count of texts is false")
 
     def on_text(text: str) -> None:
         lengths[-1] += len(text)
@@ -89,6 +93,8 @@ class SheetSurvey:
     def _end_cell(self) -> None:
         if not self._parts:
             return
+        if self._row < 1:
+            raise ValueError("a cell stands above the first row")
         self.rows, self.columns = max(self.rows, self._row), max(self.columns, self._column)
         value = "".join(self._parts.get("v", ())).strip()
         if self._type == "s" and value:

@@ -54,8 +54,10 @@ class Table:
 
     def _by_spelling(self, text: str) -> TableColumn | None:
         name = snake_case(text)
-        if name in self.columns or not name[:1].isalpha():
-            return self.columns.get(name)
+        if not any(map(str.isalpha, name)):  # -3 is not 3
+            return self.columns.get(text)
+        if name in self.columns:
+            return self.columns[name]
         fitting = [column for known, column in self.columns.items() if known.replace("_", "") == name.replace("_", "")]
         return fitting[0] if len(fitting) == 1 else None
 
