@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from ptpl.report.result import Result
-from ptpl.report.terminal import plan, summary
+from ptpl.report.terminal import firms, plan, summary
 from ptpl.report.terminal.blocks import Block, show
 
 Section = Callable[[Result], Iterable[Block]]
 
 SECTIONS: Sequence[Section] = (
     summary.headline,
+    firms.sections,
     summary.costs,
     summary.reports,
     plan.opened,

@@ -29,10 +29,11 @@ class SteadyFlows:
 
     def violations(self) -> list[Diagnostic]:
         found = []
-        for party in np.flatnonzero(self._is_firm & (abs(self._received - self._sent) > _TOLERANCE * self._handled)):
+        is_unbalanced = self._is_firm & (abs(self._received - self._sent) > _TOLERANCE * self._handled)
+        for party in np.flatnonzero(is_unbalanced).tolist():
             text = f"receives {amount(self._received[party])} a period but ships {amount(self._sent[party])}"
             found.append(self._violation(party, "balance", text))
-        for party in np.flatnonzero(self._handled > self._limit * (1 + _TOLERANCE)):
+        for party in np.flatnonzero(self._handled > self._limit * (1 + _TOLERANCE)).tolist():
             verb, limit = ("receives", "demand") if self._is_customer[party] else ("handles", "capacity")
             text = f"{verb} {amount(self._handled[party])} a period, over its {limit} of {amount(self._limit[party])}"
             found.append(self._violation(party, limit, text))

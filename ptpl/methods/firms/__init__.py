@@ -1,0 +1,1 @@
+"""The methods for policy models, after Göttlich, Herty and Ringhofer."""

@@ -1,0 +1,43 @@
+"""Plays the written orders through, with no solver."""
+
+import numpy as np
+
+from ptpl.diagnostics import Diagnostic
+from ptpl.methods.firms.roles import by_party, is_buying_firm, lack_of_periods
+from ptpl.methods.method import Method
+from ptpl.model.firms import Firms
+from ptpl.model.model import PolicyModel
+from ptpl.model.outcome import Outcome
+from ptpl.run import Run
+from ptpl.verify.firms.results import cleaned, history_details, objective_of
+from ptpl.verify.firms.simulation import Orders, Simulator, solvent_orders
+from ptpl.wording import listed
+
+
+def _simulate(model: PolicyModel, run: Run) -> Outcome:
+    firms = model.firms
+    orders = Orders(cleaned(solvent_orders(firms)), firms.links.reserved.values)
+    history = Simulator(firms).history(orders)
+    details = history_details(firms, orders, history)
+    return Outcome("feasible", "simulate", objective=objective_of(history), notes=_warnings(firms), details=details)
+
+
+def _warnings(firms: Firms) -> list[Diagnostic]:
+    if firms.rule == "up_to_capacity":
+        return []
+    ordered = by_party(firms, firms.links.buyer, firms.links.orders.values.max(axis=1))
+    idle = np.flatnonzero(is_buying_firm(firms) & (ordered == 0)).tolist()
+    if not idle:
+        return []
+    names = listed([firms.parties.names[firm] for firm in idle])
+    message = f"{names} never {'orders' if len(idle) == 1 else 'order'} anything"
+    advice = "write `orders` on the lanes that it buys over, or let `solve with policy` choose them"
+    return [Diagnostic("warning", "never-orders", message, firms.parties.declared.span(idle[0]), advice)]
+
+
+METHOD: Method[PolicyModel] = Method(
+    "simulate",
+    "plays the written orders through, period by period",
+    lambda model: lack_of_periods(model.firms),
+    _simulate,
+)
