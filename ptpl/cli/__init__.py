@@ -1,6 +1,8 @@
 """The `ptpl` command. Each command is a module, listed in `app.py`."""
 
+import os
 import sys
+import threading
 import time
 from collections.abc import Sequence
 
@@ -13,4 +15,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
     words = list(sys.argv[1:] if arguments is None else arguments)
     wants_json = "--json" in words and not {"--help", "-h"} & set(words)
-    return guarded(lambda: dispatch(words, started), wants_json=wants_json)
+    exit_code = guarded(lambda: dispatch(words, started), wants_json=wants_json)
+    if arguments is None and _is_work_left_running():
+        os._exit(exit_code)  # all is said and saved; Python would wait for a solver that is slow to stop
+    return exit_code
+
+
+def _is_work_left_running() -> bool:
+    return any(not thread.daemon for thread in threading.enumerate() if thread is not threading.current_thread())

@@ -187,7 +187,7 @@ def _numbers(values: Floats) -> Cells:
 def _in_order(quantity: Floats, *keys: Ints) -> Ints:
     """The rows that are not zero, sorted by the keys."""
     order = np.lexsort(keys[::-1])
-    return order[quantity[order] != 0]
+    return order[np.flatnonzero(quantity[order])]
 
 
 def _rows(table: str, kept: Ints, **columns: Cells) -> list[Row]:

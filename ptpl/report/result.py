@@ -30,6 +30,7 @@ COLUMNS = {
     "vars": ("name", "index", "value"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }
+LABEL_COLUMNS = ("period", "shipped")  # a number there is a name: 2027, not 2,027
 
 
 @dataclass(kw_only=True, repr=False)

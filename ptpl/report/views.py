@@ -2,6 +2,8 @@
 
 from ptpl.report.result import Row
 
+FULL = 1 - 1e-6  # this share of a capacity counts as all of it
+
 
 def asset_name(row: Row) -> str:
     """`Lyon`, or `Lyon -> Paris by rail`, for a row of `loads`, `opened` or `flows`."""
@@ -14,3 +16,8 @@ def asset_name(row: Row) -> str:
 def capacity_used(load: Row) -> float:
     """The share of its capacity that a row of `loads` takes, set-ups included; 0 without a limit."""
     return float((load["load"] + load.get("setups", 0)) / load["capacity"]) if load["capacity"] else 0.0
+
+
+def load_name(row: Row) -> str:
+    """The site or lane, with the product if the row is for just one: `Lyon (desk)`."""
+    return f"{asset_name(row)} ({row['product']})" if row.get("product") else asset_name(row)

@@ -11,12 +11,12 @@ from rich.segment import Segment, Segments
 from rich.style import Style
 from rich.text import Text
 
+from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
 from ptpl.wording import amount, counted
 
 _MOST_ROWS = 20
 _ROWS_WHEN_CUT = 12
-_LABEL_COLUMNS = frozenset({"period", "shipped"})  # 2027 is a name there, not 2,027
 _TITLE, _FAINT = Style(bold=True), Style(dim=True)
 
 
@@ -108,7 +108,7 @@ def _segments(table: Table, rows: Sequence[Mapping[str, Any]], encoding: str) ->
 
 def _column(name: str, values: Sequence[Any], headed: bool, encoding: str) -> list[str]:
     """The cells of one column, all of one width: numbers to the right, and text to the left."""
-    numbers = [] if name in _LABEL_COLUMNS else [value for value in values if _is_number(value)]
+    numbers = [] if name in LABEL_COLUMNS else [value for value in values if _is_number(value)]
     decimals = _decimals(numbers)
     texts = [_number(value, decimals) if numbers and _is_number(value) else _word(value) for value in values]
     cells = [encodable(printable(text), encoding) for text in ([name, *texts] if headed else texts)]

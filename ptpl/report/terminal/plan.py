@@ -6,9 +6,7 @@ from collections.abc import Iterator
 from ptpl.model.algebra import indexed_name
 from ptpl.report.result import Result, Row
 from ptpl.report.terminal.blocks import Block, Table, facts
-from ptpl.report.views import asset_name, capacity_used
-
-_FULL = 1 - 1e-6
+from ptpl.report.views import FULL, asset_name, capacity_used
 
 
 def opened(result: Result) -> Iterator[Block]:
@@ -45,7 +43,7 @@ def tiers(result: Result) -> Iterator[Block]:
 
 
 def at_capacity(result: Result) -> Iterator[Block]:
-    rows = [_located(row) for row in result.loads if capacity_used(row) >= _FULL]
+    rows = [_located(row) for row in result.loads if capacity_used(row) >= FULL]
     yield Table("At capacity", rows, ("where", "product", "period", "capacity"), largest="capacity")
 
 

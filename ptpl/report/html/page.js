@@ -1,0 +1,123 @@
+"use strict";
+
+const data = JSON.parse(document.getElementById("data").textContent);
+
+const AXIS = { gridcolor: "#edf1f6", zeroline: false, automargin: true, title: { standoff: 8 } };
+const TEMPLATE = {
+  layout: {
+    font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1a2433" },
+    margin: { l: 10, r: 16, t: 14, b: 10 },
+    xaxis: AXIS,
+    yaxis: AXIS,
+    showlegend: false,
+    legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom", traceorder: "normal" },
+    hoverlabel: { namelength: -1 },
+  },
+};
+const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+
+// One at a time, so that the page answers while the rest are drawn.
+async function drawCharts() {
+  const places = document.querySelectorAll(".chart");
+  for (const [index, chart] of data.charts.entries()) {
+    await Plotly.newPlot(places[index], chart.traces, { template: TEMPLATE, ...chart.layout }, CONFIG);
+    await new Promise((resume) => setTimeout(resume));
+  }
+}
+
+const PAGE_ROWS = 25;
+const USUAL = new Intl.NumberFormat("en", { maximumFractionDigits: 4 });
+const collator = new Intl.Collator("en", { numeric: true });
+
+// Text only ever enters the page through textContent, so a name is never markup.
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function cellText(value, isAmount) {
+  if (value === null) return "";
+  if (!isAmount || typeof value !== "number") return String(value);
+  return value !== 0 && Math.abs(value) < 1e-3 ? value.toPrecision(4) : USUAL.format(value);
+}
+
+function compare(a, b) {
+  if (typeof a === "number" && typeof b === "number") return a - b;
+  return collator.compare(String(a), String(b));
+}
+
+// Only one page of rows is in the document at a time, however long the table.
+class Tables {
+  constructor(root) {
+    this.find = (selector) => root.querySelector(selector);
+    this.tabs = data.sheets.map((sheet, index) =>
+      element("button", {
+        textContent: `${sheet.name.replaceAll("_", " ")} (${USUAL.format(sheet.rows.length)})`,
+        onclick: () => this.open(index),
+      }),
+    );
+    this.find("nav").append(...this.tabs);
+    this.find("input").oninput = () => this.filter();
+    this.find("#previous").onclick = () => this.showFrom(this.first - PAGE_ROWS);
+    this.find("#next").onclick = () => this.showFrom(this.first + PAGE_ROWS);
+    root.hidden = !data.sheets.length;
+    if (data.sheets.length) this.open(0);
+  }
+
+  open(index) {
+    const { columns, rows } = data.sheets[index];
+    this.tabs.forEach((tab, other) => tab.setAttribute("aria-pressed", other === index));
+    this.rows = rows;
+    this.columns = columns
+      .map((name, at) => ({
+        name,
+        at,
+        isAmount: !data.labelColumns.includes(name) && rows.some((row) => typeof row[at] === "number"),
+      }))
+      .filter(({ at }) => rows.some((row) => row[at] !== null && row[at] !== ""));
+    this.find("thead").replaceChildren(element("tr", {}, ...this.columns.map((column) => this.heading(column))));
+    this.filter();
+  }
+
+  heading(column) {
+    const heading = element("th", { className: column.isAmount ? "number" : "" });
+    heading.append(element("button", { textContent: column.name, onclick: () => this.sort(column, heading) }));
+    return heading;
+  }
+
+  sort({ at }, heading) {
+    const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
+    for (const other of heading.parentNode.children) other.removeAttribute("aria-sort");
+    heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
+    this.rows = [...this.rows].sort((a, b) => (a[at] === null) - (b[at] === null) || sign * compare(a[at], b[at]));
+    this.filter();
+  }
+
+  filter() {
+    const words = this.find("input").value.toLowerCase().split(/\s+/).filter(Boolean);
+    const matches = (row) => {
+      const text = row.join("\n").toLowerCase();
+      return words.every((word) => text.includes(word));
+    };
+    this.matching = words.length ? this.rows.filter(matches) : this.rows;
+    this.showFrom(0);
+  }
+
+  showFrom(first) {
+    const shown = this.matching.slice(first, first + PAGE_ROWS);
+    const cell = (row, { at, isAmount }) =>
+      element("td", { textContent: cellText(row[at], isAmount), className: isAmount ? "number" : "" });
+    this.first = first;
+    this.find("tbody").replaceChildren(
+      ...shown.map((row) => element("tr", {}, ...this.columns.map((column) => cell(row, column)))),
+    );
+    const [from, to, total] = [first + 1, first + shown.length, this.matching.length].map(USUAL.format);
+    this.find("output").textContent = shown.length ? `Rows ${from} to ${to} of ${total}` : "No row matches";
+    this.find("#previous").disabled = first === 0;
+    this.find("#next").disabled = first + PAGE_ROWS >= this.matching.length;
+  }
+}
+
+new Tables(document.getElementById("tables"));
+const chartsDrawn = drawCharts();
