@@ -27,7 +27,7 @@ def count_title_rows(grid: Grid, rows: Ints, filled: Ints) -> int:
         if all(map(_is_caption, above)):
             if not _is_caption(cells) and _heads_table(cells, filled[at:], after_gap[at], at):
                 header = at
-        elif _outranks(cells, above, after_gap[at], filled[at:]):
+        elif _outranks(top[at:], above, after_gap[at], filled[at:]):
             header = at
     return header
 
@@ -81,8 +81,9 @@ def _heads_table(cells: list[str], filled: Ints, after_gap: bool, rows_above: in
     return after_gap or _is_mostly(2, filled) or (rows_above == 1 and len(cells) > 2)
 
 
-def _outranks(cells: list[str], above: list[list[str]], after_gap: bool, filled: Ints) -> bool:
-    """Whether a row of words, and the rows below, are so much wider than all above that those are a letterhead."""
-    widest = max(map(len, above))
-    is_wider = len(cells) >= 2 * widest or (after_gap and len(cells) > widest)
-    return is_wider and not _has_numbers(cells) and _is_mostly(widest + 1, filled)
+def _outranks(rest: list[list[str]], above: list[list[str]], after_gap: bool, filled: Ints) -> bool:
+    """Whether the `rest` starts with a header, and the narrower rows above are a letterhead or column groups."""
+    cells, widest = rest[0], max(map(len, above))
+    if len(cells) <= widest or not _is_mostly(widest + 1, filled) or _has_numbers(cells):
+        return False
+    return after_gap or len(cells) >= 2 * widest or (len(above) == 1 and all(map(_has_numbers, rest[1:3])))

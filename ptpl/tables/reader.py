@@ -70,7 +70,7 @@ def _table_of_sheet(workbook: Workbook, origin: Origin, wanted: str | None, deci
     # Texts in a workbook were typed or pasted by someone, so neither decimal mark is customary.
     table = table_in(workbook.grid(sheet, on_sheet), on_sheet, FileFormat(decimal, customary=None))
     if others:
-        message = f"the first sheet, {quoted(sheet)}, is read, and not {listed([*map(quoted, others)], 'or')}"
+        message = f"the sheet {quoted(sheet)} is read, and not {listed([*map(quoted, others)], 'or')}"
         advice = f'write `sheet "{sheet}"` after the file name to say which is meant'
         table.notes += (origin.remark("warning", "first-sheet", message, advice),)
     return table

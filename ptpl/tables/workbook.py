@@ -102,12 +102,12 @@ class Workbook:
         raise origin.error("unknown-sheet", f"there is no sheet {quoted(wanted)}", advice)
 
     def sheets_in_use(self, origin: Origin) -> list[str]:
-        """The visible sheets that are not empty; at least one."""
+        """The visible sheets that are not empty; at least one. Those of one column, such as a cover, come last."""
         with _damage_reported(origin):
             in_use = [sheet for sheet in self.visible if self._survey(sheet).rows]
         if not in_use:
             raise origin.error("table", "every visible sheet is empty")
-        return in_use
+        return sorted(in_use, key=lambda sheet: self._survey(sheet).columns == 1)
 
     def grid(self, name: str, origin: Origin) -> Grid:
         with _damage_reported(origin):

@@ -66,7 +66,14 @@ def test_a_last_row_with_only_a_name_is_data(name):
 
 
 @pytest.mark.parametrize(
-    "top", ["Plant,North\n\n", ",Demand,,Cost\n", "Forecast\nPlant:,North\nBy:,sales\n", "Forecast,2027\n"]
+    "top",
+    [
+        "Plant,North\n\n",
+        ",Demand,,Cost\n",
+        "Site,Demand,,Cost\n",
+        "Forecast\nPlant:,North\nBy:,sales\n",
+        "Forecast,2027\n",
+    ],
 )
 def test_the_header_is_found_under_a_letterhead(top):
     assert list(read(f"{top}name,jan,feb,cost\nA,1,2,3\n").columns) == ["name", "jan", "feb", "cost"]

@@ -102,10 +102,10 @@ def test_a_totals_row_is_placed_by_sheet_row_and_column():
 
 
 def test_choosing_a_sheet():
-    data = workbook(Empty=[], Rates=ROWS, Notes=[["text"]])
+    data = workbook(Empty=[], Notes=[["text"]], Rates=ROWS)
     assert read(data, sheet=" rates").notes == ()
     assert refusal(data, sheet="Rate").help == "did you mean `Rates`?"
-    assert refusal(data, sheet="Lanes").help == "its sheets are `Empty`, `Rates` and `Notes`"
+    assert refusal(data, sheet="Lanes").help == "its sheets are `Empty`, `Notes` and `Rates`"
     assert "empty" in refusal(data, sheet="Empty").message
     first = read(data)
     assert (first.label, [note.code for note in first.notes]) == ("t.csv, sheet Rates", ["first-sheet"])
