@@ -88,10 +88,13 @@ class Recovery:
 
 def _item_height(machine: Machine) -> int:
     """How many of the machine's values precede the innermost unfinished statement or entry."""
-    for height in range(len(machine.states) - 1, 0, -1):
+    closed_braces = 0
+    for height in range(len(machine.values), 0, -1):
         gotos = machine.automaton.gotos[machine.states[height]]
-        if "statement" in gotos or "entry" in gotos:
+        if not closed_braces and ("statement" in gotos or "entry" in gotos):
             return height
+        if isinstance(value := machine.values[height - 1], Token):
+            closed_braces += (value.kind == "}") - (value.kind == "{")
     return 0
 
 
