@@ -59,16 +59,19 @@ def describe_load(network: Network, used: UsedLoads, i: int, found: Violations) 
     return f"{found.asset(asset)} has a load of {found.goods(used.load[i], product)}{found.when(used.period[i])}"
 
 
-def check_capacities(network: Network, used: UsedLoads, found: Violations) -> None:
+def check_capacities(network: Network, used: UsedLoads, found: Violations) -> Ints:
+    """Gives the assets that are over capacity."""
     capacity = network.loads.capacity
     most, taken = capacity[used.row, used.period], used.load + used.setups
-    for i, broken in found.among("capacity", exceeds(taken, most)):
+    over = exceeds(taken, most)
+    for i, broken in found.among("capacity", over):
         setups = f" and set-ups of {amount(used.setups[i])}" if used.setups[i] else ""
         broken(
             f"{describe_load(network, used, i, found)}{setups}, "
             f"{amount(taken[i] - most[i])} over its `capacity` of {amount(most[i])}",
             cite(capacity.origins, used.row[i]),
         )
+    return network.loads.asset[used.row[over]]
 
 
 def check_lot_sizes(network: Network, used: UsedLoads, found: Violations) -> None:

@@ -12,18 +12,19 @@ from ptpl.verify.violations import Violations, cite
 from ptpl.wording import amount
 
 
-def check_stock(network: Network, stock: SiteAmounts, found: Violations) -> None:
-    _check_room(network, stock, found)
-    _check_weight(network, stock, found)
+def check_stock(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
+    """Gives the sites that hold too much or too little."""
+    sites = [_check_room(network, stock, found), _check_weight(network, stock, found)]
     stocks = network.stocks
     row, period = positive_cells(stocks.safety.values)
-    _check_least(network, stock, "safety", stocks.safety, row, period, stocks.safety[row, period], found)
+    sites.append(_check_least(network, stock, "safety", stocks.safety, row, period, stocks.safety[row, period], found))
     row = np.flatnonzero(stocks.final.values > 0)
     last = np.full(len(row), len(network.horizon) - 1)
-    _check_least(network, stock, "final", stocks.final, row, last, stocks.final[row], found)
+    sites.append(_check_least(network, stock, "final", stocks.final, row, last, stocks.final[row], found))
+    return np.concatenate(sites)
 
 
-def _check_room(network: Network, stock: SiteAmounts, found: Violations) -> None:
+def _check_room(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
     stocks = network.stocks
     site, product, period, (held,) = Cells.of(stock)
     row = network.stock_row(site, product)
@@ -31,29 +32,33 @@ def _check_room(network: Network, stock: SiteAmounts, found: Violations) -> None
     def statement(i: int) -> str:
         return f"{found.asset(site[i])} is left with {found.goods(held[i], product[i])}{found.when(period[i])}"
 
-    for i, broken in found.among("no-stock", ~stocks.can_hold[row] & exceeds(held, 0.0)):
+    room = np.where(stocks.can_hold[row], stocks.storage[row, period], 0.0)
+    overfull = exceeds(held, room)
+    for i, broken in found.among("no-stock", overfull & ~stocks.can_hold[row]):
         broken(
             f"{statement(i)}, but cannot hold stock of it",
             found.cite_asset(site[i]),
             "`holding` or `storage` lets a site hold stock, and `disposal` lets it discard goods",
         )
-    room = stocks.storage[row, period]
-    for i, broken in found.among("storage", stocks.can_hold[row] & exceeds(held, room)):
+    for i, broken in found.among("storage", overfull & stocks.can_hold[row]):
         broken(f"{statement(i)}, but its `storage` is {amount(room[i])}", cite(stocks.storage.origins, row[i]))
+    return site[overfull]
 
 
-def _check_weight(network: Network, stock: SiteAmounts, found: Violations) -> None:
+def _check_weight(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
     storage = network.sites.storage
     first, member = group(stock.site, stock.period)
     site, period = stock.site[first], stock.period[first]
     weight = totals(member, stock.quantity * network.products.weight[stock.product], len(first))
     room = storage[site, period]
-    for i, broken in found.among("storage", exceeds(weight, room)):
+    overfull = exceeds(weight, room)
+    for i, broken in found.among("storage", overfull):
         broken(
             f"{found.asset(site[i])} is left with stock that weighs {amount(weight[i])}{found.when(period[i])}, "
             f"but its `storage` is {amount(room[i])}",
             cite(storage.origins, site[i]),
         )
+    return site[overfull]
 
 
 def _check_least(
@@ -65,15 +70,17 @@ def _check_least(
     period: Ints,
     least: Floats,
     found: Violations,
-) -> None:
+) -> Ints:
     site, product = network.stocks.site[row], network.stocks.product[row]
     held = amounts_at(network, stock, site, product, period)
-    for i, broken in found.among(word, exceeds(least, held)):
+    short = exceeds(least, held)
+    for i, broken in found.among(word, short):
         broken(
             f"{found.asset(site[i])} is left with {found.goods(held[i], product[i])}{found.when(period[i])}, "
             f"but its `{word}` stock is {amount(least[i])}",
             cite(attribute.origins, row[i]),
         )
+    return site[short]
 
 
 def check_disposal(network: Network, disposed: SiteAmounts, found: Violations) -> None:
