@@ -15,6 +15,8 @@ from ptpl.wording import did_you_mean
 
 COMMANDS = {
     "solve": "Find the best plan for a model",
+    "check": "Price a plan made elsewhere, and list the rules that it breaks",
+    "diff": "Show what changed between two saved plans",
     "init": "Start a project from a small working model",
 }
 

@@ -1,0 +1,90 @@
+"""`ptpl check`."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ptpl.cli import options
+from ptpl.cli.exits import EXIT_CODE_OF_STATUS, JsonReply, Reply
+from ptpl.cli.streams import print_diagnostics
+from ptpl.diagnostics import Diagnostic
+from ptpl.report.excerpts import render
+from ptpl.report.result import Result
+from ptpl.report.text import is_styled
+from ptpl.run import Run
+from ptpl.wording import amount
+
+if TYPE_CHECKING:
+    from ptpl.report.terminal.blocks import Block
+
+PlanPath = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="A plan that -o saved, or a table of flows.", readable=False)
+]
+Every = Annotated[bool, typer.Option("--all", help="Show every breach, and the whole plan as it was understood.")]
+
+
+def command(
+    context: typer.Context,
+    path: options.ModelPath,
+    plan: PlanPath,
+    settings: options.Set = None,
+    scenario: options.Scenario = None,
+    as_json: options.Json = False,
+    whole: Every = False,
+) -> Reply:
+    """Price a plan that was made elsewhere, such as today's, and list each rule that it breaks. No solver runs.
+
+    The plan is a .json or .xlsx file or a folder of CSV files that `ptpl solve -o` wrote, edited or not. Or it is one
+    table with the columns origin, destination and quantity, and mode, product and period where the model has them.
+    Production, stock and deliveries are worked out from the flows wherever the plan's own do not fit them.
+
+    \b
+    Examples:
+      ptpl check model.ptpl today.csv
+      ptpl check model.ptpl plan.xlsx --set fuel=30%          the same plan at other prices
+      ptpl check model.ptpl today.csv --json > today.json     for `ptpl diff`
+
+    \b
+    Exit codes:
+      0  the plan keeps every rule            2  a mistake in the command line
+      1  a mistake in the model or the file   3  the plan breaks a rule
+    """
+    from ptpl.plans.checking import check_plan
+    from ptpl.plans.reading import read_plan
+    from ptpl.report.rows import result_of
+
+    run = Run(started=context.obj)
+    with run.timing("read"):
+        model, saved = options.load_model(path, settings, scenario), read_plan(plan)
+    outcome = check_plan(model, saved, sys.maxsize) if whole else check_plan(model, saved)
+    result = result_of(model, outcome, run.seconds, run.elapsed)
+    print_diagnostics([*model.about.notes, *(found for found in outcome.notes if found.severity != "error")])
+    if as_json:
+        return JsonReply(result.to_dict(), EXIT_CODE_OF_STATUS[result.status])
+    _show(result, [found for found in outcome.notes if found.severity == "error"], whole=whole)
+    return EXIT_CODE_OF_STATUS[result.status]
+
+
+def _show(result: Result, broken: Sequence[Diagnostic], *, whole: bool) -> None:
+    from ptpl.report.terminal.blocks import show
+
+    show(_blocks(result, whole=whole), whole=whole)
+    colour, encoding = is_styled(sys.stdout), sys.stdout.encoding or "utf-8"
+    sys.stdout.write("".join("\n" + render(found, colour=colour, encoding=encoding) for found in broken))
+
+
+def _blocks(result: Result, *, whole: bool) -> Iterator["Block"]:
+    from ptpl.report.terminal import SECTIONS, plan, summary
+    from ptpl.report.terminal.blocks import line
+
+    verdict, colour = (
+        ("keeps every rule", "green") if result.status == "feasible" else ("breaks the rules below", "red")
+    )
+    figure = "" if result.objective is None else f"  objective {amount(result.objective)}"
+    yield line(f"The plan {verdict}", f"bold {colour}").append(figure, "bold default")
+    everything = [section for section in SECTIONS if section is not summary.headline]
+    for section in everything if whole else (summary.costs, summary.reports, plan.missed):
+        yield from section(result)

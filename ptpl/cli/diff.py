@@ -1,0 +1,84 @@
+"""`ptpl diff`."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ptpl.cli import options
+from ptpl.cli.exits import ExitCode, JsonReply, Reply
+from ptpl.cli.streams import print_diagnostics
+from ptpl.model.algebra import indexed_name
+from ptpl.plans.comparison import TABLES, compare
+from ptpl.plans.reading import read_plan
+from ptpl.report.result import Row, diagnostic_row
+from ptpl.report.terminal.blocks import Block, Table, line, show
+from ptpl.report.views import asset_name
+from ptpl.wording import amount, listed
+
+Before = Annotated[Path, typer.Argument(metavar="A", help="The plan to start from.", readable=False)]
+After = Annotated[Path, typer.Argument(metavar="B", help="The plan to compare with it.", readable=False)]
+
+
+def command(a: Before, b: After, as_json: options.Json = False, whole: options.All = False) -> Reply:
+    """Show what changed from one saved plan to another, and what it costs.
+
+    Each is a .json or .xlsx file or a folder of CSV files that `ptpl solve -o` wrote, or a table of flows. Costs are
+    read from the files, so price a plan that was edited or made elsewhere with `ptpl check --json` first.
+
+    \b
+    Example:
+      ptpl solve model.ptpl -o base.json
+      ptpl solve model.ptpl --scenario peak -o peak.json
+      ptpl diff base.json peak.json
+    """
+    before, after = read_plan(a), read_plan(b)
+    changes = compare(before, after)
+    notes = [*before.notes, *after.notes]
+    print_diagnostics(notes)
+    if as_json:
+        return JsonReply(changes | {"diagnostics": [*map(diagnostic_row, notes)]})
+    show(_blocks(changes, whole=whole), whole=whole)
+    return ExitCode.OK
+
+
+def _blocks(changes: Mapping[str, Any], *, whole: bool) -> Iterator[Block]:
+    yield line(f"From {changes['before']} to {changes['after']}: {_verdict(changes)}", "bold")
+    if (status := changes["status"])["before"] != status["after"] and all((status["before"], status["after"])):
+        yield line(f"The status goes from {status['before']} to {status['after']}")
+    if lacking := [name for name, rows in changes.items() if rows is None]:
+        yield line(f"Not in both files, and so not compared: {listed(lacking, most=20)}", "dim")
+    revenue = [{"kind": "revenue"} | changes["revenue"]] if changes["revenue"]["change"] else []
+    yield Table("Costs", [*(changes["costs"] or ()), *revenue])
+    yield Table("Reports", changes["reports"] or (), cut_short=False)
+    # Deliveries repeat what the flows and the missed orders show, unless only they have moved.
+    repetitive = () if whole or not (changes["flows"] or changes["missed"]) else ("deliveries",)
+    for name, compared in TABLES.items():
+        rows = [_shown(name, row) for row in changes[name] or () if name not in repetitive]
+        yield Table(compared.title, rows, largest="change" if compared.value else None, headed=bool(compared.value))
+
+
+def _verdict(changes: Mapping[str, Any]) -> str:
+    objective = changes["objective"]
+    if changes["same"]:
+        return "nothing changes"
+    if objective["change"] is None:
+        return "the plans differ"
+    if not objective["change"]:
+        return f"the objective stays at {amount(objective['after'])}"
+    share = f", {objective['change'] / abs(objective['before']):+.2%}" if objective["before"] else ""
+    change = f"{'+' if objective['change'] > 0 else ''}{amount(objective['change'])}{share}"
+    return f"the objective goes from {amount(objective['before'])} to {amount(objective['after'])} ({change})"
+
+
+def _shown(table: str, row: Row) -> Row:
+    figures = {column: row[column] for column in ("before", "after", "change")}
+    match table:
+        case "opened":
+            return {"change": "opened" if row["after"] else "closed", "where": asset_name(row)}
+        case "loads":
+            return {"where": asset_name(row)} | figures
+        case "vars":
+            return {"name": indexed_name(row["name"], row["index"])} | figures
+    return row

@@ -1,0 +1,1 @@
+"""Saved plans: reading them, completing and checking them, and comparing two."""

@@ -1,0 +1,110 @@
+"""What changed between two saved plans. It compares what the files say, and needs no model."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from ptpl.plans.saved import SavedPlan, SavedTable, Value
+from ptpl.report.cells import list_from_cell
+from ptpl.report.numbers import clean
+from ptpl.report.result import LABEL_COLUMNS, Result, Row
+from ptpl.tables.names import tidy
+
+_ASSET = ("site", "origin", "destination", "mode")
+_GOODS = ("product", "period")
+_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?")
+
+
+class Compared(NamedTuple):
+    """A table whose rows are matched by their `keys`. Without a `value` column, a row counts as 1."""
+
+    title: str
+    keys: Sequence[str]
+    value: str | None = "quantity"
+
+
+TABLES = {
+    "opened": Compared("Opened and closed", _ASSET, None),
+    "loads": Compared("Cost by site and lane", _ASSET, "cost"),
+    "flows": Compared("Shipped", ("origin", "destination", "mode", *_GOODS)),
+    "made": Compared("Supplied and made", ("site", "mode", *_GOODS)),
+    "stock": Compared("In stock", ("site", *_GOODS)),
+    "disposed": Compared("Disposed of", ("site", *_GOODS)),
+    "deliveries": Compared("Delivered", ("order", "customer", *_GOODS)),
+    "missed": Compared("Missed", ("order", "customer", *_GOODS)),
+    "vars": Compared("Variables", ("name", "index"), "value"),
+}
+
+
+def compare(before: SavedPlan, after: SavedPlan) -> dict[str, Any]:
+    """Each table has the rows that differ, with `before`, `after` and `change`; None if either plan lacks the table."""
+    old, new = before.summary, after.summary
+    figures = {name: _change(old.get(name), new.get(name)) for name in ("status", "objective", "revenue")}
+    tables = {
+        "costs": _named_values(before, after, "costs", "kind", absent=0.0),
+        "reports": _named_values(before, after, "reports", "name", absent=None),
+        **{name: _rows(before, after, name, compared) for name, compared in TABLES.items()},
+    }
+    known = [(figure["before"], figure["after"]) for figure in figures.values() if old and new]
+    same = not any(tables.values()) and not any(_differs(*pair) for pair in known)
+    return {"format": Result.format, "before": before.label, "after": after.label, "same": same, **figures, **tables}
+
+
+def _both_have(before: SavedPlan, after: SavedPlan, table: str) -> bool:
+    return table in before.readers and table in after.readers
+
+
+def _named_values(before: SavedPlan, after: SavedPlan, table: str, key: str, absent: Value) -> list[Row] | None:
+    if not _both_have(before, after, table):
+        return None
+    old, new = (plan.table(table).values("name") for plan in (before, after))
+    return [{key: name} | change for name, change in _changes(old, new, absent).items()]
+
+
+def _rows(before: SavedPlan, after: SavedPlan, name: str, compared: Compared) -> list[Row] | None:
+    if not _both_have(before, after, name):
+        return None
+    old, new = (_totals(plan.table(name), compared, name) for plan in (before, after))
+    return [
+        {column: _label(column, text) for column, text in zip(compared.keys, key, strict=True)} | change
+        for key, change in _changes(old, new, 0.0).items()
+    ]
+
+
+def _totals(table: SavedTable, compared: Compared, name: str) -> dict[tuple[str, ...], float]:
+    table.require(*(compared.keys[:2] if name == "flows" else ()), *filter(None, [compared.value]))
+    values = table.numbers(compared.value).tolist() if compared.value else [1.0] * len(table)
+    # Spreadsheets lose outer spaces, so these tell no two names apart.
+    keys = zip(*(map(tidy, table.texts(column)) for column in compared.keys), strict=True)
+    found: dict[tuple[str, ...], float] = {}
+    for key, value in zip(keys, values, strict=True):
+        found[key] = found.get(key, 0.0) + value
+    return found
+
+
+def _label(column: str, text: str) -> object:
+    if column == "index":
+        try:
+            return list_from_cell(text)
+        except (ValueError, RecursionError):
+            return [text]
+    return clean(float(text)) if column in LABEL_COLUMNS and _NUMBER.fullmatch(text) else text or None
+
+
+def _changes(old: Mapping[Any, Value], new: Mapping[Any, Value], absent: Value) -> dict[Any, Row]:
+    pairs = {key: (old.get(key, absent), new.get(key, absent)) for key in {**old, **new}}
+    return {key: _change(*pair) for key, pair in pairs.items() if _differs(*pair)}
+
+
+def _differs(old: Value, new: Value) -> bool:
+    if isinstance(old, float | int) and isinstance(new, float | int):
+        return not math.isclose(old, new, rel_tol=1e-9, abs_tol=1e-9)
+    return old != new
+
+
+def _change(old: Value, new: Value) -> Row:
+    if isinstance(old, float) and isinstance(new, float):
+        return {"before": clean(old), "after": clean(new), "change": clean(new - old) if _differs(old, new) else 0}
+    old, new = (clean(value) if isinstance(value, float) else value for value in (old, new))
+    return {"before": old, "after": new, "change": None}

@@ -1,0 +1,123 @@
+"""Opens a plan file: JSON, a folder of CSV files, a workbook, or a lone table of flows."""
+
+import json
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ptpl.diagnostics import ModelError, fail
+from ptpl.files import Files
+from ptpl.limits import TABLE_BYTES
+from ptpl.plans.saved import SavedColumn, SavedPlan, SavedTable, empty_table
+from ptpl.report.cells import restore
+from ptpl.report.result import COLUMNS, Result
+from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
+from ptpl.tables import TableReader, snake_case
+from ptpl.tables.grid import Origin, cell_text
+
+Readers = dict[str, Callable[[], SavedTable]]
+
+_WHAT_IS_READ = "give a .json or .xlsx file or a folder that `ptpl solve -o` wrote, or a table of flows"
+
+
+def read_plan(path: Path) -> SavedPlan:
+    """Raises ModelError. Names are not looked up yet, so this needs no model."""
+    files = Files()
+    readers = _folder(path, files) if os.path.isdir(path) else _file(path, files)  # noqa: PTH112 (never raises)
+    plan = SavedPlan(str(path), readers)
+    version = plan.summary.get("format", Result.format)
+    if isinstance(version, bool) or not isinstance(version, int | float):
+        raise _not_a_plan(path, "its `format` is not a number")
+    if version > Result.format:
+        message = f"`{path}` is in format {cell_text(version)}, and this ptpl reads up to format {Result.format}"
+        raise fail("plan-format", message, None, "a newer ptpl wrote it; upgrade ptpl")
+    if not {"flows", "vars"} & set(readers) and "status" not in plan.summary:
+        raise _not_a_plan(path, "it has no table `flows`")
+    return plan
+
+
+def _not_a_plan(path: Path, reason: str) -> ModelError:
+    return fail("plan-file", f"`{path}` is not a plan: {reason}", None, _WHAT_IS_READ)
+
+
+def _folder(folder: Path, files: Files) -> Readers:
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".csv")
+    except OSError as problem:
+        raise fail("file", f"`{folder}` cannot be read: {problem.strerror}", None) from None
+    return {snake_case(path.stem): partial(_table, TableReader(files), path, guarded=True) for path in paths}
+
+
+def _file(path: Path, files: Files) -> Readers:
+    data, suffix = files.read(path, TABLE_BYTES, None), path.suffix.lower()
+    if suffix in (".html", ".ptpl"):
+        raise _not_a_plan(path, "it is a model" if suffix == ".ptpl" else "it is a report to look at")
+    if suffix == ".json" or data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+        return _json(path, data)
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook(path, data, TableReader(files))
+    return {"flows": partial(_table, TableReader(files), path, guarded=True)}
+
+
+def _workbook(path: Path, data: bytes, reader: TableReader) -> Readers:
+    from ptpl.tables.workbook import Workbook
+
+    sheets = Workbook(data, Origin(str(path), None)).sheets
+    readers: Readers = {snake_case(sheet): partial(_table, reader, path, sheet) for sheet in sheets}
+    if "flows" not in readers:
+        return {"flows": partial(_table, reader, path)}
+    if SUMMARY in readers and "format" in readers[SUMMARY]().values("field"):
+        # A workbook that we wrote has no sheet for a table without rows.
+        return dict.fromkeys((*COLUMNS, "costs", "reports"), partial(empty_table, str(path))) | readers
+    return readers
+
+
+def _table(reader: TableReader, path: Path, sheet: str | None = None, *, guarded: bool = False) -> SavedTable:
+    """In a `guarded` file, text that a spreadsheet would run stands behind an apostrophe."""
+    table = reader.read(path, str(path), None, sheet)
+    columns = {
+        name: SavedColumn(
+            column.header,
+            column.codes,
+            [*map(restore, column.texts)] if guarded else column.texts,
+            column.numbers,
+            column.problem,
+        )
+        for name, column in table.columns.items()
+    }
+    return SavedTable(table.label, table.row_numbers, columns, table.notes)
+
+
+def _json(path: Path, data: bytes) -> Readers:
+    try:
+        document = json.loads(data)
+    except json.JSONDecodeError as problem:
+        place = f"{path}, line {problem.lineno}, column {problem.colno}"
+        raise fail("plan-file", f"{place}: this is not valid JSON ({problem.msg})", None) from None
+    except (ValueError, RecursionError):
+        raise _not_a_plan(path, "it is not valid JSON") from None
+    try:
+        sheets = sheets_of({"flows": document} if isinstance(document, list) else document)
+    except (TypeError, AttributeError, LookupError, RecursionError):
+        raise _not_a_plan(path, "it must be an object whose tables are lists of objects") from None
+    return {sheet.name: partial(_sheet, path, sheet) for sheet in sheets}
+
+
+def _sheet(path: Path, sheet: Sheet) -> SavedTable:
+    columns = {
+        snake_case(header): _column(header, [row[at] for row in sheet.rows]) for at, header in enumerate(sheet.columns)
+    }
+    return SavedTable(f"{path}, `{sheet.name}`", np.arange(1, len(sheet.rows) + 1), columns)
+
+
+def _column(header: str, cells: Sequence[Any]) -> SavedColumn:
+    """Only what JSON holds as a number is one, so that the name "007" stays apart from 7."""
+    distinct: dict[tuple[str, bool], int] = {}
+    keys = ((cell, False) if isinstance(cell, str) else (cell_text(cell), type(cell) in (int, float)) for cell in cells)
+    codes = np.array([distinct.setdefault(key, len(distinct)) for key in keys], dtype=np.int64)
+    numbers = np.array([float(text) if is_number and text else np.nan for text, is_number in distinct])
+    return SavedColumn(header, codes, [text for text, _ in distinct], lambda: numbers)

@@ -1,0 +1,183 @@
+"""A saved plan's tables in the terms of a model."""
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints, join, totals
+from ptpl.diagnostics import Diagnostic, ModelError
+from ptpl.model.algebra import indexed_name
+from ptpl.model.model import Model
+from ptpl.model.network import SiteKind
+from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
+from ptpl.plans.derive.completion import Stated
+from ptpl.plans.names import BLANK, Names, Rows
+from ptpl.plans.saved import SavedPlan, SavedTable
+from ptpl.report.cells import list_from_cell
+from ptpl.tables.grid import cell_text
+from ptpl.tables.names import quoted
+from ptpl.verify.sparse import group, take
+from ptpl.wording import did_you_mean, listed
+
+
+def stated_in(model: Model, saved: SavedPlan) -> tuple[Stated, list[Diagnostic]]:
+    """What the file states, and warnings. Raises ModelError for what cannot be read or is not in the model."""
+    reader = PlanReader(model)
+    plan = Plan(
+        flows=reader.flows(saved.table("flows")),
+        made=reader.made(saved.table("made")),
+        stock=reader.amounts(saved.table("stock")),
+        disposed=reader.amounts(saved.table("disposed")),
+        opened=reader.assets(saved.table("opened")),
+        variables=reader.variables(saved.table("vars")),
+    )
+    if reader.problems:
+        raise ModelError([*saved.notes, *reader.problems])
+    # Orders come and go with a model's data, and their deliveries follow from the flows anyway.
+    plan = replace(plan, deliveries=reader.deliveries(saved.table("deliveries")))
+    warnings = [replace(problem, severity="warning") for problem in reader.problems]
+    loaded = reader.assets(saved.table("loads")) if len(plan.opened) else plan.opened
+    return Stated(plan, frozenset(saved.readers), loaded), [*saved.notes, *warnings]
+
+
+class PlanReader:
+    """Each method gives the good rows of one table, and adds what is wrong with the others to `problems`."""
+
+    def __init__(self, model: Model) -> None:
+        self._network = network = model.network
+        self._variables = model.algebra.variables
+        self._sites = Names("site", network.sites.names)
+        self._products = Names("product", network.products.names)
+        self._periods = Names("period", network.horizon.labels or [None])
+        self._modes = Names("mode", network.modes)
+        self.problems: list[Diagnostic] = []
+
+    def flows(self, table: SavedTable) -> Flows:
+        """Rows of one lane, product and period add up."""
+        table.require("origin", "destination", "quantity")
+        rows = Rows(table, self.problems)
+        quantity = rows.quantities()
+        ends = rows.required("origin", self._sites), rows.required("destination", self._sites)
+        lane = self._lanes(rows, *ends, np.ones(len(table), dtype=bool))
+        flows = Flows(lane, rows.required("product", self._products), rows.required("period", self._periods), quantity)
+        flows = take(flows, rows.good)
+        first, member = group(flows.lane, flows.product, flows.period)
+        return replace(take(flows, first), quantity=totals(member, flows.quantity, len(first)))
+
+    def amounts(self, table: SavedTable) -> SiteAmounts:
+        rows = Rows(table, self.problems)
+        return take(self._amounts(rows), rows.good)
+
+    def _amounts(self, rows: Rows) -> SiteAmounts:
+        quantity = rows.quantities()
+        site, product = rows.required("site", self._sites), rows.required("product", self._products)
+        return SiteAmounts(site, product, rows.required("period", self._periods), quantity)
+
+    def made(self, table: SavedTable) -> Production:
+        rows = Rows(table, self.problems)
+        made, mode = self._amounts(rows), rows.optional("mode", self._modes)
+        good = np.flatnonzero(rows.good)
+        first, member = group(made.site[good], made.product[good], mode[good])
+        ways = [self._recipe(int(made.site[i]), int(made.product[i]), int(mode[i])) for i in good[first]]
+        recipe = np.full(len(table), BLANK)
+        recipe[good] = np.array([len(self._network.recipes) if way is None else way for way in ways], np.int64)[member]
+
+        def fault(row: int) -> tuple[str, str]:
+            way = f"by {quoted(self._network.modes[mode[row]])}" if mode[row] >= 0 else "without a mode"
+            site = self._network.sites.names[made.site[row]]
+            return f"{quoted(site)} has no recipe for this {way}", "give the mode of one of its recipes, if any"
+
+        rows.reject(recipe == len(self._network.recipes), "mode", "unknown-name", fault)
+        return take(Production(made.site, made.product, made.period, made.quantity, recipe), rows.good)
+
+    def _recipe(self, site: int, product: int, mode: int) -> int | None:
+        network = self._network
+        recipes = network.recipes_at(site, product) if network.sites.kind[site] == SiteKind.PC else []
+        fitting = [recipe for recipe in recipes if network.recipes[recipe].mode == mode]
+        if not fitting and mode == BLANK and len(recipes) <= 1:
+            return recipes[0] if recipes else -1
+        return fitting[0] if fitting else None
+
+    def deliveries(self, table: SavedTable) -> Deliveries:
+        if not len(table):
+            return Deliveries()
+        orders, rows = self._network.orders, Rows(table, self.problems)
+        quantity = rows.quantities()
+        order = rows.required("order", Names("order", self._network.order_names))
+        period, origin = rows.required("period", self._periods), rows.optional("origin", self._sites)
+        departure = np.maximum(rows.optional("shipped", self._periods), -(len(self._network.horizon) > 1))
+        order[~rows.good] = len(orders)
+        named = np.append(orders.whole.values, False)[order] & (origin >= 0) & (departure >= 0)
+        lane = self._lanes(rows, origin, np.append(orders.customer, 0)[order], named)
+        return take(Deliveries(order, period, quantity, lane, np.where(named, departure, -1)), rows.good)
+
+    def assets(self, table: SavedTable) -> Ints:
+        """Each row names a site, or a lane by its ends."""
+        rows = Rows(table, self.problems)
+        site, origin, destination = (rows.optional(name, self._sites) for name in ("site", "origin", "destination"))
+        nameless = rows.good & (site < 0) & ((origin < 0) | (destination < 0))
+        rows.reject(nameless, "site", "plan-cell", lambda _: ("the row names neither a site nor a lane", None))
+        lane = self._lanes(rows, origin, destination, site < 0)
+        return np.unique(np.where(site >= 0, site, len(self._network.sites) + lane)[rows.good])
+
+    def variables(self, table: SavedTable) -> Floats:
+        """A variable without a row is zero."""
+        variables, values = self._variables, np.zeros(len(self._variables))
+        if not len(table):
+            return values
+        table.require("name", "value")
+        given = zip(table.texts("name"), table.texts("index"), table.numbers("value").tolist(), strict=True)
+        labels = [indexed_name(*key) for key in zip(variables.names, variables.indices, strict=True)]
+        keys = ((name, *map(cell_text, index)) for name, index in zip(variables.names, variables.indices, strict=True))
+        row_of = {key: row for row, key in enumerate(keys)}
+        unknown = {}
+        for row, (name, index, value) in enumerate(given):
+            if (key := (name, *_index(index))) in row_of:
+                values[row_of[key]] += value
+            else:
+                unknown[row] = indexed_name(name, key[1:])
+        Rows(table, self.problems).reject(
+            np.isin(np.arange(len(table)), list(unknown)),
+            "name",
+            "unknown-name",
+            lambda row: (f"the model has no var {quoted(unknown[row])}", did_you_mean(unknown[row], labels)),
+        )
+        return values
+
+    @cached_property
+    def _lane_ends(self) -> Ints:
+        lanes = self._network.lanes
+        return lanes.origin.astype(np.int64) * len(self._network.sites) + lanes.destination
+
+    def _lanes(self, rows: Rows, origin: Ints, destination: Ints, wanted: Bools) -> Ints:
+        """The lane of each wanted row, else -1. The mode may be left out where one lane joins the two sites."""
+        network, mode = self._network, rows.optional("mode", self._modes)
+        asked = np.flatnonzero(wanted & rows.good)
+        lane = np.full(len(wanted), -1)
+        if not len(asked):
+            return lane
+        ends = origin * len(network.sites) + destination
+        which, joining = join(ends[asked], self._lane_ends)
+        row = asked[which]
+        alone = np.bincount(row, minlength=len(lane))[row] == 1
+        fits = (network.lanes.mode[joining] == mode[row]) | (alone & (mode[row] == BLANK))
+        lane[row[fits]] = joining[fits]
+
+        def fault(i: int) -> tuple[str, str]:
+            name = f"{network.sites.names[origin[i]]} -> {network.sites.names[destination[i]]}"
+            others = [quoted(network.asset_name(len(network.sites) + other)) for other in joining[row == i].tolist()]
+            way = f" by {quoted(network.modes[mode[i]])}" if mode[i] >= 0 else " without a mode" if others else ""
+            advice = f"it has {listed(others)}" if others else "to price goods on that way, add the lane to the model"
+            return f"the model has no lane {quoted(name)}{way}", advice
+
+        rows.reject(wanted & rows.good & (lane < 0), "destination", "unknown-lane", fault)
+        return lane
+
+
+def _index(cell: str) -> list[str]:
+    """`["lathe", 3]` as it is saved, or `lathe, 3` as a person would write it."""
+    try:
+        return [cell_text(item) for item in list_from_cell(cell)]
+    except (ValueError, RecursionError):
+        return [part.strip() for part in cell.split(",")]
