@@ -1,0 +1,102 @@
+"""Best-first branch and bound on the starts and finishes alone, over the strong LP. Assignments stay relaxed."""
+
+import heapq
+import math
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.methods.deadlines.chains import Chains
+from ptpl.methods.deadlines.flow import SIMPLEX
+from ptpl.methods.deadlines.shape import Shape
+from ptpl.methods.deadlines.windows import add_windows
+from ptpl.program.highs import Highs, SolverError
+from ptpl.program.solution import Search, Solution
+from ptpl.run import Run
+
+_WHOLE = 1e-6
+
+
+class Rounded(NamedTuple):
+    """A node's solution by PC: its median levels, and its loads."""
+
+    starts: Ints
+    finishes: Ints
+    loads: Floats
+
+
+class _Node(NamedTuple):
+    bound: float
+    number: int
+    lower: Bools  # by rung
+    upper: Bools
+    split: int  # the rung to branch on; -1 while the LP is unsolved
+
+
+class Tree:
+    """The rungs are the binaries of all ladders, end to end."""
+
+    def __init__(self, shape: Shape, run: Run, bound: float) -> None:
+        self._chains = chains = Chains.of(shape)
+        add_windows(shape, chains)
+        matrix = chains.flow.program.matrix().relaxed()
+        self._highs, self._run = Highs.holding(matrix), run
+        self._rungs = np.r_[chains.start.reached.column, chains.finish.reached.column]
+        self._steps = np.r_[chains.start.steps, chains.finish.steps]
+        self._ladder = np.r_[chains.start.levels.pc, shape.pc_count + chains.finish.levels.pc]
+        self._numbers = count()
+        self._open = [
+            _Node(bound, next(self._numbers), matrix.lower[self._rungs] > 0, matrix.upper[self._rungs] > 0, -1)
+        ]
+        self._closed_bound = math.inf
+
+    @property
+    def open_bound(self) -> float:
+        return self._open[0].bound if self._open else math.inf
+
+    @property
+    def bound(self) -> float:
+        """No plan costs less; infinite if there is none."""
+        return min(self.open_bound, self._closed_bound)
+
+    def grow(self) -> list[Rounded]:
+        """Solves the lowest node, or its two children."""
+        node = heapq.heappop(self._open)
+        solved = (self._solve(child) for child in (self._children(node) if node.split >= 0 else [node]))
+        return [rounded for rounded in solved if rounded]
+
+    def _children(self, node: _Node) -> list[_Node]:
+        is_beside = self._ladder == self._ladder[node.split]
+        rung = np.arange(len(self._rungs))
+        earlier = node._replace(upper=node.upper & ~(is_beside & (rung >= node.split)))
+        later = node._replace(lower=node.lower | (is_beside & (rung <= node.split)))
+        return [child._replace(number=next(self._numbers), split=-1) for child in (earlier, later)]
+
+    def _solve(self, node: _Node) -> Rounded | None:
+        self._highs.set_bounds(self._rungs, node.lower, node.upper)
+        try:
+            found = self._highs.solve(self._run, Search("lpr", highs_options=SIMPLEX))
+        except SolverError:
+            found = Solution("stopped")
+        if found.status == "stopped":
+            self._closed_bound = min(self._closed_bound, node.bound)
+        if found.values is None or found.bound is None:
+            return None
+        bound, split = max(node.bound, found.bound), self._split(found.values[self._rungs])
+        if split is None:
+            self._closed_bound = min(self._closed_bound, bound)
+        else:
+            heapq.heappush(self._open, node._replace(bound=bound, split=split))
+        chains, values = self._chains, found.values
+        return Rounded(chains.start.median(values), chains.finish.median(values), values[chains.flow.load.column])
+
+    def _split(self, rungs: Floats) -> int | None:
+        """The median of the ladder with the most fractional mass, weighted by time."""
+        fraction = np.minimum(rungs, 1 - rungs)
+        mass = np.where(fraction > _WHOLE, fraction * self._steps, 0.0)
+        if not mass.any():
+            return None
+        running = np.cumsum(mass * (self._ladder == totals(self._ladder, mass, 0).argmax()))
+        return int(np.searchsorted(running, running[-1] / 2))

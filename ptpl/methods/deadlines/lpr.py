@@ -1,0 +1,130 @@
+"""A heuristic with a bound: search over each PC's window with assignments relaxed, then make the orders whole.
+
+This keeps the idea of Wang's chapter 5, relaxing only the assignments, and replaces its Algorithm LW.
+"""
+
+import math
+from itertools import islice
+
+import numpy as np
+
+from ptpl.arrays import Ints
+from ptpl.methods.conclusion import proves
+from ptpl.methods.deadlines.algorithm import Algorithm
+from ptpl.methods.deadlines.assignment import assigned
+from ptpl.methods.deadlines.branching import Rounded, Tree
+from ptpl.methods.deadlines.descent import descended
+from ptpl.methods.deadlines.flow import supplied
+from ptpl.methods.deadlines.pricing import Pricer, Relaxed, Window, Windows
+from ptpl.methods.deadlines.schedule import Schedule, outcome_of
+from ptpl.methods.deadlines.shape import Shape, least
+from ptpl.model.outcome import Outcome
+from ptpl.run import Run
+
+_WINDOW_GAP = 0.001
+_ASSIGNMENT_GAP = 0.005
+MOST_ASSIGNMENTS = 8
+_BRANCHING_SHARE = 0.75  # of a time limit
+_BRANCHING_SECONDS = 30.0  # without one
+
+
+class Heuristic:
+    """`schedule` is the best found so far, and `bound` is infinite once it is proved that there is none."""
+
+    def __init__(self, shape: Shape, run: Run) -> None:
+        self.schedule: Schedule | None = None
+        self.bound = _bound_without_capacities(shape)
+        self._shape, self._run = shape, run
+        self._pricer = Pricer(shape)
+        self._cost = math.inf
+        self._lowest_price = math.inf
+
+    def search(self, most_assignments: int = MOST_ASSIGNMENTS) -> Outcome:
+        self._offer(np.zeros(0, dtype=np.int64))
+        remaining = self._run.remaining
+        seconds = _BRANCHING_SECONDS if math.isinf(remaining) else _BRANCHING_SHARE * remaining
+        self._choose_windows(self._run.within(seconds))
+        self._make_whole(most_assignments)
+        if self.schedule:
+            return outcome_of(self._shape, self._run, self.schedule, self.bound, ALGORITHM.name)
+        if math.isinf(self.bound):
+            return Outcome("infeasible", ALGORITHM.name)
+        return Outcome("no_plan", ALGORITHM.name, bound=self.bound)
+
+    def _choose_windows(self, run: Run) -> None:
+        self._try(self._middling_windows(), self._run)
+        tree = Tree(self._shape, run, self.bound)
+        gap = max(_WINDOW_GAP, run.settings.gap / 2)
+        nodes, next_descent = 0, 1
+        while not (run.must_stop or math.isinf(tree.open_bound) or self._is_within(tree.open_bound, gap)):
+            for rounded in tree.grow():
+                nodes += 1
+                lowest_before = self._lowest_price
+                best = self._best_rounding(rounded, run)
+                if best and (best.price < lowest_before or nodes == next_descent):
+                    self._note(descended(self._pricer, best, run))
+                next_descent *= 4 if nodes == next_descent else 1
+            self.bound = tree.bound
+            self._report()
+
+    def _is_within(self, bound: float, gap: float) -> bool:
+        return bound >= self._lowest_price - gap * abs(self._lowest_price)
+
+    def _middling_windows(self) -> Windows:
+        """A first guess, so that there is a plan even if time runs out before the strong LP is solved."""
+        starts = [self._pricer.starts.of_pc(pc) for pc in range(self._shape.pc_count)]
+        return self._pricer.fitted(np.array([own[len(own) // 2] for own in starts]), self._shape.most_load)
+
+    def _best_rounding(self, rounded: Rounded, run: Run) -> Relaxed | None:
+        medians = tuple(map(Window, rounded.starts.tolist(), rounded.finishes.tolist()))
+        tried = (self._try(windows, run) for windows in {medians, self._pricer.fitted(rounded.starts, rounded.loads)})
+        return min(filter(None, tried), key=lambda relaxed: relaxed.price, default=None)
+
+    def _try(self, windows: Windows, run: Run) -> Relaxed | None:
+        relaxed = self._pricer.solve(windows, run)
+        if relaxed:
+            self._note(relaxed)
+        return relaxed
+
+    def _note(self, relaxed: Relaxed) -> None:
+        if relaxed.price < self._lowest_price:
+            self._lowest_price = relaxed.price
+            self._offer(self._pricer.flow.chosen(relaxed.values))
+
+    def _make_whole(self, most: int) -> None:
+        run, prices = self._run, self._pricer.prices
+        # Windows at one price nearly always differ only where that does not matter.
+        distinct = {float(f"{prices[windows]:.9g}"): windows for windows in sorted(prices, key=prices.__getitem__)}
+        for tries, (price, windows) in enumerate(islice(distinct.items(), most)):
+            is_proved = self.schedule and proves(self._cost, self.bound, run.settings.gap)
+            is_close = tries > 0 and self._cost <= price + _ASSIGNMENT_GAP * abs(price)
+            if is_proved or is_close or math.isinf(self.bound) or not (relaxed := self._pricer.solve(windows, run)):
+                return
+            self._offer(assigned(self._pricer, relaxed, run))
+
+    def _offer(self, chosen: Ints) -> None:
+        schedule = supplied(self._shape, chosen, self._run)
+        if schedule and (cost := schedule.cost(self._shape)) < self._cost:
+            self.schedule, self._cost = schedule, cost
+            self._report()
+
+    def _report(self) -> None:
+        self._run.report(
+            ALGORITHM.name, *(value if math.isfinite(value) else None for value in (self._cost, self.bound))
+        )
+
+
+def _bound_without_capacities(shape: Shape) -> float:
+    """Each order costs at least its cheapest path or its penalty."""
+    options, orders = shape.options, shape.orders
+    path = options.cost + least(shape.inbound.pc, shape.inbound.rate, shape.pc_count)[options.pc] * shape.sizes
+    missing = np.where(orders.required, np.inf, orders.forfeit)
+    return float(np.minimum(least(options.order, path, shape.order_count), missing).sum())
+
+
+def _solve(shape: Shape, run: Run) -> Outcome:
+    return Heuristic(shape, run).search()
+
+
+ALGORITHM = Algorithm("lpr", "a heuristic with a bound, for whole orders with deadlines", _solve)
+METHOD = ALGORITHM.method
