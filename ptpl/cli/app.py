@@ -17,6 +17,7 @@ COMMANDS = {
     "solve": "Find the best plan for a model",
     "check": "Price a plan made elsewhere, and list the rules that it breaks",
     "diff": "Show what changed between two saved plans",
+    "fmt": "Lay models out in the standard style",
     "init": "Start a project from a small working model",
 }
 

@@ -16,6 +16,7 @@ OPERATORS = COMPARISONS | {"or", "and", "not", "..", "+", "-", "*", "/", "^"}
 JOINING_WORDS = frozenset({"then", "else", "where"})
 CONTINUING = OPERATORS | JOINING_WORDS | {"=", ":", "->", ","}
 SHAPES = frozenset({"incremental", "all_units", "curve", "truckload"})
+TIER_WORDS = frozenset({"from", "above", "at"})
 RESERVED = frozenset({"if", "not", "true", "false", "none", "inf"})
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ptpl.diagnostics import Diagnostic, Source, Span
 from ptpl.syntax.automaton import END, automaton
-from ptpl.syntax.lexer import CLOSERS, CLOSING, COMPARISONS, OPERATORS, RESERVED, SHAPES, Token
+from ptpl.syntax.lexer import CLOSERS, CLOSING, COMPARISONS, OPERATORS, RESERVED, SHAPES, TIER_WORDS, Token
 from ptpl.syntax.literals import PATH_HELP
 from ptpl.syntax.slips import FOREIGN_SIGNS, FOREIGN_STATEMENTS, FOREIGN_WORDS, STATEMENT_FORMS
 from ptpl.wording import did_you_mean, listed
@@ -45,6 +45,11 @@ class Mistake(NamedTuple):
     @property
     def opening(self) -> str:
         return self.tokens[self.first].text
+
+    @property
+    def rest_of_line(self) -> str:
+        line, column = self.source.locate(self.token.start)
+        return self.source.lines[line - 1][column:]
 
     @property
     def is_at_line_end(self) -> bool:
@@ -88,7 +93,7 @@ def _unpaired_bracket(at: Mistake) -> Diagnostic | None:
 def _unclosed_string(at: Mistake) -> Diagnostic | None:
     if at.token.text != '"':
         return None
-    rest = at.source.lines[at.source.locate(at.token.start)[0] - 1][at.source.locate(at.token.start)[1] :]
+    rest = at.rest_of_line
     if '\\"' in rest:
         help = f'`\\"` is a quote inside the text; {PATH_HELP}'
     elif "{" in rest.rpartition('"')[0]:
@@ -110,7 +115,7 @@ def _foreign_sign(at: Mistake) -> Diagnostic | None:
 
 def _reserved_word(at: Mistake) -> Diagnostic | None:
     word = at.token.text
-    if word not in RESERVED or "NAME" not in at.expected:
+    if word not in RESERVED or "NAME" not in at.expected or "above" in at.expected:
         return None
     if word in ("if", "not") and "NUMBER" in at.expected:
         return at.error(f"`{word}` needs parentheses here", f"write `({word} …)`")
@@ -174,6 +179,17 @@ def _wrong_sign(at: Mistake) -> Diagnostic | None:
     return None
 
 
+def _miswritten_tier(at: Mistake) -> Diagnostic | None:
+    if not at.in_block or at.token.kind != "NUMBER" or at.following.kind != ":":
+        return None
+    if at.position == at.first:
+        return at.error("a tier starts with `from`, `above` or `at`", f"write `from {at.token.text}: …`")
+    if at.position == at.first + 1:
+        help = did_you_mean(at.opening, TIER_WORDS) or "write `from`, `above` or `at`"
+        return at.error(f"`{at.opening}` does not start a tier", help, at.previous.start, len(at.opening))
+    return None
+
+
 def _missing_colon(at: Mistake) -> Diagnostic | None:
     if not at.in_block or at.expected != {":"}:
         return None
@@ -217,7 +233,7 @@ def _name_with_spaces(at: Mistake) -> Diagnostic | None:
     found = _LOOSE_NAME.match(at.source.text, at.previous.start)
     if not found or found.end() <= at.token.start or not (is_quotable or at.following.kind in ("=", "NAME")):
         return None
-    if "->" in at.expected and "->" not in at.source.lines[at.source.locate(found.end())[0] - 1]:
+    if "->" in at.expected and "->" not in at.rest_of_line:
         return None
     help = f'put it in quotes: `"{found[0]}"`' if is_quotable else f"write `{re.sub(r'[^0-9A-Za-z]+', '_', found[0])}`"
     return at.error(f"`{found[0]}` is not one name", help, found.start(), len(found[0]))
@@ -279,12 +295,13 @@ _READINGS: list[Callable[[Mistake], Diagnostic | None]] = [
     _unclosed_string,
     _grouped_digits,
     _foreign_word,
+    _reserved_word,
     _misspelt_keyword,
     _name_with_spaces,
     _foreign_sign,
     _unknown_statement,
-    _reserved_word,
     _wrong_sign,
+    _miswritten_tier,
     _missing_colon,
     _misplaced_brace,
 ]

@@ -4,25 +4,26 @@ from __future__ import annotations
 
 from ptpl.diagnostics import Diagnostic, ModelError
 from ptpl.syntax.automaton import END
-from ptpl.syntax.lexer import CLOSERS, CLOSING, CONTINUING, JOINING_WORDS, Token, opens_statement
+from ptpl.syntax.lexer import CLOSERS, CLOSING, CONTINUING, JOINING_WORDS, TIER_WORDS, Token, opens_statement
 from ptpl.syntax.machine import Machine
 from ptpl.syntax.mistakes import Mistake, explain, never_closed
 
 _MOST_ERRORS = 100
-_ENTRY_WORDS = frozenset({"from", "above", "at"})
+_A_VALUE = frozenset({"NUMBER", "-"})
 
 
 def mistake_at(machine: Machine) -> Mistake:
     """Describes the place where the machine has stopped."""
     height = _item_height(machine)
     first = machine.firsts[height] if height < len(machine.firsts) else machine.position
+    position = _blamed_position(machine, first)
     return Mistake(
         machine.source,
         machine.tokens,
-        position=_blamed_position(machine, first),
+        position=position,
         first=first,
         in_block="entry" in machine.automaton.gotos[machine.states[height]],
-        expected=machine.automaton.accepted(machine.states),
+        expected=machine.automaton.accepted(machine.states) if position == machine.position else _A_VALUE,
         bracket=machine.tokens[machine.brackets[-1]] if machine.brackets else None,
     )
 
@@ -113,7 +114,7 @@ def _opens_item(tokens: list[Token], index: int) -> bool:
     token = tokens[index]
     if token.kind in (END, "}"):
         return True
-    return opens_statement(tokens, index) or token.text in _ENTRY_WORDS or tokens[index + 1].kind == ":"
+    return opens_statement(tokens, index) or token.text in TIER_WORDS or tokens[index + 1].kind == ":"
 
 
 def _end_of_item(mistake: Mistake, depth: int, stop_at_body: bool) -> int:

@@ -87,5 +87,7 @@ STATEMENT_FORMS = {
     "constraint": "constraint limit: flow(Mill, Shop) <= 40",
     "charge": "charge tax: 0.1 * flow(Mill, Shop)",
     "report": "report shipped: flow(Mill, Shop)",
+    "minimize": "minimize cost",
+    "maximize": "maximize profit",
     "solve": "solve with mip { time_limit: 60 }",
 }
