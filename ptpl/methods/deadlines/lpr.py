@@ -25,7 +25,8 @@ _WINDOW_GAP = 0.001
 _ASSIGNMENT_GAP = 0.005
 MOST_ASSIGNMENTS = 8
 _BRANCHING_SHARE = 0.75  # of a time limit
-_BRANCHING_SECONDS = 30.0  # without one
+_BRANCHING_WORK = 1_000_000  # nodes times options, without one; unlike seconds, this gives the same plan every time
+_MOST_NODES = 2_000
 
 
 class Heuristic:
@@ -41,9 +42,8 @@ class Heuristic:
 
     def search(self, most_assignments: int = MOST_ASSIGNMENTS) -> Outcome:
         self._offer(np.zeros(0, dtype=np.int64))
-        remaining = self._run.remaining
-        seconds = _BRANCHING_SECONDS if math.isinf(remaining) else _BRANCHING_SHARE * remaining
-        self._choose_windows(self._run.within(seconds))
+        self._try(self._middling_windows(), self._run)
+        self._choose_windows(self._run.within(_BRANCHING_SHARE * self._run.remaining))
         self._make_whole(most_assignments)
         if self.schedule:
             return outcome_of(self._shape, self._run, self.schedule, self.bound, ALGORITHM.name)
@@ -52,11 +52,9 @@ class Heuristic:
         return Outcome("no_plan", ALGORITHM.name, bound=self.bound)
 
     def _choose_windows(self, run: Run) -> None:
-        self._try(self._middling_windows(), self._run)
         tree = Tree(self._shape, run, self.bound)
-        gap = max(_WINDOW_GAP, run.settings.gap / 2)
         nodes, next_descent = 0, 1
-        while not (run.must_stop or math.isinf(tree.open_bound) or self._is_within(tree.open_bound, gap)):
+        while not (run.must_stop or self._is_searched(tree, nodes)):
             for rounded in tree.grow():
                 nodes += 1
                 lowest_before = self._lowest_price
@@ -67,8 +65,11 @@ class Heuristic:
             self.bound = tree.bound
             self._report()
 
-    def _is_within(self, bound: float, gap: float) -> bool:
-        return bound >= self._lowest_price - gap * abs(self._lowest_price)
+    def _is_searched(self, tree: Tree, nodes: int) -> bool:
+        settings, lowest = self._run.settings, self._lowest_price
+        is_spent = settings.time_limit is None and nodes * len(self._shape.sizes) > _BRANCHING_WORK
+        is_close = tree.open_bound >= lowest - max(_WINDOW_GAP, settings.gap / 2) * abs(lowest)
+        return is_spent or is_close or nodes >= _MOST_NODES or math.isinf(tree.open_bound)
 
     def _middling_windows(self) -> Windows:
         """A first guess, so that there is a plan even if time runs out before the strong LP is solved."""
