@@ -27,7 +27,7 @@ def _are_paired(tokens: list[Token]) -> bool:
 
 class _Open(NamedTuple):
     closer: str
-    index: int
+    position: int
     line_start: int
 
 
@@ -86,8 +86,8 @@ class _Balancer:
         return not holds_statements and not could_be_entry and opens_statement(self._tokens, line_start)
 
     def _indents_its_contents(self, bracket: _Open) -> bool:
-        ends_its_line = self._tokens[bracket.index + 1].kind == "NEWLINE"
-        return not ends_its_line or self._column(bracket.index + 2) > self._column(bracket.line_start)
+        ends_its_line = self._tokens[bracket.position + 1].kind == "NEWLINE"
+        return not ends_its_line or self._column(bracket.position + 2) > self._column(bracket.line_start)
 
     def _column(self, index: int) -> int:
         return self._source.locate(self._tokens[index].start)[1]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any, cast
 
 from ptpl.diagnostics import Span, fail
@@ -24,7 +25,7 @@ def _word(token: Token) -> Any:
     return token.text
 
 
-def _led_by_word(node: type[ast.Node]) -> Any:
+def _led_by_word(node: Callable[..., ast.Node]) -> Any:
     return staticmethod(lambda span, word, *rest: node(span, _word(word), *rest))
 
 

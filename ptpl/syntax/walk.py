@@ -34,7 +34,8 @@ def _outline(node: Node | Module) -> list[object]:
 
 def _contents(node: Node | Module) -> list[object]:
     found: list[object] = []
-    for name in _compared_fields(type(node)):
+    kind: type = type(node)
+    for name in _compared_fields(kind):
         value = getattr(node, name)
         found += value if isinstance(value, tuple) else (value,)
     return found

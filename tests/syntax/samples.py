@@ -1,0 +1,77 @@
+"""Model text and shortcuts for the syntax tests."""
+
+from ptpl.syntax.formatter import format_source
+from ptpl.syntax.parser import parse, parse_expression
+from ptpl.syntax.source import source_from_text
+
+# Already in the standard style.
+EVERYTHING = """\
+# A model with every kind of node.
+model "All of it"
+import freight
+include "base.ptpl"
+periods ["Jan", "Feb"]
+field co2
+
+param fuel = 8%  # of the base rate
+param grid = [
+  [1, -2],
+  [3, inf],
+]
+table rates = "rates.xlsx" sheet "Rates" decimal ","
+def scaled(x, by = 2) = if x > 1 and not x in 3..5 then x ^ by else if x == none then 0 else -x
+tariff ltl = (1 + fuel) * all_units {
+  for r in rates where r.zone == "far" or true {
+    from r.weight: r["rate"]
+  }
+
+  if fuel > 0 {
+    minimum: scaled(30, by: 1)
+  } else {
+    above 5: 2
+  }
+}
+
+product desk
+recipe desk by hand at [Lyon] { "oak wood": 3 }
+default lane { cost: ltl }
+customer from "customers.csv" where row.active { demand: [row[p] for p in periods] }
+pc Lyon { product desk { cost: 2 }, fixed: 5 }
+for i in 1..3, c in customers {
+  if i == 1 {
+    warehouse "Hub {i}"
+  } else if i == 2 {
+    lane Lyon -> c by rail
+  } else {}
+}
+service { target: 95% }
+policy { rule: free }
+scenario dear { fuel: 30% }
+var trips[p in 1..2] { integer: true }
+constraint most: sum(trips[p] for p in 1..2 where p != 3) <= 4
+maximize profit
+relax incremental with cuts
+solve with mip { gap: 0.1% }
+"""
+
+
+def source(text):
+    return source_from_text("model.ptpl", text)
+
+
+def statements(text):
+    module, mistakes = parse(source(text))
+    assert not mistakes, [str(mistake) for mistake in mistakes]
+    return module.statements
+
+
+def mistakes_in(text):
+    return parse(source(text))[1]
+
+
+def expression(text):
+    return parse_expression(source(text))
+
+
+def formatted(text):
+    return format_source(source(text))
