@@ -14,6 +14,7 @@ from ptpl.plans.saved import SavedPlan
 
 CHECKERS = {
     "network": "ptpl.plans.network_plan",
+    "policy": "ptpl.plans.policy_plan",
 }
 
 _WITHOUT_A_PLAN = ("relaxed", "infeasible", "unbounded", "no_plan", "error")

@@ -28,7 +28,7 @@ class Goods(NamedTuple):
 @dataclass(frozen=True)
 class Bounds:
     demanded: Floats  # by lane and period: the customers' orders, which nobody chooses
-    order: Floats  # by lane and period: the largest order worth placing
+    order: Floats  # by lane and period: the largest order that makes a difference
     most: Goods  # when every firm buys all it can
     least: Goods  # when no firm buys
     lowest_headroom: Floats  # capital plus credit when a period opens
@@ -39,13 +39,13 @@ class Bounds:
     def of(cls, firms: Firms) -> Bounds:
         links = firms.links
         demanded = np.where(to_customer(firms)[:, None], solvent_orders(firms), 0.0)
-        wanted = np.where(to_customer(firms)[:, None], demanded, _most_wanted(firms))
+        wanted = np.where(to_customer(firms)[:, None], demanded, _most_wanted(firms, demanded))
         most, least = _run_forward(firms, wanted), _run_forward(firms, demanded)
+        # An order for more than the seller can have is as good as one for just that much.
         order = most.flow if firms.rule == "free" else wanted
         if firms.rule == "constant":
-            # An order for more than the seller ever has is as good as one for just that much.
             order = np.broadcast_to(most.flow.max(axis=1, keepdims=True), (len(links), len(firms.horizon)))
-        order = np.where(to_customer(firms)[:, None], demanded, order)
+        order = np.where(to_customer(firms)[:, None], most.flow, order)
         lowest, highest = _headroom(firms, most)
         at_risk = is_buying_firm(firms)[:, None] & is_bankrupt(lowest) & ~is_bankrupt(highest)
         return cls(demanded, order, most, least, lowest, highest, at_risk)
@@ -57,40 +57,40 @@ def unit_prices(firms: Firms) -> Floats:
     return np.where(from_supplier(firms)[:, None], parties.cost[seller], parties.price[seller])
 
 
-def _most_wanted(firms: Firms) -> Floats:
+def _most_wanted(firms: Firms, demanded: Floats) -> Floats:
     """By lane and period, whatever the seller has. Relieving a firm of its stock can pay, so that has no limit."""
-    links, capacity = firms.links, firms.parties.capacity
+    links, capacity, is_raw = firms.links, firms.parties.capacity, from_supplier(firms)[:, None]
     if firms.rule == "up_to_capacity":
         return capacity[links.buyer]
+    at_stake, rate = _at_stake(firms, demanded), unit_prices(firms) + links.cost.values
+    affordable = np.divide(at_stake, rate, out=np.full(rate.shape, np.inf), where=rate > 0)
     # So much keeps the buyer working at capacity to the end.
     enough = (len(firms.horizon) + 1 + firms.smoothing) * capacity.values.max(axis=1)[links.buyer]
-    if firms.rule == "free":
-        limit = np.where(from_supplier(firms), enough, np.inf)
-        return np.broadcast_to(limit[:, None], links.cost.values.shape)
-    # A supplier that can run short chooses whom to leave unserved, and a larger order keeps it short.
-    offered = np.where(from_supplier(firms)[:, None], capacity[links.seller], 0.0)
-    largest_offer = np.where(np.isfinite(offered), offered, 0.0).max(axis=1)
-    limit = np.where(np.isinf(offered).any(axis=1), np.maximum(enough + _waste(firms), largest_offer), np.inf)
-    return np.broadcast_to(limit[:, None], offered.shape)
+    if firms.rule == "constant":
+        # A supplier that is sold out chooses whom to leave unserved, so an order may aim to keep it sold out.
+        affordable, offered = by_party(firms, links.seller, affordable)[links.seller], capacity[links.seller]
+        can_sell_out = np.isfinite(offered) & (offered <= affordable)
+        enough = np.maximum(enough + _waste(firms, at_stake, rate), np.where(can_sell_out, offered, 0.0).max(axis=1))
+    return np.where(is_raw, np.minimum(enough[:, None], affordable), np.inf)
 
 
-def _waste(firms: Firms) -> Floats:
-    """By lane: the most worth buying for nothing, since bankruptcy is the only way out of a standing order.
-
-    Waste that costs more than all the firms can earn makes a plan worse than ordering nothing.
-    """
-    parties, links = firms.parties, firms.links
-    nothing = np.where(to_customer(firms)[:, None], links.orders.values, 0.0)
-    idle_gain = Simulator(firms).history(Orders(nothing, nothing)).objective - parties.capital.values.sum()
+def _at_stake(firms: Firms, demanded: Floats) -> float:
+    """A plan that pays more than this to suppliers, or for storage, is worse than one that chooses nothing."""
+    parties = firms.parties
+    idle_gain = Simulator(firms).history(Orders(demanded, demanded)).objective - parties.capital.values.sum()
     bought = np.where(is_buying_firm(firms), parties.capacity.values.sum(axis=1), 0.0)
     goods = bought + parties.initial.values + parties.initial_input.values + parties.receipts.values.sum(axis=1)
-    at_stake = (goods * parties.price.values.max(axis=1))[np.unique(links.seller[to_customer(firms)])].sum() - idle_gain
-    rates = np.hstack([unit_prices(firms) + links.cost.values, parties.holding[links.buyer]])
+    sold = np.minimum(goods, by_party(firms, firms.links.seller, demanded.sum(axis=1)))
+    return max(float(sold @ parties.price.values.max(axis=1) - idle_gain), 0.0)
+
+
+def _waste(firms: Firms, at_stake: float, rate: Floats) -> Floats:
+    """By lane: the most worth buying for nothing, since bankruptcy is the only way out of a standing order."""
+    parties, buyer = firms.parties, firms.links.buyer
+    rates = np.hstack([rate, parties.holding[buyer]])
     cheapest = np.where(rates > 0, rates, np.inf).min(axis=1)
-    opens_solvent = ~is_bankrupt(parties.capital.values + parties.credit.values)[links.buyer]
-    rate = np.where(opens_solvent & (rates[:, 0] > 0), rates[:, 0], cheapest)
-    waste: Floats = np.where(np.isfinite(parties.credit[links.buyer]), max(at_stake, 0.0) / rate, 0.0)
-    return waste
+    pays_at_once = ~is_bankrupt(parties.capital.values + parties.credit.values)[buyer] & (rate[:, 0] > 0)
+    return np.where(np.isfinite(parties.credit[buyer]), at_stake / np.where(pays_at_once, rate[:, 0], cheapest), 0.0)
 
 
 def _run_forward(firms: Firms, wanted: Floats) -> Goods:

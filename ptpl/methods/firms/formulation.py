@@ -24,6 +24,13 @@ LP_OPTIONS = {"solver": "ipm"}  # the simplex method stalls among the many route
 Form = Literal["exact", "relaxed", "stockless"]
 
 
+class Caution(NamedTuple):
+    """How much further from its credit line a firm must stay on each side, as a share of its capital's range."""
+
+    solvent: float = 0.0
+    bankrupt: float = 0.0
+
+
 class _Switch(NamedTuple):
     """Binaries that must be 1 where `lead` is positive, and 0 where it is negative."""
 
@@ -32,7 +39,7 @@ class _Switch(NamedTuple):
 
 
 class Formulation:
-    def __init__(self, firms: Firms, bounds: Bounds, form: Form = "exact") -> None:
+    def __init__(self, firms: Firms, bounds: Bounds, form: Form = "exact", caution: Caution | None = None) -> None:
         parties, links, names = firms.parties, firms.links, firms.parties.names
         self.program = Program()
         self._firms, self._bounds, self._form = firms, bounds, form
@@ -52,11 +59,15 @@ class Formulation:
         self._standing = Sums.zeros(self._lanes.size)
 
         gain = self._gain()
-        self._order = self._add_orders(self._add_solvency(gain))
+        self._order = self._add_orders(self._add_solvency(gain, caution or Caution()))
         self._add_shipping()
         self._add_starting()
         self.program.objective = (gain.total() + parties.capital.values.sum()).merged()
         self.program.maximize = True
+
+    @property
+    def binaries(self) -> Ints:
+        return np.concatenate([switch.columns for switch in self._switches])
 
     def orders(self, values: Floats) -> Orders:
         """The orders of a solution, with its shipments reserved."""
@@ -65,8 +76,8 @@ class Formulation:
         quantity = np.where(self._to_firm, asked.at(values).reshape(shape), self._bounds.demanded)
         return Orders(np.maximum(quantity, 0.0), np.maximum(self._flow.at(values).reshape(shape), 0.0))
 
-    def switches(self, history: History, ties: np.random.Generator | None = None) -> tuple[Ints, Floats]:
-        """The binaries, and the values that they have in a simulated plan. Where both would do, `ties` picks one."""
+    def switches(self, history: History, ties: np.random.Generator | None = None) -> Floats:
+        """The values that the binaries have in a simulated plan. Where both would do, `ties` picks one."""
         values = np.zeros(self.program.column_count)
         for sums, simulated in (
             (self._order, history.placed),
@@ -79,7 +90,7 @@ class Formulation:
             values[sums.column] = simulated.ravel()[sums.row] / sums.value
         lead = Sums.stacked(switch.lead for switch in self._switches).at(values)
         noise = 1e-11 * np.abs(values).max(initial=0.0) * (ties.choice([-1.0, 1.0], len(lead)) if ties else 1.0)
-        return np.concatenate([switch.columns for switch in self._switches]), (lead > noise).astype(np.float64)
+        return np.where(lead > noise, 1.0, 0.0)
 
     def _gain(self) -> Sums:
         """What each firm adds to its capital in each period."""
@@ -95,7 +106,7 @@ class Formulation:
             - (self._input + self._output) * sites.cells(parties.holding.values)
         )
 
-    def _add_solvency(self, gain: Sums) -> Sums:
+    def _add_solvency(self, gain: Sums, caution: Caution) -> Sums:
         """1 where a firm may order, and 0 where it is bankrupt."""
         bounds, parties, sites = self._bounds, self._firms.parties, self._sites
         is_open = bounds.at_risk
@@ -113,9 +124,10 @@ class Formulation:
         lowest, highest = (
             sites.cells(np.where(is_open, limit, 0.0)) for limit in (bounds.lowest_headroom, bounds.highest_headroom)
         )
-        sites.at_most("within_credit", (1 - chosen) * lowest, headroom, is_open)
+        above, below = caution.solvent * (highest - lowest), caution.bankrupt * (highest - lowest) + BANKRUPTCY_MARGIN
+        sites.at_most("within_credit", chosen * above + (1 - chosen) * lowest, headroom, is_open)
         if self._firms.rule != "free":  # a firm that is free to order nothing gains nothing by being bankrupt
-            sites.at_most("past_credit", headroom + BANKRUPTCY_MARGIN, chosen * (highest + BANKRUPTCY_MARGIN), is_open)
+            sites.at_most("past_credit", headroom, chosen * highest - (1 - chosen) * below, is_open)
         self._switches.append(_Switch(chosen.column, (headroom + BANKRUPTCY_MARGIN / 2)[chosen.row] * (1 / unit)))
         return solvent
 
@@ -124,8 +136,8 @@ class Formulation:
         firms, lanes, sites, to_firm = self._firms, self._lanes, self._sites, self._to_firm
         largest, may_order = lanes.cells(self._bounds.order), solvent[self._buyer]
         may_be_barred = (may_order.constant == 0).reshape(self._bounds.order.shape)
+        lanes.at_most("ships_if_solvent", self._flow, may_order * lanes.cells(self._bounds.most.flow), may_be_barred)
         if firms.rule == "free":
-            lanes.at_most("if_solvent", self._flow, may_order * largest, may_be_barred)
             return (self._flow * lanes.cells(to_firm)).merged()
         order = lanes.columns("order", self._bounds.order * to_firm)
         lanes.at_most("as_ordered", self._flow, order, to_firm)
@@ -137,7 +149,7 @@ class Formulation:
         most = (self._bounds.order * to_firm)[:, 0]
         by_lane = self.program.add_columns("standing", len(most), upper=most, keys=lambda: self._ends)
         self._standing = standing = by_lane[np.arange(len(most)).repeat(len(firms.horizon))]
-        lanes.at_most("if_solvent", order, may_order * largest, may_be_barred)
+        lanes.at_most("orders_if_solvent", order, may_order * largest, may_be_barred)
         lanes.at_most("at_most_standing", order, standing, to_firm)
         lanes.at_most("at_least_standing", standing - (1 - may_order) * largest, order, to_firm)
         return order
@@ -149,15 +161,17 @@ class Formulation:
         stock = sites.earlier(self._output, parties.initial.values)
         sites.equal("output_balance", self._output, stock + finished - sent, self._is_firm)
 
-        is_limited = np.isfinite(bounds.most.available)
-        offered = sites.cells(np.where(is_limited & ~self._is_firm, parties.capacity.values, 0.0))
-        available = finished + stock * (1 / (1 + firms.smoothing)) + offered
-        demanded, most_asked = (by_party(firms, firms.links.seller, part) for part in (bounds.demanded, bounds.order))
+        demanded, most_asked = (
+            by_party(firms, firms.links.seller, part) for part in (bounds.order * ~self._to_firm, bounds.order)
+        )
+        offered = np.where(self._is_firm, 0.0, np.minimum(parties.capacity.values, most_asked))
+        available = finished + stock * (1 / (1 + firms.smoothing)) + sites.cells(offered)
         asked = self._order.summed(self._seller, sites.size) + sites.cells(demanded)
-        unfilled = most_asked - np.where(self._is_firm, bounds.least.finished, parties.capacity.values)
+        unfilled = most_asked - bounds.least.finished - offered
         if firms.rule == "free":
             unfilled = np.minimum(unfilled, demanded)
-        self._add_least("sold_out", sent, asked, available, unfilled, bounds.most.available - demanded)
+        unsold = np.where(self._is_firm, bounds.most.available, offered) - demanded
+        self._add_least("sold_out", sent, asked, available, unfilled, unsold)
 
     def _add_starting(self) -> None:
         firms, bounds, parties, sites = self._firms, self._bounds, self._firms.parties, self._sites
@@ -176,7 +190,7 @@ class Formulation:
         is_a, is_b = a_over <= 0, b_over <= 0
         sites.at_most(f"never_{name}", a, least, is_a)
         sites.equal(f"always_{name}", least, b, is_b)
-        sites.at_most(f"up_to_{name}", least, b, ~is_b & np.isfinite(b_over))
+        sites.at_most(f"up_to_{name}", least, b, ~is_b)
         if self._form != "exact":
             return
         is_open = ~is_a & ~is_b

@@ -23,12 +23,13 @@ def improve(best: Incumbent, exact: Formulation, search: Search, run: Run) -> No
         """With the binaries fixed as a plan has them, an LP finds the best of all the plans that are like it."""
         history = best.replay(orders)
         for _ in range(_MOST_POLISHES):
-            alike = matrix.fixing(*exact.switches(history, ties)).relaxed()
+            alike = matrix.fixing(exact.binaries, exact.switches(history, ties)).relaxed()
             found = solve(exact.program, run.silent(), solution.Search(highs_options=LP_OPTIONS), alike)
             if found.values is None:
                 break
             proposed = exact.orders(found.values)
-            if not beats(replayed := best.replay(proposed), history):
+            replayed = best.replay(proposed)
+            if not beats(replayed.objective, history.objective):
                 break
             orders, history = proposed, replayed
         return orders

@@ -26,7 +26,7 @@ class Incumbent:
     def offer(self, orders: Orders) -> bool:
         """Takes these orders if they are better, and says so."""
         history = self.replay(orders)
-        is_better = beats(history, self.history)
+        is_better = beats(history.objective, self.history.objective)
         if is_better:
             self.orders, self.history = orders, history
         return is_better
@@ -49,7 +49,7 @@ class Incumbent:
         exact = Orders(self.history.placed, self.history.shipped)
         candidates = (Orders(*map(cleaned, exact)), exact, self.orders)
         replays = ((orders, self.replay(orders)) for orders in candidates)
-        orders, history = next(pair for pair in replays if not beats(self.history, pair[1]))
+        orders, history = next(pair for pair in replays if not beats(self.history.objective, pair[1].objective))
         return replace(self._standing(history), details=history_details(self._firms, orders, history))
 
     def _standing(self, history: History) -> Outcome:
@@ -59,5 +59,5 @@ class Incumbent:
         return outcome
 
 
-def beats(first: History, second: History) -> bool:
-    return first.objective > second.objective and relative_gap(first.objective, second.objective) > _NOISE
+def beats(first: float, second: float) -> bool:
+    return first > second and relative_gap(first, second) > _NOISE

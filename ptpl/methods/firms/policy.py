@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ptpl.diagnostics import Diagnostic
 from ptpl.methods.firms.bounds import Bounds
-from ptpl.methods.firms.formulation import LP_OPTIONS, Form, Formulation
+from ptpl.methods.firms.formulation import LP_OPTIONS, Caution, Form, Formulation
 from ptpl.methods.firms.improvement import improve
-from ptpl.methods.firms.incumbent import Incumbent
+from ptpl.methods.firms.incumbent import Incumbent, beats
 from ptpl.methods.firms.roles import is_buying_firm, lack_of_periods
 from ptpl.methods.firms.routes import best_routes_bound
 from ptpl.methods.firms.search import Search
@@ -25,9 +26,15 @@ from ptpl.program.solving import solve
 from ptpl.run import Run
 from ptpl.verify.firms.simulation import Orders
 
-_MIP_OPTIONS = {
-    "mip_feasibility_tolerance": 1e-8
-}  # a binary that is nearly whole must not bridge the bankruptcy margin
+# A binary that is only nearly whole must not bridge the bankruptcy margin.
+_MIP_OPTIONS = {"mip_feasibility_tolerance": 1e-8}
+_CAUTIONS = (Caution(bankrupt=1e-6), Caution(solvent=1e-6, bankrupt=1e-6))
+_FEW_BINARIES = 40  # so few are settled sooner than a search would end
+_NO_PROOF = Diagnostic(
+    "note",
+    "no-proof",
+    "the plan is not proved best: a firm comes too near its credit line, or the numbers range too widely, to tell",
+)
 
 
 def program_of(model: PolicyModel) -> Program:
@@ -59,17 +66,18 @@ class _Optimiser:
             self._solve_lp("relaxed", self._half_the_time())
         if not best.is_settled:
             exact = self._formulate("exact")
-            improve(best, exact, Search(self._firms, self._bounds), self._half_the_time())
-            if not best.is_settled:
-                self._solve_mip(exact)
-        return best.outcome()
+            is_small = len(exact.binaries) <= _FEW_BINARIES
+            for step in (self._branch, self._search) if is_small else (self._search, self._branch):
+                if not best.is_settled:
+                    step(exact)
+        return best.outcome() if best.is_settled else replace(best.outcome(), notes=[_NO_PROOF])
 
     def _half_the_time(self) -> Run:
         return self._run.within(self._run.remaining / 2)
 
-    def _formulate(self, form: Form) -> Formulation:
+    def _formulate(self, form: Form, caution: Caution | None = None) -> Formulation:
         with self._run.timing("build"):
-            return Formulation(self._firms, self._bounds, form)
+            return Formulation(self._firms, self._bounds, form, caution)
 
     def _solve_lp(self, form: Form, run: Run) -> None:
         formulation = self._formulate(form)
@@ -77,11 +85,24 @@ class _Optimiser:
         if form == "relaxed" and found.status == "optimal":
             self._best.add_bound(found.objective)
 
-    def _solve_mip(self, exact: Formulation) -> None:
+    def _search(self, exact: Formulation) -> None:
+        improve(self._best, exact, Search(self._firms, self._bounds), self._half_the_time())
+
+    def _branch(self, exact: Formulation) -> None:
+        best = self._best
+        found = self._solve_mip(exact)
+        best.add_bound(found.bound)
+        # Among millions, a solver cannot tell which side of its credit line a firm is on, and the replay falls short.
+        # Keeping clear of the line then gives a plan, though no bound.
+        for caution in _CAUTIONS:
+            if best.is_settled or found.objective is None or not beats(found.objective, best.history.objective):
+                return
+            found = self._solve_mip(self._formulate("exact", caution))
+
+    def _solve_mip(self, exact: Formulation) -> solution.Solution:
         start = np.full(exact.program.column_count, np.nan)
-        binaries, values = exact.switches(self._best.history)
-        start[binaries] = values
-        self._best.add_bound(self._solve(exact, self._run, solution.Search("solving", start, _MIP_OPTIONS)).bound)
+        start[exact.binaries] = exact.switches(self._best.history)
+        return self._solve(exact, self._run, solution.Search("solving", start, _MIP_OPTIONS))
 
     def _solve(self, formulation: Formulation, run: Run, search: solution.Search) -> solution.Solution:
         self._best.report(search.stage)

@@ -26,7 +26,7 @@ class Search:
 
     def __init__(self, firms: Firms, bounds: Bounds) -> None:
         self._firms, self._largest, self._random = firms, bounds.order, np.random.default_rng(0)
-        cells = bounds.order.size
+        self._demanded, cells = bounds.demanded, bounds.order.size
         self._trials = int(np.clip(_CELLS_PER_STEP // (cells * _WALKERS), 1, _MOST_TRIALS))
         self._plans = self._trials * _WALKERS
         self._steps = int(np.clip(_CELLS_PER_CLIMB // (cells * self._plans), 2, max(cells // 4, 5)))
@@ -59,7 +59,7 @@ class Search:
         """Steady orders of random sizes, with nothing reserved."""
         usual = self._usual[:, None]
         steady = np.minimum(usual * self._random.choice([0.5, 1.0, 2.0], usual.shape), self._largest)
-        return Orders(np.where(self._is_chosen[:, None], steady, self._largest), np.zeros(steady.shape))
+        return Orders(np.where(self._is_chosen[:, None], steady, self._demanded), np.zeros(steady.shape))
 
     def _scores(self, trials: Orders) -> Floats:
         """The objective, or -inf for a plan on the very edge of bankruptcy, where the program cannot follow it."""

@@ -1,5 +1,7 @@
 """Plays the written orders through, with no solver."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ptpl.diagnostics import Diagnostic
@@ -10,6 +12,7 @@ from ptpl.model.model import PolicyModel
 from ptpl.model.outcome import Outcome
 from ptpl.run import Run
 from ptpl.verify.firms.results import cleaned, history_details, objective_of
+from ptpl.verify.firms.rules import rule_violations
 from ptpl.verify.firms.simulation import Orders, Simulator, solvent_orders
 from ptpl.wording import listed
 
@@ -19,10 +22,12 @@ def _simulate(model: PolicyModel, run: Run) -> Outcome:
     orders = Orders(cleaned(solvent_orders(firms)), firms.links.reserved.values)
     history = Simulator(firms).history(orders)
     details = history_details(firms, orders, history)
-    return Outcome("feasible", "simulate", objective=objective_of(history), notes=_warnings(firms), details=details)
+    off_rule = [replace(found, severity="warning") for found in rule_violations(firms, orders.quantity, history)[:1]]
+    notes = [*_idle_buyers(firms), *off_rule]
+    return Outcome("feasible", "simulate", objective=objective_of(history), notes=notes, details=details)
 
 
-def _warnings(firms: Firms) -> list[Diagnostic]:
+def _idle_buyers(firms: Firms) -> list[Diagnostic]:
     if firms.rule == "up_to_capacity":
         return []
     ordered = by_party(firms, firms.links.buyer, firms.links.orders.values.max(axis=1))

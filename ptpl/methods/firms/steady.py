@@ -17,10 +17,7 @@ from ptpl.model.outcome import Outcome
 from ptpl.run import Run
 from ptpl.verify.firms.results import by_name, cleaned
 from ptpl.verify.firms.simulation import solvent_orders
-from ptpl.verify.firms.steady import SteadyFlows
-
-_PARTY_VALUES = ("capacity", "cost", "price", "payout", "holding", "demand")
-_LANE_VALUES = ("orders", "reserved", "cost")
+from ptpl.verify.firms.steady import SteadyFlows, steady_limits, unsteadiness
 
 
 class _Proportions:
@@ -48,11 +45,8 @@ class _Proportions:
 
 def _obstacle(model: PolicyModel) -> Obstacle | None:
     firms, parties = model.firms, model.firms.parties
-    for firm in np.flatnonzero(parties.receipts.values.any(axis=1))[:1].tolist():
-        reason = f"all goods must come from suppliers, and {parties.names[firm]} has `receipts`"
-        return Obstacle(reason, parties.receipts.origins.span(firm))
-    if varying := _varying_value(firms):
-        return varying
+    if unsteady := unsteadiness(firms):
+        return Obstacle(*unsteady)
     proportions = _Proportions(firms)
     if not proportions.raw.any():
         return Obstacle("it needs raw purchases, and no lane from a supplier has `orders`", firms.span)
@@ -64,24 +58,12 @@ def _obstacle(model: PolicyModel) -> Obstacle | None:
     return Obstacle(f"no orders take the goods of {parties.names[firm]} on to a customer", parties.declared.span(firm))
 
 
-def _varying_value(firms: Firms) -> Obstacle | None:
-    for table, attributes in ((firms.parties, _PARTY_VALUES), (firms.links, _LANE_VALUES)):
-        for attribute in attributes:
-            column = getattr(table, attribute)
-            varying = np.flatnonzero((column.values != column[:, :1]).any(axis=1))
-            if len(varying):
-                reason = f"every period must be alike, and this `{attribute}` varies by period"
-                return Obstacle(reason, column.origins.span(varying[0]))
-    return None
-
-
 def _settle(model: PolicyModel, run: Run) -> Outcome:
     firms, parties = model.firms, model.firms.parties
     proportions = _Proportions(firms)
     handled = proportions.passed_on(proportions.raw)
     flow = proportions.share * handled[firms.links.seller]
-    limit = np.where(parties.kind == SiteKind.CUSTOMER, parties.demand[:, 0], parties.capacity[:, 0])
-    room = np.divide(limit, handled, out=np.full(len(parties), np.inf), where=handled > 0)
+    room = np.divide(steady_limits(firms), handled, out=np.full(len(parties), np.inf), where=handled > 0)
     prices = _break_even_prices(firms, proportions, handled, flow)
     steady = SteadyFlows(firms, flow * room.min())
     if violations := steady.violations():

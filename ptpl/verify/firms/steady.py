@@ -5,13 +5,36 @@ from typing import Any
 import numpy as np
 
 from ptpl.arrays import Floats, totals
-from ptpl.diagnostics import Diagnostic
+from ptpl.diagnostics import Diagnostic, Span
 from ptpl.model.firms import Firms
 from ptpl.model.network import SiteKind
 from ptpl.verify.firms.results import by_name, cleaned, movements
 from ptpl.wording import amount
 
 _TOLERANCE = 1e-6
+_PARTY_VALUES = ("capacity", "cost", "price", "payout", "holding", "demand")
+_LANE_VALUES = ("orders", "reserved", "cost")
+
+
+def unsteadiness(firms: Firms) -> tuple[str, Span | None] | None:
+    """Why no flows can repeat in every period of this model, if that is so, and the line that is to blame."""
+    parties = firms.parties
+    if fed := np.flatnonzero(parties.receipts.values.any(axis=1)).tolist():
+        reason = f"all goods must come from suppliers, and {parties.names[fed[0]]} has `receipts`"
+        return reason, parties.receipts.origins.span(fed[0])
+    for table, attributes in ((parties, _PARTY_VALUES), (firms.links, _LANE_VALUES)):
+        for attribute in attributes:
+            column = getattr(table, attribute)
+            if varying := np.flatnonzero((column.values != column[:, :1]).any(axis=1)).tolist():
+                reason = f"every period must be alike, and this `{attribute}` varies by period"
+                return reason, column.origins.span(varying[0])
+    return None
+
+
+def steady_limits(firms: Firms) -> Floats:
+    """The most that each party can handle in a period."""
+    parties = firms.parties
+    return np.where(parties.kind == SiteKind.CUSTOMER, parties.demand[:, 0], parties.capacity[:, 0])
 
 
 class SteadyFlows:
@@ -21,7 +44,7 @@ class SteadyFlows:
         self._is_firm, self._is_customer = parties.kind == SiteKind.PC, parties.kind == SiteKind.CUSTOMER
         self._received, self._sent = (totals(end, flow, len(parties)) for end in (links.buyer, links.seller))
         self._handled = np.maximum(self._received, self._sent)
-        self._limit = np.where(self._is_customer, parties.demand[:, 0], parties.capacity[:, 0])
+        self._limit = steady_limits(firms)
 
     @property
     def delivered(self) -> float:
