@@ -51,7 +51,7 @@ class Model:
 
     def to_pyomo(self) -> Any:
         """The program as a Pyomo ConcreteModel, with `flow[origin, destination, mode, product, period]`."""
-        from ptpl.formulations import to_pyomo
+        from ptpl.methods.programs import to_pyomo
 
         return to_pyomo(self._model)
 

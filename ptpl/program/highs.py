@@ -31,7 +31,6 @@ _STATUSES: dict[Any, SolverStatus] = {
     _Status.kObjectiveBound: "stopped",
     _Status.kObjectiveTarget: "stopped",
     _Status.kInterrupt: "stopped",
-    _Status.kHighsInterrupt: "stopped",
     _Status.kMemoryLimit: "stopped",
 }
 _FEASIBLE = 2

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.program.sums import Sums
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,10 @@ class Matrix:
 
     def without_objective(self) -> Matrix:
         return replace(self, cost=np.zeros(self.column_count), offset=0.0)
+
+    def minimizing(self, amount: Sums) -> Matrix:
+        cost = totals(amount.column, amount.value, self.column_count)
+        return replace(self, cost=cost, offset=float(amount.constant.sum()), maximize=False)
 
     def fixing(self, columns: Ints | Bools, values: Floats | float) -> Matrix:
         lower, upper = self.lower.copy(), self.upper.copy()

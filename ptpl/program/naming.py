@@ -8,9 +8,11 @@ from ptpl.program.program import Block, Key
 def named_groups(blocks: Sequence[Block]) -> dict[str, list[tuple[int, Key]]]:
     """For each block name, the position and key of its members. Keys of one name are distinct and equally long."""
     groups: dict[str, list[tuple[int, Key]]] = {}
+    planners = {block.name for block in blocks if block.is_planners}
     for block in blocks:
         keys = block.keys() if block.keys else [()] * len(block)
-        groups.setdefault(block.name, []).extend(zip(block.positions.tolist(), keys, strict=True))
+        name = f"network_{block.name}" if block.name in planners and not block.is_planners else block.name
+        groups.setdefault(name, []).extend(zip(block.positions.tolist(), keys, strict=True))
     return {name: _made_distinct(members) for name, members in groups.items()}
 
 

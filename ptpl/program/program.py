@@ -26,6 +26,7 @@ class Block:
     lower: Floats
     upper: Floats
     keys: Keys | None
+    is_planners: bool = False  # a `var` or `constraint`, whose name may be that of one of ours
 
     def __len__(self) -> int:
         return len(self.lower)
@@ -55,10 +56,11 @@ class Program:
         upper: ArrayLike = np.inf,
         integer: ArrayLike = False,
         keys: Keys | None = None,
+        is_planners: bool = False,
     ) -> Sums:
         """New variables, each as an expression of its own; `.column` gives their positions."""
         PROGRAM_COLUMNS.check(self.column_count + count, None)
-        block = Block(name, self.column_count, _spread(lower, count), _spread(upper, count), keys)
+        block = Block(name, self.column_count, _spread(lower, count), _spread(upper, count), keys, is_planners)
         if count:
             self.column_blocks.append(block)
             self._integer.append(np.broadcast_to(np.asarray(integer, dtype=np.bool_), count))
@@ -69,12 +71,19 @@ class Program:
         return self.add_columns(name, count, upper=1.0, integer=True, keys=keys)
 
     def add_rows(
-        self, name: str, sums: Sums, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, keys: Keys | None = None
+        self,
+        name: str,
+        sums: Sums,
+        *,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        keys: Keys | None = None,
+        is_planners: bool = False,
     ) -> Ints:
         """Requires `lower ≤ sums ≤ upper`, and gives the rows' positions."""
         count = len(sums)
         limits = _spread(lower, count) - sums.constant, _spread(upper, count) - sums.constant
-        block = Block(name, self.row_count, *limits, keys)
+        block = Block(name, self.row_count, *limits, keys, is_planners)
         if count:
             self.row_blocks.append(block)
             self._rows.append(sums.merged())

@@ -70,7 +70,9 @@ def require_solver(name: str) -> Any:
         known = list(pyo.SolverFactory)
         solver = pyo.SolverFactory(name) if name in known else None
         if solver is None:
-            raise OptionError(f"Pyomo knows no solver `{name}`; {did_you_mean(name, known) or 'try highs, cbc or glpk'}")
+            raise OptionError(
+                f"Pyomo knows no solver `{name}`; {did_you_mean(name, known) or 'try highs, cbc or glpk'}"
+            )
         if not solver.available(exception_flag=False):
             raise OptionError(f"the solver `{name}` is not installed; install it, or leave out --solver to use HiGHS")
     return solver

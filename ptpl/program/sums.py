@@ -106,6 +106,11 @@ class Sums:
         term_of[self.row] = np.arange(len(self.row))
         return term_of if np.count_nonzero(term_of >= 0) == len(self.row) else None
 
+    def between(self, first: int, end: int) -> Sums:
+        """A stretch of merged expressions, at the cost of that stretch alone."""
+        terms = slice(*np.searchsorted(self.row, [first, end]))
+        return Sums(self.row[terms] - first, self.column[terms], self.value[terms], self.constant[first:end])
+
     def summed(self, group: Ints, size: int) -> Sums:
         """Adds expression i into expression `group[i]` of `size` new ones; a group of -1 drops it."""
         row = group[self.row]
@@ -125,9 +130,10 @@ class Sums:
         key = self.row * width + self.column
         order = np.argsort(key, kind="stable")
         key, value = key[order], self.value[order]
-        is_first = np.r_[True, key[1:] != key[:-1]]
-        if not is_first.all():
-            key, value = key[is_first], np.add.reduceat(value, np.flatnonzero(is_first))
+        if (repeats := key[1:] == key[:-1]).any():
+            firsts = np.flatnonzero(np.r_[True, ~repeats])
+            key, size, value = key[firsts], np.add.reduceat(np.abs(value), firsts), np.add.reduceat(value, firsts)
+            value[np.abs(value) < 1e-13 * size] = 0.0  # all that is left of terms which cancel
         if not value.all():
             key, value = key[value != 0], value[value != 0]
         row, column = np.divmod(key, width)

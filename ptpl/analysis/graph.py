@@ -1,0 +1,111 @@
+"""A network unrolled over products and periods.
+
+A *pool* is one product at one site; a PC has two, for its inputs and for its outputs. A *node* is a pool in one
+period. A *move* takes goods from nodes and gives them to others, and a plan is a quantity for each move.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints
+
+
+class MoveKind(IntEnum):
+    CARRY = 0
+    MAKE = 1
+    HOLD = 2
+    DISCARD = 3
+    REUSE = 4  # a PC's own output becomes its input
+
+
+class Ends(NamedTuple):
+    """Where moves meet nodes, and how many units of the node's product one unit of the move stands for."""
+
+    move: Ints
+    node: Ints
+    amount: Floats
+
+    def where(self, kept: Bools) -> Ends:
+        return Ends(self.move[kept], self.node[kept], self.amount[kept])
+
+
+class Slots(NamedTuple):
+    """The periods in which each order can be delivered, sorted by order and period."""
+
+    order: Ints
+    period: Ints
+    node: Ints
+
+
+class Moves(NamedTuple):
+    """Sorted by kind. A shipment's period is that of its departure, and a make's that of its start."""
+
+    kind: Ints
+    asset: Ints
+    product: Ints
+    period: Ints
+    recipe: Ints
+    tail: Ints  # -1 for a supplier's and a recipe's make
+    head: Ints  # -1 where goods are discarded, or held past the horizon
+
+
+@dataclass(frozen=True)
+class Graph:
+    periods: int
+    pool_site: Ints
+    pool_product: Ints
+    moves: Moves
+    inputs: Ends  # of recipes
+    by_products: Ends
+    stocked: Floats  # by node: `initial` and `receipts`
+    slots: Slots
+
+    def __len__(self) -> int:
+        return len(self.moves.kind)
+
+    @property
+    def node_count(self) -> int:
+        return len(self.stocked)
+
+    def of_kind(self, kind: MoveKind) -> Ints:
+        first, end = np.searchsorted(self.moves.kind, np.array([kind, kind + 1], dtype=self.moves.kind.dtype))
+        return np.arange(first, end)
+
+    def site_of(self, node: Ints) -> Ints:
+        return self.pool_site[node // self.periods]
+
+    def product_of(self, node: Ints) -> Ints:
+        return self.pool_product[node // self.periods]
+
+    @cached_property
+    def takes(self) -> Ends:
+        return _ends(self.moves.tail, self.inputs)
+
+    @cached_property
+    def gives(self) -> Ends:
+        return _ends(self.moves.head, self.by_products)
+
+    def keeping(self, kept: Bools) -> Graph:
+        """The graph with only some of its moves; nodes keep their numbers."""
+        if kept.all():
+            return self
+        renumbered = np.cumsum(kept) - 1
+        inputs, by_products = (ends.where(kept[ends.move]) for ends in (self.inputs, self.by_products))
+        return replace(
+            self,
+            moves=Moves(*(column[kept] for column in self.moves)),
+            inputs=inputs._replace(move=renumbered[inputs.move]),
+            by_products=by_products._replace(move=renumbered[by_products.move]),
+        )
+
+
+def _ends(node: Ints, further: Ends) -> Ends:
+    move = np.flatnonzero(node >= 0).astype(np.int32)
+    plain = Ends(move, node[move], np.broadcast_to(1.0, len(move)))
+    return Ends(*map(np.concatenate, zip(plain, further, strict=True))) if len(further.move) else plain

@@ -1,0 +1,1 @@
+"""Bounds on loads, derived from the data: what other modellers guess as a big-M."""

@@ -1,0 +1,60 @@
+"""Carries bounds along a graph, with the goods or against them.
+
+Every pass starts from bounds that hold and only lowers them, so it may stop at any round.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.analysis.graph import Ends, Graph
+from ptpl.arrays import Floats, totals
+
+_WORK_ALLOWED = 2e8  # moves visited in one pass
+
+
+class Direction(NamedTuple):
+    """A node's bound is gathered over the `gathered` ends, and is handed to the moves on its `bounded` ends."""
+
+    gathered: Ends
+    bounded: Ends
+    rounds: int
+
+    @classmethod
+    def downstream(cls, graph: Graph) -> "Direction":
+        return cls(graph.gives, graph.takes, _rounds(graph))
+
+    @classmethod
+    def upstream(cls, graph: Graph) -> "Direction":
+        return cls(graph.takes, graph.gives, _rounds(graph))
+
+    def at_nodes(self, bound: Floats, own: Floats) -> Floats:
+        ends = self.gathered
+        return own + totals(ends.node, ends.amount * bound[ends.move], len(own))
+
+    def narrowed(self, bound: Floats, at_nodes: Floats) -> Floats:
+        """No move can exceed what any one of its nodes can provide or absorb."""
+        ends = self.bounded
+        for _ in range(self.rounds):
+            lowered = bound.copy()
+            np.minimum.at(lowered, ends.move, self.at_nodes(bound, at_nodes)[ends.node] / ends.amount)
+            if np.array_equal(lowered, bound):
+                break
+            bound = lowered
+        return bound
+
+    def accumulated(self, at_moves: Floats, at_nodes: Floats, most: Floats, most_at_nodes: Floats) -> Floats:
+        """What each move may have to carry for its own sake, and for the sake of all that its nodes lead to."""
+        ends, bound = self.bounded, most
+        for _ in range(self.rounds):
+            asked = np.minimum(self.at_nodes(bound, at_nodes), most_at_nodes)[ends.node] / ends.amount
+            lowered = np.minimum(bound, at_moves + totals(ends.move, asked, len(bound)))
+            if np.array_equal(lowered, bound):
+                break
+            bound = lowered
+        return bound
+
+
+def _rounds(graph: Graph) -> int:
+    longest_path = graph.periods + 4 * len(np.unique(graph.pool_site)) + len(graph.inputs.move) // graph.periods + 4
+    return int(min(longest_path, max(20, _WORK_ALLOWED // max(len(graph), 1))))

@@ -1,0 +1,84 @@
+"""Recognises the models in which some best plan sends each order along one path.
+
+That is so when every cost is concave and never falls, and nothing limits or forces a flow.
+"""
+
+import numpy as np
+
+from ptpl.analysis.features import ROUTES, Use, asset_words, first_beyond, of_loads, of_sites
+from ptpl.analysis.graph import MoveKind
+from ptpl.arrays import Bools, totals
+from ptpl.formulations.bounds.demand import serving_bounds
+from ptpl.formulations.bounds.derivation import Bounds
+from ptpl.formulations.bounds.limits import cell_limits
+from ptpl.formulations.layout import Layout
+from ptpl.formulations.loads import CellLoads
+from ptpl.model.columns import Numbers
+from ptpl.program.sums import Sums
+
+_ALLOWED = (
+    {"periods", "products", "warehouses", "modes", "handling", "product.weight", "product.integer", "lane.time"}
+    | {"stock", "stock.holding", "stock.storage", "stock.disposal"}
+    | {"order.backlog", "order.penalty", "order.price", "order.whole", "order.window"}
+    | of_loads("cost", "tariff", "fixed", "capacity", "usage", "setup")
+    | of_sites("time", "unit_time", "storage")
+    | ROUTES
+)
+
+
+def first_obstacle(layout: Layout) -> Use | None:
+    return first_beyond(layout.model, _ALLOWED) or _odd_term(layout) or _odd_cost(layout) or _binding_limit(layout)
+
+
+def _odd_term(layout: Layout) -> Use | None:
+    network, orders, stocks = layout.network, layout.network.orders, layout.network.stocks
+    if layout.keeps_time:
+        return Use(
+            "lanes that take time form a loop", network.lanes.time.origins.span(int(network.lanes.time.given.argmax()))
+        )
+    for order in np.flatnonzero(network.products.integer[orders.product] & (orders.quantity % 1 != 0))[:1].tolist():
+        return Use.at(f"the order {network.order_names[order]} is not a whole number", orders.declared, order)
+    for name, rate in (("holding", stocks.holding), ("disposal", stocks.disposal)):
+        for row in np.flatnonzero((rate.values < 0).any(axis=1))[:1].tolist():
+            return Use.at(f"{network.sites.names[stocks.site[row]]} has a negative `{name}`", rate.origins, row)
+    return None
+
+
+def _odd_cost(layout: Layout) -> Use | None:
+    loads, of = layout.network.loads, layout.cells.of
+    is_concave = layout.of_shape(lambda shape: shape.is_concave and shape.never_falls)
+    falls = (of(loads.cost) < 0) | (of(loads.fixed) < 0)
+    return _at_cell(layout, ~is_concave | falls, loads.cost, "has a cost that is not concave, or that falls")
+
+
+def _binding_limit(layout: Layout) -> Use | None:
+    network, graph, limits = layout.network, layout.graph, cell_limits(layout)
+    holding = graph.of_kind(MoveKind.HOLD)
+    site, product, period = graph.moves.asset[holding], graph.moves.product[holding], graph.moves.period[holding]
+    row = network.stock_row(site, product)
+    units, weight = network.stocks.storage[row, period], network.sites.storage[site, period]
+    if np.isinf(limits).all() and np.isinf(units).all() and np.isinf(weight).all():
+        return None
+    moves, nodes = serving_bounds(layout, np.full(len(graph), np.inf))
+    parts = CellLoads(layout, Sums.zeros(len(graph)), Bounds(moves, nodes, np.zeros(0))).by_product
+    most = totals(parts.cell, parts.bound, len(limits)) + totals(layout.whole_load, layout.setup, len(limits))
+    if found := _at_cell(layout, most > limits, network.loads.capacity, "has a limit on its load that can bind"):
+        return found
+    when = site * graph.periods + period
+    weighed = totals(when, moves[holding] * network.products.weight[product], len(network.sites) * graph.periods)[when]
+    for binds, storage, owner in (
+        (moves[holding] > units, network.stocks, row),
+        (weighed > weight, network.sites, site),
+    ):
+        for move in np.flatnonzero(binds)[:1].tolist():
+            description = f"{network.sites.names[site[move]]} has a `storage` that can bind"
+            return Use.at(description, storage.storage.origins, owner[move])
+    return None
+
+
+def _at_cell(layout: Layout, found: Bools, attribute: Numbers, what: str) -> Use | None:
+    if not found.any():
+        return None
+    network, row = layout.network, int(layout.cells.row[found.argmax()])
+    origins = attribute.origins if attribute.given[row] else network.loads.cost.origins
+    return Use.at(f"{asset_words(network, int(network.loads.asset[row]))} {what}", origins, row)

@@ -1,0 +1,59 @@
+"""What an encoding is given, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints
+from ptpl.formulations.labels import Labels
+from ptpl.program.program import Program
+from ptpl.program.sums import Sums
+
+
+@dataclass(frozen=True)
+class Pieces:
+    """Piece s of a load covers [low, high] and costs `intercept + slope × q`. They are sorted by load.
+
+    Pieces may jump, overlap, leave gaps or be single points. Choosing none means no load, at no cost.
+    """
+
+    load: Ints
+    low: Floats
+    high: Floats
+    intercept: Floats
+    slope: Floats
+    load_labels: Labels
+
+    def __len__(self) -> int:
+        return len(self.load)
+
+    def __getitem__(self, kept: Bools) -> Pieces:
+        low, high, intercept, slope = (column[kept] for column in (self.low, self.high, self.intercept, self.slope))
+        return Pieces(self.load[kept], low, high, intercept, slope, self.load_labels)
+
+    @property
+    def rank(self) -> Ints:
+        """Each piece's position among those of its load."""
+        return np.arange(len(self)) - np.searchsorted(self.load, self.load)
+
+    @property
+    def labels(self) -> Labels:
+        return self.load_labels[self.load].numbered(self.rank)
+
+    def limit_to_one(self, program: Program, chosen: Sums) -> None:
+        loads, entry = np.unique(self.load, return_inverse=True)
+        program.at_most("one_piece", chosen.summed(entry, len(loads)), 1.0, keys=self.load_labels[loads])
+
+
+class Encoded(NamedTuple):
+    """By piece: y, which is 1 if it is chosen, and z, which is the load if it is chosen and 0 otherwise."""
+
+    chosen: Sums
+    amount: Sums
+
+
+Encoding = Callable[[Program, Pieces], Encoded]

@@ -1,0 +1,99 @@
+"""Assembles the program of a network model, and reads a plan from its solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ptpl.arrays import Floats
+from ptpl.formulations import disaggregated
+from ptpl.formulations.algebra import add_charges, add_rules, add_variables
+from ptpl.formulations.bounds.derivation import Bounds
+from ptpl.formulations.clock import add_clock
+from ptpl.formulations.deliveries import Delivering, add_deliveries, order_costs, revenue_from
+from ptpl.formulations.encodings import ENCODINGS
+from ptpl.formulations.flows import add_balances, add_flows, stock_costs
+from ptpl.formulations.layout import Layout
+from ptpl.formulations.loads import CellLoads
+from ptpl.formulations.measures import Measures
+from ptpl.formulations.plans import plan_of
+from ptpl.formulations.pricing import Priced, Pricing
+from ptpl.formulations.service import add_service
+from ptpl.formulations.switches import add_gates, add_source_limits
+from ptpl.model.algebra import Measure
+from ptpl.model.plan import Plan
+from ptpl.program.program import Program
+from ptpl.program.sums import Sums
+
+
+@dataclass(frozen=True)
+class Choices:
+    name: str = "incremental"
+    margin_share: float = 1.0  # of the usual margin at a break that belongs to its dearer side
+    exact_service_near: tuple[float, ...] = ()
+
+
+@dataclass(frozen=True)
+class Formulation:
+    program: Program
+    loads: CellLoads
+    priced: Priced
+    delivering: Delivering
+    measures: Measures
+    charged: Sums  # what each tariff of a charge applies to
+
+    @property
+    def layout(self) -> Layout:
+        return self.loads.layout
+
+    def plan_from(self, values: Floats) -> Plan:
+        layout, measures, shipments = self.layout, self.measures, self.delivering.shipments
+        brought_by = np.full(len(layout.network.orders), -1)
+        is_chosen = shipments.brings.at(values) > 0.5
+        brought_by[shipments.order[is_chosen]] = shipments.move[is_chosen]
+        opened = np.intersect1d(layout.openers[measures.opened.at(values) > 0.5], layout.asked_if_opened)
+        plan = plan_of(layout, measures.flow.at(values), measures.delivered.at(values), brought_by)
+        return replace(plan, opened=opened, variables=measures.variables.at(values))
+
+
+def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
+    """Where a choice needs a bound and has none, it is left out, and the program is a relaxation."""
+    program, algebra = Program(), layout.model.algebra
+    is_split = choices.name == "disaggregated"
+    pricing = Pricing(program, ENCODINGS["multiple_choice" if is_split else choices.name], choices.margin_share)
+
+    flow = add_flows(program, layout, bounds.moves)
+    variables = add_variables(program, algebra)
+    delivering = add_deliveries(program, layout, flow)
+    delivered = delivering.delivered
+    add_balances(program, layout, flow, delivered)
+
+    loads = CellLoads(layout, flow, bounds)
+    priced = pricing.price(loads.amount, loads.terms)
+    opened = program.add_binaries("opened", len(layout.openers), keys=layout.load_labels[layout.openers])
+    loads.add_limits(program, priced.runs, opened)
+    add_gates(program, layout, flow, bounds, opened)
+    add_source_limits(program, layout, flow, bounds)
+    add_clock(program, loads, delivering)
+    if is_split:
+        disaggregated.split_by_order(program, layout, flow, delivered, priced, opened)
+
+    costs = [
+        priced.cost.total(),
+        (opened * layout.network.loads.opening[layout.openers]).total(),
+        stock_costs(layout, flow),
+        order_costs(layout, delivered),
+        add_service(program, layout, delivered, choices.exact_service_near),
+    ]
+    revenue = revenue_from(layout, delivered)
+    measures = Measures(layout, flow, delivered, variables, opened, priced.cost, revenue, Sums.zeros(1))
+    # Charges come between the rules: those without `cost` may be what keeps a charged amount from being negative.
+    add_rules(program, [rule for rule in algebra.rules if Measure("cost") not in rule.difference.terms], measures)
+    charges, charged = add_charges(pricing, algebra.charges, measures, bounds.charged)
+    measures = replace(measures, cost=Sums.added([*costs, charges], 1))
+    add_rules(program, [rule for rule in algebra.rules if Measure("cost") in rule.difference.terms], measures)
+
+    program.maximize = algebra.objective.maximize
+    program.objective = measures.cost if algebra.objective.is_least_cost else measures.of([algebra.objective.value])
+    return Formulation(program, loads, priced, delivering, measures, charged)

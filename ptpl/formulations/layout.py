@@ -1,0 +1,205 @@
+"""A model laid out for formulation: its graph, its loads, and which of them involve a yes-or-no choice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ptpl.analysis.cells import Cells, find_cells, worked
+from ptpl.analysis.graph import Graph, MoveKind
+from ptpl.analysis.tariff_shape import Shape, shape_of
+from ptpl.analysis.unrolling import unroll
+from ptpl.arrays import Bools, Floats, Ints, join, positions
+from ptpl.formulations.labels import Labels
+from ptpl.model.algebra import Linear
+from ptpl.model.model import Model
+from ptpl.model.network import Network
+from ptpl.model.tariff import Rate
+from ptpl.program.program import Key
+
+
+class Touches(NamedTuple):
+    """The moves that count as a use of each opener. A *side* is its own work, its receipts or its shipments."""
+
+    opener: Ints
+    move: Ints
+    side: Ints
+
+
+WORK, RECEIPTS, SHIPMENTS = range(3)
+
+
+@dataclass(frozen=True)
+class Layout:
+    model: Model
+    graph: Graph
+
+    @classmethod
+    def of(cls, model: Model) -> Layout:
+        return cls(model, unroll(model.network))
+
+    @property
+    def network(self) -> Network:
+        return self.model.network
+
+    @cached_property
+    def cells(self) -> Cells:
+        return find_cells(self.network, self.graph)
+
+    @cached_property
+    def tariff(self) -> Ints:
+        """By cell; -1 for a plain rate."""
+        return self.network.loads.tariff[self.cells.row, self.cells.period]
+
+    @cached_property
+    def shapes(self) -> list[Shape]:
+        """By tariff, and last that of a plain rate, so that -1 finds it."""
+        return [shape_of(tariff) for tariff in (*self.network.tariffs, Rate(1.0))]
+
+    def of_shape(self, fact: Callable[[Shape], float | bool]) -> NDArray[Any]:
+        """By cell: a fact about the shape of its tariff."""
+        return np.array([fact(shape) for shape in self.shapes])[self.tariff]
+
+    @cached_property
+    def whole_load(self) -> Ints:
+        """By cell: the cell of the same asset's whole load in the same period."""
+        cells, periods = self.cells, np.int64(self.graph.periods)
+        return positions(
+            cells.row * periods + cells.period, self.network.loads.asset[cells.row] * periods + cells.period
+        )
+
+    @cached_property
+    def setup(self) -> Floats:
+        """By cell: the set-up that it takes from a capacity, if there is one to take it from."""
+        setup = self.cells.of(self.network.loads.setup)
+        if not setup.any():
+            return setup
+        return np.where(np.isfinite(self.cells.of(self.network.loads.capacity))[self.whole_load], setup, 0.0)
+
+    @cached_property
+    def switched(self) -> Bools:
+        """By cell: whether it matters if there is any load at all."""
+        loads = self.network.loads
+        return np.asarray((self.cells.of(loads.fixed) != 0) | (self.cells.of(loads.min) > 0) | (self.setup > 0))
+
+    @cached_property
+    def expressions(self) -> list[Linear]:
+        """Every linear expression of the model's algebra."""
+        algebra = self.model.algebra
+        charged = [part for charge in algebra.charges for part in (charge.linear, *(of for _, of in charge.tariffs))]
+        return [algebra.objective.value, *(rule.difference for rule in algebra.rules), *charged]
+
+    @cached_property
+    def asked_if_opened(self) -> Ints:
+        asked = [measure.subject for amount in self.expressions for measure in amount.terms if measure.kind == "opened"]
+        return np.unique(np.array(asked, dtype=np.int64))
+
+    @cached_property
+    def openers(self) -> Ints:
+        """The rows of `loads` that are open or not: those with an `opening`, and those that `opened` asks about."""
+        return np.union1d(np.flatnonzero(self.network.loads.opening.values != 0), self.asked_if_opened)
+
+    @cached_property
+    def touches(self) -> Touches:
+        graph, loads = self.graph, self.network.loads
+        carrying = graph.of_kind(MoveKind.CARRY) if len(self.openers) else np.zeros(0, dtype=np.int64)
+        making = graph.of_kind(MoveKind.MAKE)
+        handled = np.isin(carrying, worked(self.network, graph)[0])
+        move = np.r_[making, carrying, carrying, carrying]
+        asset = np.r_[
+            graph.moves.asset[np.r_[making, carrying]],
+            graph.site_of(graph.moves.head[carrying]),
+            graph.site_of(graph.moves.tail[carrying]),
+        ]
+        side = np.r_[
+            [WORK] * len(making), np.repeat([WORK, RECEIPTS], len(carrying)), np.where(handled, WORK, SHIPMENTS)
+        ]
+        entry, opener = join(asset, loads.asset[self.openers])
+        product = loads.product[self.openers][opener]
+        counts = (product < 0) | (product == graph.moves.product[move[entry]])
+        return Touches(opener[counts], move[entry[counts]], side[entry[counts]].astype(np.int64))
+
+    @cached_property
+    def source_limited(self) -> Ints:
+        """The moves into sites that have more origins than their `max_sources` allows."""
+        sites, graph = self.network.sites, self.graph
+        if np.isinf(sites.max_sources.values).all():
+            return np.zeros(0, dtype=np.int64)
+        carrying = graph.of_kind(MoveKind.CARRY)
+        origin, destination = graph.site_of(graph.moves.tail[carrying]), graph.site_of(graph.moves.head[carrying])
+        origins = np.bincount(np.unique(destination * len(sites) + origin) // len(sites), minlength=len(sites))
+        return carrying[(origins > sites.max_sources.values)[destination]]
+
+    @cached_property
+    def keeps_time(self) -> bool:
+        """Whether the clock can rule a plan out: by a deadline, or by a loop of lanes that takes time."""
+        network, sites, lanes = self.network, self.network.sites, self.network.lanes
+        takes_time = any(times.values.any() for times in (sites.time, sites.unit_time, lanes.time))
+        if not network.horizon.on_clock or not takes_time:
+            return False
+        return bool(np.isfinite(network.orders.deadline.values).any()) or _has_loop(lanes.origin, lanes.destination)
+
+    @property
+    def move_labels(self) -> Labels:
+        return Labels(self._move_key, len(self.graph))
+
+    @property
+    def node_labels(self) -> Labels:
+        def key(node: int) -> Key:
+            pool, period = divmod(node, self.graph.periods)
+            return self.site_key(self.graph.pool_site[pool], self.graph.pool_product[pool], period)
+
+        return Labels(key, self.graph.node_count)
+
+    @property
+    def load_labels(self) -> Labels:
+        network, loads = self.network, self.network.loads
+        return Labels(lambda row: (network.asset_name(loads.asset[row]), self._product(loads.product[row])), len(loads))
+
+    @property
+    def period_labels(self) -> Labels:
+        return Labels(lambda period: (self.network.horizon.label(period),), self.graph.periods)
+
+    @property
+    def cell_labels(self) -> Labels:
+        return self.load_labels[self.cells.row].joined(self.period_labels[self.cells.period])
+
+    @property
+    def site_labels(self) -> Labels:
+        return Labels(lambda site: (self.network.sites.names[site],), len(self.network.sites))
+
+    @property
+    def order_labels(self) -> Labels:
+        return Labels(lambda order: (self.network.order_names[order],), len(self.network.orders))
+
+    def site_key(self, site: int, product: int, period: int) -> Key:
+        return self.network.sites.names[site], self._product(product), self.network.horizon.label(period)
+
+    def _product(self, product: int) -> str | None:
+        return self.network.products.names[product] if product >= 0 else None
+
+    def _move_key(self, move: int) -> Key:
+        network, moves, lanes = self.network, self.graph.moves, self.network.lanes
+        asset, product, period, recipe = moves.asset[move], moves.product[move], moves.period[move], moves.recipe[move]
+        if moves.kind[move] == MoveKind.CARRY:
+            lane, names = asset - len(network.sites), network.sites.names
+            route = names[lanes.origin[lane]], names[lanes.destination[lane]], network.mode_name(lanes.mode[lane])
+            return *route, self._product(product), network.horizon.label(period)
+        site, *rest = self.site_key(asset, product, period)
+        if moves.kind[move] == MoveKind.MAKE:
+            return site, network.mode_name(network.recipes[recipe].mode if recipe >= 0 else -1), *rest
+        return site, *rest
+
+
+def _has_loop(origin: Ints, destination: Ints) -> bool:
+    while len(origin):
+        inner = np.isin(origin, destination) & np.isin(destination, origin)
+        if inner.all():
+            return True
+        origin, destination = origin[inner], destination[inner]
+    return False

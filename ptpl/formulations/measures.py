@@ -1,0 +1,89 @@
+"""Turns the planner's linear expressions into expressions in a program's variables."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.analysis.cells import worked
+from ptpl.analysis.graph import MoveKind
+from ptpl.arrays import Ints, join
+from ptpl.formulations.layout import Layout
+from ptpl.model.algebra import Linear
+from ptpl.program.sums import Sums
+
+
+class _Atoms(NamedTuple):
+    """The smallest amounts of one kind of measure; -1 where one belongs to no single product, period or mode."""
+
+    amounts: Sums
+    subject: Ints
+    product: Ints | int = -1
+    period: Ints | int = -1
+    mode: Ints | int = -1
+
+
+@dataclass(frozen=True)
+class Measures:
+    layout: Layout
+    flow: Sums  # by move
+    delivered: Sums  # by slot
+    variables: Sums
+    opened: Sums  # by opener
+    cell_costs: Sums
+    revenue: Sums
+    cost: Sums
+
+    def of(self, expressions: Sequence[Linear]) -> Sums:
+        by_kind = defaultdict(list)
+        for position, expression in enumerate(expressions):
+            for (kind, *narrowing), weight in expression.terms.items():
+                by_kind[kind].append((position, weight, *narrowing))
+        size = len(expressions)
+        parts = [_matched(self._atoms(kind), np.array(terms).T, size) for kind, terms in by_kind.items()]
+        return Sums.added(parts, size) + [expression.constant for expression in expressions]
+
+    def _atoms(self, kind: str) -> _Atoms:
+        layout, network, graph, moves = self.layout, self.layout.network, self.layout.graph, self.layout.graph.moves
+        match kind:
+            case "flow":
+                move = graph.of_kind(MoveKind.CARRY)
+                lane = moves.asset[move] - len(network.sites)
+                return _Atoms(self.flow[move], lane, moves.product[move], moves.period[move], network.lanes.mode[lane])
+            case "made":
+                move, site, period = worked(network, graph)
+                mode = np.array([*(recipe.mode for recipe in network.recipes), -1])[moves.recipe[move]]
+                return _Atoms(self.flow[move], site, moves.product[move], period, mode)
+            case "stock":
+                move = graph.of_kind(MoveKind.HOLD)
+                return _Atoms(self.flow[move], moves.asset[move], moves.product[move], moves.period[move])
+            case "delivered":
+                orders, slots = network.orders, graph.slots
+                return _Atoms(self.delivered, orders.customer[slots.order], orders.product[slots.order], slots.period)
+            case "opened":
+                return _Atoms(self.opened, layout.openers)  # an asset's own row of `loads` has the asset's number
+            case "spend":
+                paid = Sums.stacked([self.cell_costs, self.opened * network.loads.opening[layout.openers]])
+                period = np.r_[layout.cells.period, np.full(len(layout.openers), -1)]
+                return _Atoms(paid, network.loads.asset[np.r_[layout.cells.row, layout.openers]], period=period)
+            case "var":
+                return _Atoms(self.variables, np.arange(len(self.variables)))
+        return _Atoms(self.cost if kind == "cost" else self.revenue, np.array([-1]))
+
+
+def _matched(atoms: _Atoms, terms: np.ndarray, size: int) -> Sums:
+    """Sums the atoms that each term covers. Terms that are narrowed in the same way are joined together."""
+    expression, weight, wanted = terms[0].astype(np.int64), terms[1], terms[2:].astype(np.int64) + 1
+    held = np.array([np.broadcast_to(column, len(atoms.amounts)) for column in atoms[1:]], dtype=np.int64) + 1
+    extent = np.maximum(wanted.max(axis=1), held.max(axis=1, initial=0)) + 1
+    parts = []
+    for narrowed in np.unique(wanted > 0, axis=1).T:
+        term = np.flatnonzero(((wanted > 0) == narrowed[:, None]).all(axis=0))
+        keys = (np.ravel_multi_index(tuple(side * narrowed[:, None]), extent) for side in (wanted[:, term], held))
+        which, atom = join(*keys)
+        parts.append((atoms.amounts[atom] * weight[term[which]]).summed(expression[term[which]], size))
+    return Sums.added(parts, size)

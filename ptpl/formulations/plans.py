@@ -1,0 +1,40 @@
+"""From quantities on a graph to a plan."""
+
+import numpy as np
+
+from ptpl.analysis.graph import MoveKind
+from ptpl.arrays import Floats, Ints, totals
+from ptpl.formulations.layout import Layout
+from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
+
+_NOISE = 1e-11  # of the largest quantity of the same product
+
+
+def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) -> Plan:
+    """`moved` is by move, `delivered` by slot, and `brought_by` names the move that brings each whole order."""
+    network, graph, moves, slots = layout.network, layout.graph, layout.graph.moves, layout.graph.slots
+    largest = np.zeros(len(network.products))
+    np.maximum.at(largest, moves.product, moved)
+
+    def used(kind: MoveKind) -> Ints:
+        move = graph.of_kind(kind)
+        return move[moved[move] > _NOISE * largest[moves.product[move]] + 1e-13]
+
+    def at_sites(move: Ints) -> SiteAmounts:
+        shape = len(network.sites), len(network.products), graph.periods
+        key = np.ravel_multi_index((moves.asset[move], moves.product[move], moves.period[move]), shape)
+        keys, entry = np.unique(key, return_inverse=True)
+        site, product, period = np.unravel_index(keys, shape)
+        return SiteAmounts(site, product, period, totals(entry, moved[move], len(keys)))
+
+    carried, made = used(MoveKind.CARRY), used(MoveKind.MAKE)
+    slot = np.flatnonzero(delivered > _NOISE * network.orders.quantity[slots.order])
+    shipment = np.where(network.orders.whole.values, brought_by, -1)[slots.order[slot]]
+    lane, departure = np.r_[moves.asset - len(network.sites), -1][shipment], np.r_[moves.period, -1][shipment]
+    return Plan(
+        Flows(moves.asset[carried] - len(network.sites), moves.product[carried], moves.period[carried], moved[carried]),
+        Production(moves.asset[made], moves.product[made], moves.period[made], moved[made], moves.recipe[made]),
+        at_sites(used(MoveKind.HOLD)) if len(network.sites) else SiteAmounts(),
+        at_sites(used(MoveKind.DISCARD)) if len(network.sites) else SiteAmounts(),
+        Deliveries(slots.order[slot], slots.period[slot], delivered[slot], lane, departure),
+    )

@@ -1,0 +1,214 @@
+"""Prices loads under their tariffs, each in the simplest way that is exact.
+
+A rate needs nothing, and a convex tariff only bands. Trucks are counted. Anything else chooses among pieces.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from ptpl.analysis.pieces import pieces as pieces_of
+from ptpl.analysis.segments import Segment, has_trucks, last_truck, parts_of
+from ptpl.analysis.tariff_shape import shape_of, spelled_out
+from ptpl.arrays import Bools, Floats, Ints, ranges
+from ptpl.formulations.encodings.encoding import Encoded, Encoding, Pieces
+from ptpl.formulations.labels import Labels
+from ptpl.model.tariff import Least, Most, Rate, Scaled, Sum, Tariff, Truckload, WithCharges
+from ptpl.program.program import Program
+from ptpl.program.sums import Sums
+
+_FREE = (Segment(0.0, math.inf, 0.0, 0.0),)
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Load i is zero or between `least` and `bound`, and costs `fixed + factor × tariffs[tariff]` if it is not zero.
+
+    A tariff of -1 is a rate of 1. A `switched` load needs a yes-or-no variable whatever its tariff.
+    """
+
+    tariffs: Sequence[Tariff]
+    tariff: Ints
+    factor: Floats
+    fixed: Floats
+    least: Floats
+    bound: Floats
+    switched: Bools
+    labels: Labels
+
+    @classmethod
+    def plain(cls, tariffs: Sequence[Tariff], tariff: Ints, bound: Floats, labels: Labels) -> Terms:
+        none = np.zeros(len(bound))
+        return cls(tariffs, tariff, none + 1, none, none, bound, none > 0, labels)
+
+
+@dataclass(frozen=True)
+class Priced:
+    cost: Sums  # by load
+    runs: Sums  # by load: 1 if it is not zero, for those that have pieces
+    pieces: Pieces
+    encoded: Encoded
+
+
+@lru_cache(maxsize=4096)
+def needs_bound(tariff: Tariff) -> bool:
+    """Whether pricing it takes a choice that only a bound on the load can enforce."""
+    if not has_trucks(tariff):
+        return not shape_of(tariff).is_convex
+    return isinstance(tariff, WithCharges | Least) or _is_reversed(tariff) or any(map(needs_bound, parts_of(tariff)))
+
+
+def _is_reversed(tariff: Tariff) -> bool:
+    return isinstance(tariff, Scaled) and tariff.factor < 0
+
+
+def cut_pieces(terms: Terms, by_tariff: Bools, by_switch: Bools, margin_share: float = 1.0) -> Pieces:
+    """The pieces of some loads, cut to what each load can be: those of its tariff, or one that only switches it on."""
+    load = np.flatnonzero(by_tariff | by_switch)
+    used, entry = np.unique(np.where(by_tariff[load], terms.tariff[load], -1), return_inverse=True)
+    tops = np.zeros(len(used))
+    np.maximum.at(tops, entry, terms.bound[load])
+    lists = [
+        pieces_of(terms.tariffs[i], top if has_trucks(terms.tariffs[i]) else math.inf, margin_share)
+        if i >= 0
+        else _FREE
+        for i, top in zip(used.tolist(), tops.tolist(), strict=True)
+    ]
+    counts = np.array([len(found) for found in lists], dtype=np.int64)
+    which, piece = ranges((np.cumsum(counts) - counts)[entry], counts[entry])
+    low, high, intercept, slope = np.array([one for found in lists for one in found]).reshape(-1, 4)[piece].T
+    load, factor = load[which], terms.factor[load[which]]
+    low, high = np.maximum(low, terms.least[load]), np.minimum(high, terms.bound[load])
+    cut = Pieces(load, low, np.maximum(high, low), factor * intercept + terms.fixed[load], factor * slope, terms.labels)
+    return _without_needless_points(cut[(low <= high * (1 + 1e-9)) & (high > 0)])
+
+
+def _without_needless_points(pieces: Pieces) -> Pieces:
+    """A bound on a break leaves a point of the next piece, which matters only if it is cheaper."""
+    load, low, high = pieces.load, pieces.low, pieces.high
+    before = np.roll(pieces.intercept, 1) + np.roll(pieces.slope, 1) * low
+    own = pieces.intercept + pieces.slope * low
+    is_covered = (np.roll(load, 1) == load) & (np.roll(high, 1) >= low) & (before <= own + 1e-12 * np.abs(own))
+    return pieces[~((high <= low) & is_covered & (pieces.rank > 0))]
+
+
+@dataclass(frozen=True)
+class Pricing:
+    program: Program
+    encoding: Encoding
+    margin_share: float = 1.0
+
+    def price(self, loads: Sums, terms: Terms) -> Priced:
+        """A load that needs a bound and has none is priced by a line below its tariff, which makes a relaxation."""
+        every = [*terms.tariffs, Rate(1.0)]
+        shapes = [shape_of(tariff) for tariff in every]
+
+        def by_load(values: Sequence[float | bool]) -> np.ndarray:
+            return np.array(values)[terms.tariff]
+
+        is_unbounded = np.isinf(terms.bound) & (terms.switched | by_load([needs_bound(tariff) for tariff in every]))
+        by_line = by_load([shape.is_linear for shape in shapes]) | is_unbounded
+        by_trucks = by_load([has_trucks(tariff) and not _is_reversed(tariff) for tariff in every]) & ~by_line
+        by_bands = by_load([shape.is_convex for shape in shapes]) & ~by_line & ~terms.switched
+        pieces = cut_pieces(terms, ~(by_line | by_trucks | by_bands), terms.switched & ~is_unbounded, self.margin_share)
+        encoded = self._choose(loads, pieces, (terms.switched | ~(by_line | by_trucks | by_bands)) & ~is_unbounded)
+
+        size = len(loads)
+        costs = [
+            loads * (terms.factor * by_load([shape.trend for shape in shapes]) * by_line),
+            (encoded.chosen * pieces.intercept + encoded.amount * pieces.slope).summed(pieces.load, size),
+            self._bands(loads, terms, by_bands),
+            *self._trucks(loads, terms, by_trucks),
+        ]
+        below = terms.factor * by_load([shape.below for shape in shapes]) * is_unbounded
+        return Priced(Sums.added(costs, size) + below, encoded.chosen.summed(pieces.load, size), pieces, encoded)
+
+    def _choose(self, loads: Sums, pieces: Pieces, choosing: Bools) -> Encoded:
+        """A load of one piece is its own amount, and the same in every encoding."""
+        counts = np.bincount(pieces.load, minlength=len(loads))
+        is_lone = counts[pieces.load] == 1
+        lone, several = pieces[is_lone], pieces[~is_lone]
+        labels, load, has_floor = lone.load_labels[lone.load], loads[lone.load], lone.low > 0
+        runs = self.program.add_binaries("runs", len(lone), keys=labels)
+        self.program.at_most("load_high", load, runs * lone.high, keys=labels)
+        self.program.at_least("load_low", load[has_floor], (runs * lone.low)[has_floor], keys=labels[has_floor])
+        encoded = self.encoding(self.program, several)
+        split = np.flatnonzero(choosing & (counts != 1))
+        total = encoded.amount.summed(several.load, len(loads))[split]
+        self.program.equal("load_in_pieces", loads[split], total, keys=pieces.load_labels[split])
+        place = np.r_[np.flatnonzero(is_lone), np.flatnonzero(~is_lone)]
+        return Encoded(
+            *(Sums.stacked(pair).summed(place, len(pieces)) for pair in zip((runs, load), encoded, strict=True))
+        )
+
+    def _bands(self, loads: Sums, terms: Terms, convex: Bools) -> Sums:
+        """Rates that rise fill in order by themselves."""
+        bands = cut_pieces(terms, convex, convex)
+        filled = self.program.add_columns("band", len(bands), upper=bands.high - bands.low, keys=bands.labels)
+        load = np.flatnonzero(convex)
+        self.program.equal(
+            "load_in_bands", loads[load], filled.summed(bands.load, len(loads))[load], keys=terms.labels[load]
+        )
+        return (filled * bands.slope).summed(bands.load, len(loads))
+
+    def _trucks(self, loads: Sums, terms: Terms, by_trucks: Bools) -> list[Sums]:
+        costs = []
+        for tariff in np.unique(terms.tariff[by_trucks]).tolist():
+            load = np.flatnonzero(by_trucks & (terms.tariff == tariff))
+            cost = self._under(terms.tariffs[tariff], loads[load], terms.bound[load], terms.labels[load])
+            costs.append((cost * terms.factor[load]).summed(load, len(loads)))
+        return costs
+
+    def _under(self, tariff: Tariff, loads: Sums, bound: Floats, labels: Labels) -> Sums:
+        """Follows the tariff as it was written down to its trucks, so that their number never matters."""
+        if not has_trucks(tariff) or _is_reversed(tariff):
+            return self.price(loads, Terms.plain([tariff], np.zeros(len(loads), dtype=np.int64), bound, labels)).cost
+        match tariff:
+            case Truckload():
+                return self._counted(tariff, loads, bound, labels)
+            case Scaled():
+                return self._under(tariff.base, loads, bound, labels) * tariff.factor
+            case Sum():
+                return Sums.added((self._under(part, loads, bound, labels) for part in _regrouped(tariff)), len(loads))
+            case Most():
+                cost = self.program.add_columns("highest_cost", len(loads), lower=-np.inf, keys=labels)
+                for part in _regrouped(tariff):
+                    self.program.at_least("at_least", cost, self._under(part, loads, bound, labels), keys=labels)
+                return cost
+            case Least():
+                return self._cheapest(_regrouped(tariff), loads, bound, labels)
+            case WithCharges():
+                return self._under(spelled_out(tariff), loads, bound, labels)
+        raise TypeError(f"no pricing is defined for {tariff}")
+
+    def _counted(self, tariff: Truckload, loads: Sums, bound: Floats, labels: Labels) -> Sums:
+        most = np.ceil(bound / tariff.size)
+        trucks = self.program.add_columns("trucks", len(loads), upper=most, integer=True, keys=labels)
+        if tariff.rest is None:
+            self.program.at_most("truck_room", loads, trucks * tariff.size, keys=labels)
+            return trucks * tariff.truck_price
+        room = np.minimum(bound, tariff.size)
+        rest = self.program.add_columns("last_truck", len(loads), upper=room, keys=labels)
+        self.program.equal("truck_loads", loads, trucks * tariff.size + rest, keys=labels)
+        return trucks * tariff.truck_price + self._under(last_truck(tariff), rest, room, labels)
+
+    def _cheapest(self, options: Sequence[Tariff], loads: Sums, bound: Floats, labels: Labels) -> Sums:
+        size = len(loads)
+        picks = [self.program.add_binaries("option", size, keys=labels) for _ in options]
+        shares = [self.program.add_columns("option_load", size, upper=bound, keys=labels) for _ in options]
+        self.program.at_most("one_option", Sums.added(picks, size), 1.0, keys=labels)
+        self.program.equal("load_in_options", loads, Sums.added(shares, size), keys=labels)
+        for pick, share in zip(picks, shares, strict=True):
+            self.program.at_most("option_room", share, pick * bound, keys=labels)
+        return Sums.added((self._under(*pair, bound, labels) for pair in zip(options, shares, strict=True)), size)
+
+
+def _regrouped(tariff: Sum | Least | Most) -> list[Tariff]:
+    """Its parts with trucks, and all the others as one."""
+    plain = tuple(part for part in tariff.parts if not has_trucks(part))
+    return [*filter(has_trucks, tariff.parts), *([replace(tariff, parts=plain)] if plain else [])]

@@ -1,0 +1,53 @@
+"""Runs the method that the settings name, or says why it cannot."""
+
+from ptpl.analysis.gains import invented_costs
+from ptpl.diagnostics import Label, ModelError, fail
+from ptpl.methods.method import DeclinedError, Obstacle
+from ptpl.methods.registry import method_named, methods_for, obstacle_to
+from ptpl.model.model import AnyModel, Model
+from ptpl.model.outcome import Outcome
+from ptpl.model.settings import Settings
+from ptpl.run import Run
+from ptpl.wording import listed
+
+
+def solve(model: AnyModel, run: Run) -> Outcome:
+    require_solvable(model, run.settings)
+    name = run.settings.method
+    if name == "auto" and isinstance(model, Model):
+        from ptpl.methods.auto import choose_and_run
+
+        return choose_and_run(model, run)
+    name = "policy" if name == "auto" else name
+    try:
+        return method_named(name).run(model, run)
+    except DeclinedError as declined:
+        raise _refusal(name, declined.obstacle, model, run.settings) from None
+
+
+def require_solvable(model: AnyModel, settings: Settings) -> None:
+    """Raises every error that stands between a sound model and its method, without solving."""
+    if settings.solver != "highs":
+        from ptpl.program.solving import require_back_end
+
+        require_back_end(settings)
+    if isinstance(model, Model) and (invented := invented_costs(model)):
+        raise ModelError(invented)
+    name = settings.method if settings.method != "auto" else "mip" if isinstance(model, Model) else "policy"
+    if (settings.formulation or settings.cuts) and name != "mip":
+        word = "relax" if settings.relax else "formulate" if settings.formulation else "with cuts"
+        message = f"`{word}` is for the method `mip`, and `{name}` has a way of its own"
+        raise fail(
+            "wrong-method", message, settings.formulation_span or settings.method_span, "leave out one of the two"
+        )
+    takes_any_network = name == "mip" and isinstance(model, Model)
+    if not takes_any_network and (obstacle := obstacle_to(name, model)):
+        raise _refusal(name, obstacle, model, settings)
+
+
+def _refusal(name: str, obstacle: Obstacle, model: AnyModel, settings: Settings) -> ModelError:
+    fitting = [f"`{other}`" for other in methods_for(model) if other != name and obstacle_to(other, model) is None]
+    advice = f"{listed(fitting, most=9)} {'fit' if len(fitting) > 1 else 'fits'} this model" if fitting else None
+    related = [Label(obstacle.span, "this stands in its way")] if obstacle.span and settings.method_span else []
+    span = settings.method_span or obstacle.span
+    return fail("wrong-method", f"`{name}` does not apply: {obstacle.reason}", span, advice, related)

@@ -1,0 +1,51 @@
+"""`mip`: the mixed-integer program, in the best formulation unless one is named."""
+
+from ptpl.formulations.bounds.derivation import derive_bounds
+from ptpl.formulations.choice import path_graphs
+from ptpl.formulations.formulation import Choices
+from ptpl.formulations.layout import Layout
+from ptpl.methods.method import Method
+from ptpl.methods.mip.certification import search_without_valid_bounds
+from ptpl.methods.mip.search import relax, relaxed_outcome, search
+from ptpl.methods.rounding.search import PathSearch
+from ptpl.model.model import Model
+from ptpl.model.outcome import Outcome
+from ptpl.run import Run
+
+
+def _run(model: Model, run: Run) -> Outcome:
+    if run.settings.formulation is None and not run.settings.cuts and has_whole_orders_on_a_clock(model):
+        from ptpl.methods.deadlines import strong
+
+        if strong.obstacle(model) is None:
+            return strong.run(model, run)
+    with run.timing("build"):
+        layout = Layout.of(model)
+        graphs = path_graphs(layout, run.settings)
+    if graphs is None:
+        return solve_aggregate(layout, run)
+    paths = PathSearch(graphs, run)
+    if run.settings.relax:
+        return relaxed_outcome(paths.relax(), "disaggregated")
+    paths.close_the_gap()
+    return paths.outcome("mip")
+
+
+def has_whole_orders_on_a_clock(model: Model) -> bool:
+    """Only then is it worth loading the methods for deadlines."""
+    return model.network.horizon.on_clock and bool(model.network.orders.whole.values.any())
+
+
+def solve_aggregate(layout: Layout, run: Run) -> Outcome:
+    """With a variable for each move, which any model allows."""
+    name = run.settings.formulation or Choices().name
+    with run.timing("build"):
+        derivation = derive_bounds(layout)
+    if run.settings.relax:
+        return relax(layout, derivation.without_guesses, name, run)
+    if derivation.is_settled:
+        return search(layout, derivation.valid, name, run)
+    return search_without_valid_bounds(layout, derivation, name, run)
+
+
+METHOD: Method[Model] = Method("mip", "the mixed-integer program", lambda _: None, _run)

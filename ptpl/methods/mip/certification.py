@@ -1,0 +1,107 @@
+"""Finds valid bounds on loads where the data alone gives none, or none of a usable size.
+
+A plan is found under guessed bounds. Every better plan satisfies the LP relaxation without them and costs no more, so
+the most that a load can be in that LP is a valid bound.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.analysis.features import asset_words
+from ptpl.arrays import Bools, Floats
+from ptpl.diagnostics import Diagnostic, ModelError
+from ptpl.formulations.bounds.derivation import Bounds, Derivation
+from ptpl.formulations.bounds.limits import consistent
+from ptpl.formulations.formulation import Choices, formulate
+from ptpl.formulations.layout import Layout
+from ptpl.methods.conclusion import better, with_bound
+from ptpl.methods.mip.search import search
+from ptpl.model.outcome import Outcome
+from ptpl.program.highs import Highs
+from ptpl.program.matrix import Matrix
+from ptpl.program.solving import solve
+from ptpl.program.sums import Sums
+from ptpl.run import Run
+
+_ROUGH_GAP = 0.02
+_MOST_SINGLE_LPS = 300
+_WIDENING = 100
+
+
+class Certified(NamedTuple):
+    bounds: Bounds
+    first: Outcome  # the plan found on the way, under a bound that holds without any guess
+    missing: Diagnostic | None  # asks for a limit, where `bounds` still holds a guess
+
+
+def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: str, run: Run) -> Outcome:
+    bounds, first, missing = certify(layout, derivation, run)
+    if first.status in ("optimal", "infeasible", "unbounded") and first.formulation == name and not run.settings.cuts:
+        return first
+    maximize, found = layout.model.algebra.objective.maximize, search(layout, bounds, name, run)
+    if missing:
+        found = replace(found, bound=None, status="feasible" if found.plan else found.status)
+    best = replace(better(found, first, maximize, run), formulation=name, details=found.details)
+    if missing and best.status == "infeasible" and first.status != "infeasible":
+        return replace(best, notes=[replace(missing, severity="note")])
+    return replace(best, notes=[replace(missing, severity="warning")]) if missing and best.status != "optimal" else best
+
+
+def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
+    maximize, name = layout.model.algebra.objective.maximize, Choices().name
+    rough = run.changed(gap=max(run.settings.gap, _ROUGH_GAP), cuts=False).within(run.remaining / 3)
+    first = search(layout, derivation.trial, name, rough)
+    if first.status == "unbounded":
+        return Certified(derivation.trial, first, None)
+    first = replace(first, bound=None, status="feasible" if first.plan else "no_plan")
+
+    loose = formulate(layout, derivation.without_guesses, Choices())
+    relaxed = solve(loose.program, run.silent(), matrix=loose.program.matrix().relaxed())
+    if relaxed.status == "infeasible" and first.plan is None:
+        return Certified(derivation.trial, replace(first, status="infeasible"), None)
+    first = with_bound(first, relaxed.bound, maximize, run)
+    if first.objective is not None:
+        cutoff = first.objective + (-1 if maximize else 1) * 1e-6 * max(abs(first.objective), 1.0)
+        (loose.program.at_least if maximize else loose.program.at_most)("cutoff", loose.program.objective, cutoff)
+
+    is_open = np.r_[derivation.open_moves, derivation.open_charges]
+    most = np.r_[derivation.valid.moves, derivation.valid.charged]
+    wanted = Sums.stacked([loose.measures.flow, loose.charged])[is_open]
+    most[is_open] = np.minimum(most[is_open], _largest(loose.program.matrix().relaxed(), wanted, run))
+    unproved = is_open & np.isinf(most)
+    missing = _request_for_a_limit(layout, unproved) if unproved.any() else None
+    if missing and relaxed.status == "unbounded":
+        raise ModelError([missing])
+    most[unproved] = _WIDENING * np.r_[derivation.trial.moves, derivation.trial.charged][unproved]
+    moves, charged = np.split(most, [len(layout.graph)])
+    return Certified(Bounds(consistent(layout, moves), derivation.valid.nodes, charged), first, missing)
+
+
+def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
+    """A bound on each amount. None is negative, so among many, the largest sum of a group bounds its members."""
+    highs, columns = Highs.holding(matrix.without_objective()), np.arange(matrix.column_count)
+    largest = np.full(len(amounts), np.inf)
+    groups = min(len(amounts), _MOST_SINGLE_LPS, max(1, 2_000_000 // max(len(matrix.value), 1)))
+    for group in np.array_split(np.arange(len(amounts)), groups):
+        total = amounts[group].total()
+        highs.set_costs(columns, matrix.minimizing(total if matrix.maximize else -total).cost)
+        found = highs.solve(run.silent())
+        if found.status == "optimal" and found.values is not None:
+            largest[group] = max(total.at(found.values)[0], 0.0) * (1 + 1e-6) + 1e-6
+    return largest
+
+
+def _request_for_a_limit(layout: Layout, unproved: Bools) -> Diagnostic:
+    network, moves, position = layout.network, len(layout.graph), int(unproved.argmax())
+    if position < moves:
+        asset = int(layout.graph.moves.asset[position])
+        what, span = f"the load of {asset_words(network, asset)}", network.asset_span(asset)
+        advice = "give it a `capacity`"
+    else:
+        charge = [charge for charge in layout.model.algebra.charges for _ in charge.tariffs][position - moves]
+        what, span = f"the amount that the charge `{charge.name}` prices", charge.span
+        advice = "give its variables a `max`, or its sites and lanes a `capacity`"
+    message = f"nothing in the model limits {what}, and without a limit no plan can be proved best"
+    return Diagnostic("error", "needs-capacity", message, span, advice)
