@@ -12,12 +12,20 @@ from ptpl.syntax.lexer import Token
 from ptpl.syntax.literals import PATH_HELP, composed, number_value, unescaped
 
 _CONSTANTS = {"true": True, "false": False, "none": None}
-_DECLARING = re.compile(r'(?!(?:lane|recipe|default|for|if)\b)\w+\s+(?!from\b)(?:([^\W\d]\w*)|"([^"{\\\n]*)")')
+_DECLARING = re.compile(
+    r"""(?!(?:lane|recipe|default|for|if)\b) \w+ \s+ (?!from\b)
+    (?: "([^"{\\\n]*)"
+      | ['‘“] ([^'’”\n]*) ['’”]             # in the wrong quotes
+      | (\w+ (?:[ -]\w+)*) [ ]* (?:\{|$)    # perhaps with spaces, and no quotes
+      | (\w+)
+    )""",
+    re.VERBOSE,
+)
 
 
 def broken(span: Span) -> ast.Broken:
     found = _DECLARING.match(composed(span.text))
-    return ast.Broken(span, (found[1] or found[2]) if found else None)
+    return ast.Broken(span, next(filter(None, found.groups()), None) if found else None)
 
 
 def _word(token: Token) -> Any:

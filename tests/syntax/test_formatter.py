@@ -15,6 +15,7 @@ def test_the_standard_style_is_left_alone():
     ("before", "after"),
     [
         ("", ""),
+        (", # after a comma", "# after a comma\n"),
         ("\n\n# alone  ", "# alone\n"),
         ("lane  A->B{cost:1+2*-x,},pc C", "lane A -> B { cost: 1 + 2 * -x }\npc C\n"),
         ("pc A\n\n\n\npc B {\n\n\tcost: 1,\n\n\n\tmin: 2\n\n}\n\n", "pc A\n\npc B {\n  cost: 1\n\n  min: 2\n}\n"),

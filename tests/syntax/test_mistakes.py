@@ -87,3 +87,9 @@ def test_a_faulty_statement_keeps_the_name_it_seems_to_declare():
 
 def test_a_flood_of_errors_is_cut_short():
     assert [found.severity for found in mistakes_in("what is this\n" * 500)] == ["error"] * 100 + ["note"]
+
+
+@pytest.mark.parametrize("name", ["New York", "“New York”", "'New York'"])
+def test_a_name_that_lacks_its_quotes_is_still_recognized(name):
+    module, _ = parse(source(f"customer {name} {{ demand: 1 }}"))
+    assert module.statements[0].declares == "New York"

@@ -20,7 +20,7 @@ def format_source(source: Source) -> str:
         module, mistakes = parse(source)
         if mistakes:
             raise ModelError(mistakes)
-        text = render(StatementWriter(module).module(), WIDTH).lstrip("\n")
+        text = render(StatementWriter(module).module(), WIDTH).lstrip()
         if text != source.text and not _says_the_same(module, Source(source.name, text)):
             raise InternalError(f"formatting would change the meaning of `{source.name}`, so it was left as it is")
     return text

@@ -18,7 +18,7 @@ class Break:
 
 @dataclass(slots=True)
 class Trailer:
-    """Text that appears only in a broken group and never causes a break: a last comma, a comment."""
+    """Text that appears only in a broken group, and does not make that group too wide: a last comma, a comment."""
 
     text: str
 
@@ -43,6 +43,7 @@ Document = str | Break | Trailer | Indent | Group | list["Document"]
 SPACE = Break(" ")
 NOTHING = Break("")
 LINE_END = Break(None)
+LAST_COMMA = Trailer(",")
 
 _Pending = tuple[Document, int, bool]  # with its indentation, and whether its group is broken
 
@@ -75,7 +76,7 @@ def render(document: Document, width: int) -> str:
 def _fits(group: Group, pending: list[_Pending], room: int) -> bool:
     """Whether the group fits on the line, with all that follows it up to the next possible break."""
     own = (leaf.flat or "" if isinstance(leaf, Break) else leaf for leaf in _leaves(group))
-    following = (leaf for part, _, _ in reversed(pending) for leaf in _leaves(part))
+    following = (leaf for part, _, _ in reversed(pending) for leaf in _leaves("," if part is LAST_COMMA else part))
     for leaf in chain(own, following):
         if isinstance(leaf, Break):
             break

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from ptpl.diagnostics import Span
 from ptpl.syntax import nodes as ast
-from ptpl.syntax.formatter.document import LINE_END, NOTHING, SPACE, Break, Document, Group, Indent, Trailer
+from ptpl.syntax.formatter.document import LAST_COMMA, LINE_END, NOTHING, SPACE, Break, Document, Group, Indent
 from ptpl.syntax.formatter.gaps import Gaps
 
 Item = TypeVar("Item", bound=ast.Node)
@@ -119,7 +119,7 @@ class ExpressionWriter:
             gap = self.gaps.before(item.span.start, usual, first=not number, last=False)
             comma = "," if number + 1 < len(items) else ""
             inside += [Group(gap, write(item), comma)] if filled and number else [gap, write(item), comma]
-        return self._closed(brackets, end, [inside, Trailer(",")] if items else [], edge if items else "")
+        return self._closed(brackets, end, [inside, LAST_COMMA] if items else [], edge if items else "")
 
     def enclosed(self, brackets: str, end: int, item: Item, write: Callable[[Item], Document]) -> Document:
         inside = [self.gaps.before(item.span.start, NOTHING), write(item)]
