@@ -5,8 +5,6 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from ptpl.tables.names import quoted
-
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
     spelling: number for number, name in enumerate(_MONTH_NAMES.split(" "), start=1) for spelling in (name, name[:3])
@@ -16,6 +14,7 @@ _MIDNIGHT = r"(?:,?[ T](?:0?0:00(?::00(?:\.0+)?)?(?:Z|\+00:00)?|12:00(?::00)?\sA
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
+_DAY_AND_YEAR = re.compile(r"\d\D+\d\d|\d{4}\D\d")  # turns most other texts away at a glance
 _SPELLINGS = [
     re.compile(_WEEKDAY + spelling + _MIDNIGHT, re.IGNORECASE | re.ASCII)
     for spelling in (
@@ -32,7 +31,7 @@ _SPELLINGS = [
 
 def date_readings(text: str) -> tuple[str | None, str | None]:
     """The ISO date that a text names if the day comes first, and if the month does; None where it names none."""
-    for spelling in _SPELLINGS:
+    for spelling in _SPELLINGS if _DAY_AND_YEAR.search(text) else ():
         if parts := spelling.fullmatch(text):
             if "one" in spelling.groupindex:
                 year, one, other = parts.group("year", "one", "other")
@@ -66,7 +65,7 @@ def date_problem(text: str) -> str | None:
     """Why a text that `iso_dates` left alone cannot be used as a date, if it looks like one."""
     dates = [date for date in date_readings(text) if date]
     if len(dates) == 1:
-        return f"{quoted(text)} is among dates with the day and month the other way round; write it as {dates[0]}"
+        return f"`{text}` is among dates with the day and month the other way round; write it as {dates[0]}"
     if len(set(dates)) == 2:
-        return f"the date {quoted(text)} is ambiguous: write it as {dates[0]} or {dates[1]}"
+        return f"the date `{text}` is ambiguous: write it as {dates[0]} or {dates[1]}"
     return None

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from ptpl.tables.dates import date_readings
+
 _INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
@@ -19,8 +21,14 @@ def tidy(text: str) -> str:
 
 
 def fold(name: str) -> str:
-    """The key by which names match, whatever their case, spaces and accent composition."""
+    """The key by which names match, whatever their case, spaces and accent composition.
+
+    A date's key is its ISO form, so that a cell, which is read as that, finds a period labelled `15 Mar 2027`.
+    """
     folded = " ".join(name.casefold().split())
+    day_first, month_first = date_readings(folded)
+    if len(dates := {day_first, month_first} - {None}) == 1:
+        return str(dates.pop())
     return folded if folded.isascii() else unicodedata.normalize("NFC", folded)
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from ptpl.tables import fold
 from tests.tables.reading import read, texts, values
 
 
@@ -24,7 +25,7 @@ def dates(*cells):
     ],
 )
 def test_a_date_reads_as_iso_text(text):
-    assert values(dates(text), "day") == ["2027-03-15"]
+    assert values(dates(text), "day") == ["2027-03-15"] == [fold(text)]
 
 
 def test_the_column_settles_the_order():
