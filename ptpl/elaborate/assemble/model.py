@@ -1,0 +1,90 @@
+"""Finishes a draft whose statements have all run."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from ptpl.diagnostics import Diagnostic, Source
+from ptpl.elaborate.assemble.checks import check_attributes
+from ptpl.elaborate.assemble.firms import firms_of
+from ptpl.elaborate.assemble.network import network_of
+from ptpl.elaborate.assemble.orders import check_orders, orders_of
+from ptpl.elaborate.draft import Draft
+from ptpl.elaborate.mentions import walk
+from ptpl.elaborate.rows import key_columns
+from ptpl.elaborate.world import article
+from ptpl.model.model import About, AnyModel, Model, PolicyModel
+from ptpl.model.settings import Settings
+from ptpl.syntax import nodes
+from ptpl.wording import listed, nearest
+
+_PLAN_TOTALS = ("cost", "revenue", "profit")
+_TELLING_WORDS = ("cost", "capacity", "demand")
+
+
+def model_of(draft: Draft, source: Source) -> AnyModel | None:
+    """None if there are errors."""
+    world, problems, settings = draft.world, draft.world.problems, Settings()
+    algebra = draft.formulas.finish()
+    with problems.recording():
+        settings = draft.solving.finish(draft.formulas.constraint_names)
+    draft.overrides.check_scenarios()
+    draft.recipes.check_for_cycles()
+    _note_unread_columns(draft)
+    check_attributes(world)
+    if world.has_policy:
+        firms = firms_of(world, *draft.policy) if draft.policy else None
+        return PolicyModel(_about(draft, source, settings), firms) if firms and not problems.has_errors else None
+    check_orders(world)
+    _check_plan_totals(draft)
+    if problems.has_errors:
+        return None
+    network = network_of(world, orders_of(world), draft.recipes.all, draft.service)
+    return Model(_about(draft, source, settings), network, algebra)
+
+
+def _about(draft: Draft, source: Source, settings: Settings) -> About:
+    return About(
+        title=draft.title[1] if draft.title else Path(source.name).stem,
+        settings=settings,
+        params=draft.overrides.as_python(),
+        scenarios=list(draft.overrides.scenarios),
+        inputs=draft.inputs.files.paths,
+        notes=draft.world.problems.diagnostics(),
+    )
+
+
+def _check_plan_totals(draft: Draft) -> None:
+    symbols = draft.compiler.namespace.symbols
+    for name in _PLAN_TOTALS:
+        if name in symbols and len(draft.world.sites):
+            message = f"in a model with a network, `{name}` is the plan's, so it cannot name a {symbols[name].kind}"
+            draft.world.problems.error("reserved-name", message, symbols[name].span, "rename it")
+
+
+def _note_unread_columns(draft: Draft) -> None:
+    """A column whose name is nearly that of an attribute is probably meant as one."""
+    world = draft.world
+    for sheet, node in draft.declaring_sheets.items():
+        table, span, harmless = sheet.table, node.file.span, []
+        known = [*world.attributes.get(node.kind, ()), *key_columns(node.kind)]
+        given = {pair.key.span.text for pair in walk(node) if isinstance(pair, nodes.Pair)}
+        absent = [name for name in known if name not in table.columns and name not in given]
+        for name, column in table.columns.items():
+            if name in sheet.read:
+                continue
+            if meant := _likely_meant(name, absent):
+                message = f"{table.label}: nothing reads the column `{column.header}`, though {article(node.kind)} has `{meant}`"
+                help = f"if that is what it holds, rename it or write `{{ {meant}: row.{name} }}`"
+                world.problems.add(Diagnostic("warning", "near-column", message, span, help), topic=name)
+            else:
+                harmless.append(f"`{column.header}`")
+        if harmless and len(table):
+            message = f"{table.label}: nothing reads the column{'s' * (len(harmless) > 1)} {listed(harmless, most=12)}"
+            world.problems.add(Diagnostic("note", "unread-columns", message, span))
+
+
+def _likely_meant(column: str, attributes: list[str]) -> str | None:
+    """`capcity` is nearly `capacity`, and `unit_cost` nearly `cost`."""
+    within = (word for word in column.split("_") if word in _TELLING_WORDS and word in attributes)
+    return nearest(column, attributes, cutoff=0.75) or next(within, None)

@@ -1,0 +1,107 @@
+"""The Network, but for its orders and for which products each asset handles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ptpl.arrays import Ints, join
+from ptpl.elaborate.attributes import NETWORK_ATTRIBUTES, Group
+from ptpl.elaborate.assemble.columns import NestedRows, as_flags, column_of, layers_of, marked, painted, spread
+from ptpl.elaborate.assemble.handling import handling_of
+from ptpl.elaborate.ledger import Facts
+from ptpl.elaborate.registers import as_array
+from ptpl.elaborate.world import World
+from ptpl.model.columns import Origins
+from ptpl.model.network import Lanes, Loads, Network, Orders, Products, Recipe, Service, SiteKind, Sites, Stocks
+from ptpl.model.tariff import Tariff
+
+
+def network_of(world: World, orders: Orders, recipes: Sequence[Recipe], service: Service | None) -> Network:
+    products = _products(world)
+    layers = {name: _asset_layers(world, name) for name in _names_in("load")}
+    rows = NestedRows(len(world.sites) + len(world.lanes), len(products), [x for xs in layers.values() for x in xs])
+    loads, tariffs = _loads(world, rows, {name: list(map(rows.placed, facts)) for name, facts in layers.items()})
+    return Network(
+        horizon=world.calendar.horizon(),
+        products=products,
+        sites=_sites(world),
+        lanes=_lanes(world),
+        loads=loads,
+        stocks=_stocks(world, len(products)),
+        handling=handling_of(world, recipes, rows, layers["cost"], _asset_layers(world, "products")),
+        orders=orders,
+        modes=[str(mode) for mode in world.modes.texts],
+        tariffs=tariffs,
+        recipes=recipes,
+        service=service,
+    )
+
+
+def _names_in(group: Group) -> list[str]:
+    return [attribute.name for attribute in NETWORK_ATTRIBUTES if attribute.group == group]
+
+
+def _asset_layers(world: World, name: str) -> list[Facts]:
+    first_lane = np.int32(len(world.sites))
+    of_lanes = [layer._replace(thing=layer.thing + first_lane) for layer in layers_of(world, world.lanes, name)]
+    return layers_of(world, world.sites, name) + of_lanes
+
+
+def _products(world: World) -> Products:
+    register, size = world.products, max(len(world.products), 1)
+    declared = register.declared(world.places) if len(register) else Origins.nowhere(1)
+    weight, integer = (column_of(world, register, name, size) for name in ("weight", "integer"))
+    return Products(register.names.texts or [None], declared, weight, as_flags(integer))
+
+
+def _sites(world: World) -> Sites:
+    register, names = world.sites, ("time", "unit_time", "max_sources", "storage", "x", "y", "lat", "lon")
+    columns = {name: column_of(world, register, name) for name in names}
+    return Sites(list(register.names.numbers), as_array(register.kind), register.declared(world.places), **columns)
+
+
+def _lanes(world: World) -> Lanes:
+    register = world.lanes
+    origin, destination, mode = map(as_array, (register.origin, register.destination, register.mode))
+    return Lanes(origin, destination, mode, register.declared(world.places), column_of(world, register, "time"))
+
+
+def _loads(world: World, rows: NestedRows, layers: dict[str, list[Facts]]) -> tuple[Loads, list[Tariff]]:
+    columns = {name: painted(world, world.attribute(name), len(rows), facts) for name, facts in layers.items()}
+    tariff, tariffs = _tariffs(world, len(rows), layers["cost"])
+    return Loads(asset=rows.thing, product=rows.product, tariff=tariff, **columns), tariffs
+
+
+def _tariffs(world: World, size: int, costs: list[Facts]) -> tuple[Ints, list[Tariff]]:
+    """Leaves out a tariff that nothing pays, such as that of a `default` which every lane replaces."""
+    costs = costs if world.storage.tariffs else []
+    numbers = spread(world, world.attribute("cost"), size, costs, [layer.reference for layer in costs], np.int32(-1))
+    if not costs:
+        return numbers, []
+    stored = numbers if numbers.strides[1] else numbers[:, :1]
+    is_used = marked(len(world.storage.tariffs) + 1, stored)[:-1]
+    renumbered = np.append(np.cumsum(is_used) - 1, -1).astype(np.int32)
+    tariffs = [tariff.base for tariff, used in zip(world.storage.tariffs, is_used.tolist(), strict=True) if used]
+    return np.broadcast_to(renumbered[stored], numbers.shape), tariffs
+
+
+def _stocks(world: World, product_count: int) -> Stocks:
+    site_count = len(world.sites)
+    layers = {name: layers_of(world, world.sites, name) for name in _names_in("stock")}
+    rows = NestedRows(site_count, product_count, [layer for facts in layers.values() for layer in facts])
+    holders = [rows.placed(layer).thing for name, facts in layers.items() if name != "disposal" for layer in facts]
+    can_hold = marked(len(rows), np.flatnonzero(as_array(world.sites.kind) == SiteKind.WAREHOUSE), *holders)
+    columns = {}
+    for name, facts in layers.items():
+        outer = [layer.take(layer.product < 0) for layer in facts if name != "storage"]
+        nested = [rows.placed(layer.take(layer.product >= 0)) for layer in facts]
+        columns[name] = painted(world, world.attribute(name), len(rows), [_inherited(x, rows) for x in outer] + nested)
+    return Stocks(rows.thing, rows.product, can_hold | can_hold[rows.thing], **columns)
+
+
+def _inherited(outer: Facts, rows: NestedRows) -> Facts:
+    """A site's facts, for its own row and for that of each of its products."""
+    row, which = join(rows.thing, outer.thing)
+    return outer.take(which)._replace(thing=row)

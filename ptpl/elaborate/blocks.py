@@ -1,0 +1,165 @@
+"""Blocks: the `for` and `if` entries that all of them share, and the blocks that hold only options."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+from ptpl import limits
+from ptpl.diagnostics import Label, ModelError, Span, fail
+from ptpl.elaborate.attributes import AMOUNT, ANY, OPTIONS, Attribute, attributes_of
+from ptpl.elaborate.coercion import as_list, as_truth, in_range
+from ptpl.elaborate.display import describe
+from ptpl.elaborate.loops import Join
+from ptpl.elaborate.mentions import steps
+from ptpl.elaborate.problems import with_rows
+from ptpl.elaborate.tariffs import WrittenTier, as_tariff, check_tier_word, shaped
+from ptpl.elaborate.values import Code, Scope, Value
+from ptpl.syntax import nodes
+from ptpl.wording import did_you_mean, listed
+
+if TYPE_CHECKING:
+    from ptpl.elaborate.expressions import Compiler
+
+Target = TypeVar("Target")
+Filler = Callable[[Scope, Target], None]
+"""A compiled entry, which adds what it says to a target."""
+Leaf = nodes.Pair | nodes.Tier | nodes.ProductBlock
+
+
+def compile_entries(
+    compiler: Compiler, entries: Sequence[nodes.Entry], leaf: Callable[[Leaf], Filler[Target]]
+) -> Filler[Target]:
+    fillers = [_compile_entry(compiler, entry, leaf) for entry in entries]
+
+    def fill(scope: Scope, target: Target) -> None:
+        for filler in fillers:
+            filler(scope, target)
+
+    return fillers[0] if len(fillers) == 1 else fill
+
+
+def _compile_entry(compiler: Compiler, entry: nodes.Entry, leaf: Callable[[Leaf], Filler[Target]]) -> Filler[Target]:
+    if isinstance(entry, nodes.ForEntries):
+        join, body = (
+            Join(compiler, entry.loop, steps(entry.block)),
+            compile_entries(compiler, entry.block.entries, leaf),
+        )
+
+        def repeat(scope: Scope, target: Target) -> None:
+            for inner in join.run(scope):
+                try:
+                    body(inner, target)
+                except ModelError as error:
+                    raise with_rows(error, inner) from None
+
+        return repeat
+    if isinstance(entry, nodes.IfEntries):
+        holds, then = compiler.condition(entry.condition), compile_entries(compiler, entry.then.entries, leaf)
+        rest = entry.otherwise
+        others = rest.entries if isinstance(rest, nodes.Block) else [rest] if rest else []
+        otherwise = compile_entries(compiler, others, leaf)
+        return lambda scope, target: (then if holds(scope) else otherwise)(scope, target)
+    return leaf(entry)
+
+
+def misplaced(entry: nodes.Node, where: str) -> ModelError:
+    what = {nodes.Tier: "a tariff's tier", nodes.ProductBlock: "a product's block"}.get(type(entry), "this")
+    help = "write `cost: all_units { … }` or `cost: incremental { … }`" if isinstance(entry, nodes.Tier) else None
+    return fail("misplaced-entry", f"{what} does not belong in {where}", entry.span, help)
+
+
+def key_of(pair: nodes.Pair) -> str:
+    if isinstance(pair.key, nodes.Name):
+        return pair.key.text
+    raise fail("misplaced-entry", "only a recipe's input can be named by a string", pair.key.span, "remove the quotes")
+
+
+def given_twice(what: str, span: Span, first: Span) -> ModelError:
+    related = [Label(first, "first given here")] if first != span else []
+    return fail("given-twice", f"{what} is given twice", span, "keep one", related)
+
+
+class Options(NamedTuple):
+    """What a block of options holds; only a tariff's has tiers."""
+
+    values: dict[str, Any]
+    spans: dict[str, Span]
+    tiers: list[WrittenTier]
+
+
+def compile_options(compiler: Compiler, kind: str, block: nodes.Block | None) -> Callable[[Scope], Options]:
+    known = attributes_of(kind, OPTIONS)
+
+    def leaf(entry: Leaf) -> Filler[Options]:
+        if isinstance(entry, nodes.Pair):
+            return _compile_option(compiler, kind, known, entry)
+        if isinstance(entry, nodes.Tier) and "minimum" in known:
+            check_tier_word(kind, entry)
+            return _compile_tier(compiler, entry)
+        raise misplaced(entry, f"`{kind}`")
+
+    fill = compile_entries(compiler, block.entries if block else (), leaf)
+
+    def read(scope: Scope) -> Options:
+        options = Options({}, {}, [])
+        fill(scope, options)
+        return options
+
+    return read
+
+
+def _compile_option(compiler: Compiler, kind: str, known: Mapping[str, Attribute], pair: nodes.Pair) -> Filler[Options]:
+    name = key_of(pair)
+    if name not in known:
+        help = did_you_mean(name, known) or f"it takes {listed([f'`{option}`' for option in known])}"
+        raise fail("unknown-attribute", f"`{kind}` has no option `{name}`", pair.key.span, help)
+    option = known[name]
+    code = compiler.word(pair.value, option.words) if option.words else compiler.compile(pair.value)
+
+    def fill(scope: Scope, options: Options) -> None:
+        value = code(scope)
+        if value is not None:
+            if name in options.values:
+                raise given_twice(f"`{name}`", pair.span, options.spans[name])
+            options.values[name], options.spans[name] = _checked(option, value, pair.value.span), pair.span
+
+    return fill
+
+
+def _checked(option: Attribute, value: Value, span: Span) -> Value:
+    subject = f"`{option.name}`"
+    match option.type:
+        case "flag":
+            return as_truth(value, span, subject)
+        case "cost":
+            return as_tariff(value, span, subject)
+        case "list":
+            return as_list(value, span, subject)
+        case "word" if value in option.words:
+            return str(value)
+        case "word":
+            message = f"{subject} must be {listed([f'`{word}`' for word in option.words], 'or')}, not {describe(value)}"
+            raise fail("wrong-type", message, span, did_you_mean(str(value)[:100], option.words))
+    return in_range(value, option.range, span, subject)
+
+
+def _compile_tier(compiler: Compiler, tier: nodes.Tier) -> Filler[Options]:
+    load, value = compiler.quantity(tier.load), compiler.quantity(tier.value)
+
+    def fill(scope: Scope, options: Options) -> None:
+        start = in_range(load(scope), AMOUNT, tier.load.span, "a break")
+        options.tiers.append(WrittenTier(tier, start, in_range(value(scope), ANY, tier.value.span, "a tier's price")))
+        limits.TARIFF_PIECES.check(len(options.tiers), tier.span)
+
+    return fill
+
+
+def compile_tariff(compiler: Compiler, node: nodes.TariffShape) -> Code:
+    read = compile_options(compiler, node.shape, node.block)
+
+    def build(scope: Scope) -> Value:
+        options = read(scope)
+        return shaped(node, options.tiers, options.values)
+
+    return build

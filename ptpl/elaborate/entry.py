@@ -1,0 +1,150 @@
+"""The ways in: a Model, or all that can be said of a model with mistakes, or the value of an expression."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import TypedDict, Unpack
+
+from ptpl.diagnostics import Diagnostic, ModelError, Source
+from ptpl.elaborate.assemble.model import model_of
+from ptpl.elaborate.display import show
+from ptpl.elaborate.draft import Draft, Foresight, Frame, StartAgain
+from ptpl.elaborate.inputs import Inputs, Parsed, identity
+from ptpl.elaborate.mentions import mentions
+from ptpl.elaborate.namespace import Symbol
+from ptpl.elaborate.overrides import scenario_entries, scenario_name
+from ptpl.elaborate.problems import Abandoned, too_deep
+from ptpl.elaborate.statements import file_body
+from ptpl.files import Files
+from ptpl.model.model import AnyModel
+from ptpl.syntax import nodes
+from ptpl.syntax.parser import parse, parse_expression
+from ptpl.syntax.source import source_from_text
+from ptpl.tables import TableReader
+
+__all__ = ["Elaboration", "Options", "Symbol", "analyse", "elaborate", "evaluate"]
+
+
+class Options(TypedDict, total=False):
+    folder: Path | None  # what paths are relative to; by default the source's own folder
+    params: Mapping[str, object]
+    settings_text: Mapping[str, str]  # the texts of `--set`
+    scenario: str | None
+    tables: Mapping[str, object]  # rows or DataFrames, by the file name that they stand in for
+    files: Files | None
+    parsed: Parsed | None  # what `parse(source)` gave, to save parsing it again
+    reader: TableReader | None  # one that has read the tables before, from the same `files`
+
+
+class Elaboration:
+    """`model` is None if any of the diagnostics is an error."""
+
+    def __init__(
+        self, model: AnyModel | None, diagnostics: Sequence[Diagnostic], module: nodes.Module, draft: Draft
+    ) -> None:
+        self.model, self.diagnostics, self.module = model, diagnostics, module
+        self._draft = draft
+
+    @property
+    def symbols(self) -> Mapping[str, Symbol]:
+        """The top-level names, those of included files too."""
+        return self._draft.compiler.namespace.symbols
+
+    @cached_property
+    def unused(self) -> list[Symbol]:
+        """The params, tariffs, tables, functions and modules that no expression or cell mentions."""
+        draft = self._draft
+        imported = {symbol.span.source for m in draft.modules.values() for symbol in m.namespace.symbols.values()}
+        own = {module.source: module for module in draft.files_run if module.source not in imported}
+        used = draft.world.storage.named_in_cells.union(*(mentions(s) for m in own.values() for s in m.statements))
+        kinds = ("param", "tariff", "table", "function", "module")
+        return [symbol for name, symbol in self.symbols.items() if symbol.kind in kinds and name not in used]
+
+    def show(self, expression: str) -> str:
+        """The value of an expression that stands after the model's last statement. Raises ModelError."""
+        node = parse_expression(source_from_text("expression", expression))
+        self._draft.world.meter.refill()
+        try:
+            return show(self._draft.compiler.compile(node)({}))
+        except Abandoned as stop:
+            raise ModelError([stop.reason]) from None
+        except RecursionError:
+            raise too_deep(node.span) from None
+        except ModelError as error:
+            raise ModelError(error.diagnostics or self.diagnostics) from None
+
+
+def elaborate(source: Source, **options: Unpack[Options]) -> AnyModel:
+    """Raises ModelError, or OptionError for an unknown param, scenario or table, or a value of the wrong type."""
+    elaboration = analyse(source, **options)
+    if elaboration.model is None:
+        raise ModelError(elaboration.diagnostics)
+    return elaboration.model
+
+
+def evaluate(source: Source, expression: str, **options: Unpack[Options]) -> str:
+    """The value of an expression in a model, readably. It serves to find a mistake, so the model may have some."""
+    elaboration = analyse(source, **options)
+    try:
+        return elaboration.show(expression)
+    except ModelError as error:
+        raise ModelError(dict.fromkeys([*elaboration.diagnostics, *error.diagnostics])) from None
+
+
+def analyse(source: Source, **options: Unpack[Options]) -> Elaboration:
+    """Gives the mistakes in a model rather than raising them; raises OptionError as `elaborate` does."""
+    files = options.get("files") or Files()
+    inputs = Inputs(files, options.get("reader") or TableReader(files), options.get("tables") or {})
+    params, texts, scenario = options.get("params") or {}, options.get("settings_text") or {}, options.get("scenario")
+    with _collector_paused():
+        parsed = options.get("parsed") or parse(source)
+        foresight = _foresee(parsed[0], scenario)
+        while True:
+            try:
+                return _run(Draft(inputs, foresight, params, texts, scenario), parsed, options.get("folder"))
+            except StartAgain as restart:
+                foresight = restart.foresight
+
+
+def _foresee(module: nodes.Module, scenario: str | None) -> Foresight:
+    """What stands at the top level of the file itself is found without evaluating anything twice."""
+    foresight = Foresight(any(isinstance(statement, nodes.Policy) for statement in module.statements))
+    for statement in module.statements:
+        with suppress(ModelError):  # reported when the statement runs
+            if isinstance(statement, nodes.Scenario) and scenario_name(statement) == scenario:
+                return replace(foresight, scenario=scenario_entries(statement))
+    return foresight
+
+
+def _run(draft: Draft, parsed: Parsed, folder: Path | None) -> Elaboration:
+    module, problems = parsed[0], draft.world.problems
+    path = Path(module.source.name)
+    folder = path.parent if folder is None else folder
+    model, last_word = None, []
+    try:
+        file_body(Frame(draft, draft.compiler, folder, {identity(folder / path.name): path.name}), parsed).run({})
+        if not problems.has_errors:
+            draft.overrides.check_options()
+            draft.inputs.check_all_used()
+        with problems.recording():
+            model = model_of(draft, module.source)
+    except Abandoned as stop:
+        last_word.append(stop.reason)
+    return Elaboration(model, problems.diagnostics() + last_word, module, draft)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Evaluation makes millions of objects and next to no cycles, so collecting would only walk them over and over."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

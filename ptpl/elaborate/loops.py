@@ -1,0 +1,174 @@
+"""Loops as joins: each `and` term is tested as early as its names allow, and `r.key == e` uses an index."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from ptpl.diagnostics import ModelError, Span, fail
+from ptpl.elaborate.coercion import as_list, as_truth
+from ptpl.elaborate.equality import Lookup
+from ptpl.elaborate.linear import Amount
+from ptpl.elaborate.mentions import bare, mentions, steps, walk
+from ptpl.elaborate.problems import with_rows
+from ptpl.elaborate.values import Code, DoubtfulText, Items, Scope, Value
+from ptpl.syntax import nodes
+
+if TYPE_CHECKING:
+    from ptpl.elaborate.expressions import Compiler
+
+_SMALL = 8
+_UNINDEXABLE = frozenset({Amount, DoubtfulText})
+
+
+@dataclass(eq=False)
+class _Level:
+    """One `name in items`, with the terms that can be tested once it is bound. Each key must equal its probe."""
+
+    name: str
+    items: Code
+    span: Span
+    is_independent: bool
+    steps: int = 2
+    tests: list[tuple[Code, Span]] = field(default_factory=list)
+    keys: list[Code] = field(default_factory=list)
+    probes: list[Code] = field(default_factory=list)
+    members: set[str] = field(default_factory=set)
+
+
+@dataclass
+class _Index:
+    revision: int
+    lookup: Lookup | None = field(default_factory=Lookup)
+
+
+class Join:
+    """A compiled loop. Each pass costs `body_steps` besides its tests."""
+
+    def __init__(self, compiler: Compiler, loop: nodes.Loop, body_steps: int) -> None:
+        self._world = compiler.world
+        self._span = loop.span
+        self._body_steps = body_steps
+        self._levels: list[_Level] = []
+        self.names: list[str] = []
+        for binding in loop.bindings:
+            name, items = binding.name.text, binding.items
+            if name in self.names:
+                raise fail("declared-twice", f"this loop binds `{name}` twice", binding.name.span, "rename one")
+            independent = mentions(items).isdisjoint(self.names)
+            self._levels.append(_Level(name, compiler.compile(items), items.span, independent))
+            self.names.append(name)
+        self._terms: list[tuple[Code, Span]] = []
+        for term in _and_terms(loop.condition):
+            self._place(compiler, term)
+
+    def _place(self, compiler: Compiler, term: nodes.Expression) -> None:
+        used = mentions(term)
+        level = next((level for level in reversed(self._levels) if level.name in used), self._levels[0])
+        self._terms.append((compiler.compile(term), term.span))
+        level.tests.append(self._terms[-1])
+        level.steps += steps(term)
+        if isinstance(term, nodes.Binary) and term.operator == "==":
+            for key, probe in ((term.left, term.right), (term.right, term.left)):
+                if mentions(key) == {level.name} and level.name not in mentions(probe):
+                    level.keys.append(compiler.compile(key))
+                    level.probes.append(compiler.compile(probe))
+                    level.members |= {node.name.text for node in walk(key) if isinstance(node, nodes.Member)}
+
+    def run(self, outer: Scope) -> Iterator[Scope]:
+        """The scope of each pass. It is one dict, changed in place."""
+        return self._run_level(0, dict(outer), {}, in_doubt=False)
+
+    def _run_level(self, depth: int, scope: Scope, lists: dict[int, Items], in_doubt: bool) -> Iterator[Scope]:
+        """A term tested early may fail where one written before it would have refused the pass. That pass is then
+        *in doubt*: it goes on, and the innermost level tests every term in the written order."""
+        level, meter = self._levels[depth], self._world.meter
+        name, is_last = level.name, depth == len(self._levels) - 1
+        tests = self._terms if in_doubt and is_last else level.tests
+        candidates = self._candidates(level, self._items(depth, scope, lists), scope)
+        body_steps = self._body_steps if is_last else 20
+        meter.spend(len(candidates) * (level.steps + (0 if tests else body_steps)), self._span)
+        hidden = {name: scope[name]} if name in scope else {}
+        for scope[name] in candidates:
+            doubt = in_doubt
+            if tests:
+                try:
+                    if not _passes(tests, scope):
+                        continue
+                except ModelError as error:
+                    if is_last:
+                        raise with_rows(error, scope) from None
+                    doubt = True
+                meter.spend(body_steps, self._span)
+            if is_last:
+                yield scope
+            else:
+                yield from self._run_level(depth + 1, scope, lists, doubt)
+        scope.pop(name, None)
+        scope.update(hidden)
+
+    def _items(self, depth: int, scope: Scope, lists: dict[int, Items]) -> Items:
+        level = self._levels[depth]
+        if depth not in lists or not level.is_independent:
+            is_first_time = depth not in lists
+            lists[depth] = as_list(level.items(scope), level.span)
+            if is_first_time and depth and not self._terms:
+                self._foresee(lists)
+        return lists[depth]
+
+    def _foresee(self, lists: dict[int, Items]) -> None:
+        """Refuses at once a plain product of lists that would run out of steps."""
+        passes = 1
+        for depth, items in lists.items():
+            passes *= len(items) if self._levels[depth].is_independent else 0
+        if passes * self._body_steps > self._world.meter.left:
+            self._world.meter.spend(passes * self._body_steps, self._span)
+
+    def _candidates(self, level: _Level, items: Items, scope: Scope) -> Collection[Value] | Items:
+        if not level.keys or len(items) <= _SMALL or (lookup := self._lookup(level, items)) is None:
+            return items
+        try:
+            wanted = [probe(scope) for probe in level.probes]
+        except ModelError:
+            return items
+        if not _UNINDEXABLE.isdisjoint(map(type, wanted)):
+            return items
+        return [items.values[at] for at in lookup.candidates(wanted) if at < items.length]
+
+    def _lookup(self, level: _Level, items: Items) -> Lookup | None:
+        """The list's index for this level's keys, brought up to date; None if some key cannot be worked out."""
+        revision = self._world.revision_of(level.members)
+        index: _Index | None = items.lookups.get(level)
+        if index is None or index.revision != revision:
+            index = items.lookups[level] = _Index(revision)
+        if index.lookup is not None and index.lookup.count < len(items):
+            fresh = items.values[index.lookup.count : len(items)]
+            self._world.meter.spend(len(fresh) * (level.steps + 10), self._span)
+            try:
+                for item in fresh:
+                    keys = [key({level.name: item}) for key in level.keys]
+                    if not _UNINDEXABLE.isdisjoint(map(type, keys)):
+                        index.lookup = None
+                        break
+                    index.lookup.append(keys)
+            except ModelError:
+                index.lookup = None
+        return index.lookup
+
+
+def _passes(tests: list[tuple[Code, Span]], scope: Scope) -> bool:
+    for test, span in tests:
+        verdict = test(scope)
+        if verdict is not True and (verdict is False or not as_truth(verdict, span)):
+            return False
+    return True
+
+
+def _and_terms(condition: nodes.Expression | None) -> list[nodes.Expression]:
+    if condition is None:
+        return []
+    condition = bare(condition)
+    if isinstance(condition, nodes.Chain) and condition.operators[0] == "and":
+        return [term for operand in condition.operands for term in _and_terms(operand)]
+    return [condition]
