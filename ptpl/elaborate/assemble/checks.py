@@ -14,6 +14,7 @@ from ptpl.elaborate.values import number_text
 from ptpl.elaborate.world import World
 
 _NEVER_FREE = ("cost", "capacity")
+_STOCK_FLOORS = ("safety", "final")
 
 
 def check_attributes(world: World) -> None:
@@ -88,12 +89,22 @@ class _Inspection:
     def _assign_product(self) -> None:
         facts, name = self._facts, self._attribute.name
         if len(self._world.products) <= 1:
+            if name in _STOCK_FLOORS:
+                facts = self._without_replaced(facts)
             self._facts = facts._replace(product=np.broadcast_to(np.int32(0), facts.size))
             self._ledger.replace(self._facts)
             return
         help = f"write `product NAME {{ {name}: … }}`, or give its table a `product` column"
         for at, count in self._one_for_each(facts.product < 0):
             self._complain("which-product", at, count, "does not say for which product", help)
+
+    def _without_replaced(self, facts: Facts) -> Facts:
+        replaced = (facts.product < 0) & np.isin(facts.thing, facts.thing[facts.product >= 0])
+        for at, _ in first_by_place(facts.place, replaced):
+            message = f"{self._owner(at)} has no effect, since the product's own block replaces it"
+            span = self._world.places[facts.place[at]].span
+            self._world.problems.add(Diagnostic("warning", "no-effect", message, span, "keep one"))
+        return facts.take(~replaced)
 
     def _repeats(self) -> bool:
         facts, world = self._facts, self._world
