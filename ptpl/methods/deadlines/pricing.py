@@ -68,7 +68,7 @@ class Pricer:
         changed = np.flatnonzero(upper != self._upper)
         self._highs.set_bounds(changed, np.zeros(len(changed)), upper[changed])
         self._upper = upper
-        found = self._highs.solve(run, Search("lpr", highs_options=SIMPLEX))
+        found = self._highs.solve(run.silent(), Search("lpr", highs_options=SIMPLEX))
         if found.bound is None or found.values is None or found.reduced_costs is None or found.duals is None:
             return None
         self.prices[windows] = found.bound
