@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -29,15 +29,19 @@ def read_plan(path: Path) -> SavedPlan:
     files = Files()
     readers = _folder(path, files) if os.path.isdir(path) else _file(path, files)  # noqa: PTH112 (never raises)
     plan = SavedPlan(str(path), readers)
-    version = plan.summary.get("format", Result.format)
+    _check_format(path, plan.summary)
+    if not {"flows", "vars"} & set(readers) and "status" not in plan.summary:
+        raise _not_a_plan(path, "it has no table `flows`")
+    return plan
+
+
+def _check_format(path: Path, summary: Mapping[str, object]) -> None:
+    version = summary.get("format", Result.format)
     if isinstance(version, bool) or not isinstance(version, int | float):
         raise _not_a_plan(path, "its `format` is not a number")
     if version > Result.format:
         message = f"`{path}` is in format {cell_text(version)}, and this ptpl reads up to format {Result.format}"
         raise fail("plan-format", message, None, "a newer ptpl wrote it; upgrade ptpl")
-    if not {"flows", "vars"} & set(readers) and "status" not in plan.summary:
-        raise _not_a_plan(path, "it has no table `flows`")
-    return plan
 
 
 def _not_a_plan(path: Path, reason: str) -> ModelError:
@@ -100,6 +104,8 @@ def _json(path: Path, data: bytes) -> Readers:
         raise fail("plan-file", f"{place}: this is not valid JSON ({problem.msg})", None) from None
     except (ValueError, RecursionError):
         raise _not_a_plan(path, "it is not valid JSON") from None
+    if isinstance(document, dict):
+        _check_format(path, document)  # first, since a later format may be laid out in any way
     try:
         sheets = sheets_of({"flows": document} if isinstance(document, list) else document)
     except (TypeError, AttributeError, LookupError, RecursionError):
