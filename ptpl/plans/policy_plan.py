@@ -84,13 +84,14 @@ def _replayed(firms: Firms, saved: SavedPlan) -> _Findings:
     )
     history = Simulator(firms).history(orders)
     details = history_details(firms, orders if has_orders else orders._replace(quantity=history.placed), history)
+    objective = objective_of(firms, history)
     if not has_orders:
-        return _Findings(objective_of(history), details, unmet_flows(firms, stated.quantity, history))
+        return _Findings(objective, details, unmet_flows(firms, stated.quantity, history))
     warnings = [_CUSTOMERS_DECIDE] if is_overruled.any() else []
     if is_result and len(flows):
         unmet = unmet_flows(firms, _read(firms, flows, labels).quantity, history)
         warnings += [replace(found, severity="warning", help=_ORDERS_COUNT) for found in unmet[:1]]
-    return _Findings(objective_of(history), details, rule_violations(firms, orders.quantity, history), warnings)
+    return _Findings(objective, details, rule_violations(firms, orders.quantity, history), warnings)
 
 
 def _read(firms: Firms, table: SavedTable, labels: Sequence[object]) -> Orders:

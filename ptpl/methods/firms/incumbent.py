@@ -53,7 +53,7 @@ class Incumbent:
         return replace(self._standing(history), details=history_details(self._firms, orders, history))
 
     def _standing(self, history: History) -> Outcome:
-        outcome = Outcome("feasible", "policy", objective=objective_of(history))
+        outcome = Outcome("feasible", "policy", objective=objective_of(self._firms, history))
         for bound in self._bounds:
             outcome = with_bound(outcome, bound, True, self._run)
         return outcome

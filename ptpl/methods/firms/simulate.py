@@ -24,7 +24,7 @@ def _simulate(model: PolicyModel, run: Run) -> Outcome:
     details = history_details(firms, orders, history)
     off_rule = [replace(found, severity="warning") for found in rule_violations(firms, orders.quantity, history)[:1]]
     notes = [*_idle_buyers(firms), *off_rule]
-    return Outcome("feasible", "simulate", objective=objective_of(history), notes=notes, details=details)
+    return Outcome("feasible", "simulate", objective=objective_of(firms, history), notes=notes, details=details)
 
 
 def _idle_buyers(firms: Firms) -> list[Diagnostic]:

@@ -14,10 +14,13 @@ Row = dict[str, Any]
 Labels = Sequence[PeriodLabel | None]
 
 
-def cleaned(values: Floats) -> Floats:
-    """Without noise, and to no more digits than a result is written with, so that a saved plan replays unchanged."""
+def cleaned(values: Floats, among: float = 0.0) -> Floats:
+    """Without noise, and to no more digits than a result is written with, so that a saved plan replays unchanged.
+
+    A value is zero if it is negligible beside the others, or beside the amounts that it was worked out `among`.
+    """
     size = np.abs(values)
-    is_zero = size <= max(1e-14 * size.max(initial=0.0), 1e-100)
+    is_zero = size <= np.clip(1e-10 * size.max(initial=among), 1e-100, 1e-6)
     magnitude = np.floor(np.log10(np.where(is_zero, 1.0, size)))
     long = _rounded(values, np.maximum(11 - magnitude, 4))
     short = _rounded(long, np.maximum(3 - magnitude, 2))
@@ -30,8 +33,13 @@ def _rounded(values: Floats, decimals: Floats) -> Floats:
     return np.round(values * scale) / scale
 
 
-def objective_of(history: History) -> float:
-    return float(cleaned(np.r_[history.objective, history.capital[:, -1]])[0])
+def objective_of(firms: Firms, history: History) -> float:
+    return float(cleaned(np.array([history.objective]), _largest_payment(firms, history))[0])
+
+
+def _largest_payment(firms: Firms, history: History) -> float:
+    rate = max(firms.parties.price.values.max(), firms.parties.cost.values.max())
+    return float(rate * history.shipped.max(initial=0.0))
 
 
 def history_details(firms: Firms, orders: Orders, history: History) -> dict[str, Any]:
@@ -39,7 +47,12 @@ def history_details(firms: Firms, orders: Orders, history: History) -> dict[str,
     parties, labels = firms.parties, firms.horizon.labels
     is_firm, bankrupt = parties.kind == SiteKind.PC, is_bankrupt(history.headroom)
     delivered = totals(firms.links.buyer, history.shipped.sum(axis=1), len(parties))
-    stocks = {name: cleaned(getattr(history, name)) for name in ("input", "output", "capital")}
+    largest_shipment = history.shipped.max(initial=0.0)
+    stocks = {
+        "input": cleaned(history.input, largest_shipment),
+        "output": cleaned(history.output, largest_shipment),
+        "capital": cleaned(history.capital, _largest_payment(firms, history)),
+    }
     everyone = np.broadcast_to(is_firm[:, None], bankrupt.shape)
     return {
         "capital": by_name(firms, is_firm, stocks["capital"][:, -1]),
