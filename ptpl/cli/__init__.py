@@ -1,24 +1,32 @@
 """The `ptpl` command. Each command is a module, listed in `app.py`."""
 
 import os
+import signal
 import sys
 import threading
 import time
 from collections.abc import Sequence
 
+_INTERRUPTED = 128 + signal.SIGINT
+
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command line, by default that of this process, and gives its exit code."""
-    started = time.perf_counter()
-    from ptpl.cli.app import dispatch
-    from ptpl.cli.boundary import guarded
-
-    words = list(sys.argv[1:] if arguments is None else arguments)
-    wants_json = "--json" in words and not {"--help", "-h"} & set(words)
-    exit_code = guarded(lambda: dispatch(words, started), wants_json=wants_json)
+    try:
+        exit_code = _run(list(sys.argv[1:] if arguments is None else arguments), time.perf_counter())
+    except KeyboardInterrupt:  # before the boundary was in place, or while it reported an earlier one
+        exit_code = _INTERRUPTED
     if arguments is None and _is_work_left_running():
         os._exit(exit_code)  # all is said and saved; Python would wait for a solver that is slow to stop
     return exit_code
+
+
+def _run(words: list[str], started: float) -> int:
+    from ptpl.cli.app import dispatch
+    from ptpl.cli.boundary import guarded
+
+    wants_json = "--json" in words and not {"--help", "-h"} & set(words)
+    return guarded(lambda: dispatch(words, started), wants_json=wants_json)
 
 
 def _is_work_left_running() -> bool:

@@ -27,8 +27,6 @@ def guarded(command: Callable[[], Reply], *, wants_json: bool) -> int:
         text, exit_code = _answer(command, wants_json)
         sys.stdout.write(text)
         sys.stdout.flush()
-    except KeyboardInterrupt:
-        return ExitCode.INTERRUPTED
     except BrokenPipeError:
         abandon(sys.stdout)
         return ExitCode.CLOSED_PIPE

@@ -32,7 +32,7 @@ def report(result: Result, model: AnyModel | None) -> Page:
     ]
     return Page(
         title=model.about.title if model else "Plan",
-        remarks=how_solved(result),
+        remarks=[remark.replace("`", "") for remark in how_solved(result)],
         alerts=problems[:5],
         cards=_cards(result),
         charts=[chart for draw in CHARTS for chart in draw(result, model)],

@@ -26,7 +26,8 @@ def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
     periods = periods_of(result.loads, model)
     shares = [[use[name].get(period, 0.0) for period in periods or [None]] for name in names]
     trace, axis = _by_period(names, periods, shares) if len(periods) > 1 else _once([row[0] for row in shares])
-    note = f"Orange is full. {shown_of(len(names), len(use), 'fullest')}"
+    key = "Orange is full." if max(map(max, shares)) >= FULL else "Load as a share of capacity."
+    note = f"{key} {shown_of(len(names), len(use), 'fullest')}"
     layout = {"xaxis": axis, "yaxis": named_axis(names)}
     yield Chart("Use of capacity", [trace], layout, note, height=height_for(len(names)))
 
@@ -36,7 +37,7 @@ def _once(shares: list[float]) -> tuple[dict[str, Any], dict[str, Any]]:
         "type": "bar",
         "orientation": "h",
         "x": shares,
-        "width": min(0.7, 0.15 * len(shares)),
+        "width": 0.7,
         "text": [f"{share:.0%}" for share in shares],
         "hoverinfo": "skip",
         "marker": {"color": [ORANGE if share >= FULL else BLUE for share in shares]},

@@ -12,6 +12,7 @@ Trace = dict[str, Any]
 
 BLUE, ORANGE, GREEN, PURPLE, RED, GREY = "#2b6cb0", "#dd7a1f", "#2f9470", "#805ad5", "#c53030", "#a0aec0"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, "#c9a227", "#d05a8c", "#2aa5b8", "#7b5e48")
+_LEAST_ROWS = 4
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,9 @@ def hover(texts: Sequence[str]) -> Trace:
 def named_axis(names: Sequence[object]) -> dict[str, Any]:
     """An axis with the names at 0, 1, 2…, top down. Long ones are shortened, so positions stand in for them."""
     texts = [label(name if len(name) <= 40 else f"{name[:39]}…") for name in map(str, names)]
-    ticks = {"tickvals": list(range(len(names))), "ticktext": texts, "ticksuffix": " "}
-    return ticks | {"range": [len(names) - 0.5, -0.5], "showgrid": False}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": texts}
+    spare = max(0, _LEAST_ROWS - len(names)) / 2  # keeps a lone bar from filling the chart
+    return ticks | {"range": [len(names) - 0.5 + spare, -0.5 - spare], "showgrid": False}
 
 
 def period_axis(labels: Sequence[object]) -> dict[str, Any]:
@@ -53,7 +55,7 @@ def bars(title: str, values: Mapping[str, float], note: str = "") -> Chart:
     """A bar for each name, with its value written on it."""
     texts = [amount(round(value, 2) or value) for value in values.values()]
     trace: Trace = {"type": "bar", "orientation": "h", "x": list(values.values()), "text": texts, "hoverinfo": "skip"}
-    trace |= {"marker": {"color": BLUE}, "width": min(0.7, 0.15 * len(values)), "textangle": 0}
+    trace |= {"marker": {"color": BLUE}, "width": 0.7, "textangle": 0}
     return Chart(title, [trace], {"yaxis": named_axis(list(values))}, note, height=height_for(len(values)))
 
 

@@ -91,8 +91,9 @@ def _waypoints(volumes: Volumes, points: Mapping[str, Point]) -> Trace:
         xs += [x0 + 0.5 * (x1 - x0), x0 + 0.6 * (x1 - x0)]
         ys += [y0 + 0.5 * (y1 - y0), y0 + 0.6 * (y1 - y0)]
         texts += [f"{label(origin)} → {label(destination)}: {amount(volume)}"] * 2
-    sizes = [0, 11] * (len(xs) // 2) if len(volumes) <= _MOST_ARROWS else 0
+    sizes = [0, 13] * (len(xs) // 2) if len(volumes) <= _MOST_ARROWS else 0
     marker = {"symbol": "arrow", "angleref": "previous", "size": sizes, "color": _LANE_COLOUR, "opacity": 1}
+    marker["line"] = {"width": 0}
     return {"mode": "markers", "x": xs, "y": ys, "marker": marker, "showlegend": False, **hover(texts)}
 
 

@@ -2,7 +2,14 @@
 
 const data = JSON.parse(document.getElementById("data").textContent);
 
-const AXIS = { gridcolor: "#edf1f6", zeroline: false, automargin: true, title: { standoff: 8 } };
+const AXIS = {
+  gridcolor: "#edf1f6",
+  zeroline: false,
+  automargin: true,
+  ticks: "",
+  ticklabelstandoff: 6,
+  title: { standoff: 14, font: { size: 12 } },
+};
 const TEMPLATE = {
   layout: {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#1a2433" },

@@ -71,7 +71,7 @@ def _chart(tariff: shapes.Tariff, uses: list[Row], remark: str) -> Chart:
         {"mode": "lines", "x": grid, "y": prices(grid), "line": {"color": BLUE}, "hoverinfo": "x+y"},
         {"mode": "markers", "x": loads, "y": prices(loads), "marker": marker, **hover([*map(_describe, marked)])},
     ]
-    cost = "cost" if len(scales) == 1 else "cost before each one's own factor"
+    cost = "cost" if len(scales) == 1 else "cost before scaling, as by distance"
     layout = {
         axis: {"title": {"text": text}, "rangemode": "tozero"} for axis, text in (("xaxis", "load"), ("yaxis", cost))
     }

@@ -15,7 +15,7 @@ from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
 from ptpl.wording import amount, counted
 
-_MOST_ROWS = 20
+_MOST_ROWS = 30
 _ROWS_WHEN_CUT = 12
 _TITLE, _FAINT = Style(bold=True), Style(dim=True)
 

@@ -1,0 +1,67 @@
+"""Small models whose plans can be worked out by hand."""
+
+from functools import cache
+
+import ptpl
+
+# 30 units: Near is full at 20 × 1, and Far gives 10 × 2. Both ship at 1 to the Hub, which costs 7 to open.
+# The Shop's 30 go in the second tier, at 3 each. The Kiosk's 4 are worth less than they cost.
+TWO_SUPPLIERS = """
+param need = 30
+supplier Near { cost: 1, capacity: 20 }
+supplier Far { cost: 2, capacity: 100 }
+warehouse Hub { opening: 7 }
+customer Shop { demand: need }
+customer Kiosk { demand: 4, penalty: 0.5 }
+lane Near -> Hub { cost: 1 }
+lane Far -> Hub { cost: 1 }
+lane Hub -> Shop by van { cost: all_units { from 0: 5, from 25: 3 } }
+lane Hub -> Kiosk { cost: 9 }
+report share: made(Near) / need
+scenario quiet { need: 10 }
+"""
+
+# The Plant starts at 2 and is done at 2 + 1 + 0.5 × 10 = 8; the order arrives at 11.
+ON_A_CLOCK = """
+supplier Mill
+pc Plant { time: 1, unit_time: 0.5 }
+customer Shop
+order rush { customer: Shop, quantity: 10, deadline: 12.5, whole: true, penalty: 100 }
+lane Mill -> Plant { time: 2, cost: 1 }
+lane Plant -> Shop by air { time: 3 }
+"""
+
+# One run in 2027 makes all 12 desks, and 7 of them wait.
+TWO_YEARS = """
+periods [2027, 2028]
+product wood
+product desk
+recipe desk by hand { wood: 2 }
+supplier Mill { cost: 1 }
+pc Plant { capacity: 14, product desk { fixed: 50, setup: 2, holding: 1 } }
+customer Shop { product desk { demand: [5, 7] } }
+lane Mill -> Plant
+lane Plant -> Shop
+var crew[p in pcs] { min: 2, integer: true }
+minimize cost + crew[Plant]
+"""
+
+ODD_NAMES = ["=1+1", "<b>", "007", "'quoted", "-x", 'a,"b"', "<r>é</r>", "</script><i>", "[red]x", "\x1b[2Jesc"]
+
+
+@cache
+def solved(text):
+    return ptpl.loads(text).solve()
+
+
+@cache
+def with_odd_names():
+    text = """
+    param names = ["a"]
+    supplier Mill
+    for name in names {
+      customer name { demand: 1 }
+      lane Mill -> name { cost: 1, capacity: 1 }
+    }
+    """
+    return ptpl.loads(text, params={"names": ODD_NAMES}).solve()

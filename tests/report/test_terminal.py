@@ -1,0 +1,82 @@
+import pytest
+
+from ptpl.report.result import Result
+from ptpl.report.terminal import show_result
+from ptpl.report.terminal.blocks import Table, show
+from tests.report.plans import ON_A_CLOCK, TWO_SUPPLIERS, TWO_YEARS, solved, with_odd_names
+
+
+@pytest.fixture
+def printed(capsys):
+    def lines(result, **options):
+        show_result(result, **options)
+        return [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+
+    return lines
+
+
+def section(lines, title):
+    below = [*lines[lines.index(title) + 1 :], ""]
+    return below[: below.index("")]
+
+
+def test_a_plan_at_a_glance(printed):
+    lines = printed(solved(TWO_SUPPLIERS))
+    assert lines[0] == "Optimal objective 169"
+    assert section(lines, "Costs") == [
+        "supply 40 24%",
+        "transport 120 71%",
+        "opening 7 4%",
+        "penalty 2 1%",
+        "total 169",
+    ]
+    assert section(lines, "Reports") == ["share 0.6667"]
+    assert "warehouse Hub" in section(lines, "Opened")
+    assert section(lines, "Shipped")[::3] == ["origin destination mode quantity", "Hub Shop van 30"]
+    assert section(lines, "Missed") == ["customer quantity", "Kiosk 4"]
+    assert section(lines, "At capacity") == ["where capacity", "Near 20"]
+    assert "In stock" not in lines
+
+
+def test_set_ups_count_towards_capacity_and_years_are_not_grouped(printed):
+    lines = printed(solved(TWO_YEARS))
+    assert section(lines, "At capacity")[1:] == ["Plant 2027 14"]
+    assert section(lines, "Variables") == ["crew[Plant] 2"]
+
+
+def test_a_clock_shows_times_and_slack(printed):
+    lines = printed(solved(ON_A_CLOCK))
+    assert section(lines, "Times")[1:] == ["Plant 2 8"]
+    assert section(lines, "Deadlines, tightest first")[1:] == ["rush Shop Plant 10 11 12.5 1.5"]
+
+
+def test_without_a_plan_there_is_one_line(printed):
+    assert printed(Result(status="no_plan")) == ["No plan: stopped before one was found"]
+
+
+def test_a_relaxation_shows_its_bound_and_cuts(printed):
+    cuts = {"rounds": 2, "added": 1, "bound_before": 5, "bound_after": 7.5}
+    lines = printed(Result(status="relaxed", bound=7.5, method="mip", _details={"cuts": cuts}))
+    assert lines[0].endswith("bound 7.5")
+    assert lines[-1] == "1 cut added in 2 rounds, moving the bound from 5 to 7.5"
+
+
+def test_a_long_table_keeps_its_largest_rows_unless_all_are_asked_for(printed):
+    stock = [{"site": f"S{n}", "product": None, "period": None, "quantity": n} for n in range(1, 101)]
+    result = Result(status="feasible", stock=stock)
+    lines = printed(result)
+    assert section(lines, "In stock")[-2:] == ["S100 100", "... and 88 more rows, none of them larger"]
+    assert "--all" in lines[-1]
+    assert len(section(printed(result, whole=True), "In stock")) == 101
+
+
+def test_names_are_neither_markup_nor_escape_codes(printed):
+    text = "\n".join(printed(with_odd_names()))
+    assert "[red]x" in text
+    assert "\\x1b[2Jesc" in text
+    assert "\x1b" not in text
+
+
+def test_columns_line_up_and_tiny_numbers_stay_visible(capsys):
+    show([Table("T", [{"name": "東京", "n": 1200.5}, {"name": "Rome!", "n": 2e-7}])])
+    assert capsys.readouterr().out == "T\n  name          n\n  東京   1,200.50\n  Rome!     2e-07\n"
