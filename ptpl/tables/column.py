@@ -12,7 +12,7 @@ import numpy as np
 from ptpl.arrays import Floats, Ints
 from ptpl.tables.dates import date_problem
 from ptpl.tables.grid import Cells
-from ptpl.tables.names import quoted, snake_case
+from ptpl.tables.names import snake_case
 from ptpl.tables.number_format import ColumnFormat, FileFormat
 
 MERGED = "(merged)"
@@ -42,7 +42,7 @@ class CellNumber(float):
 
 @dataclass(frozen=True)
 class UnusableCell:
-    """A cell that is an error to use. `reason` is a whole clause that says why, and what to do.
+    """A cell that is an error to use. `reason` says why and what to do, to follow its place and text.
 
     With `is_name`, only its value is in doubt (`1,200`, `01/02/2027`), and its text may still serve as a name.
     """
@@ -118,7 +118,7 @@ def _missing_value(text: str) -> str | None:
     if text == MERGED:
         return "the cell is merged with its neighbour and has no value of its own; unmerge them and fill in each"
     if text[0] == "=" and len(text) > 1:
-        return f"the formula {quoted(text)} has no stored value; open the file in a spreadsheet program and save it"
+        return "the formula has no stored value; open the file in a spreadsheet program and save it"
     if _ERROR_VALUE.fullmatch(text):
-        return f"the cell holds the Excel error {quoted(text)}; mend its formula, or type the value"
+        return "that is an Excel error value; mend its formula, or type the value"
     return None

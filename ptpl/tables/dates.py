@@ -65,7 +65,7 @@ def date_problem(text: str) -> str | None:
     """Why a text that `iso_dates` left alone cannot be used as a date, if it looks like one."""
     dates = [date for date in date_readings(text) if date]
     if len(dates) == 1:
-        return f"`{text}` is among dates with the day and month the other way round; write it as {dates[0]}"
+        return f"it is among dates with the day and month the other way round; write it as {dates[0]}"
     if len(set(dates)) == 2:
-        return f"the date `{text}` is ambiguous: write it as {dates[0]} or {dates[1]}"
+        return f"the date is ambiguous; write it as {dates[0]} or {dates[1]}"
     return None

@@ -59,7 +59,7 @@ class ColumnFormat:
         numbers[self._cells.stored] = self._cells.texts[self._cells.stored].astype(np.float64)
         problems = {}
         for code, numeral in self._numerals.items():
-            if problem := self._problem(str(self._cells.texts[code]), numeral):
+            if problem := self._problem(numeral):
                 problems[code] = problem
             else:
                 numbers[code] = numeral.under(self._mark or ".")
@@ -146,19 +146,19 @@ class ColumnFormat:
         counts = Counter(numeral.currency for numeral in self._numerals.values() if numeral.currency)
         return counts.most_common(1)[0][0]
 
-    def _problem(self, text: str, numeral: Numeral) -> str | None:
+    def _problem(self, numeral: Numeral) -> str | None:
         if numeral.currency and not _same_currency(numeral.currency, self._currency):
             return f"the column has amounts in both {self._currency} and {numeral.currency}; convert them to one"
         if numeral.with_point == numeral.with_comma:
             return None
         if self._mark:
             unreadable = numeral.under(self._mark) is None
-            return f'{quoted(text)} is not a number with `decimal "{self._mark}"`' if unreadable else None
+            return f'that is not a number with `decimal "{self._mark}"`' if unreadable else None
         if self.proofs:
             both = " and ".join(f"a decimal {_MARK_NAMES[mark]} in {quoted(at)}" for mark, at in self.proofs.items())
             return f"the column has {both}; write all its numbers one way"
         either = " or ".join(cell_text(numeral.under(mark)) for mark in MARKS)
-        return f"{quoted(text)} is ambiguous: it could be {either}; {_SAY_WHICH}"
+        return f"the number is ambiguous, and could be {either}; {_SAY_WHICH}"
 
 
 def _same_currency(one: str, other: str) -> bool:

@@ -77,6 +77,6 @@ class Table:
         certain = iso_dates(columns)
         for header, column in columns.items():
             if header not in certain and (reason := date_problem(header)):
-                stand_in = DoubtfulColumn(column, f"in the header, {reason}")
+                stand_in = DoubtfulColumn(column, f"this is the header, and {reason}")
                 doubtful |= {date: stand_in for date in date_readings(header) if date}
         return doubtful | {date: columns[header] for header, date in certain.items()}

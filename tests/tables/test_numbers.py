@@ -123,8 +123,7 @@ def test_two_currencies_are_not_added_up():
 @pytest.mark.parametrize("text", ["#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#####", "=B2*2"])
 def test_an_error_value_is_neither_number_nor_name(text):
     cells = read(f"x\n{text}\n").columns["x"]
-    assert text in cells.problem(0) == cells.values[0].reason
-    assert not cells.values[0].is_name
+    assert cells.values == [UnusableCell(text, cells.problem(0), is_name=False)]
     assert math.isnan(cells.numbers()[0])
 
 

@@ -61,7 +61,8 @@ def test_numbers_and_dates_as_headers():
 
 def test_an_error_value_is_not_a_blank():
     table = read(workbook(lambda sheet: sheet.write_formula("B3", "=1/0", None, "#DIV/0!"), S=ROWS))
-    assert "`#DIV/0!`" in values(table, "cost")[1].reason
+    cell = values(table, "cost")[1]
+    assert (cell.text, "Excel error" in cell.reason) == ("#DIV/0!", True)
 
 
 def test_a_formula_gives_its_stored_value():
@@ -77,7 +78,8 @@ def test_a_formula_without_a_stored_value_is_not_a_blank():
     for row in [*ROWS, ["=A2", "=B2+B3"]]:
         book.active.append(row)
     book.save(stream)
-    assert "`=B2+B3` has no stored value" in values(read(stream.getvalue()), "cost")[2].reason
+    cell = values(read(stream.getvalue()), "cost")[2]
+    assert (cell.text, "no stored value" in cell.reason) == ("=B2+B3", True)
 
 
 def test_the_zero_that_a_library_stores_for_a_formula_is_not_its_value():
