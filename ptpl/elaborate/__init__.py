@@ -1,8 +1,8 @@
 """Evaluates the syntax tree into a Model.
 
 Expressions compile to closures (`expressions`), statements write what they declare into a `World` (`statements`), and
-the World is then resolved column by column (`assemble`). The entry points load on first use, so that `attributes` can be
-read without NumPy.
+the World is then resolved column by column (`assemble`). The entry points load on first use, so that `attributes` can
+be read without NumPy.
 """
 
 from importlib import import_module

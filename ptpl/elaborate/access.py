@@ -46,9 +46,8 @@ class VarFamily(Described):
 
 
 def member(world: World, owner: Value, node: nodes.Member) -> Value:
+    """Of anything but a row."""
     name = node.name.text
-    if isinstance(owner, Row):
-        return owner.cell(name, node.span)
     if isinstance(owner, ModuleValue):
         return _exported(owner, node.name)
     thing = owner if isinstance(owner, Thing) else _thing_named(world, owner, node)
@@ -110,10 +109,7 @@ def indexed(world: World, owner: Value, indices: Sequence[Value], node: nodes.In
 
 
 def _position(world: World, items: Items, index: Value, span: Span) -> int:
-    if isinstance(index, str):
-        position = world.calendar.position(index, span)
-    else:
-        position = as_whole(index, span) - 1
+    position = world.calendar.position(index, span) if isinstance(index, str) else as_whole(index, span) - 1
     if not 0 <= position < len(items):
         help = "items count from 1; `index(t)` is a period's position"
         raise fail("no-such-item", f"{describe(items)} has no item {show(index)}", span, help)

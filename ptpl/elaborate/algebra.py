@@ -18,7 +18,7 @@ from ptpl.elaborate.coercion import as_name, as_number
 from ptpl.elaborate.display import show, wrong_type
 from ptpl.elaborate.equality import Distinct
 from ptpl.elaborate.expressions import Compiler
-from ptpl.elaborate.linear import Amount, Priced, Relation, not_linear, numbered
+from ptpl.elaborate.linear import Amount, Priced, Relation, numbered
 from ptpl.elaborate.loops import Join
 from ptpl.elaborate.mentions import bare, steps
 from ptpl.elaborate.problems import too_deep
@@ -41,6 +41,7 @@ from ptpl.model.algebra import (
 from ptpl.model.tariff import Scaled
 from ptpl.syntax import nodes
 from ptpl.tables import CellNumber
+from ptpl.tables.names import quoted
 
 Index = tuple[IndexValue, ...]
 
@@ -125,11 +126,11 @@ class Formulas:
         return index
 
     def compile_formula(self, compiler: Compiler, node: nodes.Formula, loop_names: Sequence[str]) -> Step:
-        label = compiler.compile(node.name) if isinstance(node.name, nodes.Text) else None
+        label = compiler.compile(node.name)
         code = _compile_rule(compiler, node.value) if node.word == "constraint" else compiler.compile(node.value)
 
         def put_off(scope: Scope) -> None:
-            name = str(as_name(label(scope), node.name.span)) if label else getattr(node.name, "text", "")
+            name = node.name.text if isinstance(node.name, nodes.Name) else str(as_name(label(scope), node.name.span))
             index = self._own_index(node.word, name, [scope[each] for each in loop_names], node.name.span)
             self._waiting.append(_Waiting(node, name, index, code, dict(scope)))
             if node.word == "constraint":
@@ -205,8 +206,8 @@ class Formulas:
         amount, site_count, terms = _as_amount(value, span), len(self._world.sites), {}
         for term, weight in amount.terms.items():
             if isinstance(term, Priced):
-                problem = not_linear(term.span, "is not linear: it applies a tariff to an amount of the plan")
-                raise fail("nonlinear", problem.diagnostics[0].message, term.span, "add it to `cost` with `charge`")
+                message = f"{quoted(term.span.text)} is not linear: it applies a tariff to an amount of the plan"
+                raise fail("nonlinear", message, term.span, "add it to `cost` with `charge`")
             if weight:
                 terms[numbered(term, site_count)] = _finite(weight, span)
         return Linear(terms, _finite(amount.constant, span))

@@ -125,7 +125,7 @@ class _Assignment:
             value = self._code(scope)
             if value is not None:
                 self._write(attribute, value, target)
-            elif self._key == "cost" and self._reads_cell(scope):
+            if self._key == "cost" and type(value) is not float and self._is_blank(value, scope, target):
                 blank = (target.thing, target.product, target.period, 0.0, -1, self._place(target), target.row)
                 self._world.registers[self._kind].blank_costs.add(blank)
         except ModelError as error:
@@ -140,11 +140,16 @@ class _Assignment:
         self._attribute = attribute
         return attribute
 
-    def _reads_cell(self, scope: Scope) -> bool:
-        value = bare(self._pair.value)
-        if not isinstance(value, nodes.Member | nodes.Index):
+    def _is_blank(self, value: Value, scope: Scope, target: Target) -> bool:
+        """Whether a thing's value is missing data, rather than a `none` that the model chose."""
+        written = bare(self._pair.value)
+        if target.ledgers is not self._world.registers[self._kind].own:
             return False
-        self._cell_owner = self._cell_owner or self._compiler.compile(value.owner)
+        if isinstance(value, Items):
+            return all(item is None for item in value)
+        if value is not None or not isinstance(written, nodes.Member | nodes.Index):
+            return False
+        self._cell_owner = self._cell_owner or self._compiler.compile(written.owner)
         return isinstance(self._cell_owner(scope), Row)
 
     def _place(self, target: Target) -> int:
@@ -162,7 +167,7 @@ class _Assignment:
             raise needs_product(attribute, self._pair.key.span)
         ledger = target.ledgers[attribute]
         world.storage.writes[self._key] += 1
-        if type(value) is float and attribute.type in ("number", "cost") and attribute.range.holds(value):
+        if isinstance(value, float) and attribute.type in ("number", "cost") and attribute.range.holds(value):
             ledger.add((target.thing, product, period, value, -1, place, target.row))
             return
         if period >= 0 and isinstance(value, Items) and attribute.type != "anything":

@@ -81,7 +81,7 @@ def given_twice(what: str, span: Span, first: Span) -> ModelError:
 
 
 class Options(NamedTuple):
-    """What a block of options holds; only a tariff's has tiers."""
+    """What a block of options holds; an option set to `none` has a span but no value. Only a tariff has tiers."""
 
     values: dict[str, Any]
     spans: dict[str, Span]
@@ -119,9 +119,11 @@ def _compile_option(compiler: Compiler, kind: str, known: Mapping[str, Attribute
 
     def fill(scope: Scope, options: Options) -> None:
         value = code(scope)
-        if value is not None:
-            if name in options.values:
-                raise given_twice(f"`{name}`", pair.span, options.spans[name])
+        if value is None:
+            options.spans.setdefault(name, pair.span)
+        elif name in options.values:
+            raise given_twice(f"`{name}`", pair.span, options.spans[name])
+        else:
             options.values[name], options.spans[name] = _checked(option, value, pair.value.span), pair.span
 
     return fill

@@ -36,8 +36,8 @@ def flag_of(value: Value) -> bool | None:
     """True and false, and the cells that spell yes and no."""
     if isinstance(value, bool):
         return value
-    if isinstance(value, CellNumber) and value in (0, 1):
-        return value == 1
+    if isinstance(value, CellNumber) and float(value) in (0.0, 1.0):
+        return bool(value)
     return value.flag if isinstance(value, CellText) else None
 
 

@@ -46,7 +46,7 @@ def _bind_thing(frame: Frame, name: nodes.Name, thing: Thing) -> None:
 def compile_lane(frame: Frame, node: nodes.LaneDeclaration) -> Step:
     world, compiler, lanes = frame.world, frame.compiler, frame.world.lanes
     origin_of, destination_of = (compiler.reference(end, world.sites) for end in (node.origin, node.destination))
-    mode_of, mode_span = (compiler.label(node.mode), node.mode.span) if node.mode else (None, node.span)
+    mode_of, mode_span = (compiler.word(node.mode), node.mode.span) if node.mode else (None, node.span)
     fill = compile_block(compiler, "lane", node.block.entries) if node.block else None
     place = world.place(node.span)
 

@@ -45,7 +45,7 @@ def compile_service(frame: Frame, node: nodes.Service) -> Step:
         given, spans, _ = read(scope)
         if "target" not in given:
             raise fail("missing-attribute", "`service` has no `target`", node.span, "write `service { target: 95% }`")
-        if "exponent" in given and "penalty" not in given and "penalty" not in node.block.span.text:
+        if "exponent" in given and "penalty" not in spans:
             raise fail("misplaced-attribute", "`exponent` means nothing without a `penalty`", spans["exponent"])
         frame.draft.service = Service(given["target"], given.get("penalty"), given.get("exponent", 1.0), node.span)
 

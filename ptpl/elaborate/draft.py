@@ -70,7 +70,7 @@ class Draft:
 
 @dataclass(frozen=True)
 class Frame:
-    """Where a statement stands. `files` are those being read, outermost first; `loop_names` those of enclosing loops."""
+    """Where a statement stands. `files` are those being read, outermost first; `loop_names` are its loops'."""
 
     draft: Draft
     compiler: Compiler

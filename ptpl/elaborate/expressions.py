@@ -10,19 +10,20 @@ from ptpl import limits
 from ptpl.diagnostics import ModelError
 from ptpl.elaborate import access, operators
 from ptpl.elaborate.blocks import compile_tariff
-from ptpl.elaborate.invocation import compile_call
 from ptpl.elaborate.coercion import as_list, as_text, as_truth
 from ptpl.elaborate.equality import contains
+from ptpl.elaborate.invocation import compile_call
 from ptpl.elaborate.linear import PLAN
 from ptpl.elaborate.loops import Join
 from ptpl.elaborate.mentions import mentions, steps
 from ptpl.elaborate.namespace import Namespace
-from ptpl.elaborate.problems import with_rows
+from ptpl.elaborate.problems import already_reported, with_rows
 from ptpl.elaborate.registers import Register
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Code, Items, Scope, Thing, Value
 from ptpl.elaborate.world import World
 from ptpl.syntax import nodes
+from ptpl.tables import UnusableCell
 
 
 class Compiler:
@@ -43,16 +44,24 @@ class Compiler:
         code, span = self.quantity(node), node.span
         return lambda scope: as_truth(code(scope), span)
 
-    def word(self, node: nodes.Expression, words: Collection[str]) -> Code:
-        """A bare name stands for itself, unless it is a local or a param and none of the words."""
-        code = self.compile(node)
+    def word(self, node: nodes.Expression, words: Collection[str] = ()) -> Code:
+        """A bare name stands for itself, unless it is a local, or a param that holds text and is none of the words."""
         if not isinstance(node, nodes.Name):
-            return code
-        name, is_known = node.text, node.text in self.namespace.symbols or node.text in self.world.lost_names
-        return lambda scope: code(scope) if name in scope or (is_known and name not in words) else name
+            return self.compile(node)
+        name, namespace = node.text, self.namespace
+
+        def read(scope: Scope) -> Value:
+            if name in scope:
+                return scope[name]
+            if name in namespace.failed:
+                raise already_reported()
+            value = namespace.values.get(name)
+            return value if isinstance(value, str) and name not in words else name
+
+        return read
 
     def label(self, node: nodes.Expression) -> Code:
-        """The name of a thing or a mode: a bare name stands for itself, unless it is a local."""
+        """The name that a statement declares: a bare name stands for itself, unless it is a local."""
         if not isinstance(node, nodes.Name):
             return self.compile(node)
         name = node.text
@@ -209,10 +218,18 @@ class Compiler:
 
     def _member(self, node: nodes.Member) -> Code:
         world, owner, name, span = self.world, self.compile(node.owner), node.name.text, node.span
+        local = node.owner.text if isinstance(node.owner, nodes.Name) else ""
+        sheet, cells = None, list[Value]()
 
         def read(scope: Scope) -> Value:
-            value = owner(scope)
-            return value.cell(name, span) if type(value) is Row else access.member(world, value, node)
+            nonlocal sheet, cells
+            value = scope[local] if local in scope else owner(scope)
+            if type(value) is not Row:
+                return access.member(world, value, node)
+            if value.sheet is not sheet:
+                cells, sheet = value.sheet.cells(name, span), value.sheet
+            cell = cells[value.index]
+            return value.cell(name, span) if type(cell) is UnusableCell else cell
 
         return read
 

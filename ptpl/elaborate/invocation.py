@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ptpl.diagnostics import fail
+from ptpl.diagnostics import Span, fail
 from ptpl.elaborate import operators
 from ptpl.elaborate.builtins import BUILTINS
 from ptpl.elaborate.calls import Builtin, Call, Function
@@ -50,7 +50,8 @@ def compile_call(compiler: Compiler, node: nodes.Call) -> Code:
 
 
 def _call_site(compiler: Compiler, node: nodes.Call) -> Call:
-    spans, named_spans = [], {}
+    spans: list[Span] = []
+    named_spans: dict[str, Span] = {}
     for argument in node.arguments:
         if argument.name is None:
             if named_spans:

@@ -2,45 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.coercion import as_list, as_truth
-from ptpl.elaborate.equality import Lookup
-from ptpl.elaborate.linear import Amount
+from ptpl.elaborate.indexes import Equalities
 from ptpl.elaborate.mentions import bare, mentions, steps, walk
 from ptpl.elaborate.problems import with_rows
-from ptpl.elaborate.values import Code, DoubtfulText, Items, Scope, Value
+from ptpl.elaborate.values import Code, Items, Scope
 from ptpl.syntax import nodes
 
 if TYPE_CHECKING:
     from ptpl.elaborate.expressions import Compiler
 
-_SMALL = 8
-_UNINDEXABLE = frozenset({Amount, DoubtfulText})
+_Test = tuple[Code, Span]
 
 
 @dataclass(eq=False)
 class _Level:
-    """One `name in items`, with the terms that can be tested once it is bound. Each key must equal its probe."""
+    """One `name in items`, with the terms that can be tested once it is bound."""
 
     name: str
     items: Code
     span: Span
     is_independent: bool
-    steps: int = 2
-    tests: list[tuple[Code, Span]] = field(default_factory=list)
-    keys: list[Code] = field(default_factory=list)
-    probes: list[Code] = field(default_factory=list)
-    members: set[str] = field(default_factory=set)
-
-
-@dataclass
-class _Index:
-    revision: int
-    lookup: Lookup | None = field(default_factory=Lookup)
+    equalities: Equalities
+    steps: int = 3
+    tests: list[_Test] = field(default_factory=list)
+    other_tests: list[_Test] = field(default_factory=list)  # those that are not among the equalities
 
 
 class Join:
@@ -57,24 +48,29 @@ class Join:
             if name in self.names:
                 raise fail("declared-twice", f"this loop binds `{name}` twice", binding.name.span, "rename one")
             independent = mentions(items).isdisjoint(self.names)
-            self._levels.append(_Level(name, compiler.compile(items), items.span, independent))
+            self._levels.append(
+                _Level(name, compiler.compile(items), items.span, independent, Equalities(name, loop.span))
+            )
             self.names.append(name)
-        self._terms: list[tuple[Code, Span]] = []
+        self._terms: list[_Test] = []
         for term in _and_terms(loop.condition):
             self._place(compiler, term)
 
     def _place(self, compiler: Compiler, term: nodes.Expression) -> None:
         used = mentions(term)
         level = next((level for level in reversed(self._levels) if level.name in used), self._levels[0])
-        self._terms.append((compiler.compile(term), term.span))
-        level.tests.append(self._terms[-1])
+        test = compiler.compile(term), term.span
+        self._terms.append(test)
+        level.tests.append(test)
         level.steps += steps(term)
         if isinstance(term, nodes.Binary) and term.operator == "==":
             for key, probe in ((term.left, term.right), (term.right, term.left)):
                 if mentions(key) == {level.name} and level.name not in mentions(probe):
-                    level.keys.append(compiler.compile(key))
-                    level.probes.append(compiler.compile(probe))
-                    level.members |= {node.name.text for node in walk(key) if isinstance(node, nodes.Member)}
+                    level.equalities.keys.append(compiler.compile(key))
+                    level.equalities.probes.append(compiler.compile(probe))
+                    level.equalities.members |= {node.name.text for node in walk(key) if isinstance(node, nodes.Member)}
+                    return
+        level.other_tests.append(test)
 
     def run(self, outer: Scope) -> Iterator[Scope]:
         """The scope of each pass. It is one dict, changed in place."""
@@ -85,8 +81,11 @@ class Join:
         *in doubt*: it goes on, and the innermost level tests every term in the written order."""
         level, meter = self._levels[depth], self._world.meter
         name, is_last = level.name, depth == len(self._levels) - 1
-        tests = self._terms if in_doubt and is_last else level.tests
-        candidates = self._candidates(level, self._items(depth, scope, lists), scope)
+        items = self._items(depth, scope, lists)
+        matches = level.equalities.matches(self._world, items, scope)
+        candidates, tests = (items, level.tests) if matches is None else (matches, level.other_tests)
+        if in_doubt and is_last:
+            tests = self._terms
         body_steps = self._body_steps if is_last else 20
         meter.spend(len(candidates) * (level.steps + (0 if tests else body_steps)), self._span)
         hidden = {name: scope[name]} if name in scope else {}
@@ -125,39 +124,8 @@ class Join:
         if passes * self._body_steps > self._world.meter.left:
             self._world.meter.spend(passes * self._body_steps, self._span)
 
-    def _candidates(self, level: _Level, items: Items, scope: Scope) -> Collection[Value] | Items:
-        if not level.keys or len(items) <= _SMALL or (lookup := self._lookup(level, items)) is None:
-            return items
-        try:
-            wanted = [probe(scope) for probe in level.probes]
-        except ModelError:
-            return items
-        if not _UNINDEXABLE.isdisjoint(map(type, wanted)):
-            return items
-        return [items.values[at] for at in lookup.candidates(wanted) if at < items.length]
 
-    def _lookup(self, level: _Level, items: Items) -> Lookup | None:
-        """The list's index for this level's keys, brought up to date; None if some key cannot be worked out."""
-        revision = self._world.revision_of(level.members)
-        index: _Index | None = items.lookups.get(level)
-        if index is None or index.revision != revision:
-            index = items.lookups[level] = _Index(revision)
-        if index.lookup is not None and index.lookup.count < len(items):
-            fresh = items.values[index.lookup.count : len(items)]
-            self._world.meter.spend(len(fresh) * (level.steps + 10), self._span)
-            try:
-                for item in fresh:
-                    keys = [key({level.name: item}) for key in level.keys]
-                    if not _UNINDEXABLE.isdisjoint(map(type, keys)):
-                        index.lookup = None
-                        break
-                    index.lookup.append(keys)
-            except ModelError:
-                index.lookup = None
-        return index.lookup
-
-
-def _passes(tests: list[tuple[Code, Span]], scope: Scope) -> bool:
+def _passes(tests: list[_Test], scope: Scope) -> bool:
     for test, span in tests:
         verdict = test(scope)
         if verdict is not True and (verdict is False or not as_truth(verdict, span)):

@@ -27,7 +27,7 @@ _LABELS: dict[type, str] = {nodes.Pair: "key", nodes.Import: "module"} | dict.fr
 
 
 @cache
-def _children(kind: type[nodes.Node]) -> tuple[tuple[str, bool], ...]:
+def _children(kind: type) -> tuple[tuple[str, bool], ...]:
     return tuple((field.name, _LABELS.get(kind) == field.name) for field in fields(kind) if field.name != "span")
 
 
@@ -37,7 +37,8 @@ def walk(root: nodes.Node) -> Iterator[nodes.Node]:
     while waiting:
         node = waiting.pop()
         yield node
-        for name, is_label in _children(type(node)):
+        kind: type = type(node)
+        for name, is_label in _children(kind):
             child = getattr(node, name)
             if type(child) is tuple:
                 waiting += [item for item in child if isinstance(item, nodes.Node)]

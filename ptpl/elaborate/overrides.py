@@ -95,23 +95,22 @@ class Overrides:
             return text
         if model is bool and text.lower() in ("true", "false"):
             return text.lower() == "true"
-        inner = text[1:-1] if text.startswith("[") and text.endswith("]") else text
-        if isinstance(default, Items) and '"' not in text and all(isinstance(item, str | Thing) for item in default):
-            if len(default):
-                return Items([part.strip() for part in inner.split(",") if part.strip()])
         try:
-            value = self._evaluated(text if model is not Items or inner != text else f"[{text}]")
+            return self._list_from_text(text, default) if isinstance(default, Items) else self._evaluated(text)
         except ModelError as error:
             if model is None:
                 return text
             reason = error.diagnostics[0].message if error.diagnostics and model is not float else None
             raise _refusal(name, model, f"`{text}`", reason) from None
-        is_wrapped_list = model is Items and inner == text and isinstance(value, Items) and len(value) == 1
-        return (
-            value.values[0]
-            if is_wrapped_list and isinstance(value, Items) and type(value.values[0]) is Items
-            else value
-        )
+
+    def _list_from_text(self, text: str, default: Items) -> Value:
+        """Brackets may be left out, and so may the quotes in a list of names."""
+        is_bracketed = text.startswith("[") and text.endswith("]")
+        if len(default) and all(isinstance(item, str | Thing) for item in default) and '"' not in text:
+            return Items([part.strip() for part in (text[1:-1] if is_bracketed else text).split(",") if part.strip()])
+        value = self._evaluated(f"[{text}]")
+        is_one_list = isinstance(value, Items) and len(value) == 1 and isinstance(value.values[0], Items)
+        return value.values[0] if isinstance(value, Items) and is_one_list else value
 
     def _evaluated(self, text: str) -> Value:
         return self._compiler.compile(parse_expression(source_from_text("--set", text)))({})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 
 from ptpl.diagnostics import Label, Span, fail
 from ptpl.elaborate.attributes import ANY
@@ -27,7 +28,7 @@ class Recipes:
     def compile(self, compiler: Compiler, node: nodes.RecipeDeclaration) -> Step:
         world = self._world
         product = compiler.reference(node.product, world.products)
-        mode = compiler.label(node.mode) if node.mode else None
+        mode = compiler.word(node.mode) if node.mode else None
         sites = compiler.compile(node.sites) if node.sites else None
         fill = compile_entries(compiler, node.block.entries if node.block else (), lambda e: self._input(compiler, e))
 
@@ -100,6 +101,6 @@ class Recipes:
             names = [f"`{self._world.products.name(product)}`" for product in cycle]
             chain = names if len(names) <= 8 else [*names[:6], "…", names[-1]]
             message = f"recipes go round in a circle: {chain[0]} needs {', which needs '.join(chain[1:])}"
-            *others, last = dict.fromkeys(needs[made][used] for made, used in zip(cycle, cycle[1:7], strict=False))
+            *others, last = dict.fromkeys(needs[made][used] for made, used in pairwise(cycle[:7]))
             related = [Label(span, "part of the circle") for span in others]
             self._world.problems.error("recipe-cycle", message, last, "nothing can be made from itself", related)

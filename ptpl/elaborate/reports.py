@@ -14,44 +14,38 @@ from ptpl.elaborate.world import World
 
 Reported = float | str | bool | None
 
-_DEPENDS_ON_PLAN = ("nonlinear", "undefined", "no-such-item", "several-items", "limit")
+_NEEDS_A_PLAN = ("nonlinear", "undefined")
+_DEPENDS_ON_THE_PLAN = (*_NEEDS_A_PLAN, "no-such-item", "several-items", "limit")
 
 
 def report_of(world: World, code: Code, scope: Scope, span: Span) -> Callable[[Plan], Reported]:
-    """Raises the mistakes that no plan could mend."""
-    site_count = len(world.sites)
-    try:
-        symbolic = code(scope)
-    except ModelError as error:
-        if not _has_code(error, _DEPENDS_ON_PLAN[:2]):
-            raise
-
-        def value() -> Value:
-            return code(scope)
-
-        meter = world.meter
-    else:
-
-        def value() -> Value:
-            return symbolic
-
-        meter = None
-
+    """Raises the mistakes that no plan could mend, which a trial with a made-up plan brings out."""
+    value, meter, site_count = _simplified(code, scope), world.meter, len(world.sites)
     try:
         _under(lambda _: 1.0, value, span)
     except ModelError as error:
-        if not _has_code(error, _DEPENDS_ON_PLAN):
+        if not _has_code(error, _DEPENDS_ON_THE_PLAN):
             raise
 
     def evaluate(plan: Plan) -> Reported:
-        if meter:
-            meter.refill()
+        meter.refill()
         try:
             return _under(lambda measure: plan(numbered(measure, site_count)), value, span)
         except (ModelError, Abandoned, RecursionError):
             return None
 
     return evaluate
+
+
+def _simplified(code: Code, scope: Scope) -> Callable[[], Value]:
+    """A linear expression is worked out once, so that the Model need not keep all that was declared."""
+    try:
+        symbolic = code(scope)
+    except ModelError as error:
+        if not _has_code(error, _NEEDS_A_PLAN):
+            raise
+        return lambda: code(scope)
+    return lambda: symbolic
 
 
 def _has_code(error: ModelError, codes: tuple[str, ...]) -> bool:

@@ -106,8 +106,7 @@ class RowReader:
         """From the block's entry of one of these names, or else from the column."""
         for name in names:
             if pair := self._pairs.get(name):
-                is_word = name == "mode" or (name in ("name", self._kind) and self._kind != "recipe")
-                code = (self._compiler.label if is_word else self._compiler.compile)(pair.value)
+                code = self._compiler.word(pair.value) if name == "mode" else self._compiler.compile(pair.value)
                 return self._selection.entry(code, pair)
         columns = self._table.columns
         return next((self._selection.column(columns[name]) for name in names if name in columns), None)

@@ -83,7 +83,7 @@ class Row(Described):
         return value
 
     def _text(self, column: TableColumn) -> str:
-        return column.texts[column.codes[self.index]]
+        return column.texts[int(column.codes[self.index])]
 
     def describe(self) -> str:
         return f"a table's row ({self.place})"

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING, Any, ClassVar
@@ -22,14 +21,14 @@ Step = Callable[[Scope], None]
 """A compiled statement."""
 
 
-class Described(ABC):
-    """A value of the language that Python has no type for."""
+class Described:
+    """A value of the language that Python has no type for. It is no ABC, since those make `isinstance` slow."""
 
     __slots__ = ()
 
-    @abstractmethod
     def describe(self) -> str:
         """What it is, as a message says it: `a tariff`."""
+        raise NotImplementedError
 
     def show(self) -> str:
         """The value in full, as `ptpl eval` prints it."""

@@ -7,9 +7,9 @@ from collections.abc import Iterable
 from ptpl import limits
 from ptpl.diagnostics import Label, ModelError, Span, fail
 from ptpl.elaborate.attributes import FIRM_ATTRIBUTES, NETWORK_ATTRIBUTES, SITES, Attribute, attributes_of
-from ptpl.elaborate.periods import Calendar
 from ptpl.elaborate.coercion import as_name
 from ptpl.elaborate.display import wrong_type
+from ptpl.elaborate.periods import Calendar
 from ptpl.elaborate.problems import Meter, Problems, already_reported
 from ptpl.elaborate.registers import Lanes, Names, Register
 from ptpl.elaborate.storage import Storage

@@ -1,4 +1,4 @@
-"""The mistakes that show only once everything is declared: values given twice, left out, or at odds with the periods."""
+"""Mistakes that show only once everything is declared: values given twice, left out, or at odds with the periods."""
 
 from __future__ import annotations
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from ptpl.arrays import Bools, Ints
 from ptpl.diagnostics import Diagnostic, Label
-from ptpl.elaborate.attributes import Attribute
 from ptpl.elaborate.assemble.columns import matching
+from ptpl.elaborate.attributes import Attribute
 from ptpl.elaborate.ledger import Facts, Ledger
 from ptpl.elaborate.registers import Register, as_array
 from ptpl.elaborate.values import number_text

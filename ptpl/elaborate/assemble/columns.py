@@ -80,7 +80,7 @@ class NestedRows:
         return len(self.thing)
 
     def _key(self, facts: Facts) -> Ints:
-        return facts.thing * self._width + facts.product
+        return np.asarray(facts.thing * self._width + facts.product)
 
     def placed(self, facts: Facts) -> Facts:
         """The facts, each with its row as its `thing`."""

@@ -6,10 +6,10 @@ import numpy as np
 
 from ptpl.arrays import Bools
 from ptpl.diagnostics import Span
-from ptpl.elaborate.attributes import FIRM_ATTRIBUTES
-from ptpl.elaborate.blocks import Options
 from ptpl.elaborate.assemble.checks import complain, first_by_place
 from ptpl.elaborate.assemble.columns import column_of, marked
+from ptpl.elaborate.attributes import FIRM_ATTRIBUTES
+from ptpl.elaborate.blocks import Options
 from ptpl.elaborate.registers import Register, as_array
 from ptpl.elaborate.world import World
 from ptpl.model.columns import Numbers

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
+from ptpl import limits
 from ptpl.diagnostics import Diagnostic, Source
 from ptpl.elaborate.assemble.checks import check_attributes
 from ptpl.elaborate.assemble.firms import firms_of
@@ -12,7 +13,6 @@ from ptpl.elaborate.assemble.orders import check_orders, orders_of
 from ptpl.elaborate.draft import Draft
 from ptpl.elaborate.mentions import walk
 from ptpl.elaborate.rows import key_columns
-from ptpl.elaborate.world import article
 from ptpl.model.model import About, AnyModel, Model, PolicyModel
 from ptpl.model.settings import Settings
 from ptpl.syntax import nodes
@@ -31,6 +31,7 @@ def model_of(draft: Draft, source: Source) -> AnyModel | None:
     draft.overrides.check_scenarios()
     draft.recipes.check_for_cycles()
     _note_unread_columns(draft)
+    limits.MODEL_CELLS.check((len(world.sites) + len(world.lanes)) * len(world.calendar), world.calendar.span)
     check_attributes(world)
     if world.has_policy:
         firms = firms_of(world, *draft.policy) if draft.policy else None
@@ -74,7 +75,7 @@ def _note_unread_columns(draft: Draft) -> None:
             if name in sheet.read:
                 continue
             if meant := _likely_meant(name, absent):
-                message = f"{table.label}: nothing reads the column `{column.header}`, though {article(node.kind)} has `{meant}`"
+                message = f"{table.label}: nothing reads the column `{column.header}`, which looks like `{meant}`"
                 help = f"if that is what it holds, rename it or write `{{ {meant}: row.{name} }}`"
                 world.problems.add(Diagnostic("warning", "near-column", message, span, help), topic=name)
             else:

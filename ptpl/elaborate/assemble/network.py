@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ptpl import limits
 from ptpl.arrays import Ints, join
-from ptpl.elaborate.attributes import NETWORK_ATTRIBUTES, Group
 from ptpl.elaborate.assemble.columns import NestedRows, as_flags, column_of, layers_of, marked, painted, spread
 from ptpl.elaborate.assemble.handling import handling_of
+from ptpl.elaborate.attributes import NETWORK_ATTRIBUTES, Group
 from ptpl.elaborate.ledger import Facts
 from ptpl.elaborate.registers import as_array
 from ptpl.elaborate.world import World
@@ -91,6 +92,7 @@ def _stocks(world: World, product_count: int) -> Stocks:
     site_count = len(world.sites)
     layers = {name: layers_of(world, world.sites, name) for name in _names_in("stock")}
     rows = NestedRows(site_count, product_count, [layer for facts in layers.values() for layer in facts])
+    limits.MODEL_CELLS.check(len(rows) * len(world.calendar), world.calendar.span)
     holders = [rows.placed(layer).thing for name, facts in layers.items() if name != "disposal" for layer in facts]
     can_hold = marked(len(rows), np.flatnonzero(as_array(world.sites.kind) == SiteKind.WAREHOUSE), *holders)
     columns = {}

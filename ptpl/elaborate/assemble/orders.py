@@ -6,9 +6,9 @@ import numpy as np
 
 from ptpl import limits
 from ptpl.arrays import Bools, Floats, Ints, ranges
-from ptpl.elaborate.attributes import NETWORK_ATTRIBUTES, Attribute
 from ptpl.elaborate.assemble.checks import complain, first_by_place
 from ptpl.elaborate.assemble.columns import as_flags, column_of, layers_of, matching
+from ptpl.elaborate.attributes import NETWORK_ATTRIBUTES, Attribute
 from ptpl.elaborate.ledger import Facts
 from ptpl.elaborate.registers import as_array
 from ptpl.elaborate.world import World
