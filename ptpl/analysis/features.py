@@ -6,7 +6,7 @@ the language later is refused rather than ignored. A value that changes nothing,
     periods  products  recipes  alternative_recipes  nested_recipes  by_products  warehouses  modes  service
     variables  rules  charges  objective  handling  stock  product.weight  product.integer  lane.time
     KIND.ATTRIBUTE and KIND.product.ATTRIBUTE   a load attribute or `tariff`, outer and nested: see `of_loads`
-    KIND.time  KIND.unit_time  KIND.max_sources  KIND.storage   on a site: see `of_sites`
+    KIND.time  KIND.max_sources  KIND.storage   on a site: see `of_sites`
     route.KIND.KIND   a lane from one kind of site to another: see ROUTES
     stock.ATTRIBUTE  order.TERM  order.window
 """
@@ -84,12 +84,12 @@ _ASSET_KINDS = (*(kind.word for kind in SiteKind), "lane")
 _BLOCKS = ("", "product.")
 _LOAD_TESTS: dict[str, _Test] = {
     "tariff": lambda tariff: tariff >= 0,
-    **dict.fromkeys(("cost", "fixed", "min", "batch", "setup", "opening"), _is_set),
+    **dict.fromkeys(("cost", "fixed", "min", "batch", "setup", "opening", "unit_time"), _is_set),
     "capacity": np.isfinite,
     "usage": _is_number,
 }
 _SITE_TESTS: dict[str, _Test] = {
-    **dict.fromkeys(("time", "unit_time"), _is_set),
+    "time": _is_set,
     **dict.fromkeys(("max_sources", "storage"), np.isfinite),
 }
 _STOCK_TESTS: dict[str, _Test] = {

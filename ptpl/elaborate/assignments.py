@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ptpl.diagnostics import Diagnostic, ModelError, Span, fail
+from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.attributes import SITES, Attribute
 from ptpl.elaborate.blocks import Filler, Leaf, compile_entries, key_of, misplaced
 from ptpl.elaborate.expressions import Compiler
@@ -40,8 +40,6 @@ def compile_block(
 
     def leaf(entry: Leaf) -> Filler[Target]:
         try:
-            if isinstance(entry, nodes.Pair) and nested and key_of(entry) == "unit_time":
-                return _ignore_unit_time(world, entry)
             if isinstance(entry, nodes.Pair):
                 return _Assignment(compiler, kind, entry, nested).fill
             if isinstance(entry, nodes.ProductBlock) and not nested and kind in (*SITES, "lane"):
@@ -53,13 +51,6 @@ def compile_block(
             return lambda scope, target: None
 
     return compile_entries(compiler, entries, leaf)
-
-
-def _ignore_unit_time(world: World, entry: nodes.Pair) -> Filler[Target]:
-    message = "`unit_time` has no effect in a product's block"
-    help = "give it in the site's own block; a product's `usage` says how much load, and so time, one unit takes"
-    world.problems.add(Diagnostic("warning", "no-effect", message, entry.key.span, help))
-    return lambda scope, target: None
 
 
 def _compile_nested(compiler: Compiler, kind: str, entry: nodes.ProductBlock) -> Filler[Target]:

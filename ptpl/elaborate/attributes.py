@@ -81,7 +81,7 @@ NETWORK_ATTRIBUTES = (
               level="nested", by_period=True, group="load"),
     Attribute("opening", (*SITES, "lane"), "paid once, if it is used in any period", level="both", group="load"),
     Attribute("time", _LOADED, "from the start, when the load counts, until the goods arrive or can leave"),
-    Attribute("unit_time", _WORKS, "on a clock, the time that each unit of load adds"),
+    Attribute("unit_time", _WORKS, "on a clock, the time that each unit of load adds", level="both", group="load"),
     Attribute("products", (*SITES, "lane"), "the products that it handles", "products"),
     Attribute("max_sources", SITES[1:], "it receives from at most this many origins over the whole horizon",
               range=Range(0, _INF, "a whole number, 0 or more", whole=True), default=_INF),

@@ -34,11 +34,13 @@ class _Clock:
         sites, size = network.sites, len(network.sites)
         self.carrying = graph.of_kind(MoveKind.CARRY)
         self.lane_of = graph.moves.asset - size  # meaningful for shipments only
-        site = np.where(self.layout.cells.row < size, self.layout.cells.row, -1)
-        longest = sites.time.values + sites.unit_time.values * totals(site + 1, loads.bound, size + 1)[1:]
+        timed = np.flatnonzero(network.loads.unit_time[self.layout.cells.row])
+        row = self.layout.cells.row[timed]
+        site, pace = network.loads.asset[row], network.loads.unit_time[row]
+        longest = sites.time.values + totals(site, pace * loads.bound[timed], size)
         latest = self._latest_starts(longest)
         self.start = program.add_columns("start", size, upper=latest, keys=self.layout.site_labels)
-        self.leave = self.start + loads.amount.summed(site, size) * sites.unit_time.values + sites.time.values
+        self.leave = self.start + (loads.amount[timed] * pace).summed(site, size) + sites.time.values
         self.latest_arrival = (latest + longest)[network.lanes.origin] + network.lanes.time.values
 
     def wait_for_inbound_lanes(self) -> None:

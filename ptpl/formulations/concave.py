@@ -20,8 +20,8 @@ _ALLOWED = (
     {"periods", "products", "warehouses", "modes", "handling", "product.weight", "product.integer", "lane.time"}
     | {"stock", "stock.holding", "stock.storage", "stock.disposal"}
     | {"order.backlog", "order.penalty", "order.price", "order.whole", "order.window"}
-    | of_loads("cost", "tariff", "fixed", "capacity", "usage", "setup")
-    | of_sites("time", "unit_time", "storage")
+    | of_loads("cost", "tariff", "fixed", "capacity", "usage", "setup", "unit_time")
+    | of_sites("time", "storage")
     | ROUTES
 )
 

@@ -139,7 +139,7 @@ class Layout:
     def keeps_time(self) -> bool:
         """Whether the clock can rule a plan out: by a deadline, or by a loop of lanes that takes time."""
         network, sites, lanes = self.network, self.network.sites, self.network.lanes
-        takes_time = any(times.values.any() for times in (sites.time, sites.unit_time, lanes.time))
+        takes_time = any(times.values.any() for times in (sites.time, network.loads.unit_time, lanes.time))
         if not network.horizon.on_clock or not takes_time:
             return False
         return bool(np.isfinite(network.orders.deadline.values).any()) or _has_loop(lanes.origin, lanes.destination)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ptpl.analysis.features import FEATURES, first_beyond, of_loads, of_sites
 from ptpl.diagnostics import Diagnostic
 from ptpl.formulations.choice import path_graphs
 from ptpl.formulations.layout import Layout
@@ -11,6 +12,12 @@ from ptpl.methods.rounding.search import PathSearch
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome
 from ptpl.run import Run
+
+_LINEAR = FEATURES - (
+    of_loads("tariff", "fixed", "min", "batch", "setup", "opening")
+    | of_sites("max_sources")
+    | {"variables", "rules", "charges", "product.integer", "order.whole", "order.deadline"}
+)
 
 
 def choose_and_run(model: Model, run: Run) -> Outcome:
@@ -26,7 +33,7 @@ def choose_and_run(model: Model, run: Run) -> Outcome:
         graphs = path_graphs(layout, run.settings)
     if graphs is not None:
         return _by_paths(graphs, run)
-    return _explained(mip.solve_aggregate(layout, run), f"`mip`, because {_why_mip(layout)}")
+    return _explained(mip.solve_aggregate(layout, run), f"`mip`, because {_why_mip(model)}")
 
 
 def _by_paths(graphs: OrderGraphs, run: Run) -> Outcome:
@@ -39,13 +46,12 @@ def _by_paths(graphs: OrderGraphs, run: Run) -> Outcome:
     return _explained(search.outcome("mip"), f"`rounding`, {because}, and then `mip` from its plan, to close the gap")
 
 
-def _why_mip(layout: Layout) -> str:
-    if not len(layout.graph):
-        return "the model is algebra alone" if not len(layout.network.sites) else "no special method fits"
-    is_convex = all(layout.shapes[tariff].is_convex for tariff in range(len(layout.shapes)))
-    if is_convex and not layout.switched.any() and not len(layout.openers):
-        return "every cost is linear or convex, so that none needs a yes-or-no choice"
-    return "no special method fits"
+def _why_mip(model: Model) -> str:
+    if not len(model.network.sites):
+        return "the model is algebra alone"
+    if use := first_beyond(model, _LINEAR):
+        return f"no special method fits, and {use.description}"
+    return "the model is a linear program"
 
 
 def _explained(outcome: Outcome, choice: str) -> Outcome:

@@ -69,7 +69,6 @@ class Sites:
     kind: Ints
     declared: Origins
     time: Numbers
-    unit_time: Numbers
     max_sources: Numbers  # inf without a limit
     storage: Numbers  # by period: the most weight in stock, all products together
     x: Numbers  # this and the other coordinates are NaN where not given
@@ -115,6 +114,7 @@ class Loads:
     setup: Numbers  # by period; nested rows only
     usage: Numbers  # nested rows only; NaN where the default holds
     opening: Numbers
+    unit_time: Numbers  # of sites, on a clock; a product's own comes on top of the site's
 
     def __len__(self) -> int:
         return len(self.asset)

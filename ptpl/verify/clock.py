@@ -19,7 +19,7 @@ from ptpl.wording import amount, listed
 
 
 def keeps_time(network: Network) -> bool:
-    durations = (network.sites.time, network.sites.unit_time, network.lanes.time)
+    durations = (network.sites.time, network.loads.unit_time, network.lanes.time)
     return network.horizon.on_clock and bool(
         any(column.values.any() for column in durations) or np.isfinite(network.orders.deadline.values).any()
     )
@@ -45,8 +45,8 @@ def lane_arrivals(network: Network, leave: Floats, lane: Ints) -> Floats:
 def site_times(network: Network, plan: Plan, used: UsedLoads, found: Violations) -> tuple[Floats, Floats]:
     """When each site starts and when its goods leave; NaN for a site that is not used."""
     sites, lanes = network.sites, network.lanes
-    on_site = used.row < len(sites)
-    stay = sites.time.values + sites.unit_time.values * totals(used.row[on_site], used.load[on_site], len(sites))
+    asset, working = network.loads.asset[used.row], network.loads.unit_time[used.row] * used.load
+    stay = sites.time.values + totals(asset[asset < len(sites)], working[asset < len(sites)], len(sites))
     lane = np.unique(plan.flows.lane)
     origin, destination = lanes.origin[lane], lanes.destination[lane]
     step = stay[origin] + lanes.time[lane]

@@ -58,7 +58,7 @@ def _products(world: World) -> Products:
 
 
 def _sites(world: World) -> Sites:
-    register, names = world.sites, ("time", "unit_time", "max_sources", "storage", "x", "y", "lat", "lon")
+    register, names = world.sites, ("time", "max_sources", "storage", "x", "y", "lat", "lon")
     columns = {name: column_of(world, register, name) for name in names}
     return Sites(list(register.names.numbers), as_array(register.kind), register.declared(world.places), **columns)
 

@@ -53,7 +53,7 @@ def order_without_penalty(shape: Shape) -> Obstacle | None:
 def time_per_unit(shape: Shape, rule: str) -> Obstacle | None:
     for pc in np.flatnonzero(shape.pcs.unit_time)[:1]:
         reason = f"{rule}, and {shape.pc_name(pc)} has `unit_time`"
-        return obstacle_at(reason, shape.network.sites.unit_time.origins, shape.pcs.site[pc])
+        return obstacle_at(reason, shape.network.loads.unit_time.origins, shape.pcs.site[pc])
     return None
 
 

@@ -108,7 +108,7 @@ def _centers(network: Network, product: int) -> Centers:
         raise _declined(reason, loads.cost.origins, row)
     terms = _terms(network, site, product)
     capacity = np.where(network.handling.handles(site, product), terms.capacity, 0.0)
-    return Centers(site, capacity, network.sites.unit_time[site] * terms.usage)
+    return Centers(site, capacity, network.loads.unit_time[site] * terms.usage)
 
 
 def _recipe(network: Network, pcs: Centers, product: int) -> int:

@@ -41,11 +41,12 @@ def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: st
     if first.status in ("optimal", "infeasible", "unbounded") and first.formulation == name and not run.settings.cuts:
         return first
     maximize, found = layout.model.algebra.objective.maximize, search(layout, bounds, name, run)
+    if found.status in ("infeasible", "unbounded") and first.plan is None:
+        caveat = "nothing limits this load, so only plans within a few hundred times the model's quantities were tried"
+        return replace(found, notes=[replace(missing, severity="note", message=caveat)] if missing else [])
     if missing:
-        found = replace(found, bound=None, status="feasible" if found.plan else found.status)
-    best = replace(better(found, first, maximize, run), formulation=name, details=found.details)
-    if missing and best.status == "infeasible" and first.status != "infeasible":
-        return replace(best, notes=[replace(missing, severity="note")])
+        found = replace(found, bound=None, status="feasible" if found.plan else "no_plan")
+    best = replace(better(first, found, maximize, run), formulation=name, details=found.details)
     return replace(best, notes=[replace(missing, severity="warning")]) if missing and best.status != "optimal" else best
 
 
