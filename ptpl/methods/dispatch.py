@@ -3,6 +3,7 @@
 from ptpl.analysis.gains import invented_costs
 from ptpl.diagnostics import Label, ModelError, fail
 from ptpl.methods.method import DeclinedError, Obstacle
+from ptpl.methods.periodic.hint import with_hint
 from ptpl.methods.registry import method_named, methods_for, obstacle_to
 from ptpl.model.model import AnyModel, Model
 from ptpl.model.outcome import Outcome
@@ -17,12 +18,13 @@ def solve(model: AnyModel, run: Run) -> Outcome:
     if name == "auto" and isinstance(model, Model):
         from ptpl.methods.auto import choose_and_run
 
-        return choose_and_run(model, run)
+        return with_hint(model, choose_and_run(model, run), run)
     name = "policy" if name == "auto" else name
     try:
-        return method_named(name).run(model, run)
+        outcome = method_named(name).run(model, run)
     except DeclinedError as declined:
         raise _refusal(name, declined.obstacle, model, run.settings) from None
+    return with_hint(model, outcome, run) if name == "mip" and isinstance(model, Model) else outcome
 
 
 def require_solvable(model: AnyModel, settings: Settings) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from ptpl.report.result import Result
-from ptpl.report.terminal import firms, plan, summary
+from ptpl.report.terminal import cycle, firms, plan, summary
 from ptpl.report.terminal.blocks import Block, show
 
 Section = Callable[[Result], Iterable[Block]]
@@ -11,6 +11,7 @@ Section = Callable[[Result], Iterable[Block]]
 SECTIONS: Sequence[Section] = (
     summary.headline,
     firms.sections,
+    cycle.sections,
     summary.costs,
     summary.reports,
     plan.opened,

@@ -1,0 +1,206 @@
+"""The program of one period, and how each of its rows and columns repeats in a cycle.
+
+Multiplied by T it is the program of a cycle's totals. So nothing in it may be rounded to what one period can do.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints
+from ptpl.formulations.bounds.derivation import Bounds
+from ptpl.formulations.formulation import Choices, Formulation, formulate
+from ptpl.formulations.layout import Layout
+from ptpl.model.network import Network
+from ptpl.model.settings import CycleOptions
+from ptpl.program.matrix import Matrix
+from ptpl.program.program import Block, Program
+from ptpl.program.sums import Sums
+
+_YES_OR_NO = frozenset({"runs", "opened", "source", "brings"})
+# Balances and the planner's rules are told apart one by one. All other rows hold on average: capacities, demands,
+# and the rows that tie a load to its switch, since one period may carry the load of the whole cycle.
+_IN_EVERY_PERIOD = frozenset(
+    {"batch", "truck_room", "load_low", "storage", "reuse_limit", "shipment", "service", "service_chord"}
+    | {"period_capacity", "period_demand"}
+)
+_NOISE = 1e-9
+
+
+class Cycle(NamedTuple):
+    """A value for each column: its total over the cycle, or the answer to its yes-or-no decision."""
+
+    length: int
+    totals: Floats
+    shares: Floats | None = None  # by period and split column, where plain spreading would break a rule
+
+
+@dataclass(frozen=True)
+class Period:
+    formulation: Formulation
+    matrix: Matrix  # always minimises: its objective is the model's times `sense`
+    sense: float
+    once: Bools  # by column: a yes-or-no decision, made once for the cycle
+    is_var: Bools  # by column: the planner's own, whose bounds hold in every period
+    strict: Bools  # by row: holds in every period
+    averages: bool  # whether any rule of the model holds on average only
+
+    @classmethod
+    def of(cls, layout: Layout, bounds: Bounds, options: CycleOptions) -> Period:
+        """`bounds` are on the averages per period."""
+        network, graph = layout.network, layout.graph
+        formulation = formulate(_without_batches(layout), bounds, Choices())
+        program = formulation.program
+        _add_batches(formulation, network)
+        _add_demands(formulation)
+        averages_a_capacity = _add_capacities(formulation, options)
+        sense = -1.0 if program.maximize else 1.0
+        matrix = program.matrix().minimizing(program.objective * sense)
+        is_truck_count = _named(program.column_blocks, {"trucks"})
+        matrix = replace(matrix, upper=np.where(is_truck_count, np.inf, matrix.upper))
+
+        is_var = _among(program.column_blocks, lambda block: block.is_planners)
+        once = _named(program.column_blocks, _YES_OR_NO)
+        once[is_var] = layout.model.algebra.variables.binary
+
+        carries = _carries_stock(network, graph.pool_site, graph.pool_product)
+        is_rule = _among(program.row_blocks, lambda block: block.is_planners)
+        is_listed = _among(program.row_blocks, lambda block: block.name in options.every_period_rules)
+        strict = _named(program.row_blocks, _IN_EVERY_PERIOD) | (is_rule & is_listed)
+        strict[_named(program.row_blocks, {"balance"})] = ~carries
+        averages_a_rule = (is_rule & ~strict)[matrix.row[~once[matrix.column]]].any()
+        averages = bool(averages_a_capacity or averages_a_rule or carries.any())
+        return cls(formulation, matrix, sense, once, is_var, strict, averages)
+
+    @property
+    def program(self) -> Program:
+        return self.formulation.program
+
+    @property
+    def whole(self) -> Bools:
+        """By column: a whole quantity, which may differ from period to period."""
+        return self.matrix.integer & ~self.once
+
+    @cached_property
+    def strict_rows(self) -> Sums:
+        return rows_of(self.matrix)[self.strict]
+
+    @cached_property
+    def split(self) -> Ints:
+        """The columns for which it matters how their total is split among the periods."""
+        columns = np.unique(self.strict_rows.column)
+        return columns[~self.once[columns]]
+
+    def relaxed(self) -> Matrix:
+        """The average of any cycle fits this."""
+        return replace(self.matrix, integer=self.once)
+
+    def totals(self, length: int) -> Matrix:
+        matrix, (lower, upper) = self.matrix, self._bounds
+        weight, repeats = np.where(self.once, length, 1.0), np.where(self.once, 1.0, length)
+        return replace(
+            matrix,
+            cost=matrix.cost * weight,
+            offset=matrix.offset * length,
+            lower=lower * repeats,
+            upper=upper * repeats,
+            row_lower=matrix.row_lower * length,
+            row_upper=matrix.row_upper * length,
+            value=matrix.value * weight[matrix.column],
+        )
+
+    def share_bounds(self, length: int) -> tuple[Floats, Floats]:
+        """On each split column in a single period."""
+        lower, upper = self._bounds
+        return lower[self.split], np.where(self.is_var, upper, upper * length)[self.split]
+
+    @cached_property
+    def _bounds(self) -> tuple[Floats, Floats]:
+        matrix, is_rounded = self.matrix, self.is_var & self.matrix.integer
+        lower = np.where(is_rounded, np.ceil(matrix.lower - _NOISE), matrix.lower)
+        return lower, np.where(is_rounded, np.floor(matrix.upper + _NOISE), matrix.upper)
+
+    def spread(self, cycle: Cycle) -> Floats:
+        """By period and column. A whole total w gives period t `floor(t·w/T) − floor((t−1)·w/T)`; another gives w/T."""
+        length, totals, shares = cycle
+        whole = np.diff(np.outer(np.arange(length + 1), totals) // length, axis=0)
+        periods = np.where(self.once, totals, np.where(self.whole, whole, totals / length))
+        if shares is not None:
+            periods[:, self.split] = shares
+        return periods
+
+    def keeps_every_period(self, cycle: Cycle) -> bool:
+        rows, lower, upper = self.strict_rows, self.matrix.row_lower[self.strict], self.matrix.row_upper[self.strict]
+        sizes = replace(rows, value=np.abs(rows.value))
+
+        def keeps(values: Floats) -> bool:
+            reached, noise = rows.at(values), 1e-7 + _NOISE * sizes.at(np.abs(values))
+            return bool(((lower - noise <= reached) & (reached <= upper + noise)).all())
+
+        return cycle.length == 1 or all(map(keeps, self.spread(cycle)))
+
+    def repeated(self, cycle: Cycle, times: int) -> Cycle:
+        shares = np.tile(self.spread(cycle)[:, self.split], (times, 1))
+        return Cycle(cycle.length * times, np.where(self.once, cycle.totals, cycle.totals * times), shares)
+
+    def average_of(self, cycle: Cycle) -> float:
+        """The objective per period."""
+        return self.matrix.objective_at(np.where(self.once, cycle.totals, cycle.totals / cycle.length))
+
+
+def rows_of(matrix: Matrix) -> Sums:
+    return Sums(matrix.row, matrix.column, matrix.value, np.zeros(matrix.row_count))
+
+
+def _among(blocks: Sequence[Block], test: Callable[[Block], bool]) -> Bools:
+    passes = np.array([test(block) for block in blocks], dtype=np.bool_)
+    return passes.repeat([len(block) for block in blocks] or 0)
+
+
+def _named(blocks: Sequence[Block], names: frozenset[str] | set[str]) -> Bools:
+    return _among(blocks, lambda block: block.name in names and not block.is_planners)
+
+
+def _carries_stock(network: Network, site: Ints, product: Ints) -> Bools:
+    stocks, row = network.stocks, network.stock_row(site, product)
+    is_roomy = np.isinf(stocks.storage[row, 0]) & np.isinf(network.sites.storage[site, 0])
+    return np.asarray(stocks.can_hold[row] & is_roomy)
+
+
+def _without_batches(layout: Layout) -> Layout:
+    """The usual program cuts a capacity of 30 down to 24 for batches of 8, but a cycle can average all 30."""
+    network, batch = layout.network, layout.network.loads.batch
+    loads = replace(network.loads, batch=replace(batch, values=np.broadcast_to(0.0, batch.values.shape)))
+    return Layout(replace(layout.model, network=replace(network, loads=loads)), layout.graph)
+
+
+def _add_batches(formulation: Formulation, network: Network) -> None:
+    size = formulation.layout.cells.of(network.loads.batch)
+    batched = np.flatnonzero(size > 0)
+    batches = formulation.program.add_columns("batches", len(batched), integer=True)
+    formulation.program.equal("batch", formulation.loads.amount[batched], batches * size[batched])
+
+
+def _add_demands(formulation: Formulation) -> None:
+    """A customer that carries no stock takes no more than an order's quantity in any period."""
+    network, order = formulation.layout.network, formulation.layout.graph.slots.order
+    orders, delivered = network.orders, formulation.delivering.delivered
+    slot = np.unique(delivered.row)
+    slot = slot[~_carries_stock(network, orders.customer[order[slot]], orders.product[order[slot]])]
+    formulation.program.at_most("period_demand", delivered[slot], orders.quantity[order[slot]])
+
+
+def _add_capacities(formulation: Formulation, options: CycleOptions) -> bool:
+    """Those that `every_period` lists. Tells whether any is left to hold on average."""
+    layout, loads = formulation.layout, formulation.layout.network.loads
+    capacity = layout.cells.of(loads.capacity)
+    is_listed = np.isin(loads.asset[layout.cells.row], list(options.every_period_assets))
+    setups = (formulation.priced.runs * layout.setup).summed(layout.whole_load, len(capacity))
+    limited = np.flatnonzero(np.isfinite(capacity) & is_listed)
+    formulation.program.at_most("period_capacity", (formulation.loads.amount + setups)[limited], capacity[limited])
+    return bool(np.isfinite(capacity[~is_listed]).any())

@@ -1,0 +1,179 @@
+"""The search over the lengths of a cycle. Every value here is an average per period, and the lower the better."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ptpl.arrays import Floats
+from ptpl.methods.periodic.copies import Copies
+from ptpl.methods.periodic.period import Cycle, Period
+from ptpl.methods.periodic.vertex import vertex_length
+from ptpl.program.matrix import Matrix
+from ptpl.program.program import Program
+from ptpl.program.solution import Search, Solution
+from ptpl.program.solving import solve
+from ptpl.run import Run
+from ptpl.wording import counted
+
+_LEAST_TIE = 1e-7
+_SOLVER_SHARE = 0.25  # of the gap; the rest lets a shorter cycle tie and still be proved within it
+_BRIEFLY = {"mip_max_nodes": 200}
+_FEW_SHARES = 400  # a length that cannot win is searched for the table's sake only up to this size
+
+
+@dataclass
+class Length:
+    """What is known of the cycles of one length. An infinite `bound` says that there are none."""
+
+    periods: int
+    bound: float = -math.inf
+    best: Cycle | None = None
+    value: float = math.inf
+    is_solved: bool = False
+
+
+class CycleSearch:
+    def __init__(self, period: Period, run: Run) -> None:
+        self._period, self._run = period, run
+        self._tie = max(run.settings.gap, _LEAST_TIE)
+        self._longest = run.settings.cycle.max_cycle if period.averages else 1
+        self.lengths: list[Length] = []
+        self.relaxed = Solution("stopped")
+        self.vertex_length: int | None = None
+        self.is_unbounded = False
+        self._least = math.inf
+        self._start: Floats | None = None
+
+    def run(self) -> None:
+        """The slow searches come last: by then there is a good cycle to report, and it rules many of them out."""
+        self._try_totals(self._run.within(self._run.remaining / 2))
+        self._relax(self._run.within(self._run.remaining / 2))
+        while len(self.lengths) < self._longest and not self._must_stop and not self._has_reached(self._floor):
+            self._try_totals(self._run)
+        for length in self.lengths:
+            if not length.is_solved and not self._must_stop:
+                self._search_freely(length)
+
+    @property
+    def bound(self) -> float:
+        """On every cycle up to the longest allowed."""
+        untried = [self._floor] if len(self.lengths) < self._longest else []
+        return max(self._floor, min([*(length.bound for length in self.lengths), *untried]))
+
+    @property
+    def winner(self) -> Cycle | None:
+        """The shortest among those that tie."""
+        target = self.bound if self._has_reached(self.bound) else self._least
+        return next((length.best for length in self.lengths if _within(length.value, target, self._tie)), None)
+
+    def evened_out(self, cycle: Cycle) -> Cycle:
+        """The same totals, shared among the periods as evenly as the rules allow."""
+        is_whole = self._period.whole[self._period.split]
+        for whole in (True, False):
+            if cycle.shares is not None and cycle.length > 1 and (is_whole == whole).any():
+                copies = Copies(self._period, cycle.length)
+                matrix = copies.evening_out(cycle, whole=whole)
+                search = Search("evening out the cycle", copies.values_of(cycle), _BRIEFLY)
+                found = self._solve(copies.program, matrix, search, self._run)
+                if found.values is not None:
+                    cycle = cycle._replace(shares=copies.cycle_from(found.values).shares)
+        return cycle
+
+    @property
+    def _floor(self) -> float:
+        return _bound_of(self.relaxed)
+
+    @property
+    def _must_stop(self) -> bool:
+        return self._run.must_stop or self.is_unbounded
+
+    def _has_reached(self, bound: float) -> bool:
+        return bound == math.inf or _within(self._least, bound, self._tie)
+
+    def _relax(self, run: Run) -> None:
+        period = self._period
+        self.relaxed = self._solve(period.program, period.relaxed(), Search("relaxing the whole quantities"), run)
+        if self.relaxed.values is not None and period.once.any():
+            # The longer the cycle, the more surely its yes-or-no decisions are those of the relaxed plan.
+            self._start = np.where(period.once, self.relaxed.values, np.nan)
+        if self.relaxed.status == "optimal" and self.relaxed.values is not None:
+            self.vertex_length = vertex_length(period, self.relaxed.values, run.silent())
+
+    def _try_totals(self, run: Run) -> None:
+        """The next length: its best totals, spread evenly or else shared out by a brief search."""
+        period, length = self._period, Length(len(self.lengths) + 1)
+        found = self._solve(period.program, period.totals(length.periods), Search(_stage(length), self._start), run)
+        length.bound, length.is_solved = _bound_of(found) / length.periods, found.status == "infeasible"
+        self.lengths.append(length)
+        if found.values is None:
+            return
+        totals = Cycle(length.periods, found.values)
+        if period.keeps_every_period(totals):
+            self._offer(length, totals)
+        elif self._is_worth_a_search(length):
+            copies, search = Copies(period, length.periods), Search(_stage(length), highs_options=_BRIEFLY)
+            shared = self._solve(copies.program, copies.with_whole_totals(totals.totals), search, run)
+            if shared.values is not None:
+                self._offer(length, copies.cycle_from(shared.values))
+        length.is_solved = found.status == "optimal" and _within(length.value, period.average_of(totals), 1e-9)
+
+    def _search_freely(self, length: Length) -> None:
+        self._offer_repeats(length)
+        if _within(length.value, length.bound, 1e-9):
+            length.is_solved = True
+        elif self._is_worth_a_search(length):
+            copies = Copies(self._period, length.periods)
+            start = copies.values_of(length.best) if length.best else None
+            search = Search(_stage(length), start, {} if self._can_win(length) else _BRIEFLY)
+            found = self._solve(copies.program, copies.program.matrix(), search, self._run)
+            self.is_unbounded = found.status == "unbounded"
+            length.bound = max(length.bound, _bound_of(found) / length.periods)
+            length.is_solved = found.status in ("optimal", "infeasible")
+            if found.values is not None:
+                self._offer(length, copies.cycle_from(found.values))
+
+    def _offer_repeats(self, length: Length) -> None:
+        for shorter in self.lengths[: length.periods // 2]:
+            if shorter.best and length.periods % shorter.periods == 0:
+                self._offer(length, self._period.repeated(shorter.best, length.periods // shorter.periods))
+
+    def _offer(self, length: Length, cycle: Cycle) -> None:
+        if (value := self._period.average_of(cycle)) < length.value:
+            length.best, length.value, self._least = cycle, value, min(self._least, value)
+
+    def _can_win(self, length: Length) -> bool:
+        bound, winner = max(length.bound, self._floor), self.winner
+        if winner is None or not _within(self._least, bound, _SOLVER_SHARE * self._tie):
+            return True
+        return length.periods < winner.length and _within(bound, self._least, self._tie)
+
+    def _is_worth_a_search(self, length: Length) -> bool:
+        return length.periods * len(self._period.split) <= _FEW_SHARES or self._can_win(length)
+
+    def _solve(self, program: Program, matrix: Matrix, search: Search, run: Run) -> Solution:
+        """On a clock of its own, because a solve takes the time spent so far as the measure of its patience."""
+        self._report(search.stage)
+        limit = run.remaining if math.isfinite(run.remaining) else None
+        own = replace(run, started=time.perf_counter(), on_progress=lambda _: self._report(search.stage))
+        return solve(program, own.changed(time_limit=limit, gap=_SOLVER_SHARE * run.settings.gap), search, matrix)
+
+    def _report(self, stage: str) -> None:
+        sense = self._period.sense
+        self._run.report(
+            stage, *(sense * value if math.isfinite(value) else None for value in (self._least, self._floor))
+        )
+
+
+def _stage(length: Length) -> str:
+    return f"trying a cycle of {counted(length.periods, 'period')}"
+
+
+def _bound_of(found: Solution) -> float:
+    return math.inf if found.status == "infeasible" else -math.inf if found.bound is None else found.bound
+
+
+def _within(value: float, target: float, gap: float) -> bool:
+    """Whether a value is no worse than a target, but for a relative gap."""
+    return math.isfinite(value) and value - target <= gap * max(abs(value), 1.0)
