@@ -1,6 +1,5 @@
 """Checks a saved plan for a policy model: by replaying its orders or, for a steady state, by testing its flows."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from ptpl.diagnostics import Diagnostic, ModelError, fail
 from ptpl.model.firms import Firms
 from ptpl.model.model import PolicyModel
 from ptpl.model.network import SiteKind
-from ptpl.model.outcome import Outcome
+from ptpl.model.outcome import Outcome, Status
 from ptpl.plans.names import Names, Rows
 from ptpl.plans.saved import SavedPlan, SavedTable
 from ptpl.tables.names import quoted
@@ -20,7 +19,7 @@ from ptpl.verify.firms.results import history_details, objective_of
 from ptpl.verify.firms.rules import differs, rule_violations, unmet_flows
 from ptpl.verify.firms.simulation import Orders, Simulator, solvent_orders
 from ptpl.verify.firms.steady import SteadyFlows, unsteadiness
-from ptpl.wording import amount, counted
+from ptpl.wording import counted
 
 _CUSTOMERS_DECIDE = Diagnostic(
     "warning", "customer-orders", "the customers' orders in the plan are not the model's, so the model's are used"
@@ -40,16 +39,8 @@ def check(model: PolicyModel, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
     notes = [*saved.notes, *found.warnings, *found.violations[:most_of_a_kind]]
     if (more := len(found.violations) - most_of_a_kind) > 0:
         notes.append(Diagnostic("error", found.violations[-1].code, f"and so on in {counted(more, 'more place')}"))
-    before = saved.summary.get("objective")
-    if isinstance(before, float) and not math.isclose(before, found.objective, rel_tol=1e-6, abs_tol=1e-6):
-        notes.append(Diagnostic("note", "repriced", f"the plan was saved with an objective of {amount(before)}"))
-    return Outcome(
-        "infeasible" if found.violations else "feasible",
-        "check",
-        objective=found.objective,
-        notes=notes,
-        details=found.details,
-    )
+    status: Status = "infeasible" if found.violations else "feasible"
+    return Outcome(status, "check", objective=found.objective, notes=notes, details=found.details)
 
 
 def _is_steady(firms: Firms, saved: SavedPlan) -> bool:

@@ -56,7 +56,7 @@ def test_the_same_orders_at_a_higher_price_end_in_bankruptcy(tmp_path):
     _, plan = saved(model_from(CHAIN), "policy", tmp_path / "plan.json")
     found = check_plan(model_from(CHAIN, params={"ore": 3}), plan)
     assert (found.status, found.details["bankrupt"]) == ("feasible", {"Mill": 1})
-    assert [note.code for note in found.notes][-1] == "repriced"
+    assert [note.code for note in found.notes] == ["shipment", "repriced"]
 
 
 def test_a_table_of_flows_is_ordered_and_must_come_true(tmp_path):

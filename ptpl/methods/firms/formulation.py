@@ -18,7 +18,6 @@ from ptpl.program.sums import Sums
 from ptpl.verify.firms.simulation import History, Orders, is_bankrupt
 
 BANKRUPTCY_MARGIN = 1e-3  # how far past its credit a firm must be for the program to call it bankrupt
-LP_OPTIONS = {"solver": "ipm"}  # the simplex method stalls among the many routes that are equally good
 
 # `relaxed` drops the binaries and the capital, and gives a bound. `stockless` also bars buyers from keeping stock.
 Form = Literal["exact", "relaxed", "stockless"]

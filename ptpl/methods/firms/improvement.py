@@ -2,11 +2,10 @@
 
 import numpy as np
 
-from ptpl.methods.firms.formulation import LP_OPTIONS, Formulation
+from ptpl.methods.firms.attempts import try_lp
+from ptpl.methods.firms.formulation import Formulation
 from ptpl.methods.firms.incumbent import Incumbent, beats
 from ptpl.methods.firms.search import Search
-from ptpl.program import solution
-from ptpl.program.solving import solve
 from ptpl.run import Run
 from ptpl.verify.firms.simulation import Orders
 
@@ -24,7 +23,7 @@ def improve(best: Incumbent, exact: Formulation, search: Search, run: Run) -> No
         history = best.replay(orders)
         for _ in range(_MOST_POLISHES):
             alike = matrix.fixing(exact.binaries, exact.switches(history, ties)).relaxed()
-            found = solve(exact.program, run.silent(), solution.Search(highs_options=LP_OPTIONS), alike)
+            found = try_lp(exact.program, run.silent(), alike)
             if found.values is None:
                 break
             proposed = exact.orders(found.values)

@@ -9,25 +9,23 @@ from dataclasses import replace
 import numpy as np
 
 from ptpl.diagnostics import Diagnostic
+from ptpl.methods.firms.attempts import try_lp, try_mip
 from ptpl.methods.firms.bounds import Bounds
-from ptpl.methods.firms.formulation import LP_OPTIONS, Caution, Form, Formulation
+from ptpl.methods.firms.formulation import Caution, Form, Formulation
 from ptpl.methods.firms.improvement import improve
 from ptpl.methods.firms.incumbent import Incumbent, beats
-from ptpl.methods.firms.roles import is_buying_firm, lack_of_periods
+from ptpl.methods.firms.roles import is_buying_firm, lack_of_periods, to_customer
 from ptpl.methods.firms.routes import best_routes_bound
 from ptpl.methods.firms.search import Search
 from ptpl.methods.method import Method, Obstacle
 from ptpl.model.firms import Firms
 from ptpl.model.model import PolicyModel
 from ptpl.model.outcome import Outcome
-from ptpl.program import solution
 from ptpl.program.program import Program
-from ptpl.program.solving import solve
+from ptpl.program.solution import Solution
 from ptpl.run import Run
 from ptpl.verify.firms.simulation import Orders
 
-# A binary that is only nearly whole must not bridge the bankruptcy margin.
-_MIP_OPTIONS = {"mip_feasibility_tolerance": 1e-8}
 _CAUTIONS = (Caution(bankrupt=1e-6), Caution(solvent=1e-6, bankrupt=1e-6))
 _FEW_BINARIES = 40  # so few are settled sooner than a search would end
 _NO_PROOF = Diagnostic(
@@ -51,11 +49,19 @@ def _obstacle(model: PolicyModel) -> Obstacle | None:
     return lack_of_periods(firms) or Obstacle(reason, parties.declared.span(unlimited[0]))
 
 
+def _even_orders(firms: Firms, bounds: Bounds) -> Orders:
+    """Each firm spreads its capacity evenly over its lanes: a plan to show if time runs out before any other."""
+    buyer = firms.links.buyer
+    each = firms.parties.capacity.values.min(axis=1)[buyer] / np.bincount(buyer)[buyer]
+    return Orders(np.where(to_customer(firms)[:, None], bounds.demanded, each[:, None]), np.zeros(bounds.order.shape))
+
+
 class _Optimiser:
     def __init__(self, firms: Firms, run: Run) -> None:
         self._firms, self._run = firms, run
         self._bounds = bounds = Bounds.of(firms)
         self._best = Incumbent(firms, run, Orders(bounds.demanded, np.zeros(bounds.demanded.shape)))
+        self._best.offer(_even_orders(firms, bounds))
         self._best.add_bound(best_routes_bound(firms, bounds))
 
     def outcome(self) -> Outcome:
@@ -81,7 +87,8 @@ class _Optimiser:
 
     def _solve_lp(self, form: Form, run: Run) -> None:
         formulation = self._formulate(form)
-        found = self._solve(formulation, run, solution.Search(f"solving the {form} LP", highs_options=LP_OPTIONS))
+        found = try_lp(formulation.program, self._watched(run, f"solving the {form} LP"))
+        self._take(formulation, found)
         if form == "relaxed" and found.status == "optimal":
             self._best.add_bound(found.objective)
 
@@ -99,18 +106,21 @@ class _Optimiser:
                 return
             found = self._solve_mip(self._formulate("exact", caution))
 
-    def _solve_mip(self, exact: Formulation) -> solution.Solution:
+    def _solve_mip(self, exact: Formulation) -> Solution:
         start = np.full(exact.program.column_count, np.nan)
         start[exact.binaries] = exact.switches(self._best.history)
-        return self._solve(exact, self._run, solution.Search("solving", start, _MIP_OPTIONS))
+        found = try_mip(exact.program, self._watched(self._run, "solving"), start)
+        self._take(exact, found)
+        return found
 
-    def _solve(self, formulation: Formulation, run: Run, search: solution.Search) -> solution.Solution:
-        self._best.report(search.stage)
-        watched = replace(run, on_progress=lambda seen: self._best.report(seen.stage, seen.objective, seen.bound))
-        found = solve(formulation.program, watched, search)
+    def _watched(self, run: Run, stage: str) -> Run:
+        """Announces a stage, and keeps what earlier ones found in the solver's progress."""
+        self._best.report(stage)
+        return replace(run, on_progress=lambda seen: self._best.report(stage, seen.objective, seen.bound))
+
+    def _take(self, formulation: Formulation, found: Solution) -> None:
         if found.values is not None:
             self._best.offer(formulation.orders(found.values))
-        return found
 
 
 METHOD: Method[PolicyModel] = Method(

@@ -30,7 +30,8 @@ def _fortunes(result: Result) -> Iterator[Block]:
     spells = {name: _bankrupt_spells(rows) for name, rows in by_firm.items() if result.bankrupt[name]}
     yield facts("Bankrupt in periods", spells)
     yield facts("Delivered", result.delivered)
-    yield Table("Ordered", result.orders, ("origin", "destination", "period", "quantity"), largest="quantity")
+    orders = [row for row in result.orders if row["destination"] in by_firm]
+    yield Table("Ordered by firms", orders, ("origin", "destination", "period", "quantity"), largest="quantity")
 
 
 def _firm(name: str, rows: Sequence[Row]) -> Row:

@@ -13,6 +13,7 @@ from ptpl.methods.firms.policy import METHOD, program_of
 from ptpl.methods.firms.routes import best_routes_bound
 from ptpl.methods.firms.search import Search
 from ptpl.model.settings import Settings
+from ptpl.program.highs import SolverError
 from ptpl.program.solving import solve
 from ptpl.run import Run
 from ptpl.verify.firms.simulation import Orders, Simulator
@@ -163,6 +164,22 @@ def test_an_interrupt_leaves_the_best_plan_so_far_and_a_bound():
     assert (outcome.status, seen[-1].stage) == ("feasible", "searching")
     assert seen[-1].objective <= outcome.objective < outcome.bound == seen[-1].bound
     assert plain_simulation(economy.ordering(outcome.details["orders"]))[0] == pytest.approx(outcome.objective)
+
+
+def test_a_solver_that_gives_up_leaves_a_plan_without_a_proof(monkeypatch):
+    def give_up(*_):
+        raise SolverError("no verdict")
+
+    monkeypatch.setattr("ptpl.methods.firms.attempts.solve", give_up)
+    outcome = random_economy(2, "constant").solved("policy")
+    assert (outcome.status, [note.code for note in outcome.notes]) == ("feasible", ["no-proof"])
+    assert outcome.objective < outcome.bound
+
+
+def test_with_no_time_at_all_firms_order_their_capacity():
+    outcome = run_method("policy", model_from(FORGE), time_limit=1e-9)
+    assert (outcome.status, outcome.objective) == ("feasible", 26)
+    assert outcome.bound >= 68
 
 
 def test_a_plan_forced_onto_the_edge_of_bankruptcy_is_not_called_optimal():

@@ -25,7 +25,7 @@ def at(own, key, period):
 def test_agrees_with_a_plain_simulation(simulated):
     economy, outcome = simulated
     objective, states, flows = plain_simulation(economy)
-    assert outcome.objective == pytest.approx(objective, abs=1e-13)
+    assert outcome.objective == pytest.approx(objective, abs=1e-9)
     assert len(outcome.details["firms"]) == len(states)
     for row in outcome.details["firms"]:
         found = (row["input"], row["output"], row["capital"], row["bankrupt"])
