@@ -4,16 +4,20 @@ A kind's module has `check(model, saved, most_of_a_kind) -> Outcome`. The status
 the rules that are broken are the errors among the notes.
 """
 
+import math
+from collections.abc import Iterator
+from dataclasses import replace
 from importlib import import_module
-from typing import cast
 
-from ptpl.diagnostics import fail
+from ptpl.diagnostics import Diagnostic, fail
 from ptpl.model.model import AnyModel, PolicyModel
 from ptpl.model.outcome import Outcome
 from ptpl.plans.saved import SavedPlan
+from ptpl.wording import amount
 
 CHECKERS = {
     "network": "ptpl.plans.network_plan",
+    "periodic": "ptpl.plans.cycle_plan",
     "policy": "ptpl.plans.policy_plan",
 }
 
@@ -28,4 +32,10 @@ def check_plan(model: AnyModel, saved: SavedPlan, most_of_a_kind: int = 10) -> O
     kind = "policy" if isinstance(model, PolicyModel) else "periodic" if "cycle.length" in summary else "network"
     if kind not in CHECKERS:
         raise fail("plan-kind", f"`ptpl check` does not take {kind} plans", None)
-    return cast(Outcome, import_module(CHECKERS[kind]).check(model, saved, most_of_a_kind))
+    outcome: Outcome = import_module(CHECKERS[kind]).check(model, saved, most_of_a_kind)
+    return replace(outcome, notes=[*outcome.notes, *_repriced(summary.get("objective"), outcome.objective)])
+
+
+def _repriced(before: object, now: float | None) -> Iterator[Diagnostic]:
+    if isinstance(before, float) and now is not None and not math.isclose(before, now, rel_tol=1e-6, abs_tol=1e-6):
+        yield Diagnostic("note", "repriced", f"the plan was saved with an objective of {amount(before)}")

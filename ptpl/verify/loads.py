@@ -74,17 +74,21 @@ def check_capacities(network: Network, used: UsedLoads, found: Violations) -> In
     return network.loads.asset[used.row[over]]
 
 
-def check_lot_sizes(network: Network, used: UsedLoads, found: Violations) -> None:
+def check_lot_sizes(network: Network, used: UsedLoads, found: Violations) -> Ints:
+    """Gives the assets that break a `min` or a `batch`."""
     loads = network.loads
     least = loads.min[used.row, used.period]
-    for i, broken in found.among("min", (used.load > 0) & exceeds(least, used.load)):
+    too_small = (used.load > 0) & exceeds(least, used.load)
+    for i, broken in found.among("min", too_small):
         broken(
             f"{describe_load(network, used, i, found)}, but its `min` is {amount(least[i])}",
             cite(loads.min.origins, used.row[i]),
         )
     batch = loads.batch[used.row, used.period]
-    for i, broken in found.among("batch", (batch > 0) & off_multiple(used.load, np.where(batch > 0, batch, 1.0))):
+    uneven = (batch > 0) & off_multiple(used.load, np.where(batch > 0, batch, 1.0))
+    for i, broken in found.among("batch", uneven):
         broken(
             f"{describe_load(network, used, i, found)}, which is no multiple of its `batch` of {amount(batch[i])}",
             cite(loads.batch.origins, used.row[i]),
         )
+    return loads.asset[used.row[too_small | uneven]]

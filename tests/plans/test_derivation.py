@@ -83,6 +83,36 @@ def test_the_mix_of_recipes_follows_from_the_inputs(derive):
     assert (amounts(result.disposed, "product"), result.objective) == ({"slag": 4}, 12)
 
 
+def test_products_share_a_batch(derive):
+    result = derive(
+        """
+        periods 2
+        product a, product b
+        supplier S { batch: 10, capacity: [10, 0], holding: 1 }
+        customer C { product a { demand: [1, 3] }, product b { demand: [2, 4] } }
+        lane S -> C
+        """,
+        "S C 1 product=a period=1; S C 3 product=a period=2; S C 2 product=b period=1; S C 4 product=b period=2",
+    )
+    assert amounts(result.made, "product", "period") == {("a", 1): 4, ("b", 1): 6}
+
+
+def test_a_by_product_in_whole_units_sets_the_mix_of_recipes(derive):
+    result = derive(
+        """
+        product ore, product steel, product slab { integer: true }
+        recipe steel by lean { ore: 1, slab: -0.5 }
+        recipe steel by rich { ore: 2 }
+        supplier S
+        pc P { product ore { disposal: 0 }, product slab { disposal: 0 } }
+        customer C { product steel { demand: 5 } }
+        lane S -> P, lane P -> C
+        """,
+        "S P 6 product=ore; P C 5 product=steel",
+    )
+    assert amounts(result.disposed, "product")["slab"] in (2, 3)
+
+
 def test_inputs_that_cannot_wait_are_processed_at_once(derive):
     result = derive(
         """

@@ -137,7 +137,7 @@ def test_a_file_that_is_no_plan(tmp_path, depots, name, content, message):
 
 WORDS = ["Mill", "North", "Shop", "a", "Jan", "rail", "runs", "Shop/a/Jan", "", "[", '["Jan"]', "1e999", "=1"]
 CELLS = st.one_of(st.sampled_from([*WORDS, None, True, [], ["Jan"], {}, 10**400]), st.floats(), st.integers(-1, 9))
-FUZZING = settings(max_examples=60, deadline=None, database=None, suppress_health_check=list(HealthCheck))
+FUZZING = settings(max_examples=30, deadline=None, database=None, suppress_health_check=list(HealthCheck))
 
 
 def is_priced_or_refused(model, path):

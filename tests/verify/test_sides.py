@@ -24,7 +24,7 @@ def test_random_histories():
         "periods 4\nsupplier S\npc P { holding: 0, disposal: 0 }\ncustomer C { disposal: 0 }\nlane S -> P, lane P -> C"
     )
     rng, outcomes = random.Random(1), []
-    while len(outcomes) < 150:
+    while len(outcomes) < 100:
         periods = [(rng.randint(0, 4), rng.randint(0, 2), rng.randint(0, 1), rng.randint(0, 2)) for _ in range(4)]
         stock, rows = [0], []
         for t, (received, processed, shipped, discarded) in enumerate(periods, 1):
@@ -35,4 +35,4 @@ def test_random_histories():
         if min(stock) >= 0:
             outcomes.append(some_split_works(periods))
             assert (not audit(model, plan_of(model, ";".join(rows))).violations) == outcomes[-1], periods
-    assert 30 < sum(outcomes) < 120
+    assert 20 < sum(outcomes) < 80

@@ -89,7 +89,10 @@ def _require_values(model: Model, plan: Plan) -> None:
 
 def _note_on_sites(model: Model, stated: Stated, reworked: Bools) -> Diagnostic:
     if not stated.tables & {"made", "stock", "disposed", "deliveries"}:
-        return _note("production, stock and deliveries are worked out from the flows, with goods made just in time")
+        return _note(
+            "production, stock and deliveries are worked out from the flows, with goods made just in time",
+            "if more was made, or earlier, add a table `made` that says so",
+        )
     names = [model.network.sites.names[site] for site in np.flatnonzero(reworked).tolist()]
     return _note(
         f"the saved production, stock and deliveries do not match the flows at {listed(names)}, "
@@ -97,5 +100,5 @@ def _note_on_sites(model: Model, stated: Stated, reworked: Bools) -> Diagnostic:
     )
 
 
-def _note(message: str) -> Diagnostic:
-    return Diagnostic("note", "derived", message)
+def _note(message: str, help: str | None = None) -> Diagnostic:
+    return Diagnostic("note", "derived", message, help=help)

@@ -1,7 +1,9 @@
 """A small system of linear equations in unknowns that cannot be negative, solved on a dense simplex tableau."""
 
+from __future__ import annotations
+
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 
@@ -30,11 +32,25 @@ class Equations:
             self.add(equation, ("slack", equation), 1.0 if at_most else -1.0)
             self.right[equation] = bound
 
+    def restricted(self, weights: Mapping[Hashable, float], bound: float, *, at_most: bool) -> Equations:
+        """A copy with one more inequality."""
+        copy, name = Equations(), ("restriction", len(self._terms))
+        copy._terms, copy._columns, copy.right = self._terms.copy(), self._columns.copy(), self.right.copy()
+        copy.cost = self.cost
+        for unknown, weight in weights.items():
+            copy.add(name, unknown, weight)
+        copy.limit(name, bound, at_most=at_most)
+        return copy
+
+    @property
+    def size(self) -> int:
+        return len(self._terms) * len(self._columns)
+
     def solve(self) -> dict[Hashable, float] | None:
         """The cheapest solution; None if there is none, or if the system is too large."""
-        names = list(dict.fromkeys([*self._terms, *self.right]))
-        if len(names) * len(self._columns) > LARGEST_TABLEAU:
+        if self.size > LARGEST_TABLEAU:
             return None
+        names = list(dict.fromkeys([*self._terms, *self.right]))
         # The last column is the right side. The last two rows are the cost, and what is still unexplained.
         tableau = np.zeros((len(names) + 2, len(self._columns) + 1))
         for row, name in enumerate(names):

@@ -1,6 +1,7 @@
 """Production read off a site's balances, for when just in time does not fit.
 
-That is so where several recipes share a product, and where inputs that cannot wait push goods through.
+That is so where several recipes share a product, where inputs that cannot wait push goods through, and where several
+products share a `min` or a `batch`.
 """
 
 from collections.abc import Hashable
@@ -9,16 +10,17 @@ import numpy as np
 
 from ptpl.plans.derive.equations import Equations
 from ptpl.plans.derive.grid import without_noise
+from ptpl.plans.derive.lots import Lot, solve_in_lots
 from ptpl.plans.derive.workshop import Schedule, Way, Workshop
 
 _COST_OF_MAKING = 1e-3  # so that nothing is made without a need
 
 
 def from_balances(shop: Workshop) -> Schedule | None:
-    """A schedule that keeps every balance, capacity and limit on stock, if there is one. Lot sizes are not heeded."""
+    """A schedule that keeps every balance, capacity and limit on stock, if there is one; in lots, if it can."""
     ways = _possible_ways(shop)
     system = _Balances(shop, ways)
-    solution = system.solve()
+    solution = solve_in_lots(system, system.lots)
     if solution is None:
         return None
     starts = np.array([[solution.get((way, t), 0.0) for t in range(shop.periods)] for way in range(len(ways))])
@@ -43,6 +45,7 @@ class _Balances(Equations):
     def __init__(self, shop: Workshop, ways: list[Way]) -> None:
         super().__init__()
         self._shop = shop
+        self.lots: list[Lot] = []
         outputs = {way.row for way in ways} | {row for way in ways for row, need in way.inputs.items() if need < 0}
         outputs |= set(np.flatnonzero(shop.output.any(axis=1)).tolist())
         self._two_sided = outputs & set(np.flatnonzero(shop.received.any(axis=1)).tolist())
@@ -51,8 +54,8 @@ class _Balances(Equations):
         for period in range(shop.periods):
             for row in sorted(involved):
                 self._add_product(row, period)
-            for index, way in enumerate(ways if period + shop.lag < shop.periods else ()):
-                self._add_start(way, (index, period), period)
+            if period + shop.lag < shop.periods:
+                self._add_starts({(index, period): way for index, way in enumerate(ways)}, period)
 
     def _side(self, side: str, row: int, period: int) -> Hashable:
         """One balance will do for a product that is only ever an input, or only an output."""
@@ -64,6 +67,7 @@ class _Balances(Equations):
         self.right[self._side("output", *cell)] += shop.output[cell]
         if not np.isnan(shop.disposal[cell]):
             self.add(("either", *cell), ("discard", *cell), 1.0)
+            self._in_units(row, ("discard", *cell))
             self.cost["discard", row, period] = max(shop.disposal[cell], 0.0)
         if shop.floor[cell] > 0:
             self.limit(("floor", *cell), shop.floor[cell], at_most=False)
@@ -77,6 +81,7 @@ class _Balances(Equations):
     def _add_stock(self, side: str, row: int, period: int) -> None:
         shop, stock = self._shop, ("stock", side, row, period)
         self.cost[stock] = max(shop.holding[row, period], 0.0)
+        self._in_units(row, stock)
         self.add((side, row, period), stock, 1.0)
         if period + 1 < shop.periods:
             self.add((side, row, period + 1), stock, -1.0)
@@ -84,6 +89,21 @@ class _Balances(Equations):
             self.add(("floor", row, period), stock, 1.0)
         self._count(("room", row, period), shop.room[row, period], stock, 1.0)
         self._count(("storage", period), shop.storage[period], stock, shop.weight[row])
+
+    def _add_starts(self, starts: dict[Hashable, Way], period: int) -> None:
+        shop, own = self._shop, self._shop.by_product
+        load = {start: float(shop.usage[way.row]) for start, way in starts.items()}
+        self.lots.append(Lot(load, shop.overall.least[period], shop.overall.batch[period]))
+        by_product: dict[int, dict[Hashable, float]] = {}
+        for start, way in starts.items():
+            self._add_start(way, start, period)
+            self._in_units(way.row, start)
+            by_product.setdefault(way.row, {})[start] = 1.0
+        self.lots += [Lot(made, own.least[row, period], own.batch[row, period]) for row, made in by_product.items()]
+
+    def _in_units(self, row: int, unknown: Hashable) -> None:
+        if self._shop.integer[row]:
+            self.lots.append(Lot({unknown: 1.0}, 0.0, 1.0))
 
     def _add_start(self, way: Way, start: Hashable, period: int) -> None:
         shop = self._shop

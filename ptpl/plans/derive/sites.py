@@ -14,11 +14,11 @@ from ptpl.plans.derive.just_in_time import just_in_time
 from ptpl.plans.derive.settlement import settle
 from ptpl.plans.derive.workshop import Schedule, Workshop, workshops
 from ptpl.verify.balances import check_balances
-from ptpl.verify.loads import check_capacities, measure_loads, work_done
+from ptpl.verify.loads import check_capacities, check_lot_sizes, measure_loads, work_done
 from ptpl.verify.movements import movements
 from ptpl.verify.sparse import Cells, stacked, take
 from ptpl.verify.stock import check_stock
-from ptpl.verify.tolerance import exceeds
+from ptpl.verify.tolerance import exceeds, off_multiple
 from ptpl.verify.violations import Violations
 
 
@@ -61,9 +61,18 @@ def _left_over(network: Network, plan: Plan) -> SiteAmounts:
 def _with_production(model: Model, plan: Plan, chosen: Bools) -> Plan:
     network = model.network
     plan = _scheduled(network, plan, chosen, just_in_time)
-    overloaded = check_capacities(network, measure_loads(network, work_done(network, plan)), Violations(network))
-    failed = _troubled(network, settle(model, plan, chosen)) | _among(network, overloaded)
+    settled = settle(model, plan, chosen)
+    failed = _troubled(network, settled) | _misloaded(network, settled)
     return _scheduled(network, plan, chosen & failed, from_balances)
+
+
+def _misloaded(network: Network, plan: Plan) -> Bools:
+    """The sites whose production breaks a limit on their load, or leaves a fraction of a whole-unit product."""
+    used, unheard = measure_loads(network, work_done(network, plan)), Violations(network)
+    goods = stacked([plan.stock, plan.disposed, plan.made])
+    fractional = goods.site[network.products.integer[goods.product] & off_multiple(goods.quantity)]
+    faulty = [check_capacities(network, used, unheard), check_lot_sizes(network, used, unheard), fractional]
+    return _among(network, np.concatenate(faulty))
 
 
 def _scheduled(network: Network, plan: Plan, chosen: Bools, method: Callable[[Workshop], Schedule | None]) -> Plan:
