@@ -82,15 +82,20 @@ def reply(result: Result, outputs: Sequence[str] = (), *, as_json: bool, whole: 
     failures = {target: _save(result, target) for target in outputs}
     errors = [failure for failure in failures.values() if failure]
     exit_code = ExitCode.USAGE if errors else EXIT_CODE_OF_STATUS[result.status]
-    if not as_json:
-        from ptpl.report.terminal import show_result
+    if as_json:
+        print_diagnostics(errors)
+        diagnostics = [*result.diagnostics, *map(diagnostic_row, errors)]
+        return JsonReply(result.to_dict() | {"diagnostics": diagnostics}, exit_code)
 
+    from ptpl.report.terminal import show_result
+
+    try:
         show_result(result, whole=whole)
+    finally:
         if saved := [target for target, failure in failures.items() if not failure]:
             tell(f"Saved {', '.join(saved)}")
-    print_diagnostics(errors)
-    document = result.to_dict() | {"diagnostics": [*result.diagnostics, *map(diagnostic_row, errors)]}
-    return JsonReply(document, exit_code) if as_json else exit_code
+        print_diagnostics(errors)
+    return exit_code
 
 
 def _save(result: Result, target: str) -> Diagnostic | None:

@@ -37,6 +37,17 @@ def test_a_tariffs_curve_has_the_chosen_load_on_it():
     assert curve["y"] == pytest.approx([load * (5 if load < 25 - 1e-6 else 3) for load in curve["x"]])
 
 
+def test_a_cycles_average_load_is_marked_at_its_average_cost():
+    text = """
+    supplier Mill
+    customer Shop { demand: 12, holding: 0 }
+    lane Mill -> Shop { cost: truckload { size: 24, price: 900 } }
+    solve with periodic
+    """
+    loads = charts(solved(text))["Tariff of Mill -> Shop"].traces[1]
+    assert (loads["x"], loads["y"]) == ([12], [450])
+
+
 def test_capacity_is_shown_fullest_first():
     chart = charts(solved(TWO_SUPPLIERS))["Use of capacity"]
     assert (chart.layout["yaxis"]["ticktext"], chart.traces[0]["x"]) == (["Near", "Far"], [1, 0.1])

@@ -1,4 +1,4 @@
-"""The network with its flows. Lanes of like volume share one trace, which keeps thousands of them quick to draw."""
+"""The network with its flows. Lanes of like volume share one path, which keeps thousands of them quick to draw."""
 
 import heapq
 import math
@@ -38,11 +38,15 @@ def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
     idle = set([name for name in kinds if name not in used][:_MOST_IDLE_SITES])
     kinds = {name: kind for name, kind in kinds.items() if name in drawn or name in idle}
     placement = placed(kinds, volumes, model)
-    traces = [*_lanes(volumes, placement.points), _waypoints(volumes, placement.points)]
+    traces = [_tooltips(volumes, placement.points)]
+    if len(volumes) <= _MOST_ARROWS:
+        traces.append(_arrows(volumes, placement.points))
     traces += _sites(kinds, idle, moved, placement)
     notes = ("Wider lanes carry more.", placement.note, shown_of(len(volumes), len(moved), "busiest lanes"))
-    height = 540 if placement.is_map else min(640, 200 + 34 * max(Counter(kinds.values()).values()))
-    yield Chart("Network", traces, _layout(placement), " ".join(filter(None, notes)), wide=True, height=height)
+    most_of_a_kind = max(Counter(kinds.values()).values())
+    height = min(760, 480 + 2 * most_of_a_kind if placement.is_map else 200 + 34 * most_of_a_kind)
+    layout = _layout(placement) | {"shapes": list(_lanes(volumes, placement.points))}
+    yield Chart("Network", traces, layout, " ".join(filter(None, notes)), wide=True, height=height)
 
 
 def _kinds(result: Result, model: AnyModel | None) -> dict[str, int]:
@@ -67,34 +71,40 @@ def _layout(placement: Placement) -> dict[str, Any]:
     }
 
 
-def _lanes(volumes: Volumes, points: Mapping[str, Point]) -> Iterator[Trace]:
+def _lanes(volumes: Volumes, points: Mapping[str, Point]) -> Iterator[dict[str, Any]]:
     most = max(volumes.values())
-    paths: dict[int, list[tuple[float | None, float | None]]] = defaultdict(list)
-    for (origin, destination), volume in volumes.items():
-        paths[math.ceil(_WIDTHS * math.sqrt(volume / most))] += [points[origin], points[destination], (None, None)]
-    for step, path in sorted(paths.items()):
-        crowding = max(1.0, len(path) / 300) ** 0.3
-        line = {"color": _LANE_COLOUR, "width": max(0.4, 1.3 * step / crowding), "simplify": False}
-        x, y = zip(*path, strict=True)
-        style = {"line": line, "opacity": max(0.25, 0.55 / crowding)}
-        yield {"mode": "lines", "x": x, "y": y, "hoverinfo": "skip", "showlegend": False, **style}
+    strokes = defaultdict(list)
+    for lane, volume in volumes.items():
+        ends = (f"{x:.10g},{y:.10g}" for x, y in map(points.__getitem__, lane))
+        strokes[math.ceil(_WIDTHS * math.sqrt(volume / most))].append("M" + "L".join(ends))
+    for step, path in sorted(strokes.items()):
+        crowding = max(1.0, len(path) / 100) ** 0.3
+        line = {"color": _LANE_COLOUR, "width": max(0.5, 1.3 * step / crowding)}
+        yield {"type": "path", "path": "".join(path), "line": line, "opacity": 0.5, "layer": "below"}
 
 
-def _waypoints(volumes: Volumes, points: Mapping[str, Point]) -> Trace:
-    """A spot on each of the busiest lanes that tells its volume, and in a small network points the way."""
-    xs: list[float] = []
-    ys: list[float] = []
-    texts = []
-    for (origin, destination), volume in list(volumes.items())[:_MOST_HOVERS]:
-        (x0, y0), (x1, y1) = points[origin], points[destination]
-        # An arrow takes its angle from the point before it, which is therefore put on the lane too, unseen.
-        xs += [x0 + 0.5 * (x1 - x0), x0 + 0.6 * (x1 - x0)]
-        ys += [y0 + 0.5 * (y1 - y0), y0 + 0.6 * (y1 - y0)]
-        texts += [f"{label(origin)} → {label(destination)}: {amount(volume)}"] * 2
-    sizes = [0, 13] * (len(xs) // 2) if len(volumes) <= _MOST_ARROWS else 0
-    marker = {"symbol": "arrow", "angleref": "previous", "size": sizes, "color": _LANE_COLOUR, "opacity": 1}
-    marker["line"] = {"width": 0}
-    return {"mode": "markers", "x": xs, "y": ys, "marker": marker, "showlegend": False, **hover(texts)}
+def _along(lane: tuple[str, str], share: float, points: Mapping[str, Point]) -> Point:
+    (x0, y0), (x1, y1) = points[lane[0]], points[lane[1]]
+    return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+
+
+def _arrows(volumes: Volumes, points: Mapping[str, Point]) -> Trace:
+    """An arrow takes its angle from the point before it, which is therefore put on the lane too, unseen."""
+    x, y = zip(*(_along(lane, share, points) for lane in volumes for share in (0.5, 0.6)), strict=True)
+    marker = {"symbol": "arrow", "angleref": "previous", "size": 13, "color": _LANE_COLOUR}
+    return _unlisted(x=x, y=y, mode="markers", marker=marker | {"opacity": [0, 1] * len(volumes)}, hoverinfo="skip")
+
+
+def _tooltips(volumes: Volumes, points: Mapping[str, Point]) -> Trace:
+    """An unseen spot on each of the busiest lanes, which tells its volume."""
+    lanes = list(volumes)[:_MOST_HOVERS]
+    x, y = zip(*(_along(lane, 0.55, points) for lane in lanes), strict=True)
+    texts = [f"{label(lane[0])} → {label(lane[1])}: {amount(volumes[lane])}" for lane in lanes]
+    return _unlisted(x=x, y=y, mode="markers", marker={"color": _LANE_COLOUR, "opacity": 0}, **hover(texts))
+
+
+def _unlisted(**trace: Any) -> Trace:
+    return trace | {"showlegend": False}
 
 
 def _sites(kinds: Mapping[str, int], idle: set[str], moved: Volumes, placement: Placement) -> Iterator[Trace]:
@@ -121,7 +131,7 @@ def _sites(kinds: Mapping[str, int], idle: set[str], moved: Volumes, placement: 
             "marker": {
                 "color": colour,
                 "symbol": [_SITE_STYLES[SiteKind(kinds[name])][1] for name in names],
-                "size": max(2.5, min(14, 110 / math.sqrt(len(names)))),
+                "size": max(1.8, min(14, 90 / math.sqrt(len(names)))),
                 "line": {"color": "white", "width": int(len(names) < 300)},
             },
             **hover([f"{label(name)}<br>in {amount(received[name])}, out {amount(sent[name])}" for name in names]),

@@ -30,10 +30,11 @@ def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
         if tariff >= 0:
             uses[tariff].append(row | {"scale": scale})
     dearest = sorted(uses, key=lambda tariff: -sum(row["cost"] for row in uses[tariff]))[:_MOST_TARIFFS]
+    are_averages = hasattr(result, "cycle")
+    dots = "average loads and costs over the cycle" if are_averages else "the plan's loads"
+    note = f"The dots are {dots}. {shown_of(len(dearest), len(uses), 'dearest tariffs')}"
     for tariff in dearest:
-        yield _chart(
-            network.tariffs[tariff], uses[tariff], shown_of(len(dearest), len(uses), "tariffs shown are the dearest")
-        )
+        yield _chart(network.tariffs[tariff], uses[tariff], note, are_averages)
 
 
 def _load_rows(network: Network, rows: Sequence[Row]) -> Ints:
@@ -55,7 +56,7 @@ def _load_rows(network: Network, rows: Sequence[Row]) -> Ints:
     return np.where(product >= 0, network.nested_load(asset, product), asset)
 
 
-def _chart(tariff: shapes.Tariff, uses: list[Row], remark: str) -> Chart:
+def _chart(tariff: shapes.Tariff, uses: list[Row], note: str, are_averages: bool) -> Chart:
     scales = {row["scale"] for row in uses}
     scale = min(scales) if len(scales) == 1 else 1.0
     marked = sorted(uses, key=lambda row: -row["load"])[:: math.ceil(len(uses) / _MOST_LOADS)]
@@ -66,17 +67,19 @@ def _chart(tariff: shapes.Tariff, uses: list[Row], remark: str) -> Chart:
     def prices(amounts: list[float]) -> list[float | None]:
         return [scale * price if math.isfinite(price) else None for price in map(tariff.price, amounts)]
 
+    # Full trucks in some periods and none in others cost less than the curve asks for the average load.
+    paid = [row["cost"] * scale / row["scale"] for row in marked] if are_averages else prices(loads)
     marker = {"color": ORANGE, "size": 10 if len(loads) < 50 else 6, "line": {"color": "white", "width": 1}}
     traces = [
         {"mode": "lines", "x": grid, "y": prices(grid), "line": {"color": BLUE}, "hoverinfo": "x+y"},
-        {"mode": "markers", "x": loads, "y": prices(loads), "marker": marker, **hover([*map(_describe, marked)])},
+        {"mode": "markers", "x": loads, "y": paid, "marker": marker, **hover([*map(_describe, marked)])},
     ]
     cost = "cost" if len(scales) == 1 else "cost before scaling, as by distance"
     layout = {
         axis: {"title": {"text": text}, "rangemode": "tozero"} for axis, text in (("xaxis", "load"), ("yaxis", cost))
     }
     users = listed(list(dict.fromkeys(map(load_name, uses))), most=2)
-    return Chart(f"Tariff of {users}", traces, layout, f"The dots are the plan's loads. {remark}")
+    return Chart(f"Tariff of {users}", traces, layout, note)
 
 
 def _describe(row: Row) -> str:

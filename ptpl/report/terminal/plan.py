@@ -8,6 +8,8 @@ from ptpl.report.result import Result, Row
 from ptpl.report.terminal.blocks import Block, Table, facts
 from ptpl.report.views import FULL, asset_name, capacity_used
 
+_NAMES_IN_A_ROW = 5
+
 
 def opened(result: Result) -> Iterator[Block]:
     """Sites are listed where some had to be paid for, or could have been passed by, as a warehouse can."""
@@ -15,7 +17,12 @@ def opened(result: Result) -> Iterator[Block]:
     for row in result.opened:
         names[row["kind"]].append(asset_name(row))
     kinds = ("supplier", "pc", "warehouse", "lane") if result.costs.get("opening") else ("warehouse", "lane")
-    yield Table("Opened", [{"kind": kind, "name": name} for kind in kinds for name in names[kind]], headed=False)
+    rows = [
+        {"kind": kind, "names": ", ".join(names[kind][first : first + _NAMES_IN_A_ROW])}
+        for kind in kinds
+        for first in range(0, len(names[kind]), _NAMES_IN_A_ROW)
+    ]
+    yield Table("Opened", rows, headed=False)
 
 
 def goods(result: Result) -> Iterator[Block]:
