@@ -81,7 +81,7 @@ class Formulas:
 
     def compile_var(self, compiler: Compiler, node: nodes.Var, loop_names: Sequence[str]) -> Code:
         options = compile_options(compiler, "var", node.block)
-        join = Join(compiler, node.loop, 60 + steps(node.block)) if node.loop else None
+        join = Join(compiler, node.loop, 100 + steps(node.block)) if node.loop else None
 
         def declare(scope: Scope) -> Value:
             first, outer = len(self._variables), [scope[name] for name in loop_names]

@@ -94,6 +94,7 @@ class Function(Described):
         if self in call.world.running:
             raise fail("recursion", f"`{self.name}` calls itself", call.span, "functions cannot recurse; use a loop")
         limits.CALL_DEPTH.check(len(call.world.running) + 1, call.span)
+        call.world.meter.count_call(len(call.world.running), call.span)
         call.world.running.append(self)
         try:
             if len(values) < len(self.parameters):

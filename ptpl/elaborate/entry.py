@@ -12,13 +12,14 @@ from typing import TypedDict, Unpack
 
 from ptpl.diagnostics import Diagnostic, ModelError, Source
 from ptpl.elaborate.assemble.model import model_of
+from ptpl.elaborate.budget import Abandoned
 from ptpl.elaborate.display import show
 from ptpl.elaborate.draft import Draft, Foresight, Frame, StartAgain
 from ptpl.elaborate.inputs import Inputs, Parsed, identity
 from ptpl.elaborate.mentions import mentions
 from ptpl.elaborate.namespace import Symbol
 from ptpl.elaborate.overrides import scenario_entries, scenario_name
-from ptpl.elaborate.problems import Abandoned, too_deep
+from ptpl.elaborate.problems import too_deep
 from ptpl.elaborate.statements import file_body
 from ptpl.files import Files
 from ptpl.model.model import AnyModel

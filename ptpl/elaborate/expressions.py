@@ -137,7 +137,7 @@ class Compiler:
             holds = self.condition(node.operand)
             return lambda scope: not holds(scope)
         code, span = self.quantity(node.operand), node.operand.span
-        return lambda scope: operators.negated(code(scope), span)
+        return lambda scope: operators.negated(code(scope), span, self.world.meter)
 
     def _chain(self, node: nodes.Chain) -> Code:
         if node.operators[0] in ("and", "or"):
@@ -167,7 +167,7 @@ class Compiler:
                 if isinstance(value, float):
                     number, has_numbers = number - value if is_negative else number + value, True
                 else:
-                    others.append((operators.negated(value, where) if is_negative else value, where))
+                    others.append((operators.negated(value, where, meter) if is_negative else value, where))
             if others:
                 return operators.total(others + [(number, span)] * has_numbers, span, meter)
             return operators.defined(number, span)

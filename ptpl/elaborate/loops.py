@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ptpl.diagnostics import ModelError, Span, fail
+from ptpl.elaborate.budget import Pace
 from ptpl.elaborate.coercion import as_list, as_truth
 from ptpl.elaborate.indexes import Equalities
 from ptpl.elaborate.mentions import bare, mentions, steps, walk
@@ -89,7 +90,10 @@ class Join:
         body_steps = self._body_steps if is_last else 20
         meter.spend(len(candidates) * (level.steps + (0 if tests else body_steps)), self._span)
         hidden = {name: scope[name]} if name in scope else {}
-        for scope[name] in candidates:
+        pace = Pace(meter, len(candidates), self._span) if len(candidates) > Pace.SHORT_LOOP else None
+        for done, scope[name] in enumerate(candidates):
+            if pace and meter.left < pace.next_check:
+                pace.check(done)
             doubt = in_doubt
             if tests:
                 try:
@@ -121,8 +125,7 @@ class Join:
         passes = 1
         for depth, items in lists.items():
             passes *= len(items) if self._levels[depth].is_independent else 0
-        if passes * self._body_steps > self._world.meter.left:
-            self._world.meter.spend(passes * self._body_steps, self._span)
+        self._world.meter.foresee(passes * self._body_steps, self._span)
 
 
 def _passes(tests: list[_Test], scope: Scope) -> bool:

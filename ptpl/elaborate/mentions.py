@@ -51,9 +51,17 @@ def mentions(root: nodes.Node) -> frozenset[str]:
     return frozenset(node.text for node in walk(root) if type(node) is nodes.Name)
 
 
-_STEPS: dict[type, int] = {nodes.Call: 6, nodes.Text: 4, nodes.Pair: 6, nodes.Tier: 20, nodes.Loop: 30}
+_STEPS: dict[type, int] = {
+    nodes.Call: 12,
+    nodes.Text: 4,
+    nodes.ListOf: 12,
+    nodes.Pair: 6,
+    nodes.Tier: 20,
+    nodes.Loop: 30,
+}
+_STEPS |= {nodes.TariffShape: 40}
 _STEPS |= dict.fromkeys((nodes.Declaration, nodes.LaneDeclaration), 20)
-_STEPS |= dict.fromkeys((nodes.TariffShape, nodes.RecipeDeclaration, nodes.Formula, nodes.Var), 60)
+_STEPS |= dict.fromkeys((nodes.RecipeDeclaration, nodes.Formula, nodes.Var), 150)
 _STEPS |= dict.fromkeys((nodes.RowDeclarations, nodes.TableDefinition, nodes.Include), 2000)
 
 

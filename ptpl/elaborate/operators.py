@@ -9,11 +9,11 @@ from typing import Any, cast
 
 from ptpl import limits
 from ptpl.diagnostics import ModelError, Span, fail
+from ptpl.elaborate.budget import Meter
 from ptpl.elaborate.coercion import as_number, as_whole
 from ptpl.elaborate.display import wrong_type
 from ptpl.elaborate.equality import equal
 from ptpl.elaborate.linear import PLAN, Amount, Priced, Relation, Sense, not_linear
-from ptpl.elaborate.problems import Meter
 from ptpl.elaborate.tariffs import TariffValue, as_tariff, combined
 from ptpl.elaborate.values import DoubtfulText, Items, Thing, Value
 from ptpl.model.tariff import Sum
@@ -28,6 +28,11 @@ ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
     ">=": operator.ge,
 }
 
+NUMBER_TYPES = frozenset({float, CellNumber})
+
+_STEPS_PER_TERM = 8
+"""Steps stand for memory too: what they allow must fit in a few gigabytes."""
+
 Operand = tuple[Value, Span]
 
 
@@ -41,11 +46,9 @@ def defined(number: float, span: Span) -> float:
     return number
 
 
-def negated(value: Value, span: Span) -> Value:
-    if isinstance(value, Amount):
-        return value.times(-1.0)
-    if isinstance(value, TariffValue):
-        return value.times(-1.0, span)
+def negated(value: Value, span: Span, meter: Meter) -> Value:
+    if isinstance(value, Amount | TariffValue):
+        return _scaled((value, span), -1.0, span, meter)
     return 0.0 - as_number(value, span)
 
 
@@ -62,7 +65,7 @@ def total(operands: Sequence[Operand], span: Span, meter: Meter) -> Value:
     result = Amount({})
     for value, where in operands:
         if isinstance(value, Amount):
-            meter.spend(len(value.terms), span)
+            meter.spend(_STEPS_PER_TERM * len(value.terms), span)
             result.add(value, 1.0)
         else:
             result.constant += as_number(value, where)
@@ -73,7 +76,7 @@ def joined(texts: Sequence[str], span: Span, meter: Meter) -> str:
     length = sum(map(len, texts))
     if length > 50:
         limits.TEXT_LENGTH.check(length, span)
-        meter.spend(length // 8, span)
+        meter.spend(length // 2, span)
     return "".join(texts)
 
 
@@ -101,7 +104,7 @@ def _scaled(operand: Operand, factor: float, span: Span, meter: Meter) -> Value:
     if isinstance(value, TariffValue):
         return value.times(factor, span)
     if isinstance(value, Amount):
-        meter.spend(5 + len(value.terms), span)
+        meter.spend(_STEPS_PER_TERM * len(value.terms), span)
         return value.times(factor)
     return as_number(value, where) * factor
 
@@ -120,7 +123,7 @@ def power(left: Value, right: Value, node: nodes.Binary) -> float:
 def whole_numbers(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Items:
     first, last = as_whole(left, node.left.span), as_whole(right, node.right.span)
     limits.LIST_LENGTH.check(last - first + 1, node.span)
-    meter.spend(2 * max(last - first, 0), node.span)
+    meter.spend(4 * max(last - first, 0), node.span)
     return Items(list(map(float, range(first, last + 1))))
 
 
@@ -153,7 +156,7 @@ def related(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Rela
         cast(Sense, node.operator),
         right if isinstance(right, Amount) else as_number(right, node.right.span),
     )
-    meter.spend(len(relation.difference.terms), node.span)
+    meter.spend(_STEPS_PER_TERM * len(relation.difference.terms), node.span)
     return relation
 
 
@@ -170,6 +173,3 @@ def priced(tariff: TariffValue, load: Value, load_span: Span, span: Span) -> Val
         return defined(float(tariff.whole.price(number)), span)
     except OverflowError:
         raise undefined(span, "it needs more trucks than can be counted") from None
-
-
-NUMBER_TYPES = frozenset({float, CellNumber})

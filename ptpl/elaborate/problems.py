@@ -1,4 +1,4 @@
-"""Collects a run's diagnostics, each mistake once, and keeps evaluation within its budget of steps."""
+"""Collects a run's diagnostics, each mistake once."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from ptpl import limits
 from ptpl.diagnostics import Diagnostic, Label, ModelError, Span
+from ptpl.elaborate.budget import Abandoned
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Scope
 from ptpl.wording import did_you_mean
@@ -27,14 +28,6 @@ def too_deep(span: Span | None) -> ModelError:
     return limits.NESTING.exceeded(span, "expressions, and the functions that they call, are nested too deeply")
 
 
-class Abandoned(Exception):
-    """Ends the whole evaluation, where going on would only take long."""
-
-    def __init__(self, reason: Diagnostic) -> None:
-        super().__init__(reason)
-        self.reason = reason
-
-
 class RowError(ModelError):
     """An error whose message already names the table's row."""
 
@@ -50,22 +43,6 @@ def with_rows(error: ModelError, scope: Scope) -> ModelError:
         meant = [row for name, row in rows.items() if name in words] or list(rows.values())
         located.append(replace(found, message=f"{' and '.join(row.place for row in meant)}: {found.message}"))
     return RowError(located)
-
-
-class Meter:
-    """A step is about the work of evaluating one name or operator. Loops pay before they run."""
-
-    def __init__(self) -> None:
-        self.refill()
-
-    def refill(self) -> None:
-        self.left = limits.STEPS.most
-
-    def spend(self, steps: int, span: Span | None) -> None:
-        self.left -= steps
-        if self.left < 0:
-            help = "look for loops that multiply, or functions that call others many times; tables load far faster"
-            raise Abandoned(limits.STEPS.exceeded(span, help).diagnostics[0])
 
 
 class Problems:

@@ -6,9 +6,9 @@ import math
 from collections.abc import Callable
 
 from ptpl.diagnostics import ModelError, Span
+from ptpl.elaborate.budget import Abandoned
 from ptpl.elaborate.display import wrong_type
 from ptpl.elaborate.linear import PLAN, Amount, Plan, Relation, numbered
-from ptpl.elaborate.problems import Abandoned
 from ptpl.elaborate.values import Code, Scope, Thing, Value
 from ptpl.elaborate.world import World
 

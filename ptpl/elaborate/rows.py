@@ -124,19 +124,18 @@ class RowReader:
         return None if cells is None else _numbered(cells, find)
 
     def _named(self, is_narrowed: bool) -> Ints:
-        """Where each row is a thing of its own, names that differ only in case are as many things."""
+        """Where each row is a thing of its own, names that differ only in case are as many things; so are orders."""
         world, kind, selection = self._world, self._kind, self._selection
         place, rows = world.place(self._node.span, self._table.label), selection.row_numbers
         cells = self._key("name", kind) if kind == "order" else self._required("name", kind)
         if cells is None:
             return world.orders.add_nameless(place, rows)
-        texts = [] if is_narrowed else [cells.values[code] for code in cells.in_order()]
-        spellings = Counter(fold(text) for text in {text for text in texts if isinstance(text, str)})
+        exact = set() if is_narrowed or kind == "order" else _spelt_several_ways(cells)
         first_rows = rows[cells.first_rows].tolist() if len(rows) else []
 
         def declare(code: int, value: Value) -> int:
             name = as_name(value, cells.span, cells.subject)
-            return world.declare(kind, str(name) if spellings[fold(name)] > 1 else name, place, first_rows[code])
+            return world.declare(kind, str(name) if kind == "order" or name in exact else name, place, first_rows[code])
 
         things = cells.numbered(declare, is_required=kind != "order")
         nameless = things == -1
@@ -192,6 +191,12 @@ class RowReader:
                 groups[tuple(key[:-1])][key[-1]] = amounts[code]
         for (product, mode, site), recipe in groups.items():
             recipes.add(product, mode, frozenset([site]) if site >= 0 else None, recipe, self._node.span)
+
+
+def _spelt_several_ways(cells: Cells) -> set[str]:
+    texts = {value for code in cells.in_order() if isinstance(value := cells.values[code], str)}
+    spellings = Counter(map(fold, texts))
+    return {text for text in texts if spellings[fold(text)] > 1} if len(spellings) < len(texts) else set()
 
 
 def _numbered(cells: Cells, find: Callable[..., int], is_required: bool = False) -> Ints:

@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from ptpl import limits
 from ptpl.diagnostics import Label, ModelError, Span, fail
 from ptpl.elaborate.attributes import FIRM_ATTRIBUTES, NETWORK_ATTRIBUTES, SITES, Attribute, attributes_of
+from ptpl.elaborate.budget import Meter
 from ptpl.elaborate.coercion import as_name
 from ptpl.elaborate.display import wrong_type
 from ptpl.elaborate.periods import Calendar
-from ptpl.elaborate.problems import Meter, Problems, already_reported
+from ptpl.elaborate.problems import Problems, already_reported
 from ptpl.elaborate.registers import Lanes, Names, Register
 from ptpl.elaborate.storage import Storage
 from ptpl.elaborate.survey import Survey

@@ -163,11 +163,14 @@ def test_loops_see_what_was_declared_since_they_last_ran():
     assert evaluate(source_from_text("m.ptpl", text), "[before, after, members()]") == "[0, 1, 2]"
 
 
-NAMES = "Mill Shop bolt Rush ltl scale t v periods lanes cost none true inf 0 1 2.5 1e308 t[1] t[2].site".split(" ")
+NAMES = ["Mill", "Shop", "bolt", "Rush", "ltl", "scale", "t", "v", "periods", "lanes", "cost", "none", "true", "inf"]
+NAMES += ["0", "1", "2.5", "1e308", "t[1]", "t[2].site"]
+SIGNS = ["+", "-", "*", "/", "^", "..", "==", "!=", "<", ">=", "in", "and", "or"]
+UNARY = ["sum", "min", "len", "round", "ceil", "sqrt", "unique", "only", "index", "demand", "flow", "spend", "ltl"]
 FORMS = [
-    *(f"({{}} {sign} {{}})" for sign in "+ - * / ^ .. == != < >= in and or".split(" ")),
-    *(f"{name}({{}})" for name in "sum min len round ceil sqrt unique only index demand flow spend ltl".split(" ")),
-    *(f"{name}({{}}, {{}})" for name in "max round mod distance flow scale".split(" ")),
+    *(f"({{}} {sign} {{}})" for sign in SIGNS),
+    *(f"{name}({{}})" for name in UNARY),
+    *(f"{name}({{}}, {{}})" for name in ("max", "round", "mod", "distance", "flow", "scale")),
     *("(-{})", "({})[{}]", "({}).name", "({}).cost", "[{}, {}]", "[i for i in {} where i == {}]"),
     *("made({}, period: {})", "incremental {{ from 0: {}, minimum: {} }}", "truckload {{ size: {}, price: {} }}"),
 ]

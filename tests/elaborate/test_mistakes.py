@@ -144,6 +144,7 @@ def doubling(first, step, times):
         (doubling("tariff a0 = curve { at 0: 0, at 1: 1 }", "tariff NEW = OLD + OLD", 40), "pieces"),
         (doubling("def a0(x) = x", "def NEW(x) = OLD(x)", 110) + "\nparam b = a110(1)", "call one another"),
         ("param a = [1 for i in 1..1e5, j in 1..1e5]", "steps"),
+        ("for i in 1..1e5 { param a = len(1..(8e5 + i)) }", "steps"),
         ('periods 10000\nfor i in 1..2001 { customer "C{i}" }', "values of one attribute"),
     ],
 )
@@ -153,14 +154,15 @@ def test_limit(text, limit):
     assert limit in found.message
 
 
-def test_functions_that_fan_out_run_out_of_steps(monkeypatch):
-    monkeypatch.setattr(limits, "STEPS", limits.STEPS._replace(most=100_000))
+@pytest.mark.parametrize("name", ["STEPS", "NESTED_CALLS"])
+def test_functions_that_fan_out_are_refused(monkeypatch, name):
+    monkeypatch.setattr(limits, name, getattr(limits, name)._replace(most=5000))
     (found,) = errors_of(doubling("def a0(x) = x", "def NEW(x) = OLD(x) + OLD(x + 1)", 50) + "\nparam b = a50(1)")
-    assert "evaluation steps" in found.message
+    assert getattr(limits, name).counted in found.message
 
 
 def test_joins_and_long_sums_take_linear_steps(monkeypatch):
-    monkeypatch.setattr(limits, "STEPS", limits.STEPS._replace(most=1_000_000))
+    monkeypatch.setattr(limits, "STEPS", limits.STEPS._replace(most=2_000_000))
     text = f"""
     supplier S
     for i in 1..2000 {{
@@ -168,7 +170,8 @@ def test_joins_and_long_sums_take_linear_steps(monkeypatch):
       lane S -> "C{{i}}"
     }}
     var x
-    minimize sum(flow(l) / sum(1..2000) for c in customers, l in lanes where l.destination == c) + {"+".join("x" * 5000)}
+    minimize sum(flow(l) / sum(1..2000) for c in customers, l in lanes where l.destination == c) +
+      {"+".join("x" * 5000)}
     """
     terms = model_from(text).algebra.objective.value.terms
     assert sorted(terms.values()) == [1 / 2_001_000] * 2000 + [5000]

@@ -80,7 +80,7 @@ class NestedRows:
         return len(self.thing)
 
     def _key(self, facts: Facts) -> Ints:
-        return np.asarray(facts.thing * self._width + facts.product)
+        return facts.thing * self._width + facts.product
 
     def placed(self, facts: Facts) -> Facts:
         """The facts, each with its row as its `thing`."""
@@ -99,7 +99,7 @@ def matching(facts: Facts, thing: Ints, product: Ints, period: Ints, sizes: tupl
     """
 
     def key(thing: Ints, product: Ints, period: Ints | int) -> Ints:
-        return (thing * np.int64(sizes[0] + 1) + product + 1) * (sizes[1] + 1) + period + 1
+        return np.asarray((thing * np.int64(sizes[0] + 1) + product + 1) * (sizes[1] + 1) + period + 1)
 
     keys = key(facts.thing, facts.product, facts.period)
     order = np.argsort(keys, kind="stable")
