@@ -7,7 +7,7 @@ import numpy as np
 
 from ptpl.arrays import Floats
 from ptpl.methods.deadlines.recognition import PLAIN, recognise
-from ptpl.methods.deadlines.shape import Shape, obstacle_at
+from ptpl.methods.deadlines.shape import Shape, obstacle_at, obstacle_at_load
 from ptpl.methods.method import DeclinedError, Method, Obstacle
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome
@@ -53,7 +53,7 @@ def order_without_penalty(shape: Shape) -> Obstacle | None:
 def time_per_unit(shape: Shape, rule: str) -> Obstacle | None:
     for pc in np.flatnonzero(shape.pcs.unit_time)[:1]:
         reason = f"{rule}, and {shape.pc_name(pc)} has `unit_time`"
-        return obstacle_at(reason, shape.network.loads.unit_time.origins, shape.pcs.site[pc])
+        return obstacle_at_load(reason, shape.network, shape.pcs.site[pc], shape.network.loads.unit_time)
     return None
 
 
@@ -71,8 +71,4 @@ def at_lane(shape: Shape, lane: int, reason: str) -> Obstacle:
 
 
 def at_capacity(shape: Shape, site: int, reason: str) -> Obstacle:
-    """At a site's outer or nested `capacity`, or else at the site."""
-    loads = shape.network.loads
-    for row in np.flatnonzero((loads.asset == site) & np.isfinite(loads.capacity[:, 0]))[:1]:
-        return obstacle_at(reason, loads.capacity.origins, row)
-    return obstacle_at(reason, shape.network.sites.declared, site)
+    return obstacle_at_load(reason, shape.network, site, shape.network.loads.capacity)

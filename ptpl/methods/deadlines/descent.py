@@ -11,7 +11,8 @@ from ptpl.methods.deadlines.pricing import Pricer, Relaxed, Window
 from ptpl.run import Run
 
 _LEAST_SAVING = 1e-6  # as a share of the price
-_FINISHES_AROUND = (-3, -2, -1, 0, 1, 2)
+_LEVELS_AWAY = (-2, -1, 1)
+_LOAD_FACTORS = (0.5, 0.8, 1.0, 1.25)
 
 
 def descended(pricer: Pricer, present: Relaxed, run: Run) -> Relaxed:
@@ -42,8 +43,12 @@ def _neighbours(pricer: Pricer, present: Relaxed, pc: int) -> set[Window]:
     """Each start, with a few finishes near the PC's present load."""
     load = float(present.values[pricer.flow.load.column[pc]])
     first, last = pricer.finishes.of_pc(pc)[[0, -1]].tolist()
-    fitting = [pricer.fitted_window(start, load) for start in pricer.starts.of_pc(pc).tolist()]
-    return {Window(start, min(max(finish + by, first), last)) for start, finish in fitting for by in _FINISHES_AROUND}
+    windows: set[Window] = set()
+    for start in pricer.starts.of_pc(pc).tolist():
+        finish = pricer.fitted_window(start, load).finish
+        windows.update(Window(start, min(max(finish + by, first), last)) for by in _LEVELS_AWAY)
+        windows.update(pricer.fitted_window(start, load * factor) for factor in _LOAD_FACTORS)
+    return windows
 
 
 class _Knapsack:

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from ptpl.arrays import Floats
+from ptpl.diagnostics import Span
 from ptpl.methods.deadlines.algorithm import Algorithm, at_capacity, at_lane, at_order, differs, time_per_unit
 from ptpl.methods.deadlines.flow import Flow, solve_lp, supplied
 from ptpl.methods.deadlines.schedule import outcome_of
@@ -53,13 +54,13 @@ def _solve(shape: Shape, run: Run) -> Outcome:
     full_load = _orders_per_pc(shape) * shape.orders.quantity[0]
     shape = replace(shape, pcs=shape.pcs._replace(capacity=full_load))
     flow = Flow.of(shape)
-    if _beyond_one_flow(shape):
-        return _running_full(shape, flow, run)
+    if obstacle := _beyond_one_flow(shape):
+        return _running_full(shape, flow, run, obstacle.span)
     found = solve_lp(flow.program.matrix(), run, ALGORITHM.name)
     return _outcome(shape, flow, run, found, found.bound)
 
 
-def _running_full(shape: Shape, flow: Flow, run: Run) -> Outcome:
+def _running_full(shape: Shape, flow: Flow, run: Run, cause: Span | None) -> Outcome:
     """A plan either serves every order, with every PC full, or it serves at least one order fewer."""
     options, full_load = shape.options, shape.pcs.capacity
     is_late = ~covers(shape.room(options.pc, _starts(shape)[options.pc], options.due), full_load[options.pc])
@@ -71,7 +72,7 @@ def _running_full(shape: Shape, flow: Flow, run: Run) -> Outcome:
         return _outcome(shape, flow, run, replace(full, status="stopped"), None)
     if others.bound is not None and not (full.bound is not None and _is_no_dearer(full.bound, others.bound)):
         reason = f"it would run every PC full, and serving fewer than all {counted(shape.order_count, 'order')}"
-        raise DeclinedError(Obstacle(f"{reason} {'may be necessary' if full.bound is None else 'may be cheaper'}"))
+        raise DeclinedError(Obstacle(f"{reason} may be {'necessary' if full.bound is None else 'cheaper'}", cause))
     return _outcome(shape, flow, run, full, full.bound)
 
 

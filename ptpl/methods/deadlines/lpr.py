@@ -24,8 +24,10 @@ from ptpl.run import Run
 _WINDOW_GAP = 0.001
 _ASSIGNMENT_GAP = 0.005
 MOST_ASSIGNMENTS = 8
-_BRANCHING_SHARE = 0.75  # of a time limit
-_BRANCHING_WORK = 1_000_000  # nodes times options, without one; unlike seconds, this gives the same plan every time
+_START_SHARES = (0.5, 0.25, 0.1)  # of a PC's inbound times, to wait for in the first guesses
+_GUESSING_SHARE = 0.15  # of the time that is left
+_BRANCHING_SHARE = 0.75
+_BRANCHING_WORK = 1_000_000  # nodes times options, without a limit; unlike seconds, this gives the same plan every time
 _MOST_NODES = 2_000
 
 
@@ -38,11 +40,15 @@ class Heuristic:
         self._shape, self._run = shape, run
         self._pricer = Pricer(shape)
         self._cost = math.inf
-        self._lowest_price = math.inf
+        self._lowest: Relaxed | None = None
+
+    @property
+    def _lowest_price(self) -> float:
+        return self._lowest.price if self._lowest else math.inf
 
     def search(self, most_assignments: int = MOST_ASSIGNMENTS) -> Outcome:
         self._offer(np.zeros(0, dtype=np.int64))
-        self._try(self._middling_windows(), self._run)
+        self._guess_windows()
         self._choose_windows(self._run.within(_BRANCHING_SHARE * self._run.remaining))
         self._make_whole(most_assignments)
         if self.schedule:
@@ -71,10 +77,16 @@ class Heuristic:
         is_close = tree.open_bound >= lowest - max(_WINDOW_GAP, settings.gap / 2) * abs(lowest)
         return is_spent or is_close or nodes >= _MOST_NODES or math.isinf(tree.open_bound)
 
-    def _middling_windows(self) -> Windows:
-        """A first guess, so that there is a plan even if time runs out before the strong LP is solved."""
-        starts = [self._pricer.starts.of_pc(pc) for pc in range(self._shape.pc_count)]
-        return self._pricer.fitted(np.array([own[len(own) // 2] for own in starts]), self._shape.most_load)
+    def _guess_windows(self) -> None:
+        """So that there is a fair plan even if time runs out before the strong LP is solved."""
+        pricer, run = self._pricer, self._run
+        starts = [pricer.starts.of_pc(pc) for pc in range(self._shape.pc_count)]
+        for share in _START_SHARES:
+            self._try(
+                pricer.fitted(np.array([own[int(share * len(own))] for own in starts]), self._shape.most_load), run
+            )
+        if self._lowest:
+            self._note(descended(pricer, self._lowest, run.within(_GUESSING_SHARE * run.remaining)))
 
     def _best_rounding(self, rounded: Rounded, run: Run) -> Relaxed | None:
         medians = tuple(map(Window, rounded.starts.tolist(), rounded.finishes.tolist()))
@@ -89,7 +101,7 @@ class Heuristic:
 
     def _note(self, relaxed: Relaxed) -> None:
         if relaxed.price < self._lowest_price:
-            self._lowest_price = relaxed.price
+            self._lowest = relaxed
             self._offer(self._pricer.flow.chosen(relaxed.values))
 
     def _make_whole(self, most: int) -> None:

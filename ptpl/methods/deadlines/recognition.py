@@ -17,6 +17,7 @@ from ptpl.methods.deadlines.shape import (
     is_whole,
     least,
     obstacle_at,
+    obstacle_at_load,
     whole_part,
     with_rounding,
 )
@@ -30,7 +31,7 @@ PLAIN = of_loads("cost", "usage") | {
     *("products", "handling", "modes", "product.weight", "product.integer"),
     *("route.supplier.pc", "route.pc.customer"),
     *("supplier.capacity", "supplier.product.capacity", "supplier.time"),
-    *("pc.capacity", "pc.product.capacity", "pc.time", "pc.unit_time"),
+    *("pc.capacity", "pc.product.capacity", "pc.time", "pc.unit_time", "pc.product.unit_time"),
     *("lane.fixed", "lane.product.fixed", "lane.time"),
     *("order.whole", "order.deadline", "order.penalty", "order.price", "order.backlog"),
 }
@@ -58,8 +59,8 @@ def recognise(model: Model, allowed: frozenset[str] = PLAIN) -> Shape:
 class _Terms(NamedTuple):
     """The outer and the nested block together, for one unit of one product."""
 
-    usage: Floats
     rate: Floats
+    unit_time: Floats
     fixed: Floats
     capacity: Floats
 
@@ -69,8 +70,8 @@ def _terms(network: Network, asset: Ints, product: Ints | int) -> _Terms:
     usage, row = network.usage(asset, products), network.nested_load(asset, products)
     outer_capacity = np.divide(loads.capacity[asset, 0], usage, out=np.full(len(asset), np.inf), where=usage > 0)
     return _Terms(
-        usage,
         loads.cost[asset, 0] * usage + np.where(row >= 0, loads.cost[row, 0], 0.0),
+        loads.unit_time[asset] * usage + np.where(row >= 0, loads.unit_time[row], 0.0),
         loads.fixed[asset, 0] * (usage > 0) + np.where(row >= 0, loads.fixed[row, 0], 0.0),
         np.minimum(outer_capacity, np.where(row >= 0, loads.capacity[row, 0], np.inf)),
     )
@@ -108,7 +109,7 @@ def _centers(network: Network, product: int) -> Centers:
         raise _declined(reason, loads.cost.origins, row)
     terms = _terms(network, site, product)
     capacity = np.where(network.handling.handles(site, product), terms.capacity, 0.0)
-    return Centers(site, capacity, network.loads.unit_time[site] * terms.usage)
+    return Centers(site, capacity, terms.unit_time)
 
 
 def _recipe(network: Network, pcs: Centers, product: int) -> int:
@@ -154,10 +155,9 @@ def _supply(network: Network, pcs: Centers, parts: dict[int, float]) -> tuple[Su
 
 
 def _refuse_fixed(network: Network, lanes: Ints, rule: str) -> None:
-    loads = network.loads
     for asset in len(network.sites) + lanes[:1]:
-        row = np.flatnonzero((loads.asset == asset) & (loads.fixed[:, 0] != 0))[0]
-        raise _declined(f"{rule}, and {asset_words(network, asset)} has it", loads.fixed.origins, row)
+        reason = f"{rule}, and {asset_words(network, asset)} has it"
+        raise DeclinedError(obstacle_at_load(reason, network, asset, network.loads.fixed))
 
 
 def _deliveries(network: Network, pcs: Centers, orders: Demands, product: int) -> Options:

@@ -13,7 +13,7 @@ import numpy as np
 from ptpl.analysis.features import Use, asset_words
 from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.methods.method import Obstacle
-from ptpl.model.columns import Origins
+from ptpl.model.columns import Numbers, Origins
 from ptpl.model.model import Model
 from ptpl.model.network import Network
 
@@ -119,6 +119,13 @@ class Shape:
 def obstacle_at(reason: str, origins: Origins, entry: int) -> Obstacle:
     use = Use.at(reason, origins, entry)
     return Obstacle(str(use), use.span)
+
+
+def obstacle_at_load(reason: str, network: Network, asset: int, column: Numbers) -> Obstacle:
+    """At an attribute in an asset's own or nested block, or at the asset if that is not written."""
+    for row in np.flatnonzero((network.loads.asset == asset) & column.given)[:1]:
+        return obstacle_at(reason, column.origins, row)
+    return Obstacle(reason, network.asset_span(asset))
 
 
 def with_rounding(time: Floats | float) -> Floats:

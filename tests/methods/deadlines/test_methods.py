@@ -132,7 +132,7 @@ def test_a_millionth_over_capacity_is_no_plan():
         lane Mill -> East
         for c in customers { lane East -> c }
     """)
-    assert strong.run(model, Run(Settings(gap=0.0))).objective == pytest.approx(1e6 + 1, abs=1.5)
+    assert strong.run(model, Run(Settings(gap=0.0))).objective == 1e6 + 1
 
 
 @pytest.mark.parametrize(
@@ -143,10 +143,10 @@ def test_auto_leaves_other_models_to_the_general_mip(addition):
 
 
 def test_the_strong_formulation_runs_through_pyomo():
-    model = example("lpr")
+    model = example("designated")
     outcome = strong.run(model, Run(Settings(backend="pyomo")))
     assert (outcome.method, outcome.formulation, outcome.status) == ("mip", "strong", "optimal")
-    assert outcome.objective == pytest.approx(attempt(model, Run()).objective, rel=2e-4)
+    assert outcome.objective == pytest.approx(designated.METHOD.run(model, Run()).objective)
 
 
 @pytest.mark.parametrize("name", ["spo", "identical", "lpr"])

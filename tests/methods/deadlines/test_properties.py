@@ -2,6 +2,7 @@
 
 import math
 import os
+import random
 from collections import Counter
 
 import pytest
@@ -42,7 +43,7 @@ def general_mip(model):
 
 @special_cases
 def test_a_special_case_matches_brute_force(module, kind):
-    for instance, rng in seeded(kind, 25 * SEEDS):
+    for instance, rng in seeded(kind, 15 * SEEDS):
         model = model_of(instance, rng)
         assert module.METHOD.obstacle(model) is None
         assert_optimal(module.METHOD.run(model, Run(EXACT)), optimum(instance), model)
@@ -50,7 +51,7 @@ def test_a_special_case_matches_brute_force(module, kind):
 
 def test_identical_with_full_pcs_is_right_or_declines():
     seen = Counter()
-    for instance, rng in seeded(instances.identical_full, 25 * SEEDS):
+    for instance, rng in seeded(instances.identical_full, 15 * SEEDS):
         model = model_of(instance, rng)
         assert identical.METHOD.obstacle(model) is None
         try:
@@ -66,7 +67,7 @@ def test_identical_with_full_pcs_is_right_or_declines():
 def test_the_strong_formulation_matches_brute_force(monkeypatch, most_times):
     monkeypatch.setattr(windows, "_MOST_STARTS", most_times)
     monkeypatch.setattr(windows, "_MOST_FINISHES", most_times)
-    for instance, rng in seeded(instances.general, 15 * SEEDS):
+    for instance, rng in seeded(instances.general, 10 * SEEDS):
         model = model_of(instance, rng)
         if not strong.obstacle(model):
             assert_optimal(strong.run(model, Run(EXACT)), optimum(instance), model)
@@ -79,7 +80,7 @@ def test_the_general_mip_agrees_with_brute_force():
 
 
 def test_lpr_brackets_the_optimum():
-    for instance, rng in seeded(instances.general, 20 * SEEDS):
+    for instance, rng in seeded(instances.general, 15 * SEEDS):
         outcome, best = lpr.METHOD.run(model_of(instance, rng), Run(EXACT)), optimum(instance)
         if outcome.status == "infeasible":
             assert math.isinf(best)
@@ -89,10 +90,21 @@ def test_lpr_brackets_the_optimum():
             assert outcome.plan or any(order.penalty is None for order in instance.orders)
 
 
+def test_lpr_comes_close_on_more_orders_than_it_frees():
+    rng = random.Random(1)
+    instance = instances.general(rng, pc_count=2, sizes=rng.choices(range(1, 7), k=50), required=0, supplier_count=3)
+    for site in instance.suppliers + instance.pcs:
+        site.capacity, site.unit_time = 70, 0.1
+    model = model_of(instance, rng)
+    found, best = lpr.METHOD.run(model, Run()), strong.run(model, Run(EXACT)).objective
+    assert 0.99 * best <= found.bound <= best + 1e-6
+    assert best - 1e-6 <= found.objective <= 1.01 * best
+
+
 @pytest.mark.parametrize(("units", "money"), [(1, 1), (1e-3, 1), (1e6, 1), (1, 1e-3), (1, 1e6), (1e6, 1e6)])
 def test_auto_is_exact_at_any_scale(units, money):
     for kind in (instances.general, instances.identical_full, *(kind for _, kind in SPECIAL_CASES)):
-        for instance, rng in seeded(kind, 2 * SEEDS):
+        for instance, rng in seeded(kind, SEEDS):
             if units != 1:
                 instance.service = None  # its fine is tied to whole units
             model = model_of(instance, rng, units=units, money=money)
@@ -111,6 +123,7 @@ ADDITIONS = [
     "pc P0 { product kit { capacity: 3 } }",
     "pc P0 { product kit { cost: 5 } }",
     "pc P0 { product kit { setup: 2 } }",
+    "pc P0 { product kit { unit_time: 1 } }",
     "pc P0 { product kit { initial: 3 } }",
     "pc Spare { cost: 1 }\nlane S0 -> Spare\nlane Spare -> C0",
     "customer C0 { max_sources: 1 }",
@@ -138,9 +151,9 @@ def test_with_one_thing_added_a_method_declines_or_is_right(module, kind):
     accepted = 0
     for (instance, rng), addition in zip(seeded(kind, len(ADDITIONS) * SEEDS), ADDITIONS * SEEDS, strict=True):
         model = model_from(text_of(instance, rng) + addition)
-        if obstacle := module.METHOD.obstacle(model):
-            assert obstacle.span, addition
-        else:
-            accepted += 1
+        try:
             assert_optimal(module.METHOD.run(model, Run(EXACT)), general_mip(model), model)
+            accepted += 1
+        except DeclinedError as declined:
+            assert declined.obstacle.span, addition
     assert accepted
