@@ -3,6 +3,9 @@
 from ptpl import limits
 from ptpl.diagnostics import Diagnostic, Span
 
+_DEEP = 4
+"""Honest functions loop over many rows and call a few others; only a fan-out makes many calls this far down."""
+
 
 class Abandoned(Exception):
     """Ends the whole evaluation, where going on would only take long."""
@@ -34,7 +37,7 @@ class Meter:
 
     def count_call(self, depth: int, span: Span) -> None:
         """Functions that fan out are refused long before they would run out of steps."""
-        self._nested_calls = self._nested_calls + (depth > 1) if depth else 0
+        self._nested_calls = self._nested_calls + (depth >= _DEEP) if depth else 0
         if self._nested_calls > limits.NESTED_CALLS.most:
             raise _too_much_work(limits.NESTED_CALLS, span)
 
