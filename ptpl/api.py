@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ from typing import Any
 from ptpl.elaborate import elaborate
 from ptpl.files import Files
 from ptpl.interrupts import stopping_on_ctrl_c
+from ptpl.lint.rules.magnitudes import magnitude_warnings
 from ptpl.model.model import AnyModel
 from ptpl.model.outcome import Outcome
 from ptpl.overrides import Overrides
@@ -102,4 +104,9 @@ def search(model: AnyModel, run: Run) -> Outcome:
     with stopping_on_ctrl_c(run.interrupt):
         from ptpl.methods import solve
 
-        return solve(model, run)
+        outcome = solve(model, run)
+        if outcome.status in ("infeasible", "unbounded"):
+            from ptpl.diagnose import explained
+
+            return explained(model, outcome, run)
+        return outcome

@@ -1,0 +1,62 @@
+"""Finds a few limits that cannot all hold, in a model that has no plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ptpl.diagnose import kinds
+from ptpl.diagnose.elastic import knots
+from ptpl.diagnose.feasibility import has_plan, one_step
+from ptpl.diagnose.limits import Clash, Limits, lifted, stated, without
+from ptpl.diagnose.shortages import shortage
+from ptpl.model.model import Model
+from ptpl.run import Run
+
+_MOST_CLASHES = 3
+
+
+def linear_clashes(model: Model, run: Run) -> Iterator[Clash]:
+    """Those that whole numbers and the clock play no part in, largest first."""
+    # A deadline among periods only narrows the graph, so it can stay.
+    model = lifted(model, stated(model, [kind for kind in kinds.DISCRETE if kind is not kinds.LAST_PERIOD]))
+    if run.must_stop or not (soft := stated(model, kinds.LINEAR)):
+        return
+    for knot in knots(model, soft, run):
+        yield shortage(model, knot) or filtered(model, soft, knot.limits, one_step(run))
+
+
+def first_clash(model: Model, run: Run) -> Clash | None:
+    """In a model that has no plan, whatever the cause. None if time ran out before any limit was cleared."""
+    every = stated(model)
+    clash = filtered(model, every, every, run)
+    return clash if clash.is_minimal or without(every, clash.limits) else None
+
+
+def further_clashes(model: Model, known: Clash, run: Run) -> Iterator[Clash]:
+    """Those that remain without the limits of one that is known."""
+    for _ in range(_MOST_CLASHES - 1):
+        model = lifted(model, known.limits)
+        clash = first_clash(model, run) if known.limits and has_plan(model, run) is False else None
+        if clash is None or not clash.is_minimal:
+            return
+        yield (known := clash)
+
+
+def filtered(model: Model, every: Limits, suspects: Limits, run: Run) -> Clash:
+    """A deletion filter: each suspect goes if those that remain still clash. They do at every step, so it can stop.
+
+    It tries a whole kind at a time and then halves, so that the number of solves grows with the size of the clash, and
+    only as the logarithm of the number of suspects.
+    """
+    untried, is_minimal = list(suspects.items())[::-1], True
+    while untried and not run.must_stop:
+        kind, cells = untried.pop()
+        rest = without(suspects, {kind: cells})
+        verdict = has_plan(lifted(model, without(every, rest)), run)
+        if verdict is False:
+            suspects = rest
+        elif len(cells) > 1:
+            untried[:0] = [(kind, half) for half in np.array_split(cells, 2)]
+        else:
+            is_minimal &= verdict is True
+    return Clash(suspects, is_minimal=is_minimal and not untried)

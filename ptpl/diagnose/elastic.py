@@ -1,0 +1,133 @@
+"""The elastic program: some limits may be missed, and the misses are made as small as they can be.
+
+See Chinneck, "Feasibility and Infeasibility in Optimization". The graph is pruned, and loads are bounded, by the very
+limits in question, so both come from a model without them, and they return as rows with a slack.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints
+from ptpl.diagnose import kinds
+from ptpl.diagnose.amounts import allowed, amounts, set_aside, sides
+from ptpl.diagnose.kinds.kind import Kind
+from ptpl.diagnose.limits import Change, Limits, gathered, values_of
+from ptpl.formulations.bounds.derivation import Bounds, derive_bounds
+from ptpl.formulations.formulation import Choices, formulate
+from ptpl.formulations.layout import Layout
+from ptpl.model.model import Model
+from ptpl.program.matrix import Matrix
+from ptpl.program.program import Program
+from ptpl.program.solving import solve
+from ptpl.program.sums import Sums
+from ptpl.run import Run
+
+_NOISE = 1e-7
+_MOST_TOLD_APART = 3
+_CALLS_FOR_SURPLUS = (kinds.SAFETY, kinds.FINAL, kinds.RULE)
+
+
+class Knot(NamedTuple):
+    """Limits that an LP proves cannot all hold, and how far it misses those of each kind."""
+
+    limits: Limits
+    missed: Mapping[Kind, float]
+
+
+class _Soft(NamedTuple):
+    kind: Kind
+    cells: Ints
+    rows: Ints
+    values: Floats
+    shift: Sums  # how far each limit has to move, up or down
+
+    def shifts_at(self, solution: Floats) -> Floats:
+        shift = self.shift.at(solution)
+        return np.where(np.abs(shift) > _NOISE * np.clip(np.abs(self.values), 1e-2, 1e2), shift, 0.0)
+
+
+@dataclass(frozen=True)
+class _Elastic:
+    program: Program
+    soft: list[_Soft]
+
+    @classmethod
+    def of(cls, model: Model, soft: Limits, weights: Mapping[Kind, float], layout: Layout, bounds: Bounds) -> _Elastic:
+        formulation = formulate(layout, bounds, Choices())
+        program, blocks, misses = formulation.program, [], []
+        for kind, cells in soft.items():
+            up, down = (_slacks(program, wanted) for wanted in reversed(sides(model, kind, cells)))
+            lower, upper = allowed(model, kind, cells)
+            rows = program.add_rows(
+                "soft", amounts(formulation, model, kind, cells) - up + down, lower=lower, upper=upper
+            )
+            blocks.append(_Soft(kind, cells, rows, values_of(model, kind, cells), up - down))
+            misses.append((up + down).total() * weights.get(kind, 1.0))
+        program.objective, program.maximize = Sums.added(misses, 1), False
+        return cls(program, blocks)
+
+
+def _slacks(program: Program, wanted: Bools) -> Sums:
+    return program.add_columns("slack", int(wanted.sum())).summed(np.flatnonzero(wanted), len(wanted))
+
+
+def least_change(model: Model, soft: Limits, run: Run) -> list[Change] | None:
+    """New values for some of the soft limits, under which there is a plan that keeps every other limit."""
+    layout = Layout.of(set_aside(model, soft))
+    ceilings = {kind: cells for kind, cells in soft.items() if kind not in _CALLS_FOR_SURPLUS}
+    bounds = derive_bounds(Layout(set_aside(model, ceilings), layout.graph)).trial
+    # Giving up demand is the last resort, so it must lose a tie.
+    elastic = _Elastic.of(model, soft, {kinds.DEMAND: 1.01}, layout, bounds)
+    solution = solve(elastic.program, run).values
+    if solution is None:
+        return None
+    shifts = [(block, block.shifts_at(solution)) for block in elastic.soft]
+    return [
+        Change(block.kind, block.cells[shift != 0], (block.values + shift)[shift != 0])
+        for block, shift in shifts
+        if shift.any()
+    ]
+
+
+def knots(model: Model, soft: Limits, run: Run) -> Iterator[Knot]:
+    """The limits with a dual price in the elastic LP, split into groups that have nothing to do with each other.
+
+    Demand gives way first. In a plain network the LP is then a maximum flow, and a group is a minimum cut. The
+    largest few come one by one, and the rest as one.
+    """
+    layout = Layout.of(set_aside(model, soft))
+    weights = {kind: 1.0 if kind is kinds.DEMAND else 1e3 for kind in soft}
+    elastic = _Elastic.of(model, soft, weights, layout, Bounds.none(layout))
+    matrix = elastic.program.matrix().relaxed()
+    found = solve(elastic.program, run, matrix=matrix)
+    if found.values is None or found.duals is None:
+        return
+    group = _groups(matrix, np.abs(found.duals) > 1e-9)
+    blocks = [(block, group[block.rows], np.abs(block.shifts_at(found.values))) for block in elastic.soft]
+    sizes = sum((np.bincount(of + 1, miss, matrix.row_count + 1) for _, of, miss in blocks), np.zeros(1))[1:]
+    ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
+    for chosen in filter(len, np.split(ranked, range(1, _MOST_TOLD_APART + 1))):
+        missed = {block.kind: float(miss[np.isin(of, chosen)].sum()) for block, of, miss in blocks}
+        limits = gathered((block.kind, block.cells[np.isin(of, chosen)]) for block, of, _ in blocks)
+        yield Knot(limits, {kind: miss for kind, miss in missed.items() if miss})
+
+
+def _groups(matrix: Matrix, is_priced: Bools) -> Ints:
+    """By row: the first of the priced rows that a chain of shared columns links it to, or -1 without a price."""
+    entries = is_priced[matrix.row]
+    row, column = matrix.row[entries], matrix.column[entries]
+    group = np.arange(matrix.row_count)
+    while True:
+        of_column = np.full(matrix.column_count, matrix.row_count)
+        np.minimum.at(of_column, column, group[row])
+        joined = group.copy()
+        np.minimum.at(joined, group[row], of_column[column])
+        joined = joined[joined[joined]]
+        if np.array_equal(joined, group):
+            return np.where(is_priced, group, -1)
+        group = joined

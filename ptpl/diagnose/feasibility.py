@@ -1,0 +1,64 @@
+"""Asks whether a model has any plan at all, which is far easier than finding the best."""
+
+import math
+from dataclasses import replace
+
+from ptpl.analysis.tariff_shape import shape_of
+from ptpl.diagnose.kinds import TARIFF_END
+from ptpl.diagnose.kinds.kind import refilled, with_algebra, with_network
+from ptpl.diagnose.kinds.network import limits_money
+from ptpl.diagnostics import InternalError, ModelError
+from ptpl.formulations.layout import Layout
+from ptpl.methods.mip import solve_aggregate
+from ptpl.model.algebra import Linear, Objective, Rule
+from ptpl.model.model import Model
+from ptpl.model.settings import Settings
+from ptpl.run import Run
+
+_LEAST_SECONDS, _MOST_SECONDS = 5.0, 30.0
+
+
+def afterwards(run: Run) -> Run:
+    """A run for questions about a finished solve. It has twice the time which that took, within reason."""
+    seconds = min(max(_LEAST_SECONDS, 2 * run.elapsed), _MOST_SECONDS, run.remaining)
+    return Run(Settings(time_limit=seconds, threads=run.settings.threads), interrupt=run.interrupt)
+
+
+def one_step(run: Run) -> Run:
+    """No single solve may take the time of all those that follow it."""
+    return run.within(run.remaining / 2)
+
+
+def without_prices(model: Model) -> Model:
+    """A model with the same plans and no objective. Prices stay only if a rule limits them."""
+    model = with_algebra(model, objective=Objective(Linear()), reports=())
+    if limits_money(model):
+        return model
+    model = TARIFF_END.with_values(model, TARIFF_END.values(model))
+    loads, service = model.network.loads, model.network.service
+    loads = replace(loads, fixed=refilled(loads.fixed, 0.0), opening=refilled(loads.opening, 0.0))
+    model = with_network(model, loads=loads, service=service if service and service.penalty is None else None)
+    return with_algebra(model, rules=[*model.algebra.rules, *_ends_of_charges(model)], charges=())
+
+
+def _ends_of_charges(model: Model) -> list[Rule]:
+    """A `curve` in a charge limits what it is applied to."""
+    return [
+        Rule(charge.name, (), Linear(charged.terms, charged.constant - end), "<=", charge.span)
+        for charge in model.algebra.charges
+        for tariff, charged in charge.tariffs
+        if math.isfinite(end := shape_of(tariff).limit)
+    ]
+
+
+def has_plan(model: Model, run: Run) -> bool | None:
+    """True only for a plan that passed the checker; None if that could not be settled."""
+    if run.must_stop:
+        return None
+    try:
+        outcome = solve_aggregate(Layout.of(model), one_step(run))
+    except (ModelError, InternalError):  # a loosened model may pass a limit on size, or lack a bound
+        return None
+    if outcome.plan is not None:
+        return True
+    return False if outcome.status == "infeasible" else None

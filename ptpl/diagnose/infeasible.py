@@ -1,0 +1,95 @@
+"""Why a model has no plan: cheap arguments first, then an LP, then a search among all of its limits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ptpl.diagnose import kinds
+from ptpl.diagnose.advice import advice
+from ptpl.diagnose.clashes import first_clash, further_clashes, linear_clashes
+from ptpl.diagnose.feasibility import has_plan, one_step, without_prices
+from ptpl.diagnose.limits import Clash, gathered, lifted, owner_count
+from ptpl.diagnose.mends import Mend, find_mends
+from ptpl.diagnose.phrases import labels, named
+from ptpl.diagnose.structure import Reach, contradictions, late_orders, unreachable_orders
+from ptpl.diagnostics import Diagnostic
+from ptpl.model.model import Model
+from ptpl.run import Run
+
+# Shares of the time; the rest is for mends. An LP that is stopped tells nothing, so it may take longer.
+_SEARCH_SHARE = 0.6
+_LP_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    model: Model  # without its prices: the one that the clashes and mends refer to
+    clashes: Sequence[Clash]
+    mends: Sequence[Mend] = ()
+    caveat: Diagnostic | None = None
+
+    def diagnostics(self) -> list[Diagnostic]:
+        found = [_error(self.model, clash) for clash in self.clashes]
+        if self.mends and len(found) == 1:
+            found[0] = replace(found[0], help="\n".join(filter(None, (found[0].help, advice(self.model, self.mends)))))
+        elif self.mends:
+            message = "these can be mended together"
+            found.append(Diagnostic("note", "mend", message, help=advice(self.model, self.mends)))
+        return [*found, self.caveat] if self.caveat else found
+
+
+def diagnose(model: Model, run: Run) -> Diagnosis:
+    model, search = without_prices(model), run.within(_SEARCH_SHARE * run.remaining)
+    reach = Reach(model.network)
+    clashes = [*unreachable_orders(model, reach), *late_orders(model, reach), *contradictions(model)]
+    known = gathered(part for clash in clashes for part in clash.limits.items())
+    clashes += linear_clashes(lifted(model, known), run.within(_LP_SHARE * run.remaining))
+    if not clashes and has_plan(model, one_step(search)):
+        message = "this method found no plan, but the model has one"
+        return Diagnosis(model, (), (), Diagnostic("warning", "unexplained", message, help="solve it `--with mip`"))
+    if not clashes and (first := first_clash(model, search)):
+        clashes = [first, *further_clashes(model, first, search)]
+    mends = find_mends(model, clashes, run) if clashes else []
+    return Diagnosis(model, clashes, mends, _caveat(clashes, mends, run))
+
+
+def _caveat(clashes: Sequence[Clash], mends: Sequence[Mend], run: Run) -> Diagnostic | None:
+    is_known = bool(clashes) and all(clash.is_minimal for clash in clashes)
+    if is_known and (mends or not run.must_stop):
+        return None
+    message = f"the search for {'a change that mends it' if is_known else 'the cause'} was cut short"
+    hint = "a smaller model, with fewer periods or orders, is quicker to explain"
+    return Diagnostic("note", "unexplained", message, help=hint)
+
+
+def diagnose_cycle(model: Model) -> Diagnosis:
+    """A repeating plan may do what no single period can, so only what is out of reach altogether counts."""
+    return Diagnosis(model, list(unreachable_orders(model, Reach(model.network))))
+
+
+def _error(model: Model, clash: Clash) -> Diagnostic:
+    places = labels(model, clash.limits)
+    message, hint = clash.message or _message(model, clash), clash.help or _hint(clash)
+    return Diagnostic("error", clash.code, message, places[0].span if places else None, hint, tuple(places[1:]))
+
+
+def _message(model: Model, clash: Clash) -> str:
+    names, count = named(model, clash.limits), owner_count(model, clash.limits)
+    if not count:
+        return "no plan keeps the goods in balance, whichever limits are lifted"
+    if not clash.is_minimal:
+        return f"the clash is somewhere among {names}"
+    if set(clash.limits) == {kinds.SURPLUS}:
+        return f"there is nowhere to deliver or store {names}"
+    return (
+        f"no plan can keep {names}" if count == 1 else f"these cannot {'both' if count == 2 else 'all'} hold: {names}"
+    )
+
+
+def _hint(clash: Clash) -> str | None:
+    """The rules of the language that take part without being written anywhere."""
+    present = set(clash.limits)
+    if clash.is_minimal and present & {kinds.MIN, kinds.BATCH} and kinds.CAPACITY not in present:
+        return "goods beyond the demand need somewhere to go, such as a site with `holding` or `disposal`"
+    if clash.is_minimal and present == {kinds.RULE} and len(clash.limits[kinds.RULE]) == 1:
+        return "no quantity of goods is negative, nor is a `var` without a `min`; and goods move only along lanes"
+    return None

@@ -1,0 +1,84 @@
+"""Why no plan is best: a direction in which every plan can go on improving."""
+
+import numpy as np
+
+from ptpl.analysis.graph import MoveKind
+from ptpl.arrays import Floats, Ints
+from ptpl.diagnose import kinds
+from ptpl.diagnostics import Diagnostic, Label, Span
+from ptpl.formulations.bounds.derivation import derive_bounds
+from ptpl.formulations.formulation import Choices, formulate
+from ptpl.formulations.layout import Layout
+from ptpl.model.model import Model
+from ptpl.program.matrix import Matrix
+from ptpl.program.program import Program
+from ptpl.program.solving import solve
+from ptpl.program.sums import Sums
+from ptpl.run import Run
+from ptpl.wording import listed
+
+_MOST_PLACES = 5
+_WHAT_GROWS = {
+    MoveKind.MAKE: "the output of {}",
+    MoveKind.CARRY: "the flow on {}",
+    MoveKind.HOLD: "the stock at {}",
+    MoveKind.DISCARD: "what {} discards",
+}
+
+
+def what_grows(model: Model, run: Run) -> list[Diagnostic]:
+    layout = Layout.of(model)
+    formulation = formulate(layout, derive_bounds(layout).trial, Choices())
+    ray = _ray(formulation.program.matrix(), run)
+    if ray is None:
+        return []
+    own, moved = formulation.measures.variables.at(ray), formulation.measures.flow.at(ray) > 0
+    growing = _variables(model, own) | _moves(layout, np.flatnonzero(moved))
+    is_loop = moved.any() and (layout.graph.moves.kind[moved] == MoveKind.CARRY).all()
+    names = listed(list(growing))
+    cause = f"goods can go round a loop, and nothing limits {names}" if is_loop else f"nothing limits {names}"
+    remedies = [
+        "a `max`" if (own > 0).any() else "",
+        "a `min`" if (own < 0).any() else "",
+        "a `capacity`" if moved.any() else "",
+    ]
+    objective = model.algebra.objective
+    labels = [Label(span, name) for span, name in {span: name for name, span in growing.items()}.items() if span]
+    span = objective.span or (labels.pop(0).span if labels else None)
+    message = f"the objective can {'rise' if objective.maximize else 'fall'} without end: {cause}"
+    hint = f"add {listed([*filter(None, remedies), 'a constraint'], 'or')}, or check the signs of the costs"
+    return [Diagnostic("error", "unbounded", message, span, hint, tuple(labels[:_MOST_PLACES]))]
+
+
+def _ray(matrix: Matrix, run: Run) -> Floats | None:
+    """The shortest step that gains one unit and that no row or bound would ever stop; it moves few columns."""
+    program, size = Program(), matrix.column_count
+    up = program.add_columns("up", size, upper=np.where(np.isinf(matrix.upper), np.inf, 0.0))
+    down = program.add_columns("down", size, upper=np.where(np.isinf(matrix.lower), np.inf, 0.0))
+    step = up - down
+    lower, upper = (np.where(np.isinf(limit), limit, 0.0) for limit in (matrix.row_lower, matrix.row_upper))
+    rows = (step[matrix.column] * matrix.value).summed(matrix.row, matrix.row_count)
+    program.add_rows("kept", rows, lower=lower, upper=upper)
+    program.equal("gain", (step * matrix.cost).total(), 1.0 if matrix.maximize else -1.0)
+    program.objective = Sums.stacked([up, down]).total()
+    solution = solve(program, run).values
+    if solution is None:
+        return None
+    ray = step.at(solution)
+    return np.where(np.abs(ray) > 1e-9 * np.abs(ray).max(), ray, 0.0)
+
+
+def _variables(model: Model, step: Floats) -> dict[str, Span | None]:
+    return {
+        kinds.VAR_MAX.owner(model, row) + (" from below" if step[row] < 0 else ""): model.algebra.variables.spans[row]
+        for row in np.flatnonzero(step).tolist()
+    }
+
+
+def _moves(layout: Layout, move: Ints) -> dict[str, Span | None]:
+    network, moves = layout.network, layout.graph.moves
+    return {
+        words.format(network.asset_name(asset)): network.asset_span(asset)
+        for kind, words in _WHAT_GROWS.items()
+        for asset in np.unique(moves.asset[move[moves.kind[move] == kind]]).tolist()
+    }
