@@ -15,10 +15,15 @@ from ptpl.wording import did_you_mean
 
 COMMANDS = {
     "solve": "Find the best plan for a model",
+    "lint": "Find mistakes in models without solving them",
+    "explain": "Show what a model holds, and which methods fit it",
+    "eval": "Show the value of an expression in a model",
+    "export": "Write the program as an .lp or .mps file",
     "check": "Price a plan made elsewhere, and list the rules that it breaks",
     "diff": "Show what changed between two saved plans",
     "fmt": "Lay models out in the standard style",
     "init": "Start a project from a small working model",
+    "lsp": "Run the language server, for editors",
 }
 
 _HELP = """\

@@ -6,7 +6,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,19 +18,19 @@ from ptpl.program.sums import Sums
 from ptpl.program.watch import Watch
 from ptpl.run import Run
 
-_Status = highspy.HighsModelStatus
-_STATUSES: dict[Any, SolverStatus] = {
-    _Status.kOptimal: "optimal",
-    _Status.kInfeasible: "infeasible",
-    _Status.kUnbounded: "unbounded",
-    _Status.kUnboundedOrInfeasible: "unbounded",
-    _Status.kTimeLimit: "stopped",
-    _Status.kIterationLimit: "stopped",
-    _Status.kSolutionLimit: "stopped",
-    _Status.kObjectiveBound: "stopped",
-    _Status.kObjectiveTarget: "stopped",
-    _Status.kInterrupt: "stopped",
-    _Status.kMemoryLimit: "stopped",
+# highspy is imported where it is used, so that lint can ask whether a method applies without loading a solver.
+_STATUSES: dict[str, SolverStatus] = {
+    "kOptimal": "optimal",
+    "kInfeasible": "infeasible",
+    "kUnbounded": "unbounded",
+    "kUnboundedOrInfeasible": "unbounded",
+    "kTimeLimit": "stopped",
+    "kIterationLimit": "stopped",
+    "kSolutionLimit": "stopped",
+    "kObjectiveBound": "stopped",
+    "kObjectiveTarget": "stopped",
+    "kInterrupt": "stopped",
+    "kMemoryLimit": "stopped",
 }
 _FEASIBLE = 2
 _LARGEST_COEFFICIENT = 1e15
@@ -51,6 +50,8 @@ class Highs:
 
     @classmethod
     def holding(cls, matrix: Matrix) -> Highs:
+        import highspy
+
         scaling = Scaling.suiting(matrix)
         scaled = scaling.applied_to(matrix)
         _require_sound_numbers(scaled)
@@ -144,9 +145,9 @@ class Highs:
 
     def _solution(self) -> Solution:
         reported, info, scaling = self._solver.getModelStatus(), self._solver.getInfo(), self._scaling
-        if reported not in _STATUSES:
+        if reported.name not in _STATUSES:
             raise SolverError(f"HiGHS ended with “{self._solver.modelStatusToString(reported)}”")
-        status = _STATUSES[reported]
+        status = _STATUSES[reported.name]
         if status in ("infeasible", "unbounded"):
             return Solution(status)
         bound = info.mip_dual_bound * scaling.objective if self._is_mip and math.isfinite(info.mip_dual_bound) else None
@@ -167,12 +168,16 @@ class SolverError(InternalError):
 
 
 def quiet_solver() -> Any:
+    import highspy
+
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     return solver
 
 
 def _require_accepted(status: Any) -> None:
+    import highspy
+
     if status == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the program")
 

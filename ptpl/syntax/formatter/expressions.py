@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from itertools import pairwise
 from typing import Any, TypeVar
 
 from ptpl.diagnostics import Span
 from ptpl.syntax import nodes as ast
 from ptpl.syntax.formatter.document import LAST_COMMA, LINE_END, NOTHING, SPACE, Break, Document, Group, Indent
 from ptpl.syntax.formatter.gaps import Gaps
+from ptpl.syntax.thousands import grouped_thousands
 
 Item = TypeVar("Item", bound=ast.Node)
-
-_THOUSANDS = re.compile(r"[0-9]{1,3},[0-9]{3}(\.[0-9]+)?")
 
 
 class ExpressionWriter:
@@ -113,7 +110,7 @@ class ExpressionWriter:
         """
         edge = LINE_END if self._is_opened(items) else NOTHING
         inside: list[Document] = []
-        unspaced = _grouped_thousands(items)
+        unspaced = grouped_thousands(items)  # A space would hide that slip from lint.
         for number, item in enumerate(items):
             usual = "" if number in unspaced else SPACE if number else edge
             gap = self.gaps.before(item.span.start, usual, first=not number, last=False)
@@ -190,15 +187,3 @@ class ExpressionWriter:
 
 def _unsigned(node: ast.Expression) -> ast.Expression:
     return node.operand if isinstance(node, ast.Unary) else node
-
-
-def _grouped_thousands(items: Sequence[ast.Node]) -> set[int]:
-    """The positions of items that may be the thousands of `[1,200, 1,500]`. A space would hide that slip from lint."""
-    spans = list(pairwise(item.span for item in items))
-    tight = {
-        number
-        for number, (left, right) in enumerate(spans, 1)
-        if left.end + 1 == right.start and _THOUSANDS.fullmatch(left.source.text, left.start, right.end)
-    }
-    has_spaced_commas = any(left.end + 1 < right.start for left, right in spans)
-    return tight if has_spaced_commas or any(items[number].span.text.startswith("0") for number in tight) else set()

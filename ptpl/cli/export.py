@@ -1,0 +1,68 @@
+"""`ptpl export`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ptpl.cli import options
+from ptpl.cli.exits import ExitCode, Reply, UsageError
+from ptpl.cli.streams import print_diagnostics, tell
+from ptpl.files import write_atomically
+from ptpl.overrides import Overrides
+from ptpl.wording import counted, listed
+
+if TYPE_CHECKING:
+    from ptpl.model.model import AnyModel
+    from ptpl.program.export.listing import Listing
+
+Target = Annotated[Path, Option("-o", "--output", metavar="FILE", help="An .lp or .mps file.", readable=False)]
+
+
+def command(
+    path: options.ModelPath,
+    target: Target,
+    settings: options.Set = None,
+    scenario: options.Scenario = None,
+    formulate: options.Formulate = None,
+) -> Reply:
+    """Write the model's mixed-integer program for another solver, with names such as flow(Mill,Lyon,desk,Jan).
+
+    \b
+    Examples:
+      ptpl export model.ptpl -o model.lp
+      ptpl export model.ptpl -o model.mps --formulate logarithmic
+    """
+    from ptpl.program.export import WRITERS, file_content
+    from ptpl.report.outputs import writing
+    from ptpl.report.outputs.targets import check_file
+
+    overrides, suffix = Overrides(formulate=formulate), target.suffix.lower()
+    if suffix not in WRITERS:
+        raise UsageError(f"`{target}` is not a format that `export` writes", f"end it in {listed([*WRITERS], 'or')}")
+    model = options.load_model(path, settings, scenario)
+    print_diagnostics(model.about.notes)
+    with writing(target):
+        check_file(target, model)
+    listing = _listing(model, overrides)
+    with writing(target):
+        write_atomically(target, file_content(listing, suffix))
+    tell(f"Saved {target}: {counted(len(listing.columns), 'variable')}, {counted(len(listing.rows), 'constraint')}")
+    if listing.matrix.maximize and suffix == ".mps":
+        tell("MPS files minimise, so the objective is negated: a solver finds the same plan, with the opposite sign")
+    if (method := model.about.settings.method) in ("periodic", "simulate", "steady"):
+        tell(f"This program is not what `{method}` solves, so its optimum may differ")
+    return ExitCode.OK
+
+
+def _listing(model: "AnyModel", overrides: Overrides) -> "Listing":
+    from ptpl.methods.dispatch import require_solvable
+    from ptpl.methods.programs import program_of
+    from ptpl.model.model import PolicyModel
+    from ptpl.program.export.listing import Listing
+
+    exact = "policy" if isinstance(model, PolicyModel) else "mip"
+    settings = replace(overrides, method=exact).applied_to(model.about.settings)
+    require_solvable(model, settings)
+    return Listing.of(program_of(model, settings).program, model.about.title, relaxed=settings.relax)

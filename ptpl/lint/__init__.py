@@ -1,0 +1,1 @@
+"""Finds mistakes without solving. `linter` is the way in, and `registry` lists the rules."""
