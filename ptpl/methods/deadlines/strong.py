@@ -17,9 +17,19 @@ from ptpl.run import Run
 
 FORMULATION = "strong"
 
+# From a good plan and with this few orders, HiGHS's heuristics and restarts can take longer than the whole search.
+_FEW_ORDERS = 25
+_PLAIN_SEARCH: dict[str, bool | int] = {
+    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_pscost_minreliable": 0,
+}
+
 
 def solve_chains(shape: Shape, chains: Chains, run: Run, start: Schedule | None = None) -> Outcome:
-    search = Search(ALGORITHM.name, chains.values_for(shape, start) if start else None)
+    options = _PLAIN_SEARCH if start and shape.order_count <= _FEW_ORDERS else {}
+    search = Search(ALGORITHM.name, chains.values_for(shape, start) if start else None, options)
     # Within its usual tolerance the solver may overfill a PC by a millionth, which is no plan.
     for attempt in (search, replace(search, highs_options={"mip_feasibility_tolerance": 1e-9})):
         found = solving.solve(chains.flow.program, run, attempt)
