@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.arrays import Floats
 from ptpl.methods.periodic.period import Cycle, Period, rows_of
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
@@ -43,27 +43,26 @@ class Copies:
         self.program.objective = (totals * matrix.cost).total() + matrix.offset
         return totals
 
-    def with_whole_totals(self, totals: Floats) -> Matrix:
-        fixed = np.flatnonzero(self._period.matrix.integer)
-        return self.program.matrix().fixing(fixed, totals[fixed])
+    def with_totals(self, totals: Floats) -> Matrix:
+        return self.program.matrix().fixing(np.arange(len(totals)), totals)
 
     def evening_out(self, cycle: Cycle, *, whole: bool) -> Matrix:
         """Keeps the totals, and minimises how far the running totals of whole or of continuous shares stray."""
         values = self.values_of(cycle)
-        stray = self._add_strays(cycle.totals, self._is_whole == whole)
-        fixed = np.r_[np.arange(len(cycle.totals)), self._shares.column[self._is_whole & (not whole)]]
-        return self.program.matrix().fixing(fixed, values[fixed]).minimizing(stray)
+        stray = self._add_strays(cycle.totals, whole=whole)
+        settled = self._shares.column[self._is_whole & (not whole)]
+        return self.with_totals(cycle.totals).fixing(settled, values[settled]).minimizing(stray)
 
-    def _add_strays(self, totals: Floats, wanted: Bools) -> Sums:
+    def _add_strays(self, totals: Floats, *, whole: bool) -> Sums:
         """A running total is a part within its band, which is t·w/T rounded down and up, and a stray above or below."""
-        elapsed = np.arange(1, self._length + 1)
+        wanted, elapsed = self._is_whole == whole, np.arange(1, self._length + 1)
         even = (np.outer(elapsed, totals[self._period.split]) / self._length).ravel()[wanted]
-        low, high = (np.where(self._is_whole[wanted], rounded(even), even) for rounded in (np.floor, np.ceil))
-        within = self.program.add_columns("within", len(even), lower=low, upper=high)
-        above, below = (self.program.add_columns(name, len(even)) for name in ("above", "below"))
-        running = within + above - below
-        following = np.arange(len(even)) + len(even) // self._length
-        before = running.summed(np.where(following < len(even), following, -1), len(even))
+        low, high, size = np.floor(even) if whole else even, np.ceil(even) if whole else even, len(even)
+        # Whole running totals follow from whole shares, but a solver that may branch on them ends far sooner.
+        within = self.program.add_columns("within", size, lower=low, upper=high, integer=whole)
+        above, below = (self.program.add_columns(name, size, integer=whole) for name in ("above", "below"))
+        running, following = within + above - below, np.arange(size) + size // self._length
+        before = running.summed(np.where(following < size, following, -1), size)
         self.program.equal("running", running, before + self._shares[wanted])
         return (above + below).total()
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ptpl.diagnostics import Diagnostic
+from ptpl.diagnostics import Diagnostic, ModelError
 from ptpl.methods.periodic.scope import obstacle
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome
@@ -20,7 +20,7 @@ def with_hint(model: Model, outcome: Outcome, run: Run) -> Outcome:
     objective = outcome.objective
     if outcome.status != "optimal" or not objective or not _is_small_and_whole(model) or obstacle(model):
         return outcome
-    relaxed = _relaxed(model, run.changed(solver="highs", backend="highs").within(_MOST_SECONDS).silent())
+    relaxed = _relaxed(model, run.changed(solver="highs", backend="highs").silent())
     if relaxed is None or relaxed.objective is None or relaxed.bound is None:
         return outcome
     minimised = -objective if model.algebra.objective.maximize else objective
@@ -48,6 +48,7 @@ def _relaxed(model: Model, run: Run) -> Solution | None:
     from ptpl.formulations.bounds.derivation import derive_bounds
     from ptpl.formulations.layout import Layout
     from ptpl.methods.periodic.period import Period
+    from ptpl.program.highs import SolverError
     from ptpl.program.solving import solve
 
     layout = Layout.of(model)
@@ -57,5 +58,8 @@ def _relaxed(model: Model, run: Run) -> Solution | None:
     period = Period.of(layout, derivation.valid, run.settings.cycle)
     if not period.averages:
         return None
-    found = solve(period.program, run, Search(highs_options=_ROUGHLY), period.relaxed())
+    try:
+        found = solve(period.program, run.within(_MOST_SECONDS), Search(highs_options=_ROUGHLY), period.relaxed())
+    except (SolverError, ModelError):
+        return None  # a plan that is in hand is not lost for the sake of a note
     return found if found.status == "optimal" else None

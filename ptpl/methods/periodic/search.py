@@ -70,16 +70,20 @@ class CycleSearch:
 
     def evened_out(self, cycle: Cycle) -> Cycle:
         """The same totals, shared among the periods as evenly as the rules allow."""
-        is_whole = self._period.whole[self._period.split]
-        for whole in (True, False):
-            if cycle.shares is not None and cycle.length > 1 and (is_whole == whole).any():
-                copies = Copies(self._period, cycle.length)
-                matrix = copies.evening_out(cycle, whole=whole)
-                search = Search("evening out the cycle", copies.values_of(cycle), _BRIEFLY)
-                found = self._solve(copies.program, matrix, search, self._run)
-                if found.values is not None:
-                    cycle = cycle._replace(shares=copies.cycle_from(found.values).shares)
-        return cycle
+        if cycle.shares is None:
+            return cycle
+        # Nothing strays less than the plain spread of the whole quantities, if the continuous ones can follow it.
+        if plain := self._evened(cycle._replace(shares=None), whole=False):
+            return plain
+        cycle = self._evened(cycle, whole=True) or cycle
+        return self._evened(cycle, whole=False) or cycle
+
+    def _evened(self, cycle: Cycle, *, whole: bool) -> Cycle | None:
+        copies = Copies(self._period, cycle.length)
+        matrix = copies.evening_out(cycle, whole=whole)
+        search = Search("evening out the cycle", copies.values_of(cycle) if whole else None, _BRIEFLY)
+        found = self._solve(copies.program, matrix, search, self._run)
+        return None if found.values is None else cycle._replace(shares=copies.cycle_from(found.values).shares)
 
     @property
     def _floor(self) -> float:
@@ -114,7 +118,7 @@ class CycleSearch:
             self._offer(length, totals)
         elif self._is_worth_a_search(length):
             copies, search = Copies(period, length.periods), Search(_stage(length), highs_options=_BRIEFLY)
-            shared = self._solve(copies.program, copies.with_whole_totals(totals.totals), search, run)
+            shared = self._solve(copies.program, copies.with_totals(totals.totals), search, run)
             if shared.values is not None:
                 self._offer(length, copies.cycle_from(shared.values))
         length.is_solved = found.status == "optimal" and _within(length.value, period.average_of(totals), 1e-9)
