@@ -20,6 +20,10 @@ def random_model(seed, features=EVERYTHING, *, quantity=1, money=1, always=()):
     return _Writer(rng, chosen, quantity, money).text()
 
 
+def random_tariff(seed):
+    return _Writer(random.Random(seed), {"trucks"} if seed % 2 else set(), 1, 1).tariff()
+
+
 class _Writer:
     def __init__(self, rng, features, quantity, money):
         self.rng, self.features, self.quantity, self.money = rng, features, quantity, money
@@ -47,7 +51,9 @@ class _Writer:
     def concave_tariff(self):
         rates = sorted(self.rng.sample(range(1, 9), 3), reverse=True)
         starts = [0, *sorted(self.rng.sample(range(5, 45, 5), 2))]
-        tiers = [f"from {start * self.quantity:g}: {rate * self.money:g}" for start, rate in zip(starts, rates, strict=True)]
+        tiers = [
+            f"from {start * self.quantity:g}: {rate * self.money:g}" for start, rate in zip(starts, rates, strict=True)
+        ]
         return f"incremental {{ {', '.join(tiers)}, fixed: {self.sum_of_money(0, 40)} }}"
 
     def tariff(self, depth=0):
@@ -55,7 +61,9 @@ class _Writer:
         if depth == 0 and rng.random() < 0.3:
             form = rng.choice(["{} + {}", "min({}, {})", "max({}, {})", "0.5 * {} + {}"])
             return form.format(self.tariff(1), self.tariff(1))
-        options = "".join(f", {name}: {self.sum_of_money(5, 60)}" for name in ("minimum", "fixed") if rng.random() < 0.25)
+        options = "".join(
+            f", {name}: {self.sum_of_money(5, 60)}" for name in ("minimum", "fixed") if rng.random() < 0.25
+        )
         if depth < 2 and self.sometimes("trucks", 0.6):
             rest = f", rest: {self.tariff(2)}" if rng.random() < 0.5 else ""
             return f"truckload {{ size: {self.units(8, 25)}, price: {self.sum_of_money(30, 90)}{rest}{options} }}"
@@ -143,16 +151,25 @@ class _Writer:
             lines.append(f"service {{ target: 80%{fine if self.quantity == 1 else ''} }}")
         if "rules" in self.features:
             lines.append(f"constraint promised: {rng.choice([flows[0], 'made(S1)'])} >= {self.units(5, 90)}")
-            lines.append(f"constraint few: {' + '.join(f'opened({site})' for site in sites)} <= {len(sites) - rng.randint(0, 1)}")
+            lines.append(
+                f"constraint few: {' + '.join(f'opened({site})' for site in sites)} <= {len(sites) - rng.randint(0, 1)}"
+            )
         if "ratios" in self.features:
-            lines.append(f"constraint share: {flows[0]} {rng.choice(['>=', '=='])} {rng.choice([0.5, 1, 3])} * {flows[1]}")
+            lines.append(
+                f"constraint share: {flows[0]} {rng.choice(['>=', '=='])} {rng.choice([0.5, 1, 3])} * {flows[1]}"
+            )
         if "charges" in self.features:
             lines.append(f"charge levy: ({self.tariff()})({rng.choice(['made(S1)', flows[1]])})")
         return lines + (["maximize profit"] if "profit" in self.features else [])
 
     def text(self):
         rng = self.rng
-        kinds = ["supplier", *["pc"] * (self.cooks or rng.random() < 0.3), *["warehouse"] * (rng.random() < 0.7), "customer"]
+        kinds = [
+            "supplier",
+            *["pc"] * (self.cooks or rng.random() < 0.3),
+            *["warehouse"] * (rng.random() < 0.7),
+            "customer",
+        ]
         layers = [[f"{kind[0].upper()}{i + 1}" for i in range(rng.randint(1, 2))] for kind in kinds]
         layers[0] = ["S1", "S2"]
         lanes = [pair for upper, lower in pairwise(layers) for pair in product(upper, lower)]

@@ -50,10 +50,10 @@ class CellLoads:
     def bound(self) -> Floats:
         layout = self.layout
         if np.isinf(self.bounds.moves).all():
-            return np.where(
-                np.bincount(layout.cells.parts.cell, layout.cells.parts.weight) > 0, cell_limits(layout), 0.0
-            )
-        bound = np.minimum(totals(self.by_product.cell, self.by_product.bound, len(layout.cells)), cell_limits(layout))
+            return np.broadcast_to(np.inf, len(layout.cells))
+        bound = totals(self.by_product.cell, self.by_product.bound, len(layout.cells))
+        # Where the moves have no bound, a capacity was too large to be of use as one.
+        bound = np.where(np.isfinite(bound), np.minimum(bound, cell_limits(layout)), np.inf)
         batch = layout.cells.of(layout.network.loads.batch)
         batched = batch > 0
         bound[batched] = np.floor(bound[batched] / batch[batched] * (1 + 1e-9)) * batch[batched]
@@ -71,13 +71,15 @@ class CellLoads:
         capacity, taken, most = cells.of(loads.capacity), self.amount, self.bound
         if layout.setup.any():
             taken += (runs * layout.setup).summed(layout.whole_load, len(cells))
-            most = np.minimum(capacity, most + totals(layout.whole_load, layout.setup, len(cells)))
+            most = np.where(
+                np.isinf(most), most, np.minimum(capacity, most + totals(layout.whole_load, layout.setup, len(cells)))
+            )
         opener = positions(layout.openers, cells.row)
         gated = np.flatnonzero((opener >= 0) & np.isfinite(most))
         program.at_most(
             "open_capacity", taken[gated], opened[opener[gated]] * most[gated], keys=layout.cell_labels[gated]
         )
-        plain = np.flatnonzero((opener < 0) & np.isfinite(capacity))
+        plain = np.flatnonzero(((opener < 0) | np.isinf(most)) & np.isfinite(capacity))
         program.at_most("capacity", taken[plain], capacity[plain], keys=layout.cell_labels[plain])
 
         batched = np.flatnonzero(cells.of(loads.batch) > 0)

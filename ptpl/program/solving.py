@@ -77,8 +77,6 @@ def _ask_solver(program: Program, matrix: Matrix, run: Run, search: Search) -> S
 
 def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, cautious: Search) -> Solution:
     """Presolve has called feasible programs infeasible, and cannot tell infeasible from unbounded."""
-    if verdict.status == "infeasible" and run.settings.solver != "highs":
-        return verdict
     # Without presolve the same proof can take far longer; if it does, the first one stands.
     patience = run.within(2 + 2 * run.elapsed).silent()
     any_plan = _ask_solver(program, matrix.without_objective(), patience, replace(cautious, start=None))

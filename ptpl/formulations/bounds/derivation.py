@@ -20,6 +20,7 @@ from ptpl.formulations.pricing import needs_bound
 
 # A bound this many times anything in the data holds, but is too loose to give to a solver unexamined.
 _SUSPECT = 1e3
+_USELESS = 1e6
 
 
 @dataclass(frozen=True)
@@ -36,51 +37,59 @@ class Bounds:
 
 @dataclass(frozen=True)
 class Derivation:
-    """Some best plan keeps within `valid`. `trial` is the same where that is of a usable size, and a guess elsewhere.
+    """Some best plan keeps within `valid`, which is infinite where no bound of a usable size follows from the data.
 
-    `open_moves` and `open_charges` mark the guesses that a yes-or-no choice depends on. With none, `trial` is valid.
+    `guess` has a guess wherever a yes-or-no choice needs a bound there, and is infinite everywhere else.
     """
 
     valid: Bounds
-    trial: Bounds
-    open_moves: Bools
-    open_charges: Bools
+    guess: Bounds
+    remote: Floats  # by move: as `valid`, but with the bounds that are too large to use unless nothing else is found
 
     @property
     def is_settled(self) -> bool:
-        return not (self.open_moves.any() or self.open_charges.any())
+        return not (self.open_moves.any() or np.isfinite(self.guess.charged).any())
 
     @property
-    def without_guesses(self) -> Bounds:
-        moves = np.where(self.open_moves, np.inf, self.valid.moves)
-        return Bounds(moves, self.valid.nodes, np.where(self.open_charges, np.inf, self.valid.charged))
+    def open_moves(self) -> Bools:
+        return np.isfinite(self.guess.moves)
+
+    @property
+    def trial(self) -> Bounds:
+        """The valid bounds, filled in with the guesses."""
+        return self.widened(1.0)
+
+    def widened(self, widening: float) -> Bounds:
+        moves = np.where(self.open_moves, np.minimum(widening * self.guess.moves, self.remote), np.inf)
+        charged = np.minimum(self.valid.charged, widening * self.guess.charged)
+        return Bounds(np.minimum(self.valid.moves, moves), self.valid.nodes, charged)
 
 
 def derive_bounds(layout: Layout) -> Derivation:
     tariffs = [tariff for charge in layout.model.algebra.charges for tariff, _ in charge.tariffs]
     needed, needed_charges = _moves_under_a_choice(layout), np.array([needs_bound(t) for t in tariffs], dtype=np.bool_)
     if not (needed.any() or needed_charges.any()):
-        return Derivation(Bounds.none(layout), Bounds.none(layout), needed, needed_charges)
+        return Derivation(Bounds.none(layout), Bounds.none(layout), Bounds.none(layout).moves)
 
     feasible = feasible_bounds(layout)
     pressure = find_pressure(layout, feasible)
     plain = Reasons.together(reasons.thresholds(layout), reasons.reserves(layout), pressure.reasons)
-    moves, nodes = _reasoned(layout, Reasons.together(plain, reasons.roundings(layout)), feasible)
-    scale = _scale(layout, plain)
-    if pressure.is_complete and not _reuses_by_products(layout):
-        guess = np.where(moves <= _SUSPECT * scale, moves, 10 * scale)
-    else:
-        guess = np.minimum(feasible, 4 * np.minimum(moves, 10 * scale) + scale)
-        moves, nodes = feasible, np.full(len(nodes), np.inf)
-    open_moves = needed & (guess < moves)
-    guess = np.where(open_moves, guess, moves)
+    reasoned, nodes = _reasoned(layout, Reasons.together(plain, reasons.roundings(layout)), feasible)
+    scale, is_proved = _scale(layout, plain), pressure.is_complete and not _reuses_by_products(layout)
+    remote = reasoned if is_proved else feasible
+    guess = 4 * np.minimum(reasoned, 10 * scale) + scale
+    moves = np.where(remote <= (_SUSPECT * scale if is_proved else guess), remote, np.inf)
 
-    charged = _charged(pressure, moves)
     charge_guess = np.array([10 * (_money_scale(layout) + _finite(shape_of(t).settles_at)) for t in tariffs])
-    charge_guess += _finite(_charged(pressure, np.minimum(guess, 10 * scale)))
-    open_charges = needed_charges & (charged > _SUSPECT * charge_guess)
-    trial = Bounds(guess, nodes, np.where(open_charges, charge_guess, charged))
-    return Derivation(Bounds(moves, nodes, charged), trial, open_moves, open_charges)
+    charge_guess += _finite(_charged(pressure, np.minimum(moves, guess)))
+    charged = _charged(pressure, moves)
+    charged[charged > _SUSPECT * charge_guess] = np.inf
+
+    valid = Bounds(moves, np.where(is_proved & (nodes <= _SUSPECT * scale), nodes, np.inf), charged)
+    guess[~needed | np.isfinite(moves)] = charge_guess[~needed_charges | np.isfinite(charged)] = np.inf
+    return Derivation(
+        valid, Bounds(guess, valid.nodes, charge_guess), np.where(remote <= _USELESS * scale, remote, np.inf)
+    )
 
 
 def _moves_under_a_choice(layout: Layout) -> Bools:

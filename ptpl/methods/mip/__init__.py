@@ -42,7 +42,7 @@ def solve_aggregate(layout: Layout, run: Run) -> Outcome:
     with run.timing("build"):
         derivation = derive_bounds(layout)
     if run.settings.relax:
-        return relax(layout, derivation.without_guesses, name, run)
+        return relax(layout, derivation.valid, name, run)
     if derivation.is_settled:
         return search(layout, derivation.valid, name, run)
     return search_without_valid_bounds(layout, derivation, name, run)

@@ -4,6 +4,7 @@ A plan is found under guessed bounds. Every better plan satisfies the LP relaxat
 the most that a load can be in that LP is a valid bound.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,13 +14,12 @@ from ptpl.analysis.features import asset_words
 from ptpl.arrays import Bools, Floats
 from ptpl.diagnostics import Diagnostic, ModelError
 from ptpl.formulations.bounds.derivation import Bounds, Derivation
-from ptpl.formulations.bounds.limits import consistent
 from ptpl.formulations.formulation import Choices, formulate
 from ptpl.formulations.layout import Layout
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.methods.mip.search import search
 from ptpl.model.outcome import Outcome
-from ptpl.program.highs import Highs
+from ptpl.program.highs import Highs, SolverError
 from ptpl.program.matrix import Matrix
 from ptpl.program.solving import solve
 from ptpl.program.sums import Sums
@@ -27,7 +27,7 @@ from ptpl.run import Run
 
 _ROUGH_GAP = 0.02
 _MOST_SINGLE_LPS = 300
-_WIDENING = 100
+_WIDENINGS = (1, 30, 1000)
 
 
 class Certified(NamedTuple):
@@ -38,11 +38,11 @@ class Certified(NamedTuple):
 
 def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: str, run: Run) -> Outcome:
     bounds, first, missing = certify(layout, derivation, run)
-    if first.status in ("optimal", "infeasible", "unbounded") and first.formulation == name and not run.settings.cuts:
-        return first
+    if first.status in ("infeasible", "unbounded"):
+        return replace(first, formulation=name)
     maximize, found = layout.model.algebra.objective.maximize, search(layout, bounds, name, run)
     if found.status in ("infeasible", "unbounded") and first.plan is None:
-        caveat = "nothing limits this load, so only plans within a few hundred times the model's quantities were tried"
+        caveat = "nothing limits this load, so only plans within a few thousand times the model's quantities were tried"
         return replace(found, notes=[replace(missing, severity="note", message=caveat)] if missing else [])
     if missing:
         found = replace(found, bound=None, status="feasible" if found.plan else "no_plan")
@@ -51,33 +51,42 @@ def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: st
 
 
 def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
-    maximize, name = layout.model.algebra.objective.maximize, Choices().name
-    rough = run.changed(gap=max(run.settings.gap, _ROUGH_GAP), cuts=False).within(run.remaining / 3)
-    first = search(layout, derivation.trial, name, rough)
+    maximize, loose = layout.model.algebra.objective.maximize, formulate(layout, derivation.valid, Choices())
+    relaxed = solve(loose.program, run.silent(), matrix=loose.program.matrix().relaxed())
+    if relaxed.status == "infeasible":
+        return Certified(derivation.trial, Outcome("infeasible", "mip", Choices().name), None)
+    first = _plan_under_guesses(layout, derivation, run)
     if first.status == "unbounded":
         return Certified(derivation.trial, first, None)
-    first = replace(first, bound=None, status="feasible" if first.plan else "no_plan")
-
-    loose = formulate(layout, derivation.without_guesses, Choices())
-    relaxed = solve(loose.program, run.silent(), matrix=loose.program.matrix().relaxed())
-    if relaxed.status == "infeasible" and first.plan is None:
-        return Certified(derivation.trial, replace(first, status="infeasible"), None)
-    first = with_bound(first, relaxed.bound, maximize, run)
+    first = with_bound(
+        replace(first, bound=None, status="feasible" if first.plan else "no_plan"), relaxed.bound, maximize, run
+    )
     if first.objective is not None:
         cutoff = first.objective + (-1 if maximize else 1) * 1e-6 * max(abs(first.objective), 1.0)
         (loose.program.at_least if maximize else loose.program.at_most)("cutoff", loose.program.objective, cutoff)
 
-    is_open = np.r_[derivation.open_moves, derivation.open_charges]
-    most = np.r_[derivation.valid.moves, derivation.valid.charged]
-    wanted = Sums.stacked([loose.measures.flow, loose.charged])[is_open]
-    most[is_open] = np.minimum(most[is_open], _largest(loose.program.matrix().relaxed(), wanted, run))
+    valid, widest = derivation.valid, derivation.widened(_WIDENINGS[-1])
+    is_open = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
+    most = np.r_[valid.moves, valid.charged]
+    largest = _largest(
+        loose.program.matrix().relaxed(), Sums.stacked([loose.measures.flow, loose.charged])[is_open], run
+    )
+    most[is_open] = np.minimum(np.r_[derivation.remote, valid.charged][is_open], largest)
     unproved = is_open & np.isinf(most)
     missing = _request_for_a_limit(layout, unproved) if unproved.any() else None
     if missing and relaxed.status == "unbounded":
         raise ModelError([missing])
-    most[unproved] = _WIDENING * np.r_[derivation.trial.moves, derivation.trial.charged][unproved]
+    most[unproved] = np.r_[widest.moves, widest.charged][unproved]
     moves, charged = np.split(most, [len(layout.graph)])
-    return Certified(Bounds(consistent(layout, moves), derivation.valid.nodes, charged), first, missing)
+    return Certified(Bounds(moves, valid.nodes, charged), first, missing)
+
+
+def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Outcome:
+    rough = run.changed(gap=max(run.settings.gap, _ROUGH_GAP), cuts=False).within(run.remaining / 3)
+    for widening in _WIDENINGS:
+        if (found := search(layout, derivation.widened(widening), Choices().name, rough)).status != "infeasible":
+            break
+    return found
 
 
 def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
@@ -88,9 +97,10 @@ def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
     for group in np.array_split(np.arange(len(amounts)), groups):
         total = amounts[group].total()
         highs.set_costs(columns, matrix.minimizing(total if matrix.maximize else -total).cost)
-        found = highs.solve(run.silent())
-        if found.status == "optimal" and found.values is not None:
-            largest[group] = max(total.at(found.values)[0], 0.0) * (1 + 1e-6) + 1e-6
+        with suppress(SolverError):  # then these amounts stay without a bound
+            found = highs.solve(run.silent())
+            if found.status == "optimal" and found.values is not None:
+                largest[group] = max(total.at(found.values)[0], 0.0) * (1 + 1e-6)
     return largest
 
 

@@ -1,0 +1,24 @@
+"""Cover rows: the open sites of one kind must have room for the least load that those sites can get away with.
+
+The LP implies such a row, but stated as one knapsack it lets a solver see how many sites it takes.
+"""
+
+import numpy as np
+
+from ptpl.arrays import positions
+from ptpl.formulations.formulation import Formulation
+from ptpl.program.highs import Highs
+from ptpl.run import Run
+
+
+def add_covers(formulation: Formulation, run: Run) -> None:
+    layout, loads, program = formulation.layout, formulation.loads, formulation.program
+    sites, row = layout.network.sites, layout.cells.row
+    opener = positions(layout.openers, row)
+    gated = np.flatnonzero((opener >= 0) & (row < len(sites)) & np.isfinite(loads.bound))
+    for kind in np.unique(sites.kind[row[gated]]):
+        cell = gated[sites.kind[row[gated]] == kind]
+        least = Highs.holding(program.matrix().relaxed().minimizing(loads.amount[cell])).solve(run.silent())
+        if least.bound is not None and least.bound > loads.bound[cell].min():
+            room = (formulation.measures.opened[opener[cell]] * loads.bound[cell]).total()
+            program.at_least("cover", room, least.bound * (1 - 1e-9))
