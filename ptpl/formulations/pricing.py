@@ -121,7 +121,7 @@ class Pricing:
         size = len(loads)
         costs = [
             loads * (terms.factor * by_load([shape.trend for shape in shapes]) * by_line),
-            (encoded.chosen * pieces.intercept + encoded.amount * pieces.slope).summed(pieces.load, size),
+            encoded.cost.summed(pieces.load, size),
             self._bands(loads, terms, by_bands),
             *self._trucks(loads, terms, by_trucks),
         ]
@@ -142,9 +142,8 @@ class Pricing:
         total = encoded.amount.summed(several.load, len(loads))[split]
         self.program.equal("load_in_pieces", loads[split], total, keys=pieces.load_labels[split])
         place = np.r_[np.flatnonzero(is_lone), np.flatnonzero(~is_lone)]
-        return Encoded(
-            *(Sums.stacked(pair).summed(place, len(pieces)) for pair in zip((runs, load), encoded, strict=True))
-        )
+        both = zip(Encoded.of(lone, runs, load), encoded, strict=True)
+        return Encoded(*(Sums.stacked(pair).summed(place, len(pieces)) for pair in both))
 
     def _bands(self, loads: Sums, terms: Terms, convex: Bools) -> Sums:
         """Rates that rise fill in order by themselves."""

@@ -12,11 +12,11 @@ def encode(program: Program, pieces: Pieces) -> Encoded:
     weighted = add_weights(program, pieces)
     pieces.limit_to_one(program, chosen)
     program.equal("piece_weights", weighted.chosen, chosen, keys=pieces.labels)
-    return Encoded(chosen, weighted.amount)
+    return Encoded.of(pieces, chosen, weighted.amount)
 
 
 def add_weights(program: Program, pieces: Pieces) -> Encoded:
     """The weights of both ends of each piece, with nothing yet to keep them to one piece."""
     on_low = program.add_columns("piece_low_weight", len(pieces), upper=1.0, keys=pieces.labels)
     on_high = program.add_columns("piece_high_weight", len(pieces), upper=1.0, keys=pieces.labels)
-    return Encoded(on_low + on_high, on_low * pieces.low + on_high * pieces.high)
+    return Encoded.of(pieces, on_low + on_high, on_low * pieces.low + on_high * pieces.high)

@@ -50,10 +50,15 @@ class Pieces:
 
 
 class Encoded(NamedTuple):
-    """By piece: y, which is 1 if it is chosen, and z, which is the load if it is chosen and 0 otherwise."""
+    """By piece: y, which is 1 if it is chosen; z, which is then the load and otherwise 0; and what it costs."""
 
     chosen: Sums
     amount: Sums
+    cost: Sums
+
+    @classmethod
+    def of(cls, pieces: Pieces, chosen: Sums, amount: Sums) -> Encoded:
+        return cls(chosen, amount, chosen * pieces.intercept + amount * pieces.slope)
 
 
 Encoding = Callable[[Program, Pieces], Encoded]

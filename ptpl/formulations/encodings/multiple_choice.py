@@ -14,4 +14,4 @@ def encode(program: Program, pieces: Pieces) -> Encoded:
     pieces.limit_to_one(program, chosen)
     program.at_most("piece_high", amount, chosen * pieces.high, keys=labels)
     program.at_least("piece_low", amount[has_floor], (chosen * pieces.low)[has_floor], keys=labels[has_floor])
-    return Encoded(chosen, amount)
+    return Encoded.of(pieces, chosen, amount)
