@@ -28,9 +28,7 @@ def average_bounds(layout: Layout, run: Run) -> Bounds:
 
 def _certified(layout: Layout, derivation: Derivation, run: Run) -> Bounds:
     """The best cycle is no worse than any single period, so its loads are at most what such an average can carry."""
-    guessed, loose = (
-        Period.of(layout, bounds, run.settings.cycle) for bounds in (derivation.trial, derivation.without_guesses)
-    )
+    guessed, loose = (Period.of(layout, bounds, run.settings.cycle) for bounds in (derivation.trial, derivation.valid))
     single = solve(guessed.program, run.changed(gap=_ROUGH_GAP).within(run.remaining / 3), matrix=guessed.matrix)
     if single.status == "unbounded":
         return derivation.trial
@@ -43,7 +41,7 @@ def _certified(layout: Layout, derivation: Derivation, run: Run) -> Bounds:
         raise DeclinedError(_unlimited(layout, derivation))
     if largest.status != "optimal" or largest.objective is None:
         return derivation.trial  # there is no cycle, or no time left to look for one
-    moves = np.minimum(derivation.valid.moves, np.where(derivation.open_moves, _widened(-largest.objective), np.inf))
+    moves = np.minimum(derivation.remote, np.where(derivation.open_moves, _widened(-largest.objective), np.inf))
     return replace(derivation.valid, moves=consistent(layout, moves))
 
 
@@ -52,7 +50,7 @@ def _widened(limit: float) -> float:
 
 
 def _unlimited(layout: Layout, derivation: Derivation) -> Obstacle:
-    move = np.argmax(derivation.open_moves & np.isinf(derivation.valid.moves))
+    move = np.argmax(derivation.open_moves & np.isinf(derivation.remote))
     network, asset = layout.network, int(layout.graph.moves.asset[move])
     reason = (
         f"it needs a limit on each load that can be switched off, and {asset_words(network, asset)} has no `capacity`"

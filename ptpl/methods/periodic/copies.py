@@ -8,6 +8,8 @@ from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 
+BRIEFLY = {"mip_max_nodes": 200}  # a limit on work and not on time, so that a plan can be reproduced
+
 
 class Copies:
     def __init__(self, period: Period, length: int) -> None:

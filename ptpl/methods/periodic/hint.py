@@ -6,11 +6,12 @@ from ptpl.diagnostics import Diagnostic, ModelError
 from ptpl.methods.periodic.scope import obstacle
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome
-from ptpl.program.solution import Search, Solution
+from ptpl.program.solution import Search
 from ptpl.run import Run
 from ptpl.wording import amount
 
 _WORTH_A_NOTE = 0.01
+_NOISE = 1e-6
 _MOST_QUANTITIES = 1_000
 _MOST_SECONDS = 0.25
 _ROUGHLY = {"mip_rel_gap": 1e-4, "mip_max_nodes": 50}
@@ -20,13 +21,9 @@ def with_hint(model: Model, outcome: Outcome, run: Run) -> Outcome:
     objective = outcome.objective
     if outcome.status != "optimal" or not objective or not _is_small_and_whole(model) or obstacle(model):
         return outcome
-    relaxed = _relaxed(model, run.changed(solver="highs", backend="highs").silent())
-    if relaxed is None or relaxed.objective is None or relaxed.bound is None:
+    gain = _largest_gain(model, objective, run.changed(solver="highs", backend="highs").silent())
+    if gain is None:
         return outcome
-    minimised = -objective if model.algebra.objective.maximize else objective
-    if minimised - relaxed.objective <= _WORTH_A_NOTE * max(abs(objective), 1e-3):
-        return outcome
-    gain = minimised - relaxed.bound
     message = (
         f"if this plan is repeated period after period, a cycle of unequal periods could gain at most {amount(gain)} "
         f"a period ({gain / abs(objective):.1%}), which now goes to whole numbers; try `--with periodic`"
@@ -43,8 +40,8 @@ def _is_small_and_whole(model: Model) -> bool:
     return bool(has_whole_loads or (variables.integer & ~variables.binary).any())
 
 
-def _relaxed(model: Model, run: Run) -> Solution | None:
-    """The bound on every cycle, unless no cycle can gain or the bound takes any effort."""
+def _largest_gain(model: Model, objective: float, run: Run) -> float | None:
+    """None if it is not worth a note, or if finding it takes any effort."""
     from ptpl.formulations.bounds.derivation import derive_bounds
     from ptpl.formulations.layout import Layout
     from ptpl.methods.periodic.period import Period
@@ -53,13 +50,18 @@ def _relaxed(model: Model, run: Run) -> Solution | None:
 
     layout = Layout.of(model)
     derivation = derive_bounds(layout)
-    if not derivation.is_settled:
+    if not derivation.is_settled or not (period := Period.of(layout, derivation.valid, run.settings.cycle)).averages:
         return None
-    period = Period.of(layout, derivation.valid, run.settings.cycle)
-    if not period.averages:
-        return None
-    try:
-        found = solve(period.program, run.within(_MOST_SECONDS), Search(highs_options=_ROUGHLY), period.relaxed())
-    except (SolverError, ModelError):
-        return None  # a plan that is in hand is not lost for the sake of a note
-    return found if found.status == "optimal" else None
+    single, run, gain = period.sense * objective, run.within(_MOST_SECONDS), None
+    # The plain LP is quicker, and often shows already that there is little to gain.
+    for matrix in [period.matrix.relaxed(), *([period.relaxed()] if period.once.any() else [])]:
+        try:
+            found = solve(period.program, run, Search(highs_options=_ROUGHLY), matrix)
+        except (SolverError, ModelError):
+            return None  # a plan that is in hand is not lost for the sake of a note
+        if found.status != "optimal" or found.objective is None or found.bound is None:
+            return None
+        if single - found.objective <= max(_WORTH_A_NOTE * abs(objective), _NOISE):
+            return None
+        gain = single - found.bound
+    return gain

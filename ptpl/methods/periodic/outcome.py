@@ -31,7 +31,7 @@ def best_cycle(model: Model, run: Run) -> Outcome:
         status: Status = "infeasible" if search.bound == math.inf else "no_plan"
         return Outcome(status, _NAME, bound=bound, details={"cycle": fields})
 
-    plans = [period.formulation.plan_from(values) for values in period.spread(search.evened_out(cycle))]
+    plans = [period.formulation.plan_from(values) for values in search.periods_of(cycle)]
     checked = audit_cycle(model, plans, run.settings.cycle)
     if checked.audit.violations:
         raise FailedCheckError(_NAME, checked.audit.violations)

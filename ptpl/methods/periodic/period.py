@@ -96,6 +96,22 @@ class Period:
         columns = np.unique(self.strict_rows.column)
         return columns[~self.once[columns]]
 
+    def part(self, columns: Bools) -> Period:
+        """Some columns, with the every-period rows that name their quantities. All other columns count as zero."""
+        matrix = self.matrix.keeping_columns(columns)
+        once = self.once[columns]
+        entries = np.isin(matrix.row, matrix.row[self.strict[matrix.row] & ~once[matrix.column]])
+        rows, row = np.unique(matrix.row[entries], return_inverse=True)
+        matrix = replace(
+            matrix,
+            row_lower=matrix.row_lower[rows],
+            row_upper=matrix.row_upper[rows],
+            row=row,
+            column=matrix.column[entries],
+            value=matrix.value[entries],
+        )
+        return replace(self, matrix=matrix, once=once, is_var=self.is_var[columns], strict=self.strict[rows])
+
     def relaxed(self) -> Matrix:
         """The average of any cycle fits this."""
         return replace(self.matrix, integer=self.once)

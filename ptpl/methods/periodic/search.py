@@ -3,11 +3,13 @@
 import math
 import time
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from ptpl.arrays import Floats
-from ptpl.methods.periodic.copies import Copies
+from ptpl.methods.periodic.copies import BRIEFLY, Copies
+from ptpl.methods.periodic.evening import evened_out
 from ptpl.methods.periodic.period import Cycle, Period
 from ptpl.methods.periodic.vertex import vertex_length
 from ptpl.program.matrix import Matrix
@@ -19,8 +21,9 @@ from ptpl.wording import counted
 
 _LEAST_TIE = 1e-7
 _SOLVER_SHARE = 0.25  # of the gap; the rest lets a shorter cycle tie and still be proved within it
-_BRIEFLY = {"mip_max_nodes": 200}
-_FEW_SHARES = 400  # a length that cannot win is searched for the table's sake only up to this size
+# A length that cannot win is searched only for the table's sake, and only up to so many shares.
+_MOST_SHARES_OF_FIXED_TOTALS = 20_000
+_MOST_SHARES_OF_FREE_TOTALS = 600
 
 
 @dataclass
@@ -68,22 +71,9 @@ class CycleSearch:
         target = self.bound if self._has_reached(self.bound) else self._least
         return next((length.best for length in self.lengths if _within(length.value, target, self._tie)), None)
 
-    def evened_out(self, cycle: Cycle) -> Cycle:
-        """The same totals, shared among the periods as evenly as the rules allow."""
-        if cycle.shares is None:
-            return cycle
-        # Nothing strays less than the plain spread of the whole quantities, if the continuous ones can follow it.
-        if plain := self._evened(cycle._replace(shares=None), whole=False):
-            return plain
-        cycle = self._evened(cycle, whole=True) or cycle
-        return self._evened(cycle, whole=False) or cycle
-
-    def _evened(self, cycle: Cycle, *, whole: bool) -> Cycle | None:
-        copies = Copies(self._period, cycle.length)
-        matrix = copies.evening_out(cycle, whole=whole)
-        search = Search("evening out the cycle", copies.values_of(cycle) if whole else None, _BRIEFLY)
-        found = self._solve(copies.program, matrix, search, self._run)
-        return None if found.values is None else cycle._replace(shares=copies.cycle_from(found.values).shares)
+    def periods_of(self, cycle: Cycle) -> Floats:
+        """A value for each period and column."""
+        return evened_out(self._period, cycle, partial(self._solve, run=self._run))
 
     @property
     def _floor(self) -> float:
@@ -116,8 +106,8 @@ class CycleSearch:
         totals = Cycle(length.periods, found.values)
         if period.keeps_every_period(totals):
             self._offer(length, totals)
-        elif self._is_worth_a_search(length):
-            copies, search = Copies(period, length.periods), Search(_stage(length), highs_options=_BRIEFLY)
+        elif self._is_worth_a_search(length, _MOST_SHARES_OF_FIXED_TOTALS):
+            copies, search = Copies(period, length.periods), Search(_stage(length), highs_options=BRIEFLY)
             shared = self._solve(copies.program, copies.with_totals(totals.totals), search, run)
             if shared.values is not None:
                 self._offer(length, copies.cycle_from(shared.values))
@@ -127,10 +117,10 @@ class CycleSearch:
         self._offer_repeats(length)
         if _within(length.value, length.bound, 1e-9):
             length.is_solved = True
-        elif self._is_worth_a_search(length):
+        elif self._is_worth_a_search(length, _MOST_SHARES_OF_FREE_TOTALS):
             copies = Copies(self._period, length.periods)
             start = copies.values_of(length.best) if length.best else None
-            search = Search(_stage(length), start, {} if self._can_win(length) else _BRIEFLY)
+            search = Search(_stage(length), start, {} if self._can_win(length) else BRIEFLY)
             found = self._solve(copies.program, copies.program.matrix(), search, self._run)
             self.is_unbounded = found.status == "unbounded"
             length.bound = max(length.bound, _bound_of(found) / length.periods)
@@ -153,8 +143,8 @@ class CycleSearch:
             return True
         return length.periods < winner.length and _within(bound, self._least, self._tie)
 
-    def _is_worth_a_search(self, length: Length) -> bool:
-        return length.periods * len(self._period.split) <= _FEW_SHARES or self._can_win(length)
+    def _is_worth_a_search(self, length: Length, most_shares: int) -> bool:
+        return length.periods * len(self._period.split) <= most_shares or self._can_win(length)
 
     def _solve(self, program: Program, matrix: Matrix, search: Search, run: Run) -> Solution:
         """On a clock of its own, because a solve takes the time spent so far as the measure of its patience."""
