@@ -20,6 +20,8 @@ from ptpl.report.rows import result_of
 from ptpl.run import Run
 from ptpl.syntax.source import read_source, source_from_text
 
+_SEARCH_SHARE = 0.8  # of a time limit, when insights are to follow
+
 
 class Model:
     """A model that was read and found free of mistakes. `load` and `loads` make one; it can be solved many times."""
@@ -40,6 +42,7 @@ class Model:
         threads: int | None = None,
         solver: str | None = None,
         backend: str | None = None,
+        insights: bool = False,
     ) -> Result:
         """Finds a plan and checks it. The options are those of `ptpl solve`, and override the model's own.
 
@@ -48,7 +51,7 @@ class Model:
         """
         overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
         run = Run(overrides.applied_to(self._model.about.settings), seconds={"read": self._read_seconds})
-        outcome = search(self._model, run)
+        outcome = search(self._model, run, insights=insights)
         return result_of(self._model, outcome, run.seconds, total=self._read_seconds + run.elapsed)
 
     def to_pyomo(self) -> Any:
@@ -99,14 +102,18 @@ def read_model(path: Path, files: Files | None = None, **options: Any) -> AnyMod
     return elaborate(read_source(path, None, files), folder=path.parent, files=files, **options)
 
 
-def search(model: AnyModel, run: Run) -> Outcome:
+def search(model: AnyModel, run: Run, *, insights: bool = False) -> Outcome:
     """Runs the method that the settings name, until it ends or Ctrl-C asks for the best plan so far."""
     with stopping_on_ctrl_c(run.interrupt):
         from ptpl.methods import solve
 
-        outcome = solve(model, run)
+        outcome = solve(model, run.within(_SEARCH_SHARE * run.remaining) if insights else run)
         if outcome.status in ("infeasible", "unbounded"):
             from ptpl.diagnose import explained
 
-            return explained(model, outcome, run)
-        return outcome
+            outcome = explained(model, outcome, run)
+        if insights:
+            from ptpl.insights import with_insights
+
+            outcome = with_insights(model, outcome, run)
+    return replace(outcome, notes=[*magnitude_warnings(model), *outcome.notes])

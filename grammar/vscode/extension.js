@@ -6,7 +6,12 @@ let client;
 
 exports.activate = async () => {
   const command = workspace.getConfiguration("ptpl").get("path");
-  client = new LanguageClient("ptpl", "PTPL", { command, args: ["lsp"] }, { documentSelector: [{ language: "ptpl" }] });
+  const options = {
+    documentSelector: [{ language: "ptpl" }],
+    // Saving a table in a spreadsheet program then checks the model again.
+    synchronize: { fileEvents: workspace.createFileSystemWatcher("**/*.{ptpl,csv,tsv,xlsx}") },
+  };
+  client = new LanguageClient("ptpl", "PTPL", { command, args: ["lsp"] }, options);
   try {
     await client.start();
   } catch {

@@ -1,5 +1,7 @@
 """The `ptpl` command. Each command is a module, listed in `app.py`."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
@@ -12,6 +14,9 @@ _INTERRUPTED = 128 + signal.SIGINT
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command line, by default that of this process, and gives its exit code."""
+    if arguments is None:
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that ptpl has no work for
+        atexit.register(gc.freeze)  # spares Python a last search for garbage among all that was imported
     try:
         exit_code = _run(list(sys.argv[1:] if arguments is None else arguments), time.perf_counter())
     except KeyboardInterrupt:  # before the boundary was in place, or while it reported an earlier one

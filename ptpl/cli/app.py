@@ -54,6 +54,11 @@ def dispatch(words: Sequence[str], started: float) -> Reply:
             print(f"ptpl {__version__}")
         case ["help", name] if name in COMMANDS:
             return _run(name, ["--help"], started)
+        case ["lint", *rest] if {word for word in rest if word.startswith("-")} <= {"--strict", "--json"}:
+            from ptpl.cli.linting import lint_paths  # Hooks run this on every commit, so it skips Typer.
+
+            paths = [word for word in rest if not word.startswith("-")]
+            return lint_paths(paths, strict="--strict" in rest, as_json="--json" in rest)
         case [name, *rest] if name in COMMANDS:
             return _run(name, rest, started)
         case [word, *_]:

@@ -1,9 +1,9 @@
-"""Lints the open documents as they are in the editor, reading a table again only when its file changes."""
+"""Lints the open documents as they are in the editor, and does no work again whose inputs are unchanged."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from pathlib import Path
@@ -13,38 +13,62 @@ from ptpl.diagnostics import Diagnostic, Source, Span
 from ptpl.elaborate.inputs import identity
 from ptpl.files import Files
 from ptpl.limits import Limit
-from ptpl.lint.linter import lint, merged
+from ptpl.lint.linter import Linted, lint, merged
 from ptpl.lint.reading import Reading, RecordingReader
 from ptpl.tables import Table
 
 
 class Checked(NamedTuple):
-    """`readings` are by real path; an included file has that of the model which includes it."""
+    """`readings` are by real path; an included file has that of the model which includes it.
+
+    Half-typed text seldom makes a model, so each is the latest reading that did make one, if there has been any.
+    """
 
     diagnostics: Sequence[Diagnostic]
     readings: Mapping[str, Reading]
+
+
+class _Verdict(NamedTuple):
+    """It holds for as long as each file that was read keeps its version: its unsaved text, or its stamp on disk."""
+
+    reading: Reading
+    linted: Linted
+    versions: Mapping[str, object]
+    tables: _Tables
 
 
 class Checker:
     """For one thread at a time."""
 
     def __init__(self) -> None:
+        self._sound: dict[str, _Verdict] = {}
         self._tables: _Tables = {}
 
     def check(self, sources: Sequence[Source]) -> Checked:
-        unsaved = {os.path.realpath(source.name): source.text.encode(errors="replace") for source in sources}
-        still_used: _Tables = {}
-        readings = {
-            os.path.realpath(source.name): Reading.of(
-                source, _CachingReader(_EditorFiles(unsaved), self._tables, still_used)
-            )
-            for source in sources
+        by_path = {os.path.realpath(source.name): source for source in sources}
+        unsaved = {path: source.text.encode(errors="replace") for path, source in by_path.items()}
+        verdicts = {path: self._verdict(path, source, unsaved) for path, source in by_path.items()}
+        best = {
+            path: verdict if verdict.reading.elaboration.model else self._sound.get(path, verdict)
+            for path, verdict in verdicts.items()
         }
-        if all(reading.elaboration.model for reading in readings.values()):  # A slip must not cost the tables.
-            self._tables = still_used
-        linted = {path: lint(reading) for path, reading in readings.items()}
-        largest_last = sorted(linted, key=lambda path: len(linted[path].parts))
-        return Checked(merged(linted), {part: readings[path] for path in largest_last for part in linted[path].parts})
+        self._sound = {path: verdict for path, verdict in best.items() if verdict.reading.elaboration.model}
+        self._tables = {key: kept for each in (*best.values(), *verdicts.values()) for key, kept in each.tables.items()}
+        outermost_last = sorted(best.values(), key=lambda verdict: len(verdict.linted.parts))
+        readings = {part: verdict.reading for verdict in outermost_last for part in verdict.linted.parts}
+        return Checked(merged({path: verdict.linted for path, verdict in verdicts.items()}), readings)
+
+    def _verdict(self, path: str, source: Source, unsaved: Mapping[str, bytes]) -> _Verdict:
+        def versions(paths: Iterable[str]) -> dict[str, object]:
+            return {each: unsaved[each] if each in unsaved else _stamp(Path(each)) for each in paths}
+
+        if (earlier := self._sound.get(path)) and earlier.versions == versions(earlier.versions):
+            return earlier
+        reader = _CachingReader(_EditorFiles(unsaved), self._tables)
+        reading = Reading.of(source, reader)
+        tables = {identity(key[0]): kept.stamp for key, kept in reader.served.items()}
+        read = versions([path, *map(identity, reader.files.paths)]) | tables
+        return _Verdict(reading, lint(reading), read, reader.served)
 
 
 class _EditorFiles(Files):
@@ -72,22 +96,22 @@ _Tables = dict[tuple[Path, str, str | None, str | None], _Kept]
 
 
 class _CachingReader(RecordingReader):
-    def __init__(self, files: Files, kept: _Tables, used: _Tables) -> None:
+    def __init__(self, files: Files, kept: _Tables) -> None:
         super().__init__(files)
-        self._kept, self._used = kept, used
-        self._served: _Tables = {}
+        self._kept = kept
+        self.served: _Tables = {}
 
     def load(self, path: Path, label: str, named_at: Span | None, sheet: str | None, decimal: str | None) -> Table:
         key = path, label, sheet, decimal
-        if key not in self._served:
+        if key not in self.served:
             stamp, kept = _stamp(path), self._kept.get(key)
             if kept and kept.stamp == stamp:
                 table = copy(kept.table)  # Its notes point into the text of an earlier version.
                 table.notes = tuple(replace(note, span=named_at) for note in table.notes)
             else:
                 table = super().load(path, label, named_at, sheet, decimal)
-            self._served[key] = self._kept[key] = self._used[key] = _Kept(stamp, table)
-        return self._served[key].table
+            self.served[key] = self._kept[key] = _Kept(stamp, table)
+        return self.served[key].table
 
 
 def _stamp(path: Path) -> tuple[int, ...]:

@@ -29,8 +29,12 @@ def completions(cursor: Cursor, scope: Scope) -> CompletionList:
     fitting = (t for t in scope.things() if t.name.casefold().startswith(typed) and t.name not in scope.definitions)
     things = list(islice(fitting, _MOST_THINGS))
     builtins = {name: builtin.help for name, builtin in BUILTINS.items() if name not in scope.definitions}
+    loop_names = {name: "loop variable" for name in cursor.loop_names if name not in scope.definitions}
     items = chain(
-        _named([*scope.definitions.values(), *things]), _words(builtins, CompletionItemKind.Function), _words(SHAPES)
+        _words(loop_names, CompletionItemKind.Variable),
+        _named([*scope.definitions.values(), *things]),
+        _words(builtins, CompletionItemKind.Function),
+        _words(SHAPES),
     )
     return CompletionList(is_incomplete=len(things) == _MOST_THINGS, items=list(items))
 

@@ -26,6 +26,12 @@ class _Level:
     def words(self) -> list[str]:
         return [token.text for token in self.tokens]
 
+    @property
+    def loop_names(self) -> list[str]:
+        words = self.words
+        triples = zip(words, words[1:], words[2:], strict=False)
+        return [name for before, name, after in triples if before in ("for", ",") and after == "in"]
+
     def entered_by(self, bracket: str) -> _Level:
         words = self.words or [""]
         if bracket != "{":
@@ -54,6 +60,7 @@ class Cursor:
     before: list[str]  # the tokens of its statement or entry that come before the word
     is_leading: bool  # whether the word starts a statement, or an entry of the block
     is_prose: bool  # in a comment, or in the text of a string
+    loop_names: list[str]  # of the loops that it is in, which an unfinished statement would hide from the parser
 
     @classmethod
     def at(cls, source: Source, offset: int) -> Cursor:
@@ -73,7 +80,10 @@ class Cursor:
         level = levels[-1]
         in_comment = bool(comments) and comments[-1].end == word.start
         is_leading = level.bracket == "{" and not level.tokens
-        return cls(word, level.kind, level.is_nested, level.words, is_leading, in_comment or _in_string(word))
+        loop_names = [name for outer in levels for name in outer.loop_names]
+        return cls(
+            word, level.kind, level.is_nested, level.words, is_leading, in_comment or _in_string(word), loop_names
+        )
 
     @property
     def name(self) -> str:

@@ -9,7 +9,6 @@ from ptpl.arrays import Bools, Ints
 from ptpl.lint.columns import distinct_periods
 from ptpl.lint.findings import Finding, by_statement
 from ptpl.lint.subject import Subject
-from ptpl.verify.components import components_in_order
 
 _TRIMMING_ROUNDS = 20
 
@@ -34,6 +33,8 @@ def timeless_loops(subject: Subject) -> Iterator[Finding]:
 
 
 def _on_timeless_loop(subject: Subject) -> Bools:
+    from ptpl.verify.components import components_in_order  # It brings the whole checker, and few models come this far.
+
     graph, moves = subject.paths.graph, subject.paths.graph.moves
     passing = (moves.tail >= 0) & (moves.head >= 0) & (moves.kind != MoveKind.HOLD) & (subject.paths.duration == 0)
     kept = _trimmed(np.flatnonzero(passing), moves.tail, moves.head, graph.node_count)

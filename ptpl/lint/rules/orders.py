@@ -58,7 +58,8 @@ def deadlines_before_arrival(subject: Subject) -> Iterator[Finding]:
         return f"{subject.order_words(order)} is due by {limit}, but nothing can arrive {arrival}"
 
     help = "allow more time, add a faster route, or start with `initial` stock nearer to the customer"
-    return by_statement(orders.declared, np.flatnonzero(is_late), describe, help)
+    yield from by_statement(orders.deadline.origins, np.flatnonzero(is_late & orders.deadline.given), describe, help)
+    yield from by_statement(orders.declared, np.flatnonzero(is_late & ~orders.deadline.given), describe, help)
 
 
 def low_penalties(subject: Subject) -> Iterator[Finding]:
