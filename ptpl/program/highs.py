@@ -118,7 +118,7 @@ class Highs:
         if run.must_stop or self._abandoned:
             return Solution("stopped")
         self._configure(run, search)
-        watch = Watch(self._solver, run, search.stage, self._scaling)
+        watch = Watch(self._solver, run, search, self._scaling)
         if not self._is_mip:
             watch.run_lp()
         elif not watch.run_mip():

@@ -55,8 +55,7 @@ def solve_with_pyomo(program: Program, matrix: Matrix, run: Run, search: Search)
     scaled = scaling.applied_to(matrix)
     with run.timing("build"):
         lowered = lower(program, scaled)
-    if search.start is not None:
-        search = replace(search, start=search.start / scaling.column)
+    search = replace(search, start=None if search.start is None else search.start / scaling.column, on_plan=None)
     solve = _solve_with_highs if run.settings.solver == "highs" else _solve_with_other
     found = solve(lowered, scaled, run, search, scaling.objective)
     if found.values is None:

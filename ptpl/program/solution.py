@@ -1,6 +1,6 @@
 """What is asked of a solver, and what it answers."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -16,6 +16,7 @@ class Search:
     stage: str = "solving"
     start: Floats | None = None
     highs_options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
+    on_plan: Callable[[Floats], object] | None = None  # hears of each better plan, if the arrays go straight to HiGHS
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ptpl.arrays import Floats
 from ptpl.program.scaling import Scaling
-from ptpl.program.solution import Solution
+from ptpl.program.solution import Search, Solution
 from ptpl.run import Run
 
 _GRACE_SECONDS = 0.3
@@ -18,8 +18,8 @@ _SMALL_LP_ENTRIES = 50_000
 
 
 class Watch:
-    def __init__(self, solver: Any, run: Run, stage: str, scaling: Scaling) -> None:
-        self._solver, self._run, self._stage, self._scaling = solver, run, stage, scaling
+    def __init__(self, solver: Any, run: Run, search: Search, scaling: Scaling) -> None:
+        self._solver, self._run, self._search, self._scaling = solver, run, search, scaling
         self._best: tuple[Floats, float] | None = None
         self._bound: float | None = None
         self._cancelled = False
@@ -31,7 +31,7 @@ class Watch:
         for event in events:
             event.subscribe(self._stop_if_asked)
         if is_large:
-            self._run.report(self._stage)
+            self._run.report(self._search.stage)
         self._solver.run()
         for event in events:
             event.clear()
@@ -45,7 +45,7 @@ class Watch:
         try:
             give_up_at = math.inf
             while worker.is_alive():
-                self._run.report(self._stage, self._best[1] if self._best else None, self._bound)
+                self._run.report(self._search.stage, self._best[1] if self._best else None, self._bound)
                 worker.join(_POLL_SECONDS)
                 if self._run.must_stop:
                     give_up_at = min(give_up_at, time.perf_counter() + _GRACE_SECONDS)
@@ -72,3 +72,5 @@ class Watch:
     def _note_plan(self, event: Any) -> None:
         values = np.array(event.data_out.mip_solution) * self._scaling.column
         self._best = values, event.data_out.objective_function_value * self._scaling.objective
+        if self._search.on_plan:
+            self._search.on_plan(values)

@@ -7,12 +7,15 @@ from ptpl.formulations.bounds.derivation import Bounds
 from ptpl.formulations.cuts import violated_cuts
 from ptpl.formulations.formulation import Choices, Formulation, formulate
 from ptpl.formulations.layout import Layout
+from ptpl.formulations.links import Links
 from ptpl.formulations.service import is_approximate
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, proves, with_bound
+from ptpl.methods.mip.covers import add_covers
+from ptpl.methods.mip.improver import Improver
 from ptpl.methods.mip.strengthening import Strengthened, strengthen
 from ptpl.model.outcome import Outcome
 from ptpl.program.solution import Search, Solution
-from ptpl.program.solving import solve
+from ptpl.program.solving import polished, solve
 from ptpl.run import Run
 
 _MOST_ATTEMPTS = 8
@@ -26,7 +29,7 @@ def search(layout: Layout, bounds: Bounds, name: str, run: Run) -> Outcome:
     best, failure = Outcome("no_plan", "mip", name), None
     for _ in range(_MOST_ATTEMPTS):
         formulation, cuts = _build(layout, bounds, choices, run)
-        found = solve(formulation.program, run, Search(highs_options=_STRICT if is_strict else {}))
+        found = _solve(formulation, run, is_strict)
         if found.values is None:
             best = best if best.plan else _without_plan(found, name)
             break
@@ -67,15 +70,29 @@ def relaxed_outcome(found: Solution, name: str) -> Outcome:
     )
 
 
+def _solve(formulation: Formulation, run: Run, is_strict: bool) -> Solution:
+    with run.timing("build"):
+        matrix = formulation.program.matrix()
+    improver = Improver(formulation, matrix, run)
+    search = Search(highs_options=_STRICT if is_strict else {}, on_plan=improver.offer)
+    with improver.alongside():
+        found = solve(formulation.program, improver.shown_in(run), search, matrix)
+    improved = improver.better_than(found)
+    return polished(improved, matrix, run) if improved else found
+
+
 def _build(layout: Layout, bounds: Bounds, choices: Choices, run: Run) -> tuple[Formulation, Strengthened | None]:
     run.report("building the program")
     with run.timing("build"):
         formulation = formulate(layout, bounds, choices)
-    if not run.settings.cuts or not formulation.program.column_count:
-        return formulation, None
-    share = 1.0 if run.settings.relax else 0.5
-    separators = {"cut": partial(violated_cuts, formulation)}
-    return formulation, strengthen(formulation.program, separators, run.within(share * run.remaining))
+    early = run if run.settings.relax else run.within(run.remaining / 4)
+    if run.settings.cuts and formulation.program.column_count:
+        return formulation, strengthen(formulation.program, {"cut": partial(violated_cuts, formulation)}, early)
+    if run.settings.formulation is None:
+        add_covers(formulation, early)
+        if len(links := Links(formulation)):
+            return formulation, strengthen(formulation.program, {"link": links.violated}, early)
+    return formulation, None
 
 
 def _without_plan(found: Solution, name: str) -> Outcome:
