@@ -14,6 +14,7 @@ from ptpl.lsp.vocabulary import SHAPES, STATEMENTS, attributes_in
 
 _MOST_LINES = 16
 _MOST_CHARACTERS = 1500
+_IN_A_HEADER = ("loop variable", "argument")
 
 
 def help_at(cursor: Cursor, scope: Scope) -> str | None:
@@ -45,9 +46,6 @@ def _described(definition: Definition, scope: Scope) -> str:
     if (value := _value(definition, scope)) and not statement.text.endswith(f"= {value}"):
         parts += ["which comes to", _code(value)]
     return "\n\n".join(parts)
-
-
-_IN_A_HEADER = ("loop variable", "argument")
 
 
 def _value(definition: Definition, scope: Scope) -> str | None:

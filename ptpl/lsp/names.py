@@ -19,6 +19,14 @@ from ptpl.syntax.parser import parse
 from ptpl.syntax.walk import children
 from ptpl.tables import TableReader
 
+_KINDS = {
+    nodes.TableDefinition: "table",
+    nodes.FunctionDefinition: "function",
+    nodes.FieldDefinition: "field",
+    nodes.Var: "var",
+}
+_LOCAL_IN_LOOPS = ("param", "tariff", "table", "function", "var")
+
 
 class Definition(NamedTuple):
     """`span` is the name where it is declared, and `statement` all that declares it."""
@@ -106,16 +114,11 @@ class Scope:
     @property
     def _modules(self) -> list[nodes.Module]:
         """This file, and the others that make up its model; what a module defines is reached through its name."""
-        others = self.reading.modules if self.reading else ()
-        imports = {
-            node.module.text for module in others for node in module.statements if isinstance(node, nodes.Import)
-        }
+        read = {Path(module.source.name): module for module in (self.reading.modules if self.reading else ())}
+        statements = (node for module in read.values() for node in module.statements)
+        imported = {node.module.text for node in statements if isinstance(node, nodes.Import)}
         own = identity(Path(self.source.name))
-        paths = [Path(module.source.name) for module in others]
-        return [
-            self.module,
-            *(m for m, at in zip(others, paths, strict=True) if identity(at) != own and at.stem not in imports),
-        ]
+        return [self.module, *(read[path] for path in read if identity(path) != own and path.stem not in imported)]
 
 
 def declaration(node: nodes.Node) -> Definition | None:
@@ -135,14 +138,6 @@ def declaration(node: nodes.Node) -> Definition | None:
     return Definition(name.text, kind, name.span, node.span)
 
 
-_KINDS = {
-    nodes.TableDefinition: "table",
-    nodes.FunctionDefinition: "function",
-    nodes.FieldDefinition: "field",
-    nodes.Var: "var",
-}
-
-
 def _declared(statements: Iterable[nodes.Node]) -> Iterator[Definition]:
     """By these statements and those under an `if`; what a loop declares is local to it."""
     waiting = list(statements)[::-1]
@@ -156,11 +151,7 @@ def _declared(statements: Iterable[nodes.Node]) -> Iterator[Definition]:
 
 def _locals(node: nodes.Node) -> Iterator[Definition]:
     if isinstance(node, nodes.For):
-        yield from (
-            found
-            for found in _declared(node.body.statements)
-            if found.kind in ("param", "tariff", "table", "function", "var")
-        )
+        yield from (found for found in _declared(node.body.statements) if found.kind in _LOCAL_IN_LOOPS)
     if isinstance(node, nodes.For | nodes.ForEntries | nodes.Comprehension | nodes.Var) and node.loop:
         yield from (Definition(b.name.text, "loop variable", b.name.span, b.span) for b in node.loop.bindings)
     if isinstance(node, nodes.FunctionDefinition):

@@ -9,6 +9,11 @@ from ptpl.syntax.nodes import Node
 _THOUSANDS = re.compile(r"[0-9]{1,3},[0-9]{3}(\.[0-9]+)?")
 
 
+def may_group_thousands(text: str) -> bool:
+    """A quick test of a whole file, which spares most of them a search of their tree."""
+    return _THOUSANDS.search(text) is not None
+
+
 def grouped_thousands(items: Sequence[Node]) -> set[int]:
     """The positions of items that may be the thousands of `[1,200, 1,500]`."""
     spans = list(pairwise(item.span for item in items))

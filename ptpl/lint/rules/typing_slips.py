@@ -9,14 +9,14 @@ from ptpl.diagnostics import Span
 from ptpl.lint.findings import Finding
 from ptpl.lint.reading import Reading
 from ptpl.syntax import nodes
-from ptpl.syntax.thousands import grouped_thousands
+from ptpl.syntax.thousands import grouped_thousands, may_group_thousands
 from ptpl.syntax.walk import walk
 from ptpl.tables import Table
 
 
 def thousands_separators(reading: Reading) -> Iterator[Finding]:
     for module in reading.modules:
-        for node in walk(module):
+        for node in walk(module) if may_group_thousands(module.source.text) else ():
             items = node.items if isinstance(node, nodes.ListOf) else getattr(node, "arguments", ())
             slips = sorted(at for at in grouped_thousands(items) if not items[at - 1].span.text.startswith("0"))
             if slips:
