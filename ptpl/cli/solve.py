@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Annotated
 
 import typer
 
@@ -14,6 +15,10 @@ from ptpl.report.headline import is_remark
 from ptpl.report.result import Result, diagnostic_row
 from ptpl.run import Run
 
+Insights = Annotated[
+    bool, typer.Option("--insights", help="Add marginal values, the cost to serve, and why orders were missed.")
+]
+
 
 def command(
     context: typer.Context,
@@ -23,6 +28,7 @@ def command(
     outputs: options.Outputs = None,
     as_json: options.Json = False,
     whole: options.All = False,
+    insights: Insights = False,
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,
     method: options.Method = None,
@@ -71,7 +77,7 @@ def command(
         check_targets(outputs, model)
     print_diagnostics(_not_in_headline(model.about.notes))
     with watched(run, "preparing", wanted=not as_json) as watched_run:
-        outcome = search(model, watched_run)
+        outcome = search(model, watched_run, insights=insights)
     print_diagnostics(_not_in_headline(outcome.notes))
     result = result_of(model, outcome, run.seconds, run.elapsed)
     return reply(result, outputs or (), as_json=as_json, whole=whole)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ptpl.diagnose import kinds
 from ptpl.diagnose.kinds.kind import Give
-from ptpl.diagnose.limits import Change, by_owner, owner_count, values_of
+from ptpl.diagnose.limits import Change, by_owner, limit_row, owner_count, values_of
 from ptpl.diagnose.mends import Mend
 from ptpl.diagnose.phrases import when
 from ptpl.model.model import Model
@@ -68,10 +68,7 @@ def _step(model: Model, row: int, change: Change) -> str:
 def mend_rows(model: Model, mend: Mend, option: int) -> list[dict[str, Any]]:
     horizon, rows = model.network.horizon, []
     for kind, cells, values in mend:
-        width = kind.values(model).shape[1]
         for cell, *pair in zip(cells.tolist(), values_of(model, kind, cells).tolist(), values.tolist(), strict=True):
-            row, period = divmod(cell, width)
             old, new = (horizon.label(int(min(v, len(horizon) - 1))) if kind is kinds.LAST_PERIOD else v for v in pair)
-            where = {"of": kind.owner(model, row).strip("`"), "period": horizon.label(period) if width > 1 else None}
-            rows.append({"option": option, "limit": kind.word, **where, "value": old, "new_value": new})
+            rows.append({"option": option, **limit_row(model, kind, cell), "value": old, "new_value": new})
     return rows

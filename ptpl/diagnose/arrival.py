@@ -26,7 +26,7 @@ def find_arrivals(network: Network) -> Arrivals:
     routes, sites, stocks = find_routes(network), network.sites, network.stocks
     making = np.flatnonzero((routes.recipe >= 0) | (sites.kind[routes.maker] == SiteKind.SUPPLIER))
     maker = routes.maker[making]
-    make, ingredient, quantity = _recipe_lines(network, routes.recipe[making])
+    make, ingredient, quantity = recipe_lines(network, routes.recipe[making])
     keys = (
         _key(network, network.lanes.origin[routes.lane], routes.lane_product),
         _key(network, network.lanes.destination[routes.lane], routes.lane_product),
@@ -61,7 +61,7 @@ def _key(network: Network, site: Ints, product: Ints) -> Ints:
     return site * np.int64(len(network.products)) + product
 
 
-def _recipe_lines(network: Network, recipe: Ints) -> tuple[Ints, Ints, Floats]:
+def recipe_lines(network: Network, recipe: Ints) -> tuple[Ints, Ints, Floats]:
     """For each line of these recipes: which of them it is in, its product and its quantity."""
     lines = [(index, *line) for index, one in enumerate(network.recipes) for line in one.inputs.items()]
     listed_in, product, quantity = np.array(lines, dtype=np.float64).reshape(-1, 3).T

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ptpl.diagnose import kinds
-from ptpl.diagnose.elastic import knots
+from ptpl.diagnose.elastic import Knot, knots
 from ptpl.diagnose.feasibility import has_plan, one_step
 from ptpl.diagnose.limits import Clash, Limits, lifted, stated, without
 from ptpl.diagnose.shortages import shortage
@@ -15,14 +15,21 @@ from ptpl.run import Run
 _MOST_CLASHES = 3
 
 
+def linear_knots(model: Model, run: Run, most: int = _MOST_CLASHES) -> Iterator[Knot]:
+    """What clashes even without whole numbers and the clock, largest first."""
+    model = _linear(model)
+    if not run.must_stop and (soft := stated(model, kinds.LINEAR)):
+        yield from knots(model, soft, run, most)
+
+
 def linear_clashes(model: Model, run: Run) -> Iterator[Clash]:
-    """Those that whole numbers and the clock play no part in, largest first."""
-    # A deadline among periods only narrows the graph, so it can stay.
-    model = lifted(model, stated(model, [kind for kind in kinds.DISCRETE if kind is not kinds.LAST_PERIOD]))
-    if run.must_stop or not (soft := stated(model, kinds.LINEAR)):
-        return
-    for knot in knots(model, soft, run):
-        yield shortage(model, knot) or filtered(model, soft, knot.limits, one_step(run))
+    for knot in linear_knots(model, run):
+        yield shortage(model, knot) or filtered(_linear(model), stated(model, kinds.LINEAR), knot.limits, one_step(run))
+
+
+def _linear(model: Model) -> Model:
+    """A deadline among periods only narrows the graph, so it can stay."""
+    return lifted(model, stated(model, [kind for kind in kinds.DISCRETE if kind is not kinds.LAST_PERIOD]))
 
 
 def first_clash(model: Model, run: Run) -> Clash | None:

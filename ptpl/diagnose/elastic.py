@@ -15,6 +15,7 @@ import numpy as np
 from ptpl.arrays import Bools, Floats, Ints
 from ptpl.diagnose import kinds
 from ptpl.diagnose.amounts import allowed, amounts, set_aside, sides
+from ptpl.diagnose.feasibility import solve_without_costs
 from ptpl.diagnose.kinds.kind import Kind
 from ptpl.diagnose.limits import Change, Limits, gathered, values_of
 from ptpl.formulations.bounds.derivation import Bounds, derive_bounds
@@ -23,12 +24,10 @@ from ptpl.formulations.layout import Layout
 from ptpl.model.model import Model
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.solving import solve
 from ptpl.program.sums import Sums
 from ptpl.run import Run
 
 _NOISE = 1e-7
-_MOST_TOLD_APART = 3
 _CALLS_FOR_SURPLUS = (kinds.SAFETY, kinds.FINAL, kinds.RULE)
 
 
@@ -83,7 +82,7 @@ def least_change(model: Model, soft: Limits, run: Run) -> list[Change] | None:
     bounds = derive_bounds(Layout(set_aside(model, ceilings), layout.graph)).trial
     # Giving up demand is the last resort, so it must lose a tie.
     elastic = _Elastic.of(model, soft, {kinds.DEMAND: 1.01}, layout, bounds)
-    solution = solve(elastic.program, run).values
+    solution = solve_without_costs(elastic.program, elastic.program.matrix(), run).values
     if solution is None:
         return None
     shifts = [(block, block.shifts_at(solution)) for block in elastic.soft]
@@ -94,24 +93,24 @@ def least_change(model: Model, soft: Limits, run: Run) -> list[Change] | None:
     ]
 
 
-def knots(model: Model, soft: Limits, run: Run) -> Iterator[Knot]:
+def knots(model: Model, soft: Limits, run: Run, most: int) -> Iterator[Knot]:
     """The limits with a dual price in the elastic LP, split into groups that have nothing to do with each other.
 
     Demand gives way first. In a plain network the LP is then a maximum flow, and a group is a minimum cut. The
-    largest few come one by one, and the rest as one.
+    `most` largest come one by one, and the rest as one.
     """
     layout = Layout.of(set_aside(model, soft))
     weights = {kind: 1.0 if kind is kinds.DEMAND else 1e3 for kind in soft}
     elastic = _Elastic.of(model, soft, weights, layout, Bounds.none(layout))
     matrix = elastic.program.matrix().relaxed()
-    found = solve(elastic.program, run, matrix=matrix)
+    found = solve_without_costs(elastic.program, matrix, run)
     if found.values is None or found.duals is None:
         return
     group = _groups(matrix, np.abs(found.duals) > 1e-9)
     blocks = [(block, group[block.rows], np.abs(block.shifts_at(found.values))) for block in elastic.soft]
     sizes = sum((np.bincount(of + 1, miss, matrix.row_count + 1) for _, of, miss in blocks), np.zeros(1))[1:]
     ranked = np.argsort(-sizes, kind="stable")[: np.count_nonzero(sizes)]
-    for chosen in filter(len, np.split(ranked, range(1, _MOST_TOLD_APART + 1))):
+    for chosen in filter(len, np.split(ranked, range(1, most + 1))):
         missed = {block.kind: float(miss[np.isin(of, chosen)].sum()) for block, of, miss in blocks}
         limits = gathered((block.kind, block.cells[np.isin(of, chosen)]) for block, of, _ in blocks)
         yield Knot(limits, {kind: miss for kind, miss in missed.items() if miss})

@@ -8,14 +8,24 @@ from ptpl.diagnose.kinds import TARIFF_END
 from ptpl.diagnose.kinds.kind import refilled, with_algebra, with_network
 from ptpl.diagnose.kinds.network import limits_money
 from ptpl.diagnostics import InternalError, ModelError
+from ptpl.formulations.bounds.derivation import Bounds
+from ptpl.formulations.formulation import Choices, formulate
 from ptpl.formulations.layout import Layout
 from ptpl.methods.mip import solve_aggregate
 from ptpl.model.algebra import Linear, Objective, Rule
 from ptpl.model.model import Model
 from ptpl.model.settings import Settings
+from ptpl.program.highs import Highs
+from ptpl.program.matrix import Matrix
+from ptpl.program.program import Program
+from ptpl.program.solution import Search, Solution
+from ptpl.program.solving import solve
 from ptpl.run import Run
+from ptpl.verify import audit
 
 _LEAST_SECONDS, _MOST_SECONDS = 5.0, 30.0
+_MANY_COLUMNS = 5_000
+_PRIMAL_SIMPLEX = Search(highs_options={"simplex_strategy": 4})
 
 
 def afterwards(run: Run) -> Run:
@@ -51,14 +61,32 @@ def _ends_of_charges(model: Model) -> list[Rule]:
     ]
 
 
+def solve_without_costs(program: Program, matrix: Matrix, run: Run) -> Solution:
+    """Where nearly every cost is zero, a large LP stalls the dual simplex method and sifting, but not the primal."""
+    if matrix.column_count < _MANY_COLUMNS or matrix.integer.any():
+        return solve(program, run, matrix=matrix)
+    return Highs.holding(matrix).solve(run, _PRIMAL_SIMPLEX)
+
+
 def has_plan(model: Model, run: Run) -> bool | None:
     """True only for a plan that passed the checker; None if that could not be settled."""
     if run.must_stop:
         return None
     try:
-        outcome = solve_aggregate(Layout.of(model), one_step(run))
+        layout, step = Layout.of(model), one_step(run)
+        if len(layout.graph) >= _MANY_COLUMNS and (verdict := _verdict_of_the_lp(layout, step)) is not None:
+            return verdict
+        outcome = solve_aggregate(layout, step)
     except (ModelError, InternalError):  # a loosened model may pass a limit on size, or lack a bound
         return None
     if outcome.plan is not None:
         return True
     return False if outcome.status == "infeasible" else None
+
+
+def _verdict_of_the_lp(layout: Layout, run: Run) -> bool | None:
+    formulation = formulate(layout, Bounds.none(layout), Choices())
+    found = solve_without_costs(formulation.program, formulation.program.matrix().relaxed(), run)
+    if found.values is None:
+        return False if found.status == "infeasible" else None
+    return None if audit(layout.model, formulation.plan_from(found.values)).violations else True

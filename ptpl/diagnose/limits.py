@@ -1,7 +1,7 @@
 """Sets of a model's limits, and the model with some of them changed or lifted."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,13 +54,21 @@ def values_of(model: Model, kind: Kind, cells: Ints) -> Floats:
 
 def by_owner(model: Model, kind: Kind, cells: Ints) -> Iterator[tuple[int, Ints]]:
     """Each row of the kind's table with the positions of its cells: one thing's limit, in any number of periods."""
-    rows, firsts = np.unique(cells // kind.values(model).shape[1], return_index=True)
+    rows, firsts = np.unique(cells // kind.width(model), return_index=True)
     for row, first, end in zip(rows.tolist(), firsts.tolist(), [*firsts[1:].tolist(), len(cells)], strict=False):
         yield row, np.arange(first, end)
 
 
 def owner_count(model: Model, limits: Limits) -> int:
-    return sum(len(np.unique(cells // kind.values(model).shape[1])) for kind, cells in limits.items())
+    return sum(len(np.unique(cells // kind.width(model))) for kind, cells in limits.items())
+
+
+def limit_row(model: Model, kind: Kind, cell: int) -> dict[str, Any]:
+    """The columns that name a limit in a table of the result."""
+    width = kind.width(model)
+    row, period = divmod(cell, width)
+    label = model.network.horizon.label(period) if width > 1 else None
+    return {"limit": kind.word, "of": kind.owner(model, row).strip("`"), "period": label}
 
 
 def changed(model: Model, changes: Iterable[Change]) -> Model:

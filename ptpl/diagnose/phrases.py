@@ -29,7 +29,7 @@ def during(network: Network, periods: Ints) -> str:
 
 def when(model: Model, kind: Kind, cells: Ints) -> str:
     """The periods of one thing's cells, if its limit can vary by period."""
-    width = kind.values(model).shape[1]
+    width = kind.width(model)
     return during(model.network, cells % width) if width > 1 else ""
 
 
@@ -47,12 +47,12 @@ def _first_few(model: Model, limits: Limits) -> Iterator[tuple[Kind, int, Ints]]
             yield kind, row, cells[own]
 
 
-def named(model: Model, limits: Limits) -> str:
+def named(model: Model, limits: Limits, word: str = "and") -> str:
     """``the `capacity` of Birch (40) and the constraint `contract` ``."""
     names = [_described(model, *limit) for limit in _first_few(model, limits)]
     if left_out := owner_count(model, limits) - len(names):
         names.append(counted(left_out, "more limit"))
-    return listed(names, most=len(names))
+    return listed(names, word, most=len(names))
 
 
 def labels(model: Model, limits: Limits) -> list[Label]:

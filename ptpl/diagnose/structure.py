@@ -1,13 +1,14 @@
 """Arguments that need no solver: orders that nothing can reach in time, and limits that contradict each other."""
 
 from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
 from ptpl.analysis.requirements import inputs_of
 from ptpl.arrays import Bools, Ints
 from ptpl.diagnose import kinds
-from ptpl.diagnose.arrival import Arrivals, find_arrivals
+from ptpl.diagnose.arrival import find_arrivals
 from ptpl.diagnose.kinds.kind import Kind
 from ptpl.diagnose.kinds.network import order_words
 from ptpl.diagnose.limits import Change, Clash, gathered, values_of
@@ -26,17 +27,19 @@ class Reach:
         self._network, self._arrivals, orders = network, find_arrivals(network), network.orders
         self.earliest = self._arrivals.at(orders.customer, orders.product)
         due = orders.deadline.values if network.horizon.on_clock else orders.last
+        self._has_lane = np.bincount(network.lanes.destination, minlength=len(network.sites)) > 0
+        self._sources = cache(self._find_sources)
         self.is_cut_off: Bools = np.isinf(self.earliest)
         self.is_late: Bools = ~self.is_cut_off & (
             (self.earliest > due + 1e-9 * np.abs(due)) | (orders.last < orders.first)
         )
 
     def why_cut_off(self, order: int) -> str:
-        network, orders = self._network, self._network.orders
+        orders = self._network.orders
         customer = int(orders.customer[order])
-        if not (network.lanes.destination == customer).any():
-            return f"no lane leads to {network.sites.names[customer]}"
-        return _why_absent(self._arrivals, customer, int(orders.product[order]))
+        if not self._has_lane[customer]:
+            return f"no lane leads to {self._network.sites.names[customer]}"
+        return self._why_absent(customer, int(orders.product[order]))
 
     def why_late(self, order: int) -> str:
         horizon, orders, earliest = self._network.horizon, self._network.orders, self.earliest[order]
@@ -51,25 +54,28 @@ class Reach:
         late = f"{counted(int(earliest) - last, 'period')} too late"
         return f"it is due by period {horizon.label(last)}, but the earliest arrival is {arrival}: {late}"
 
+    def _why_absent(self, site: int, product: int) -> str:
+        """Follows a product back through its recipes to the first thing that is missing."""
+        network, routes = self._network, self._arrivals.routes
+        names, goods = network.sites.names, network.products.names[product]
+        if sources := self._sources(product):
+            lanes = f"lanes and sites that handle {goods}" if goods else "lanes"
+            return f"no chain of {lanes} leads from {sources} to {names[site]}"
+        for make in np.flatnonzero((routes.made_product == product) & (routes.recipe >= 0))[:1].tolist():
+            maker, parts = int(routes.maker[make]), np.array(list(inputs_of(network.recipes[routes.recipe[make]])))
+            part = int(parts[self._arrivals.at(np.full(len(parts), maker), parts).argmax()])
+            needs = f"{names[maker]} needs {network.products.names[part]} to make {goods}"
+            return f"{needs}, and {self._why_absent(maker, part)}"
+        if any(recipe.product == product for recipe in network.recipes):
+            return f"no PC makes {goods}"
+        return f"no supplier offers {goods}, and it has no recipe" if goods else "there is no supplier"
 
-def _why_absent(arrivals: Arrivals, site: int, product: int) -> str:
-    """Follows a product back through its recipes to the first thing that is missing."""
-    network, routes = arrivals.network, arrivals.routes
-    names, goods, every = network.sites.names, network.products.names[product], np.arange(len(network.sites))
-    offers = (network.sites.kind == SiteKind.SUPPLIER) & network.handling.handles(every, product)
-    has_it = np.isfinite(arrivals.at(every, np.full(len(every), product)))
-    if len(sources := np.flatnonzero(offers | has_it)):
-        lanes = f"lanes and sites that handle {goods}" if goods else "lanes"
-        starts = listed([names[source] for source in sources.tolist()], "or", most=4)
-        return f"no chain of {lanes} leads from {starts} to {names[site]}"
-    for make in np.flatnonzero((routes.made_product == product) & (routes.recipe >= 0))[:1].tolist():
-        maker, parts = int(routes.maker[make]), np.array(list(inputs_of(network.recipes[routes.recipe[make]])))
-        part = int(parts[arrivals.at(np.full(len(parts), maker), parts).argmax()])
-        needs = f"{names[maker]} needs {network.products.names[part]} to make {goods}"
-        return f"{needs}, and {_why_absent(arrivals, maker, part)}"
-    if any(recipe.product == product for recipe in network.recipes):
-        return f"no PC makes {goods}"
-    return f"no supplier offers {goods}, and it has no recipe" if goods else "there is no supplier"
+    def _find_sources(self, product: int) -> str:
+        """The sites that offer a product or can get it, in words."""
+        network, every = self._network, np.arange(len(self._network.sites))
+        offers = (network.sites.kind == SiteKind.SUPPLIER) & network.handling.handles(every, product)
+        has_it = np.isfinite(self._arrivals.at(every, np.full(len(every), product)))
+        return listed([network.sites.names[site] for site in np.flatnonzero(offers | has_it).tolist()], "or", most=4)
 
 
 def unreachable_orders(model: Model, reach: Reach) -> Iterator[Clash]:

@@ -21,6 +21,9 @@ class RightSide(Kind):
     def values(self, model: Model) -> Floats:
         return np.array([-rule.difference.constant for rule in model.algebra.rules], dtype=np.float64)[:, None]
 
+    def width(self, model: Model) -> int:
+        return 1
+
     def with_values(self, model: Model, values: Floats) -> Model:
         return with_algebra(model, rules=list(map(self._moved, model.algebra.rules, values[:, 0].tolist())))
 
@@ -52,6 +55,9 @@ class OfVariable(Kind):
 
     def values(self, model: Model) -> Floats:
         return np.asarray(getattr(model.algebra.variables, self.field), dtype=np.float64)[:, None]
+
+    def width(self, model: Model) -> int:
+        return 1
 
     def _natural(self, model: Model) -> Floats:
         own = model.algebra.variables

@@ -46,6 +46,9 @@ class Kind(ABC):
     @abstractmethod
     def cited(self, model: Model, row: int) -> Cited: ...
 
+    def width(self, model: Model) -> int:
+        return int(self.values(model).shape[1])
+
     def is_stated(self, model: Model) -> Bools:
         return np.asarray(self.values(model) != self.lifted)
 

@@ -142,9 +142,10 @@ class Demand(Kind):
         return with_network(model, orders=replace(orders, quantity=quantity, penalty=penalty))
 
     def owner(self, model: Model, row: int) -> str:
-        return order_words(model.network, row)
+        return _owner_words(model.network, "orders", row).removeprefix("the order ")
 
-    name = owner
+    def name(self, model: Model, row: int) -> str:
+        return order_words(model.network, row)
 
     def cited(self, model: Model, row: int) -> Cited:
         return cite(model.network.orders.declared, row)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from ptpl.report.result import Result
-from ptpl.report.terminal import cycle, firms, plan, summary
+from ptpl.report.terminal import cycle, firms, insights, plan, summary
 from ptpl.report.terminal.blocks import Block, show
 
 Section = Callable[[Result], Iterable[Block]]
@@ -21,6 +21,7 @@ SECTIONS: Sequence[Section] = (
     plan.tiers,
     plan.at_capacity,
     plan.variables,
+    insights.sections,
 )
 
 

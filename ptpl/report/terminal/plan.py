@@ -37,11 +37,11 @@ def clock(result: Result) -> Iterator[Block]:
     yield Table("Times", [row for row in result.times if row["leave"] not in (None, row["start"])])
     due = sorted((row for row in result.deliveries if row.get("slack") is not None), key=lambda row: row["slack"])
     columns = ("order", "customer", "product", "origin", "quantity", "arrival", "deadline", "slack")
-    yield Table("Deadlines, tightest first", _without_made_up_names(due), columns)
+    yield Table("Deadlines, tightest first", without_made_up_names(due), columns)
 
 
 def missed(result: Result) -> Iterator[Block]:
-    yield Table("Missed", _without_made_up_names(result.missed), largest="quantity")
+    yield Table("Missed", without_made_up_names(result.missed), largest="quantity")
 
 
 def tiers(result: Result) -> Iterator[Block]:
@@ -62,6 +62,6 @@ def _located(row: Row) -> Row:
     return row | {"where": asset_name(row)}
 
 
-def _without_made_up_names(rows: list[Row]) -> list[Row]:
+def without_made_up_names(rows: list[Row]) -> list[Row]:
     """An order that was named after its customer says nothing that the other columns do not."""
     return [row | {"order": None} if row["order"].split("/")[0] == row["customer"] else row for row in rows]
