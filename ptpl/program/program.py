@@ -104,6 +104,7 @@ class Program:
 
     def matrix(self) -> Matrix:
         rows = Sums.stacked(self._rows)
+        self._rows = [rows]  # one copy is enough
         return Matrix(
             totals(self.objective.column, self.objective.value, self.column_count),
             float(self.objective.constant.sum()),

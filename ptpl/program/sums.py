@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -24,6 +25,11 @@ class Sums:
     constant: Floats
 
     __array_ufunc__ = None  # so that `array * sums` comes here instead of looping over the array
+
+    def __post_init__(self) -> None:
+        # Half the size of NumPy's usual integers, which counts at a million lanes.
+        object.__setattr__(self, "row", self.row.astype(np.int32, copy=False))
+        object.__setattr__(self, "column", self.column.astype(np.int32, copy=False))
 
     @classmethod
     def of(cls, columns: Ints) -> Sums:
@@ -46,18 +52,20 @@ class Sums:
         every = [cls.zeros(size), *parts]
         if any(len(part) != size for part in every):
             raise ValueError("expressions of different lengths cannot be added")
+        if len(with_terms := [part for part in every if len(part.row)]) == 1:
+            return replace(with_terms[0], constant=_sum_of_constants(every))
         return cls(
             np.concatenate([part.row for part in every]),
             np.concatenate([part.column for part in every]),
             np.concatenate([part.value for part in every]),
-            sum((part.constant for part in every[1:]), np.zeros(size)),
+            _sum_of_constants(every),
         )
 
     @classmethod
     def stacked(cls, parts: Iterable[Sums]) -> Sums:
         """The expressions of many, end to end."""
         every = [cls.zeros(0), *parts]
-        ends = np.cumsum([len(part) for part in every])
+        ends = list(accumulate(len(part) for part in every))
         return cls(
             np.concatenate([part.row + (end - len(part)) for part, end in zip(every, ends, strict=True)]),
             np.concatenate([part.column for part in every]),
@@ -75,7 +83,8 @@ class Sums:
 
     def __mul__(self, factor: ArrayLike) -> Sums:
         factors = np.broadcast_to(np.asarray(factor, dtype=np.float64), len(self))
-        return Sums(self.row, self.column, self.value * factors[self.row], self.constant * factors)
+        constant = self.constant * factors if self.constant.any() else self.constant
+        return Sums(self.row, self.column, self.value * factors[self.row], constant)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -102,7 +111,7 @@ class Sums:
 
     def _sole_terms(self) -> Ints | None:
         """Each expression's term, or -1, provided that none has several. That spares a sort."""
-        term_of = np.full(len(self), -1)
+        term_of = np.full(len(self), -1, dtype=np.int32)
         term_of[self.row] = np.arange(len(self.row))
         return term_of if np.count_nonzero(term_of >= 0) == len(self.row) else None
 
@@ -115,14 +124,14 @@ class Sums:
         """Adds expression i into expression `group[i]` of `size` new ones; a group of -1 drops it."""
         row = group[self.row]
         kept = slice(None) if (row >= 0).all() else row >= 0
-        constant = totals(group + 1, self.constant, size + 1)[1:] if self.constant.any() else np.zeros(size)
+        constant = totals(group + 1, self.constant, size + 1)[1:] if self.constant.any() else np.broadcast_to(0.0, size)
         return Sums(row[kept], self.column[kept], self.value[kept], constant)
 
     def total(self) -> Sums:
         """All the expressions added into one."""
-        kept = self.value != 0
-        row = np.zeros(np.count_nonzero(kept), dtype=np.int64)
-        return Sums(row, self.column[kept], self.value[kept], np.array([self.constant.sum()]))
+        kept = slice(None) if self.value.all() else self.value != 0
+        column, value = self.column[kept], self.value[kept]
+        return Sums(np.broadcast_to(np.int32(0), len(column)), column, value, np.array([self.constant.sum()]))
 
     def merged(self) -> Sums:
         """The same expressions with like terms combined, zeros dropped, and terms sorted by row and column."""
@@ -148,3 +157,7 @@ class Sums:
         terms = self.merged()
         extreme = np.where(terms.value > 0, upper[terms.column], lower[terms.column])
         return self.constant + totals(terms.row, terms.value * extreme, len(self))
+
+
+def _sum_of_constants(parts: list[Sums]) -> Floats:
+    return sum((part.constant for part in parts[1:] if part.constant.any()), parts[0].constant)

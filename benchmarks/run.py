@@ -1,0 +1,121 @@
+"""Runs the benchmarks, one process at a time, and prints Markdown tables.
+
+    python benchmarks/run.py                   everything, which takes a few hours
+    python benchmarks/run.py depots K5W10      some classes, each beside its hand-written Pyomo baseline
+    python benchmarks/run.py rounding growth   how close rounding comes to its bound; how time grows with size
+
+Run it with the Python in which ptpl is installed.
+"""
+
+import argparse
+import statistics
+import sys
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import growth
+from processes import Measured, baseline, make, ptpl_solve
+
+CLASSES = {
+    "networks": "tiny lanes100k lanes1m depots lots lots_large",
+    "stages": "K5W10 K10W10 K5W30 K10W100 WIDE LARGE",
+    "concave": "I2 D2 GEN2 GEN4 XL",
+    "deadlines": "j15 j50 j150 j500 j1500 spo200 designated2000 divisible1000 identical1000",
+    "policies": "cascade_20 cascade_74 cascade_242 diamond_free diamond_constant diamond_up_to_capacity",
+}
+FAMILY_OF = {name: family for family, names in CLASSES.items() for name in names.split()}
+ROUNDED = {"I": 6, "C": 6, "D": 3, "LTL": 5, "GEN": 5}
+
+
+def instances(family: str, name: str, seeds: Sequence[int]) -> Iterator[Path]:
+    for seed in seeds:
+        with TemporaryDirectory() as folder:
+            make(family, name, seed, Path(folder))
+            yield Path(folder)
+
+
+def print_row(*cells: object) -> None:
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def print_header(*cells: str) -> None:
+    print()
+    print_row(*cells)
+    print_row(*["---"] * len(cells))
+
+
+def described(run: Measured) -> str:
+    """The time of a proof, or else the plan that there was at the limit, with its gap."""
+    objective, bound = run.result["objective"], run.result["bound"]
+    if run.result["status"] == "optimal":
+        return f"{run.seconds:.2f} s"
+    if objective is None:
+        return "no plan"
+    return f"{objective:,.1f}" + ("" if bound is None else f" ({abs(objective - bound) / max(abs(objective), 1):.2%})")
+
+
+def disagree(ours: Measured, theirs: Measured) -> bool:
+    if not ours.result["status"] == theirs.result["status"] == "optimal":
+        return False
+    return bool(abs(ours.result["objective"] - theirs.result["objective"]) > 2e-4 * abs(theirs.result["objective"]))
+
+
+def compare(name: str, seeds: Sequence[int], limit: str) -> None:
+    family, options = FAMILY_OF[name], ("--time-limit", limit, "--gap", "1e-4")
+    pairs = [(ptpl_solve(at, *options), baseline(family, at, *options)) for at in instances(family, name, seeds)]
+    if any(disagree(*pair) for pair in pairs):
+        sys.exit(f"{name}: ptpl and the baseline prove different optima")
+    sides = list(zip(*pairs, strict=True))
+    speed = statistics.geometric_mean(theirs.seconds / ours.seconds for ours, theirs in pairs)
+    memory = " / ".join(f"{max(run.megabytes for run in side):,.0f}" for side in sides)
+    print_row(f"`{name}`", *("; ".join(map(described, side)) for side in sides), f"{speed:.1f}×", memory)
+
+
+def report_rounding(seeds: Sequence[int], limit: str) -> None:
+    print_header("classes", "instances", "proved optimal", "mean above the bound", "worst")
+    for prefix, count in ROUNDED.items():
+        folders = (at for number in range(1, count + 1) for at in instances("concave", f"{prefix}{number}", seeds))
+        results = [ptpl_solve(at, "--with", "rounding", "--time-limit", limit).result for at in folders]
+        excess = [result["objective"] / result["bound"] - 1 for result in results]
+        proved = sum(result["status"] == "optimal" for result in results)
+        print_row(f"{prefix}1–{count}", len(results), proved, f"{statistics.mean(excess):.3%}", f"{max(excess):.3%}")
+
+
+def report_growth() -> None:
+    print_header("model", "read and build, s", "write the result, s", "whole process, s", "MB")
+    for name, write in growth.MODELS.items():
+        runs = []
+        for tenths in (1, 10):
+            with TemporaryDirectory() as folder:
+                (Path(folder) / "model.ptpl").write_text(write(Path(folder), tenths), encoding="utf-8")
+                run = ptpl_solve(Path(folder), "-o", f"{folder}/plan")
+            seconds = run.result["seconds"]
+            runs.append(
+                (seconds["read"] + seconds["build"], run.seconds - seconds["total"], run.seconds, run.megabytes)
+            )
+        print_row(name, *(f"{small:.1f} → {large:.1f}" for small, large in zip(*runs, strict=True)))
+
+
+def main() -> None:
+    everything = [*FAMILY_OF, "rounding", "growth"]
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(everything))
+    parser.add_argument("--seeds", default="1,2,3")
+    parser.add_argument("--time-limit", default="60", metavar="SECONDS")
+    arguments = parser.parse_args()
+    names, seeds = arguments.names or everything, [int(seed) for seed in arguments.seeds.split(",")]
+    if unknown := set(names) - set(everything):
+        parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
+    if compared := [name for name in names if name in FAMILY_OF]:
+        print_header("class", "ptpl", "baseline", "speed", "MB, ptpl / baseline")
+    for name in compared:
+        compare(name, seeds, arguments.time_limit)
+    if "rounding" in names:
+        report_rounding(seeds, arguments.time_limit)
+    if "growth" in names:
+        report_growth()
+
+
+if __name__ == "__main__":
+    main()
