@@ -1,5 +1,8 @@
 """Connects the protocol's requests to their answers."""
 
+import os
+import sys
+
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
@@ -19,7 +22,9 @@ _documents = Documents(_server)
 
 
 def serve() -> None:
-    _server.start_io()
+    """pygls closes its stream on leaving, so it gets one of its own."""
+    with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as output:
+        _server.start_io(stdout=output)
 
 
 @_server.feature(types.TEXT_DOCUMENT_DID_OPEN)
