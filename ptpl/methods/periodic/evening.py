@@ -16,7 +16,9 @@ from ptpl.program.solution import Search, Solution
 
 Solver = Callable[[Program, Matrix, Search], Solution]
 
-_MOST_WHOLE_SHARES = 300  # in one group; a larger one only has its periods put in a good order
+_STAGE = "evening out the cycle"
+_ROUGHLY = BRIEFLY | {"mip_rel_gap": 0.05}
+_MOST_WHOLE_SHARES = 100  # in one group; a larger one is evened out period by period only
 
 
 def evened_out(period: Period, cycle: Cycle, solver: Solver) -> Floats:
@@ -55,7 +57,7 @@ def _evened(group: Period, cycle: Cycle, solver: Solver) -> Cycle:
     has_continuous = whole < len(group.split)
     if has_continuous and (found := _least_stray(group, plain, solver, whole=False)):
         return found
-    cycle = _in_good_order(group, cycle)
+    cycle = _period_by_period(group, cycle, solver) or cycle
     if whole * cycle.length <= _MOST_WHOLE_SHARES:
         cycle = _least_stray(group, cycle, solver, whole=True) or cycle
     return (has_continuous and _least_stray(group, cycle, solver, whole=False)) or cycle
@@ -65,16 +67,38 @@ def _least_stray(group: Period, cycle: Cycle, solver: Solver, *, whole: bool) ->
     copies = Copies(group, cycle.length)
     matrix = copies.evening_out(cycle, whole=whole)
     start = copies.values_of(cycle) if whole else None
-    found = solver(copies.program, matrix, Search("evening out the cycle", start, BRIEFLY))
+    found = solver(copies.program, matrix, Search(_STAGE, start, BRIEFLY))
     return None if found.values is None else cycle._replace(shares=copies.cycle_from(found.values).shares)
 
 
-def _in_good_order(group: Period, cycle: Cycle) -> Cycle:
-    """Periods may come in any order. Next is always the one that keeps the running totals nearest to even."""
-    shares = group.spread(cycle)[:, group.split]
-    excess = shares - shares.mean(axis=0)
-    left, order, ahead = list(range(cycle.length)), [], np.zeros(len(group.split))
-    while left:
-        order.append(left.pop(int(np.square(ahead + excess[left]).sum(axis=1).argmin())))
-        ahead += excess[order[-1]]
-    return cycle._replace(shares=shares[order])
+def _period_by_period(group: Period, cycle: Cycle, solver: Solver) -> Cycle | None:
+    """Each period in turn comes as near to even as leaves a rest whose totals keep the rules. That can dead-end."""
+    shares, rest = [], cycle.totals
+    for left in reversed(range(cycle.length)):
+        program = _next_period(group, cycle, rest, left)
+        found = solver(program, program.matrix(), Search(_STAGE, highs_options=_ROUGHLY))
+        if found.values is None:
+            return None
+        taken = found.values[: len(rest)]
+        shares.append(taken[group.split])
+        rest = np.where(group.once, rest, rest - taken)
+    return cycle._replace(shares=np.array(shares))
+
+
+def _next_period(group: Period, cycle: Cycle, rest: Floats, left: int) -> Program:
+    """Takes one period out of `rest`, which must then do for `left` more."""
+    program, matrix = Program(), group.matrix
+    lower, upper = rest.copy(), rest.copy()
+    lower[group.split], upper[group.split] = group.share_bounds(cycle.length)
+    taken = program.add_columns("taken", len(rest), lower=lower, upper=upper, integer=matrix.integer)
+    later = taken * np.where(group.once, left, -1.0) + np.where(group.once, 0.0, rest)
+    for name, values, periods in (("now", taken, 1), ("later", later, left)):
+        rows = (values[matrix.column] * matrix.value).summed(matrix.row, matrix.row_count)
+        for amounts, low, high in ((rows, matrix.row_lower, matrix.row_upper), (values, lower, upper)):
+            program.add_rows(
+                name, amounts, lower=low * periods if periods else 0, upper=high * periods if periods else 0
+            )
+    above, below = (program.add_columns(name, len(rest)) for name in ("above", "below"))
+    program.equal("stray", later + above - below, cycle.totals * np.where(group.once, left, left / cycle.length))
+    program.objective = (above + below).total()
+    return program

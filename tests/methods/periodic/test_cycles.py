@@ -207,11 +207,11 @@ def test_there_is_no_hint_where_a_cycle_gains_little_or_cannot_apply(text):
     assert "periodic" not in [note.code for note in outcome.notes]
 
 
-def test_a_group_too_large_to_search_is_put_in_a_good_order(monkeypatch):
+def test_a_group_too_large_to_search_is_evened_out_period_by_period(monkeypatch):
     monkeypatch.setattr("ptpl.methods.periodic.evening._MOST_WHOLE_SHARES", 0)
     text = "product box { integer: true }\n" + ROUTE.format(mill="cost: 1", shop="demand: 9, holding: 0", lane=TRUCKS)
     shipped = series(cycle_of(text), "flows")
-    assert all(abs(sum(shipped[:elapsed]) - 9 * elapsed) < 12 for elapsed in range(1, 5))
+    assert all(abs(sum(shipped[:elapsed]) - 9 * elapsed) <= 6 for elapsed in range(1, 5))
 
 
 def test_a_time_limit_that_has_passed_gives_no_plan():
