@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.coercion import as_name, as_whole
 from ptpl.elaborate.display import describe, show, wrong_type
-from ptpl.elaborate.equality import Distinct
 from ptpl.elaborate.linear import Amount
+from ptpl.elaborate.lookups import Distinct
 from ptpl.elaborate.namespace import ModuleValue
 from ptpl.elaborate.problems import already_reported
 from ptpl.elaborate.sheets import Row
@@ -56,7 +56,7 @@ def member(world: World, owner: Value, node: nodes.Member) -> Value:
     if thing.kind == "lane" and name in _LANE_MEMBERS:
         lanes, lane = world.lanes, thing.index
         if name == "mode":
-            return world.modes.texts[lanes.mode[lane]] if lanes.mode[lane] >= 0 else None
+            return world.modes.spelling(lanes.mode[lane]) if lanes.mode[lane] >= 0 else None
         return world.sites.thing((lanes.origin if name == "origin" else lanes.destination)[lane])
     world.reads += 1
     attribute = world.attributes[thing.kind].get(name)
@@ -102,10 +102,18 @@ def indexed(world: World, owner: Value, indices: Sequence[Value], node: nodes.In
             owner = owner.cell(index if isinstance(index, float) else as_name(index, written.span), node.span)
         elif isinstance(owner, Items):
             owner = owner.values[_position(world, owner, index, written.span)]
+        elif len(indices) == 1 and owner is not None and _is_by_period(world, node.owner):
+            _position(world, world.calendar.labels, index, written.span)
         else:
             message = f"{quoted(node.span.text)} looks into {describe(owner)}, which is not a list or a row"
             raise fail("wrong-type", message, node.span)
     return owner
+
+
+def _is_by_period(world: World, owner: nodes.Expression) -> bool:
+    """`Mill.capacity[t]` is meant for each period, whether the capacity was given as a list or as one value."""
+    name = owner.name.text if isinstance(owner, nodes.Member) else None
+    return world.calendar.span is not None and any(a.by_period and a.name == name for a in world.described)
 
 
 def _position(world: World, items: Items, index: Value, span: Span) -> int:

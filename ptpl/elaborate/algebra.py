@@ -16,9 +16,10 @@ from ptpl.elaborate.attributes import LARGEST
 from ptpl.elaborate.blocks import Options, compile_options, given_twice
 from ptpl.elaborate.coercion import as_name, as_number
 from ptpl.elaborate.display import show, wrong_type
-from ptpl.elaborate.equality import Distinct
+from ptpl.elaborate.equality import Comparison
 from ptpl.elaborate.expressions import Compiler
 from ptpl.elaborate.linear import Amount, Priced, Relation, numbered
+from ptpl.elaborate.lookups import Distinct
 from ptpl.elaborate.loops import Join
 from ptpl.elaborate.mentions import bare, steps
 from ptpl.elaborate.problems import too_deep
@@ -88,7 +89,7 @@ class Formulas:
             if join is None:
                 self._add_variable(node, outer, options(scope))
                 return Amount({Measure("var", first): 1.0})
-            family = VarFamily(node.name.text, first, len(join.names), Distinct())
+            family = VarFamily(node.name.text, first, len(join.names), Distinct(Comparison(compiler.world, node.span)))
             for inner in join.run(scope):
                 if family.elements.add(values := [inner[name] for name in join.names]):
                     self._add_variable(node, outer + values, options(inner))

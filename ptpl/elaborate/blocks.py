@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 from ptpl import limits
 from ptpl.diagnostics import Label, ModelError, Span, fail
 from ptpl.elaborate.attributes import AMOUNT, ANY, OPTIONS, Attribute, attributes_of
+from ptpl.elaborate.branches import branches, chosen
 from ptpl.elaborate.coercion import as_list, as_truth, in_range
 from ptpl.elaborate.display import describe
 from ptpl.elaborate.loops import Join
@@ -55,11 +56,11 @@ def _compile_entry(compiler: Compiler, entry: nodes.Entry, leaf: Callable[[Leaf]
 
         return repeat
     if isinstance(entry, nodes.IfEntries):
-        holds, then = compiler.condition(entry.condition), compile_entries(compiler, entry.then.entries, leaf)
-        rest = entry.otherwise
-        others = rest.entries if isinstance(rest, nodes.Block) else [rest] if rest else []
-        otherwise = compile_entries(compiler, others, leaf)
-        return lambda scope, target: (then if holds(scope) else otherwise)(scope, target)
+        chain = branches(entry)
+        cases = [(compiler.condition(b.condition), compile_entries(compiler, b.then.entries, leaf)) for b in chain]
+        rest = chain[-1].otherwise
+        otherwise = compile_entries(compiler, rest.entries if isinstance(rest, nodes.Block) else (), leaf)
+        return lambda scope, target: chosen(cases, otherwise, scope)(scope, target)
     return leaf(entry)
 
 

@@ -86,16 +86,17 @@ class Function(Described):
     enclosing: Scope
 
     def call(self, call: Call, values: Sequence[Value], named: Mapping[str, Value]) -> Value:
-        call.world.meter.spend(self.steps, call.span)
-        scope = self.enclosing | dict(zip(self.parameters, values, strict=False))
+        meter, running = call.world.meter, call.world.running
+        meter.spend(self.steps, call.node.span)
+        scope = self.enclosing.copy()
+        scope.update(zip(self.parameters, values))  # noqa: B905 (the count is checked next; `strict=` slows each call)
         if named or len(values) != len(self.parameters):
             self._check(call)
             scope.update(named)
-        if self in call.world.running:
-            raise fail("recursion", f"`{self.name}` calls itself", call.span, "functions cannot recurse; use a loop")
-        limits.CALL_DEPTH.check(len(call.world.running) + 1, call.span)
-        call.world.meter.count_call(len(call.world.running), call.span)
-        call.world.running.append(self)
+        if running:
+            self._check_depth(call)
+        meter.count_call(len(running), call.node.span)
+        running.append(self)
         try:
             if len(values) < len(self.parameters):
                 for name, default in list(self.parameters.items())[len(values) :]:
@@ -105,7 +106,12 @@ class Function(Described):
         except ModelError as error:
             raise self._seen_from(call, with_rows(error, scope)) from None
         finally:
-            call.world.running.pop()
+            running.pop()
+
+    def _check_depth(self, call: Call) -> None:
+        if self in call.world.running:
+            raise fail("recursion", f"`{self.name}` calls itself", call.span, "functions cannot recurse; use a loop")
+        limits.CALL_DEPTH.check(len(call.world.running) + 1, call.span)
 
     def _check(self, call: Call) -> None:
         names, given = list(self.parameters), len(call.spans)

@@ -1,5 +1,7 @@
 """A value as the type that its place needs, or an error that says what it is instead."""
 
+import math
+
 from ptpl.diagnostics import Span, fail
 from ptpl.elaborate.attributes import LARGEST, Range
 from ptpl.elaborate.display import wrong_type
@@ -22,6 +24,8 @@ def in_range(value: Value, allowed: Range, span: Span, subject: str) -> float:
     if allowed.holds(number):
         return float(number)
     help = "solvers cannot work with numbers of 1e15 or more; use larger units" if abs(number) > LARGEST else None
+    if math.isinf(number):
+        help = "to rule something out, leave it out; a value of `none` counts as not given"
     raise fail("out-of-range", f"{subject} must be {allowed.wording}, but is {number_text(number)}", span, help)
 
 

@@ -21,6 +21,7 @@ from ptpl.elaborate.namespace import Symbol
 from ptpl.elaborate.overrides import scenario_entries, scenario_name
 from ptpl.elaborate.problems import too_deep
 from ptpl.elaborate.statements import file_body
+from ptpl.elaborate.untaken import check_untaken
 from ptpl.files import Files
 from ptpl.model.model import AnyModel
 from ptpl.syntax import nodes
@@ -132,6 +133,7 @@ def _run(draft: Draft, parsed: Parsed, folder: Path | None) -> Elaboration:
         if not problems.has_errors:
             draft.overrides.check_options()
             draft.inputs.check_all_used()
+            check_untaken(draft.world, {run.source: run for run in draft.files_run}.values())
         with problems.recording():
             model = model_of(draft, module.source)
     except Abandoned as stop:

@@ -10,10 +10,12 @@ from ptpl import limits
 from ptpl.diagnostics import ModelError
 from ptpl.elaborate import access, operators
 from ptpl.elaborate.blocks import compile_tariff
+from ptpl.elaborate.branches import branches, chosen
 from ptpl.elaborate.coercion import as_list, as_text, as_truth
-from ptpl.elaborate.equality import contains
+from ptpl.elaborate.equality import Comparison
 from ptpl.elaborate.invocation import compile_call
 from ptpl.elaborate.linear import PLAN
+from ptpl.elaborate.lookups import contains
 from ptpl.elaborate.loops import Join
 from ptpl.elaborate.mentions import mentions, steps
 from ptpl.elaborate.namespace import Namespace
@@ -42,7 +44,7 @@ class Compiler:
 
     def condition(self, node: nodes.Expression) -> Callable[[Scope], bool]:
         code, span = self.quantity(node), node.span
-        return lambda scope: as_truth(code(scope), span)
+        return lambda scope: value if type(value := code(scope)) is bool else as_truth(value, span)
 
     def word(self, node: nodes.Expression, words: Collection[str] = ()) -> Code:
         """A bare name stands for itself, unless it is a local, or a param that holds text and is none of the words."""
@@ -90,13 +92,14 @@ class Compiler:
     def remembered(self, node: nodes.Expression, code: Code) -> Code:
         """Keeps the last value while nothing that it depends on changes, so that a loop repeats no costly work."""
         world, names = self.world, tuple(mentions(node))
+        unbound = [object()] * len(names)
         last: tuple[list[Value], Value, int | None] | None = None
 
         def recall(scope: Scope) -> Value:
             nonlocal last
             if PLAN.get() is not None:
                 return code(scope)
-            inputs = [scope.get(name, recall) for name in names]
+            inputs = list(map(scope.get, names, unbound))
             if last and last[2] in (None, world.revision) and all(map(operator.is_, inputs, last[0])):
                 world.reads += last[2] is not None
                 return last[1]
@@ -200,21 +203,26 @@ class Compiler:
             return lambda scope: operators.power(left(scope), right(scope), node)
         if node.operator == "..":
             return self.remembered(node, lambda scope: operators.whole_numbers(left(scope), right(scope), node, meter))
+        comparison = Comparison(self.world, node.span)
         if node.operator == "in":
-            return lambda scope: contains(as_list(right(scope), node.right.span), left(scope))
-        ordering = operators.ORDERINGS.get(node.operator)
+            return lambda scope: contains(as_list(right(scope), node.right.span), left(scope), comparison)
+        ordering, wants_equal = operators.ORDERINGS.get(node.operator), node.operator == "=="
 
         def compare(scope: Scope) -> Value:
             one, other = left(scope), right(scope)
             if ordering and isinstance(one, float) and isinstance(other, float):
                 return ordering(one, other)
-            return operators.compared(one, other, node, meter)
+            if not ordering and isinstance(one, str) and isinstance(other, str):
+                return comparison.equal(one, other) == wants_equal
+            return operators.compared(one, other, node, meter, comparison)
 
         return compare
 
     def _conditional(self, node: nodes.Conditional) -> Code:
-        holds, then, otherwise = self.condition(node.condition), self.compile(node.then), self.compile(node.otherwise)
-        return lambda scope: then(scope) if holds(scope) else otherwise(scope)
+        chain = branches(node)
+        cases = [(self.condition(branch.condition), self.compile(branch.then)) for branch in chain]
+        otherwise = self.compile(chain[-1].otherwise)
+        return lambda scope: chosen(cases, otherwise, scope)(scope)
 
     def _member(self, node: nodes.Member) -> Code:
         world, owner, name, span = self.world, self.compile(node.owner), node.name.text, node.span

@@ -12,12 +12,13 @@ from ptpl.elaborate import operators
 from ptpl.elaborate.calls import Call
 from ptpl.elaborate.coercion import as_list, as_number, as_whole
 from ptpl.elaborate.display import show
-from ptpl.elaborate.equality import Distinct
+from ptpl.elaborate.equality import Comparison, meant
 from ptpl.elaborate.linear import PLAN, Amount, not_linear
+from ptpl.elaborate.lookups import distinct
 from ptpl.elaborate.operators import NUMBER_TYPES, defined, undefined
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.tariffs import TariffValue, as_tariff, combined
-from ptpl.elaborate.values import CellText, Items, Value
+from ptpl.elaborate.values import DoubtfulText, Items, Value
 from ptpl.model.tariff import Least, Most, Tariff
 from ptpl.tables.names import quoted
 
@@ -49,21 +50,27 @@ def total(call: Call, *values: Value) -> Value:
 
 
 def least(call: Call, *values: Value) -> Value:
-    return _extreme(call, _spread(call, values), min, Least)
+    return _extreme(call, values, min, Least)
 
 
 def greatest(call: Call, *values: Value) -> Value:
-    return _extreme(call, _spread(call, values), max, Most)
+    return _extreme(call, values, max, Most)
 
 
 def _extreme(
-    call: Call, items: list[Any], pick: Callable[[list[Any]], Value], of_tariffs: Callable[[tuple[Tariff, ...]], Tariff]
+    call: Call, values: Sequence[Value], pick: Callable[[Any], Any], of_tariffs: Callable[[tuple[Tariff, ...]], Tariff]
 ) -> Value:
+    if NUMBER_TYPES.issuperset(map(type, values)) and len(values) > 1:
+        return pick(values)
+    items = _spread(call, values)
     if not items:
         raise fail("no-such-item", f"{quoted(call.span.text)} has no value: the list is empty", call.span)
     types = set(map(type, items))
-    if types <= NUMBER_TYPES or types <= {str, CellText}:
+    if types <= NUMBER_TYPES or types == {str}:
         return pick(items)
+    if DoubtfulText not in types and all(isinstance(item, str) for item in items):
+        by_meaning = {meant(item): item for item in reversed(items)}
+        return by_meaning[pick(list(by_meaning))]
     _check_items(call, items)
     if Amount in types and PLAN.get() is None:
         raise not_linear(call.span, "is not linear")
@@ -118,9 +125,9 @@ def remainder(call: Call, dividend: Value, divisor: Value) -> float:
 
 
 def unique(call: Call, value: Value) -> Items:
-    items, seen = as_list(value, call.spans[0]), Distinct()
+    items = as_list(value, call.spans[0])
     call.world.meter.spend(10 * items.size, call.span)
-    return Items.checked([item for item in items if seen.add((item,))], call.span)
+    return Items.checked(distinct(items, Comparison(call.world, call.span)), call.span)
 
 
 def only(call: Call, value: Value) -> Value:

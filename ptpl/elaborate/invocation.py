@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ptpl.diagnostics import Span, fail
@@ -9,7 +10,7 @@ from ptpl.elaborate import operators
 from ptpl.elaborate.builtins import BUILTINS
 from ptpl.elaborate.calls import Builtin, Call, Function
 from ptpl.elaborate.display import wrong_type
-from ptpl.elaborate.tariffs import TariffValue
+from ptpl.elaborate.tariffs import TariffValue, as_tariff
 from ptpl.elaborate.values import Code, Scope, Value
 from ptpl.syntax import nodes
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from ptpl.elaborate.expressions import Compiler
 
 _OVER_LISTS = ("sum", "min", "max", "unique")
+_NO_KEYWORDS: Mapping[str, Value] = {}
 
 
 def compile_call(compiler: Compiler, node: nodes.Call) -> Code:
@@ -25,20 +27,23 @@ def compile_call(compiler: Compiler, node: nodes.Call) -> Code:
     callee = _compile_callee(compiler, node.function)
     plain = [_compile_argument(compiler, name, argument) for argument in node.arguments if not argument.name]
     named = {arg.name.text: _compile_argument(compiler, name, arg) for arg in node.arguments if arg.name}
+    arguments = _in_turn(plain)
     checked: Value = None
 
     def invoke(scope: Scope) -> Value:
         nonlocal checked
         function = callee(scope)
-        values = [code(scope) for code in plain]
-        keywords = {key: code(scope) for key, code in named.items()} if named else {}
+        values = arguments(scope)
+        keywords = {key: code(scope) for key, code in named.items()} if named else _NO_KEYWORDS
         if type(function) is Builtin:
             if function is not checked:
                 function.check(call)
                 checked = function
-            return function.run(call, *values, **keywords)
+            return function.run(call, *values, **keywords) if keywords else function.run(call, *values)
         if type(function) is Function:
             return function.call(call, values, keywords)
+        if isinstance(function, float) and _stands_for_tariff(compiler, node.function):
+            function = as_tariff(function, node.function.span)
         if not isinstance(function, TariffValue):
             raise wrong_type("a function or a tariff", function, node.function.span)
         if len(values) != 1 or keywords:
@@ -47,6 +52,24 @@ def compile_call(compiler: Compiler, node: nodes.Call) -> Code:
         return operators.priced(function, values[0], call.spans[0], node.span)
 
     return compiler.remembered(node, invoke) if name in _OVER_LISTS and len(plain) == 1 else invoke
+
+
+def _stands_for_tariff(compiler: Compiler, callee: nodes.Expression) -> bool:
+    """A `tariff` or a thing's `cost` can be called even where it is a plain rate."""
+    if isinstance(callee, nodes.Member):
+        return callee.name.text == "cost"
+    symbol = compiler.namespace.symbols.get(callee.text) if isinstance(callee, nodes.Name) else None
+    return symbol is not None and symbol.kind == "tariff"
+
+
+def _in_turn(codes: Sequence[Code]) -> Callable[[Scope], Sequence[Value]]:
+    """Nearly every call has one or two arguments, which are evaluated much faster without a loop."""
+    match codes:
+        case [only]:
+            return lambda scope: (only(scope),)
+        case [first, second]:
+            return lambda scope: (first(scope), second(scope))
+    return lambda scope: [code(scope) for code in codes]
 
 
 def _call_site(compiler: Compiler, node: nodes.Call) -> Call:

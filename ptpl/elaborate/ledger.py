@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +32,8 @@ class Facts(NamedTuple):
 
     @classmethod
     def of(cls, facts: list[Fact]) -> Facts:
-        thing, product, period, number, *rest = np.array(facts, dtype=np.float64).reshape(-1, len(cls._fields)).T
+        flat = np.fromiter(chain.from_iterable(facts), np.float64, len(facts) * len(cls._fields))
+        thing, product, period, number, *rest = flat.reshape(-1, len(cls._fields)).T
         whole = [column.astype(np.int32) for column in (thing, product, period, *rest)]
         return cls(whole[0], whole[1], whole[2], number.copy(), whole[3], whole[4], whole[5])
 

@@ -9,16 +9,21 @@ from typing import TYPE_CHECKING
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.budget import Pace
 from ptpl.elaborate.coercion import as_list, as_truth
-from ptpl.elaborate.indexes import Equalities
+from ptpl.elaborate.indexes import Bounds, Equalities
 from ptpl.elaborate.mentions import bare, mentions, steps, walk
+from ptpl.elaborate.operators import ORDERINGS
 from ptpl.elaborate.problems import with_rows
-from ptpl.elaborate.values import Code, Items, Scope
+from ptpl.elaborate.values import Code, Items, Scope, Value
 from ptpl.syntax import nodes
 
 if TYPE_CHECKING:
     from ptpl.elaborate.expressions import Compiler
 
 _Test = tuple[Code, Span]
+
+
+_SHORT_LIST = 8
+_MIRRORED = {"==": "==", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
 @dataclass(eq=False)
@@ -30,9 +35,25 @@ class _Level:
     span: Span
     is_independent: bool
     equalities: Equalities
+    bounds: Bounds
     steps: int = 3
     tests: list[_Test] = field(default_factory=list)
-    other_tests: list[_Test] = field(default_factory=list)  # those that are not among the equalities
+    beyond_equalities: list[_Test] = field(default_factory=list)
+    beyond_bounds: list[_Test] = field(default_factory=list)
+
+    def candidates(self, items: Items, scope: Scope) -> tuple[Items | list[Value], list[_Test]]:
+        """The items that the indexes leave, and the tests that those have yet to pass."""
+        if items.length <= _SHORT_LIST or len(self.beyond_bounds) == len(self.tests):
+            return items, self.tests
+        positions = self.equalities.matching(items, scope) if self.equalities.keys else range(items.length)
+        if positions is None:
+            return items, self.tests
+        tests, values = self.beyond_equalities, items.values
+        if self.bounds.keys and len(positions) > _SHORT_LIST:
+            within = self.bounds.matching(items, scope, positions)
+            if within is not None:
+                positions, tests = within, self.beyond_bounds
+        return [values[at] for at in positions], tests
 
 
 class Join:
@@ -49,9 +70,8 @@ class Join:
             if name in self.names:
                 raise fail("declared-twice", f"this loop binds `{name}` twice", binding.name.span, "rename one")
             independent = mentions(items).isdisjoint(self.names)
-            self._levels.append(
-                _Level(name, compiler.compile(items), items.span, independent, Equalities(name, loop.span))
-            )
+            indexes = Equalities(self._world, name, loop.span), Bounds(self._world, name, loop.span)
+            self._levels.append(_Level(name, compiler.compile(items), items.span, independent, *indexes))
             self.names.append(name)
         self._terms: list[_Test] = []
         for term in _and_terms(loop.condition):
@@ -64,14 +84,18 @@ class Join:
         self._terms.append(test)
         level.tests.append(test)
         level.steps += steps(term)
-        if isinstance(term, nodes.Binary) and term.operator == "==":
-            for key, probe in ((term.left, term.right), (term.right, term.left)):
-                if mentions(key) == {level.name} and level.name not in mentions(probe):
-                    level.equalities.keys.append(compiler.compile(key))
-                    level.equalities.probes.append(compiler.compile(probe))
-                    level.equalities.members |= {node.name.text for node in walk(key) if isinstance(node, nodes.Member)}
-                    return
-        level.other_tests.append(test)
+        sign, key, probe = _key_and_probe(term, level.name) or (None, term, term)
+        if sign != "==":
+            level.beyond_equalities.append(test)
+        if sign is None:
+            level.beyond_bounds.append(test)
+            return
+        indexed = level.equalities if sign == "==" else level.bounds
+        indexed.keys.append(compiler.compile(key))
+        indexed.probes.append(compiler.compile(probe))
+        indexed.members |= {node.name.text for node in walk(key) if isinstance(node, nodes.Member)}
+        if sign != "==":
+            level.bounds.orderings.append(ORDERINGS[sign])
 
     def run(self, outer: Scope) -> Iterator[Scope]:
         """The scope of each pass. It is one dict, changed in place."""
@@ -82,15 +106,14 @@ class Join:
         *in doubt*: it goes on, and the innermost level tests every term in the written order."""
         level, meter = self._levels[depth], self._world.meter
         name, is_last = level.name, depth == len(self._levels) - 1
-        items = self._items(depth, scope, lists)
-        matches = level.equalities.matches(self._world, items, scope)
-        candidates, tests = (items, level.tests) if matches is None else (matches, level.other_tests)
+        candidates, tests = level.candidates(self._items(depth, scope, lists), scope)
         if in_doubt and is_last:
             tests = self._terms
         body_steps = self._body_steps if is_last else 20
-        meter.spend(len(candidates) * (level.steps + (0 if tests else body_steps)), self._span)
+        count = len(candidates)
+        meter.spend(count * (level.steps + (0 if tests else body_steps)), self._span)
         hidden = {name: scope[name]} if name in scope else {}
-        pace = Pace(meter, len(candidates), self._span) if len(candidates) > Pace.SHORT_LOOP else None
+        pace = Pace(meter, count, self._span) if count > Pace.SHORT_LOOP else None
         for done, scope[name] in enumerate(candidates):
             if pace and meter.left < pace.next_check:
                 pace.check(done)
@@ -134,6 +157,18 @@ def _passes(tests: list[_Test], scope: Scope) -> bool:
         if verdict is not True and (verdict is False or not as_truth(verdict, span)):
             return False
     return True
+
+
+def _key_and_probe(term: nodes.Expression, name: str) -> tuple[str, nodes.Expression, nodes.Expression] | None:
+    """A comparison as `key SIGN probe`, if one side mentions only this name and the other does not mention it."""
+    if isinstance(term, nodes.Binary) and term.operator in _MIRRORED:
+        for sign, key, probe in (
+            (term.operator, term.left, term.right),
+            (_MIRRORED[term.operator], term.right, term.left),
+        ):
+            if mentions(key) == {name} and name not in mentions(probe):
+                return sign, key, probe
+    return None
 
 
 def _and_terms(condition: nodes.Expression | None) -> list[nodes.Expression]:

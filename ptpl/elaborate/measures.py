@@ -20,7 +20,10 @@ _EARTH_RADIUS_KM = 6371.0088
 
 
 def _site(call: Call, value: Value, position: int = 0) -> int:
-    return call.world.find(call.world.sites, value, call.spans[position])
+    world = call.world
+    if type(value) is Thing and value.register is world.sites:
+        return value.index
+    return world.find(world.sites, value, call.spans[position])
 
 
 def _product(call: Call, value: Value) -> int:
@@ -54,9 +57,8 @@ def _asset(call: Call, value: Value) -> int:
 
 
 def distance(call: Call, first: Value, second: Value) -> float:
-    survey = call.world.survey
     one, other = _site(call, first), _site(call, second, 1)
-    (plane, globe), (other_plane, other_globe) = survey.location(one), survey.location(other)
+    (plane, globe), (other_plane, other_globe) = call.world.survey.locations(one, other)
     if plane and other_plane:
         return math.dist(plane, other_plane)
     if globe and other_globe:

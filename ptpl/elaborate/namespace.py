@@ -53,8 +53,10 @@ class Namespace:
             return builtin.value(world)
         if thing := world.thing_named(text):
             return thing
-        if may_be_thing and text in world.modes.numbers:
-            return text
+        if may_be_thing and (mode := world.modes.find(text)) is not None:
+            return world.modes.spelling(mode)
+        if may_be_thing and (period := world.calendar.find(text)) is not None:
+            return world.calendar.labels.values[period]
         raise self._unknown(name, may_be_thing)
 
     def used_early(self, name: str, span: Span) -> ModelError | None:

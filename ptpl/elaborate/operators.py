@@ -11,11 +11,10 @@ from ptpl import limits
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.budget import Meter
 from ptpl.elaborate.coercion import as_number, as_whole
-from ptpl.elaborate.display import wrong_type
-from ptpl.elaborate.equality import equal
+from ptpl.elaborate.equality import Comparison
 from ptpl.elaborate.linear import PLAN, Amount, Priced, Relation, Sense, not_linear
 from ptpl.elaborate.tariffs import TariffValue, as_tariff, combined
-from ptpl.elaborate.values import DoubtfulText, Items, Thing, Value
+from ptpl.elaborate.values import CellText, DoubtfulText, Items, Value
 from ptpl.model.tariff import Sum
 from ptpl.syntax import nodes
 from ptpl.tables import CellNumber
@@ -60,8 +59,9 @@ def total(operands: Sequence[Operand], span: Span, meter: Meter) -> Value:
     if Items in types:
         help = "write a loop: `[x + 1 for x in xs]` adds to each item, `[x for l in [xs, ys], x in l]` joins lists"
         raise fail("wrong-type", "lists cannot be added", span, help)
-    if types == {str}:
-        return joined([str(value) for value, _ in operands], span, meter)
+    texts = [value for value, _ in operands if isinstance(value, str)]
+    if len(texts) == len(operands) and DoubtfulText not in types:
+        return joined(texts, span, meter)
     result = Amount({})
     for value, where in operands:
         if isinstance(value, Amount):
@@ -73,11 +73,13 @@ def total(operands: Sequence[Operand], span: Span, meter: Meter) -> Value:
 
 
 def joined(texts: Sequence[str], span: Span, meter: Meter) -> str:
+    """Text made from a cell's is matched like a cell's: `"Hub {row.zone}"` finds `Hub North` by `north`."""
     length = sum(map(len, texts))
     if length > 50:
         limits.TEXT_LENGTH.check(length, span)
         meter.spend(length // 2, span)
-    return "".join(texts)
+    text = "".join(texts)
+    return CellText(text) if any(isinstance(part, CellText) for part in texts) else text
 
 
 def multiplied(left: Operand, right: Operand, span: Span, meter: Meter) -> Value:
@@ -127,7 +129,7 @@ def whole_numbers(left: Value, right: Value, node: nodes.Binary, meter: Meter) -
     return Items(list(map(float, range(first, last + 1))))
 
 
-def compared(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Value:
+def compared(left: Value, right: Value, node: nodes.Binary, meter: Meter, comparison: Comparison) -> Value:
     """`==`, `!=`, `<`, `<=`, `>` or `>=`."""
     sign = node.operator
     if (isinstance(left, Amount) or isinstance(right, Amount)) and left is not None and right is not None:
@@ -138,16 +140,11 @@ def compared(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Val
         left, right = as_number(left, node.left.span), as_number(right, node.right.span)
     if sign in ORDERINGS:
         if isinstance(left, str) and isinstance(right, str) and DoubtfulText not in (type(left), type(right)):
-            return ORDERINGS[sign](left, right)
+            return ORDERINGS[sign](*comparison.in_order(left, right))
         return ORDERINGS[sign](as_number(left, node.left.span), as_number(right, node.right.span))
     if isinstance(left, Items):
         meter.spend(3 * left.size, node.span)
-    if equal(left, right):
-        return sign == "=="
-    for value, other, side in ((left, right, node.left), (right, left, node.right)):
-        if type(value) is DoubtfulText and not isinstance(other, DoubtfulText | Thing | None):
-            raise wrong_type("clear", value, side.span)
-    return sign == "!="
+    return comparison.equal(left, right) == (sign == "==")
 
 
 def related(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Relation:

@@ -11,10 +11,11 @@ from ptpl.elaborate.attributes import ANY, COUNT
 from ptpl.elaborate.coercion import as_name, in_range
 from ptpl.elaborate.display import show, wrong_type
 from ptpl.elaborate.problems import Problems, already_reported
-from ptpl.elaborate.registers import Names
-from ptpl.elaborate.values import DoubtfulText, Items, Value, number_text, plain_number
+from ptpl.elaborate.registers import Words
+from ptpl.elaborate.values import CellText, DateLabel, DoubtfulText, Items, Value, number_text, plain_number
 from ptpl.model.network import Horizon
-from ptpl.tables.names import quoted
+from ptpl.tables.dates import iso_dates
+from ptpl.tables.names import fold, quoted
 from ptpl.wording import listed
 
 
@@ -25,7 +26,8 @@ class Calendar:
         self._problems = problems
         self.span: Span | None = None
         self.labels = Items([])
-        self._names = Names()
+        self.names = Words()
+        self._by_date: dict[str, int] = {}
         self._by_number: dict[float, int] = {}
 
     def __len__(self) -> int:
@@ -35,9 +37,11 @@ class Calendar:
         labels = _labels(value, span)
         for label in labels:
             name = as_name(label, span)
-            if self._names.find(name) is not None:
+            if self.find(name) is not None:
                 raise fail("declared-twice", f"the period {quoted(name)} is listed twice", span)
-            self._names.add(name)
+            position = self.names.add(name)
+            if isinstance(label, DateLabel):
+                self._by_date[label.iso] = position
         numbers = labels if isinstance(labels[0], float) else range(1, len(labels) + 1)
         self._by_number = {float(number): position for position, number in enumerate(numbers)}
         self.labels, self.span = Items(labels), statement
@@ -53,10 +57,11 @@ class Calendar:
             raise fail("no-periods", f"{what}, but no periods have been declared", span, "put `periods …` above this")
 
     def name(self, position: int) -> str | None:
-        return self._names.texts[position]
+        return self.names.texts[position]
 
     def find(self, label: str) -> int | None:
-        return self._names.find(label)
+        position = self.names.find(label)
+        return self._by_date.get(fold(label)) if position is None and self._by_date else position
 
     def position(self, value: Value, span: Span, subject: str | None = None) -> int:
         self.require(f"{subject or quoted(span.text)} names a period", span)
@@ -102,7 +107,7 @@ class Calendar:
         if isinstance(value, DoubtfulText):
             return wrong_type("a period", value, span, subject)
         name = as_name(value, span)
-        help = self._problems.suggest(name, self._names.numbers, span) if isinstance(value, str) else None
+        help = self._problems.suggest(name, self.names.numbers, span) if isinstance(value, str) else None
         return fail("unknown-period", f"there is no period {quoted(name)}", span, help or self.summary)
 
 
@@ -116,4 +121,17 @@ def _labels(value: Value, span: Span) -> list[float] | list[str]:
         raise fail("no-such-item", "the list of periods is empty", span)
     if all(isinstance(label, float) for label in value):
         return [in_range(label, ANY, span, "a period's label") for label in value]
-    return [str(as_name(label, span, "a period's label")) for label in value]
+    texts = [_text_label(label, span) for label in value]
+    dates = iso_dates(texts)
+    return [_date_label(text, dates[text]) if text in dates else text for text in texts]
+
+
+def _text_label(label: Value, span: Span) -> str:
+    name = as_name(label, span, "a period's label")
+    return CellText(name) if isinstance(name, CellText) else str(name)
+
+
+def _date_label(text: str, iso: str) -> DateLabel:
+    label = DateLabel(text)
+    label.iso = iso
+    return label

@@ -18,7 +18,8 @@ from ptpl.model.columns import Origins, Place
 from ptpl.tables import fold
 
 _AMBIGUOUS = -1
-_SITE_BITS = limits.NAMES.most.bit_length()
+_RADIX = limits.NAMES.most | 1
+"""Odd, since with a power of two the keys of all lanes to one site would collide in a dict."""
 
 
 def as_array(column: array[int]) -> Ints:
@@ -43,18 +44,47 @@ class Names:
         return self.find_loosely(name) if number is None and isinstance(name, CellText) else number
 
     def find_loosely(self, name: str) -> int | None:
+        number = self._by_fold().get(fold(name), _AMBIGUOUS)
+        return None if number == _AMBIGUOUS else number
+
+    def has_namesakes(self, folded: str) -> bool:
+        """Whether several of the names fold to this."""
+        return self._by_fold().get(folded) == _AMBIGUOUS
+
+    def _by_fold(self) -> dict[str, int]:
         for number in range(self._folded_count, len(self.texts)):
             if (text := self.texts[number]) is not None:
                 key = fold(text)
                 self._folded[key] = _AMBIGUOUS if key in self._folded else number
         self._folded_count = len(self.texts)
-        number = self._folded.get(fold(name), _AMBIGUOUS)
-        return None if number == _AMBIGUOUS else number
+        return self._folded
 
     def add(self, name: str) -> int:
         self.numbers[str(name)] = len(self.texts)
         self.texts.append(str(name))
         return len(self.texts) - 1
+
+
+class Words(Names):
+    """Modes or periods' labels. One that a cell happened to bring in is found however the model spells it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._spellings: list[str] = []
+
+    def find(self, name: str) -> int | None:
+        number = super().find(name)
+        if number is not None or isinstance(name, CellText):
+            return number
+        number = self.find_loosely(name)
+        return number if number is not None and isinstance(self._spellings[number], CellText) else None
+
+    def add(self, name: str) -> int:
+        self._spellings.append(name)
+        return super().add(name)
+
+    def spelling(self, number: int) -> str:
+        return self._spellings[number]
 
 
 class Register:
@@ -180,9 +210,10 @@ class Lanes(Register):
         lane = self._single.get(key)
         if lane is not None:
             return lane
-        at = self._sorted_keys.searchsorted(key) if len(self._sorted_keys) else 0
-        if at < len(self._sorted_keys) and self._sorted_keys[at] == key:
-            return int(self._sorted_lanes[at])
+        if self._sorted_keys.size:
+            at = self._sorted_keys.searchsorted(key)
+            if at < self._sorted_keys.size and self._sorted_keys[at] == key:
+                return int(self._sorted_lanes[at])
         self.origin.append(origin)
         self.destination.append(destination)
         self.mode.append(mode)
@@ -220,7 +251,7 @@ class Lanes(Register):
 
 
 def _lane_key(origin: Any, destination: Any, mode: Any) -> Any:
-    return (((mode + 1) << _SITE_BITS | origin) << _SITE_BITS) | destination
+    return ((mode + 1) * _RADIX + origin) * _RADIX + destination
 
 
 def _distinct(keys: Ints) -> tuple[Ints, Ints, Ints]:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.display import show
-from ptpl.elaborate.values import CellText, Described, DoubtfulText, Items, No, Value, Yes
+from ptpl.elaborate.values import CellText, DateLabel, Described, DoubtfulText, Items, No, Value, Yes
 from ptpl.tables import Table, TableColumn, UnusableCell
 from ptpl.tables.names import quoted
 from ptpl.wording import did_you_mean, listed
@@ -34,6 +34,8 @@ class Sheet:
         if key not in self._cells:
             column = self.table.columns.get(key) if isinstance(key, str) else None
             column = column or self.table.column_for(key)
+            if column is None and isinstance(key, DateLabel):
+                column = self.table.column_for(key.iso)
             if column is None:
                 raise self._no_column(key, span)
             values = distinct_values(column)

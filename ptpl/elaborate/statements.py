@@ -11,6 +11,7 @@ from typing import Any
 from ptpl import limits
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate import declarations, definitions, directives
+from ptpl.elaborate.branches import branches, chosen
 from ptpl.elaborate.coercion import as_name
 from ptpl.elaborate.draft import Frame
 from ptpl.elaborate.expressions import Compiler
@@ -80,7 +81,9 @@ def _note_names(frame: Frame, statements: Sequence[nodes.Statement]) -> None:
 
 def _params_under(branch: nodes.Statement | nodes.Body | None) -> list[nodes.Param]:
     if isinstance(branch, nodes.If):
-        return _params_under(branch.then) + _params_under(branch.otherwise)
+        chain = branches(branch)
+        bodies = [*(link.then for link in chain), chain[-1].otherwise]
+        return [param for body in bodies for param in _params_under(body)]
     if isinstance(branch, nodes.Body):
         return [param for statement in branch.statements for param in _params_under(statement)]
     return [branch] if isinstance(branch, nodes.Param) else []
@@ -125,11 +128,11 @@ def _compile_for(frame: Frame, node: nodes.For) -> Step:
 
 
 def _compile_if(frame: Frame, node: nodes.If) -> Step:
-    rest = node.otherwise
-    others = rest.statements if isinstance(rest, nodes.Body) else [rest] if rest else []
-    holds = frame.compiler.condition(node.condition)
-    then, otherwise = Body(frame, node.then.statements), Body(frame, others)
-    return lambda scope: (then if holds(scope) else otherwise).run(scope)
+    chain = branches(node)
+    cases = [(frame.compiler.condition(branch.condition), Body(frame, branch.then.statements)) for branch in chain]
+    rest = chain[-1].otherwise
+    otherwise = Body(frame, rest.statements if isinstance(rest, nodes.Body) else ())
+    return lambda scope: chosen(cases, otherwise, scope).run(scope)
 
 
 def _entered(frame: Frame, path: Path, verb: str, span: Span) -> Frame:

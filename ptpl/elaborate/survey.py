@@ -29,14 +29,16 @@ class Survey:
         self._ordered: dict[tuple[int, int, int], float] = {}
         self._ordered_at = -1
 
-    def location(self, site: int) -> Location:
+    def locations(self, one: int, other: int) -> tuple[Location, Location]:
         world, writes = self._world, self._world.storage.writes
         world.reads += 1
         if self._located_at != (revision := writes["x"] + writes["y"] + writes["lat"] + writes["lon"]):
             self._locations, self._located_at = {}, revision
-        if site not in self._locations:
-            self._locations[site] = self._locate(site)
-        return self._locations[site]
+        known = self._locations
+        return (
+            known.get(one) or known.setdefault(one, self._locate(one)),
+            known.get(other) or known.setdefault(other, self._locate(other)),
+        )
 
     def _locate(self, site: int) -> Location:
         world = self._world

@@ -58,6 +58,12 @@ class DoubtfulText(CellText):
     reason: str
 
 
+class DateLabel(str):
+    """A period's label that is a date, such as `01/02/2027` where the other labels show that the day comes first."""
+
+    iso: str
+
+
 class Items:
     """A list: the first `length` of `values`.
 
@@ -79,6 +85,8 @@ class Items:
     def checked(cls, values: list[Value], span: Span | None) -> Items:
         """A list that may hold lists, whose items then count towards its own limits."""
         items = cls(values)
+        if Items not in map(type, values) and items.size <= limits.LIST_LENGTH.most:
+            return items
         for inner in [value for value in values if type(value) is Items]:
             items.size += inner.size
             items.depth = max(items.depth, inner.depth + 1)

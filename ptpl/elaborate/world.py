@@ -12,7 +12,7 @@ from ptpl.elaborate.coercion import as_name
 from ptpl.elaborate.display import wrong_type
 from ptpl.elaborate.periods import Calendar
 from ptpl.elaborate.problems import Problems, already_reported
-from ptpl.elaborate.registers import Lanes, Names, Register
+from ptpl.elaborate.registers import Lanes, Register, Words
 from ptpl.elaborate.storage import Storage
 from ptpl.elaborate.survey import Survey
 from ptpl.elaborate.values import Thing, Value
@@ -21,6 +21,7 @@ from ptpl.tables.names import quoted
 from ptpl.wording import listed
 
 NAMED_KINDS = frozenset({*SITES, "product", "order"})
+_SUPPLIER = SITES.index("supplier")
 
 
 class World:
@@ -31,7 +32,7 @@ class World:
         self.calendar = Calendar(self.problems)
         self.storage = Storage(self)
         self.survey = Survey(self)
-        self.modes = Names()
+        self.modes = Words()
         self.sites = Register("site", SITES)
         self.products = Register("product", ("product",))
         self.orders = Register("order", ("order",))
@@ -62,7 +63,7 @@ class World:
     def revision_of(self, names: Iterable[str]) -> int:
         """Rises whenever one of these attributes is given to anything."""
         self.reads += 1
-        return sum(self.storage.writes.get(name, 0) for name in names)
+        return sum(map(self.storage.writes.__getitem__, names))
 
     def may_lack(self, name: str, kinds: Iterable[str] = NAMED_KINDS) -> bool:
         """Whether an earlier mistake may be why nothing has this name."""
@@ -77,6 +78,11 @@ class World:
             if (index := register.find(name)) is not None:
                 return register.thing(index)
         return None
+
+    def has_namesakes(self, folded: str) -> bool:
+        """Whether several declared things have this name but for its case, so that each spelling means its own."""
+        declared = (self.sites.names, self.products.names, self.orders.names, self.modes, self.calendar.names)
+        return any(names.has_namesakes(folded) for names in declared)
 
     def find(self, register: Register, value: Value, span: Span, subject: str | None = None) -> int:
         """The site or product that a value is, or names."""
@@ -139,7 +145,7 @@ class World:
     def impossible_lane(self, origin: int, destination: int, span: Span) -> ModelError | None:
         if origin == destination:
             return fail("bad-lane", f"this lane starts and ends at `{self.sites.name(origin)}`", span)
-        if self.sites.kind_of(destination) == "supplier":
+        if self.sites.kind[destination] == _SUPPLIER:
             message = f"a lane cannot end at {self.sites.describe(destination)}"
             return fail(
                 "bad-lane", message, span, "suppliers only send; to take in goods, make it a `pc` or `warehouse`"

@@ -18,9 +18,12 @@ from ptpl.tables.number_format import ColumnFormat, FileFormat
 MERGED = "(merged)"
 """The text of a cell that a merged block covers."""
 
+UNCALCULATED = " (no value)"
+"""Follows a workbook's formula that has no stored value. Any other cell that starts with `=` is plain text."""
+
 _YES = "true t yes y 1 1.0 x on ✓ ✔ ja j wahr oui vrai sí si verdadero sim verdadeiro vero waar tak"
 _NO = "false f no n 0 0.0 off ✗ ✘ nein falsch non faux falso não nao nee onwaar nej nie"
-_FLAGS = dict.fromkeys(_YES.split(" "), 1) | dict.fromkeys(_NO.split(" "), 0)
+FLAGS = dict.fromkeys(_YES.split(" "), 1) | dict.fromkeys(_NO.split(" "), 0)
 _TRUTH = {"true": True, "false": False}
 _ERROR_VALUE = re.compile(r"#(?:N/A|NV|[A-Z¡¿/0_]+[!?]|GETTING_DATA|#{2,})|Err:[0-9]{3}")
 
@@ -85,7 +88,7 @@ class TableColumn:
 
     def flags(self) -> Ints:
         """For each distinct text: 1 for yes, 0 for no, -1 for a blank or anything else."""
-        return np.array([_FLAGS.get(text.casefold(), -1) for text in self.texts], dtype=np.int8)
+        return np.array([FLAGS.get(text.casefold(), -1) for text in self.texts], dtype=np.int8)
 
     def problem(self, code: int) -> str | None:
         """Why a distinct text cannot be used, if there is more to say than that it is not a number."""
@@ -96,7 +99,7 @@ class TableColumn:
         if not text:
             return None
         if reason := _missing_value(text):
-            return UnusableCell(text, reason)
+            return UnusableCell(text.removesuffix(UNCALCULATED), reason)
         if reason := self._format.reading.problems.get(code) or (date_problem(text) if text[0].isdigit() else None):
             return UnusableCell(text, reason, is_name=True)
         return _TRUTH.get(text.lower(), text)
@@ -117,7 +120,7 @@ class DoubtfulColumn(TableColumn):
 def _missing_value(text: str) -> str | None:
     if text == MERGED:
         return "the cell is merged with its neighbour and has no value of its own; unmerge them and fill in each"
-    if text[0] == "=" and len(text) > 1:
+    if text[0] == "=" and text.endswith(UNCALCULATED):
         return "the formula has no stored value; open the file in a spreadsheet program and save it"
     if _ERROR_VALUE.fullmatch(text):
         return "that is an Excel error value; mend its formula, or type the value"

@@ -10,6 +10,7 @@ _MONTHS = {
     spelling: number for number, name in enumerate(_MONTH_NAMES.split(" "), start=1) for spelling in (name, name[:3])
 } | {"sept": 9}
 
+_LONGEST = 80
 _MIDNIGHT = r"(?:,?[ T](?:0?0:00(?::00(?:\.0+)?)?(?:Z|\+00:00)?|12:00(?::00)?\sAM))?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -31,7 +32,9 @@ _SPELLINGS = [
 
 def date_readings(text: str) -> tuple[str | None, str | None]:
     """The ISO date that a text names if the day comes first, and if the month does; None where it names none."""
-    for spelling in _SPELLINGS if _DAY_AND_YEAR.search(text) else ():
+    if len(text) > _LONGEST or text.replace(".", "", 1).isdigit() or not _DAY_AND_YEAR.search(text):
+        return None, None
+    for spelling in _SPELLINGS:
         if parts := spelling.fullmatch(text):
             if "one" in spelling.groupindex:
                 year, one, other = parts.group("year", "one", "other")

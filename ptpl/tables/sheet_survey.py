@@ -10,6 +10,7 @@ from typing import IO
 from xml.parsers import expat
 
 from ptpl.limits import TABLE_CELLS
+from ptpl.tables.column import UNCALCULATED
 
 
 def walk_xml(stream: IO[bytes], on_tag: Callable[[str, dict[str, str]], None], on_text: Callable[[str], None]) -> None:
@@ -95,14 +96,15 @@ class SheetSurvey:
             return
         if self._row < 1:
             raise ValueError("a cell stands above the first row")
-        self.rows, self.columns = max(self.rows, self._row), max(self.columns, self._column)
+        if self._row > self.rows or self._column > self.columns:
+            self.rows, self.columns = max(self.rows, self._row), max(self.columns, self._column)
         value = "".join(self._parts.get("v", ())).strip()
         if self._type == "s" and value:
             self.characters += self._text_lengths[int(value)]
         elif self._type == "e":
             self.lost.setdefault(self._row, {})[self._column] = value or "#VALUE!"
         elif "f" in self._parts:
-            self._end_formula("=" + ("".join(self._parts["f"]).strip() or "..."), value)
+            self._end_formula("=" + ("".join(self._parts["f"]).strip() or "...") + UNCALCULATED, value)
         self._parts = {}
 
     def _end_formula(self, formula: str, value: str) -> None:

@@ -120,7 +120,7 @@ def test_two_currencies_are_not_added_up():
     assert "both $ and €" in euros.reason
 
 
-@pytest.mark.parametrize("text", ["#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#####", "=B2*2"])
+@pytest.mark.parametrize("text", ["#N/A", "#DIV/0!", "#NAME?", "#WERT!", "#####"])
 def test_an_error_value_is_neither_number_nor_name(text):
     cells = read(f"x\n{text}\n").columns["x"]
     assert cells.values == [UnusableCell(text, cells.problem(0), is_name=False)]

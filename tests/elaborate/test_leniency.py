@@ -1,0 +1,35 @@
+import pytest
+
+from tests.support import errors_of, model_from
+
+SITES = 'periods ["Jan", "Feb"]\nsupplier Mill { capacity: 20 }\ncustomer Shop\n'
+
+
+@pytest.mark.parametrize(
+    ("before", "expression", "value"),
+    [
+        ("tariff flat = 2", "flat(5)", 10),
+        ("supplier Mill { cost: 3 }", "Mill.cost(5)", 15),
+        ("", 'Mill.capacity["Feb"] + Mill.capacity[1]', 40),
+        ("", "index(Feb)", 2),
+    ],
+)
+def test_what_a_planner_would_expect_works(before, expression, value):
+    assert model_from(f"{SITES}{before}\nparam answer = {expression}").about.params["answer"] == value
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("param rate = 2\nparam a = rate(5)", "wrong-type"),
+        ("param a = Mill.capacity[3]", "no-such-item"),
+        ("if false { lane Mill -> Shop { capcity: 3 } }", "unknown-attribute"),
+        ("for i in [] { default pc { product p { if true { fixd: 3 } } } }", "unknown-attribute"),
+    ],
+)
+def test_what_is_no_less_a_mistake(text, code):
+    assert [found.code for found in errors_of(SITES + text)] == [code]
+
+
+def test_an_untaken_branch_may_use_a_field_of_its_own():
+    assert not len(model_from(SITES + "if false { field co2, lane Mill -> Shop { co2: 3 } }").network.lanes.origin)
