@@ -25,14 +25,14 @@ def command(
       ptpl explain model.ptpl --scenario peak --json
     """
     model = options.load_model(path, settings, scenario)
-    from ptpl.report.explanation.facts import explain
+    from ptpl.explain.facts import explain
 
     facts, errors = explain(model)
     diagnostics, exit_code = [*model.about.notes, *errors], ExitCode.MODEL if errors else ExitCode.OK
     print_diagnostics(diagnostics)
     if as_json:
         return JsonReply({**facts, "diagnostics": [*map(diagnostic_row, diagnostics)]}, exit_code)
-    from ptpl.report.explanation.view import blocks
+    from ptpl.explain.view import blocks
     from ptpl.report.terminal.blocks import show
 
     show(blocks(facts, whole=whole), whole=True)
