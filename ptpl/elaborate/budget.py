@@ -50,7 +50,7 @@ class Pace:
 
     SHORT_LOOP = 50
     _OVERSHOOT = 20
-    _STRETCHES = 4
+    _STRETCHES = 3
 
     def __init__(self, meter: Meter, passes: int, span: Span) -> None:
         self._meter, self._passes, self._span = meter, passes, span

@@ -11,6 +11,7 @@ from ptpl.elaborate.algebra import Formulas
 from ptpl.elaborate.blocks import Options, given_twice
 from ptpl.elaborate.expressions import Compiler
 from ptpl.elaborate.inputs import Inputs
+from ptpl.elaborate.loops import Join
 from ptpl.elaborate.namespace import ModuleValue, Namespace
 from ptpl.elaborate.overrides import Overrides
 from ptpl.elaborate.recipes import Recipes
@@ -77,6 +78,7 @@ class Frame:
     folder: Path
     files: Mapping[str, str] = field(default_factory=dict)  # from identity to name
     loop_names: tuple[str, ...] = ()
+    loop: Join | None = None  # the one in whose every pass the statement runs
 
     @property
     def world(self) -> World:

@@ -57,9 +57,12 @@ class _Level:
 
 
 class Join:
-    """A compiled loop. Each pass costs `body_steps` besides its tests."""
+    """A compiled loop. Each pass costs `body_steps` besides its tests, and the loop is sure to be run `runs` times."""
 
-    def __init__(self, compiler: Compiler, loop: nodes.Loop, body_steps: int) -> None:
+    def __init__(self, compiler: Compiler, loop: nodes.Loop, body_steps: int, runs: int = 1) -> None:
+        self._runs = runs
+        self.sure_passes = 1
+        """Over all its runs, as far as the first shows; 1 if a `where` or a dependent list leaves that open."""
         self._world = compiler.world
         self._span = loop.span
         self._body_steps = body_steps
@@ -139,16 +142,18 @@ class Join:
         if depth not in lists or not level.is_independent:
             is_first_time = depth not in lists
             lists[depth] = as_list(level.items(scope), level.span)
-            if is_first_time and depth and not self._terms:
+            if is_first_time and not self._terms:
                 self._foresee(lists)
         return lists[depth]
 
     def _foresee(self, lists: dict[int, Items]) -> None:
         """Refuses at once a plain product of lists that would run out of steps."""
-        passes = 1
+        passes = self._runs
         for depth, items in lists.items():
-            passes *= len(items) if self._levels[depth].is_independent else 0
+            passes *= items.length if self._levels[depth].is_independent else 0
         self._world.meter.foresee(passes * self._body_steps, self._span)
+        if len(lists) == len(self._levels):
+            self.sure_passes, self._runs = max(passes, 1), 1
 
 
 def _passes(tests: list[_Test], scope: Scope) -> bool:

@@ -125,7 +125,7 @@ def power(left: Value, right: Value, node: nodes.Binary) -> float:
 def whole_numbers(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Items:
     first, last = as_whole(left, node.left.span), as_whole(right, node.right.span)
     limits.LIST_LENGTH.check(last - first + 1, node.span)
-    meter.spend(4 * max(last - first, 0), node.span)
+    meter.spend(_STEPS_PER_TERM * max(last - first, 0), node.span)
     return Items(list(map(float, range(first, last + 1))))
 
 

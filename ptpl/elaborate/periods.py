@@ -18,6 +18,8 @@ from ptpl.tables.dates import iso_dates
 from ptpl.tables.names import fold, quoted
 from ptpl.wording import listed
 
+_DATE_SERIALS = range(30_000, 80_000)
+
 
 class Calendar:
     """Labels are all numbers or all text. Where they are text, a number stands for a position, counted from 1."""
@@ -108,6 +110,8 @@ class Calendar:
             return wrong_type("a period", value, span, subject)
         name = as_name(value, span)
         help = self._problems.suggest(name, self.names.numbers, span) if isinstance(value, str) else None
+        if self._by_date and isinstance(value, float) and value in _DATE_SERIALS:
+            help = "this may be a spreadsheet's number for a date; format its column as dates, and save it again"
         return fail("unknown-period", f"there is no period {quoted(name)}", span, help or self.summary)
 
 

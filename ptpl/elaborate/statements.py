@@ -12,13 +12,14 @@ from ptpl import limits
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate import declarations, definitions, directives
 from ptpl.elaborate.branches import branches, chosen
+from ptpl.elaborate.builtins import BUILTINS
 from ptpl.elaborate.coercion import as_name
 from ptpl.elaborate.draft import Frame
 from ptpl.elaborate.expressions import Compiler
 from ptpl.elaborate.inputs import Parsed, identity
 from ptpl.elaborate.loops import Join
 from ptpl.elaborate.losses import first_word, lose
-from ptpl.elaborate.mentions import steps
+from ptpl.elaborate.mentions import mentions, steps
 from ptpl.elaborate.namespace import ModuleValue, Namespace
 from ptpl.elaborate.problems import already_reported, too_deep
 from ptpl.elaborate.values import Scope, Step
@@ -112,9 +113,17 @@ def _check_place(frame: Frame, statement: nodes.Statement) -> None:
 _KINDS_NOT_WITH_POLICY = ("warehouse", "product", "order", "recipe")
 
 
+def _sure_runs(frame: Frame, loop: nodes.Loop) -> int:
+    """How often a loop is sure to run over lists that are no shorter, which holds if they hang on no local name."""
+    namespace = frame.compiler.namespace
+    is_steady = all(name in namespace.values or name in BUILTINS for name in mentions(loop))
+    return frame.loop.sure_passes if frame.loop and is_steady and mentions(loop).isdisjoint(frame.loop_names) else 1
+
+
 def _compile_for(frame: Frame, node: nodes.For) -> Step:
-    join, problems = Join(frame.compiler, node.loop, steps(node.body)), frame.world.problems
-    body = Body(replace(frame, loop_names=(*frame.loop_names, *join.names)), node.body.statements)
+    problems = frame.world.problems
+    join = Join(frame.compiler, node.loop, steps(node.body), _sure_runs(frame, node.loop))
+    body = Body(replace(frame, loop_names=(*frame.loop_names, *join.names), loop=join), node.body.statements)
     binds = any(isinstance(s, (*_DEFINITIONS, nodes.Var, nodes.If, nodes.Include)) for s in node.body.statements)
 
     def repeat(scope: Scope) -> None:
@@ -128,7 +137,7 @@ def _compile_for(frame: Frame, node: nodes.For) -> Step:
 
 
 def _compile_if(frame: Frame, node: nodes.If) -> Step:
-    chain = branches(node)
+    chain, frame = branches(node), replace(frame, loop=None)
     cases = [(frame.compiler.condition(branch.condition), Body(frame, branch.then.statements)) for branch in chain]
     rest = chain[-1].otherwise
     otherwise = Body(frame, rest.statements if isinstance(rest, nodes.Body) else ())
@@ -143,7 +152,7 @@ def _entered(frame: Frame, path: Path, verb: str, span: Span) -> Frame:
         message = f"`{names[0]}` {verb} " + f", which {verb} ".join(f"`{name}`" for name in names[1:])
         raise fail("file-cycle", f"files go round in a cycle: {message}", span, "move what they share to a third file")
     limits.NESTING.check(len(frame.files), span)
-    return replace(frame, folder=path.parent, files={**frame.files, own: path.name})
+    return replace(frame, folder=path.parent, files={**frame.files, own: path.name}, loop=None)
 
 
 def _compile_include(frame: Frame, node: nodes.Include) -> Step:

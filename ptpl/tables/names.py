@@ -6,6 +6,7 @@ import unicodedata
 from ptpl.tables.dates import date_readings
 
 _INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_FULL_WIDTH = {letter + 0xFEE0: letter for letter in range(ord("!"), ord("~") + 1)}
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
@@ -21,11 +22,13 @@ def tidy(text: str) -> str:
 
 
 def fold(name: str) -> str:
-    """The key by which names match, whatever their case, spaces and accent composition.
+    """The key by which names match, whatever their case, spaces, accent composition, letter width or final full stop.
 
     A date's key is its ISO form, so that a cell, which is read as that, finds a period labelled `15 Mar 2027`.
     """
-    folded = " ".join(name.casefold().split())
+    folded = " ".join((name if name.isascii() else name.translate(_FULL_WIDTH)).casefold().split())
+    if folded.endswith(".") and folded[-3:-1].isalpha():
+        folded = folded[:-1]
     day_first, month_first = date_readings(folded)
     if len(dates := {day_first, month_first} - {None}) == 1:
         return str(dates.pop())

@@ -16,12 +16,13 @@ import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook
 
 from ptpl.diagnostics import ModelError
-from ptpl.limits import UNPACKED_BYTES
+from ptpl.limits import PACKING, UNPACKED_BYTES
 from ptpl.tables.grid import Grid, Origin, grid_of_rows
 from ptpl.tables.names import fold, quoted
 from ptpl.tables.sheet_survey import SheetSurvey, shared_text_lengths, walk_xml
 from ptpl.wording import did_you_mean, listed
 
+_LARGE_BYTES = 20_000_000
 _SAVE_AGAIN = "open it in a spreadsheet program and save it as .xlsx"
 _WORKBOOK, _LINKS, _SHARED_TEXTS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedstrings.xml"
 
@@ -43,7 +44,10 @@ class Workbook:
         with _damage_reported(origin):
             self._archive = zipfile.ZipFile(io.BytesIO(data))
             size = sum(part.file_size for part in self._archive.infolist())
-            UNPACKED_BYTES.check(size, origin.named_at, f"{origin.label} unpacks to {size:,} bytes")
+            unpacks = f"{origin.label} unpacks to {size:,} bytes, from {len(data):,}"
+            UNPACKED_BYTES.check(size, origin.named_at, unpacks)
+            if size > _LARGE_BYTES:
+                PACKING.check(size / len(data), origin.named_at, unpacks)
             self._parts = {name.lower().replace("\\", "/"): name for name in self._archive.namelist()}
             if _WORKBOOK not in self._parts:
                 raise origin.error("workbook", "only workbooks in the .xlsx format can be read", _SAVE_AGAIN)

@@ -32,6 +32,7 @@ def ways_to_count(value):
     ("cells", "value", "count"),
     [
         (["north", "North", " NORTH ", "south"], '"north"', 3),
+        (["north.", "\uff4eorth", "north.."], '"north"', 2),
         (["Le  Havre", "le havre"], '"Le Havre"', 2),
         (["Orl\u00e9ans", "ORLE\u0301ANS", "Orleans"], '"Orle\u0301ans"', 2),
         (["007", "7", "1E3", "1000"], '"7"', 1),

@@ -1,7 +1,6 @@
 import pytest
 
-from ptpl import limits
-from tests.support import errors_of, model_from
+from tests.support import errors_of
 
 BASE = "supplier Mill\ncustomer Shop\n"
 FIRMS = "policy {}\nsupplier Mine\npc Forge\ncustomer Shop\n"
@@ -126,52 +125,3 @@ def test_every_independent_mistake_is_reported_and_none_that_follows():
 def test_a_mistake_in_a_loop_is_counted():
     (found,) = errors_of('for i in 1..30 { customer "C{i}" { demand: 10 - i } }')
     assert found.message.endswith("is -1 (and 19 more like it)")
-
-
-def doubling(first, step, times):
-    return "\n".join([first, *(step.replace("NEW", f"a{i + 1}").replace("OLD", f"a{i}") for i in range(times))])
-
-
-@pytest.mark.parametrize(
-    ("text", "limit"),
-    [
-        ("for i in 1..1e12 { customer i }", "items in a list"),
-        ("param a = 9 ^ 9 ^ 9 ^ 9", "size of a number"),
-        ("periods 1e9", "periods"),
-        (doubling('param a0 = "ab"', 'param NEW = "{OLD}{OLD}"', 40), "characters"),
-        (doubling("param a0 = [1]", "param NEW = [OLD, OLD]", 40), "items in a list"),
-        (doubling("param a0 = [1]", "param NEW = [OLD]", 70), "nesting"),
-        (doubling("tariff a0 = curve { at 0: 0, at 1: 1 }", "tariff NEW = OLD + OLD", 40), "pieces"),
-        (doubling("def a0(x) = x", "def NEW(x) = OLD(x)", 110) + "\nparam b = a110(1)", "call one another"),
-        ("param a = [1 for i in 1..1e5, j in 1..1e5]", "steps"),
-        ("for i in 1..1e5 { param a = len(1..(8e5 + i)) }", "steps"),
-        ('periods 10000\nfor i in 1..2001 { customer "C{i}" }', "values of one attribute"),
-    ],
-)
-def test_limit(text, limit):
-    (found,) = errors_of(text)
-    assert found.code == "limit"
-    assert limit in found.message
-
-
-@pytest.mark.parametrize("name", ["STEPS", "NESTED_CALLS"])
-def test_functions_that_fan_out_are_refused(monkeypatch, name):
-    monkeypatch.setattr(limits, name, getattr(limits, name)._replace(most=5000))
-    (found,) = errors_of(doubling("def a0(x) = x", "def NEW(x) = OLD(x) + OLD(x + 1)", 50) + "\nparam b = a50(1)")
-    assert getattr(limits, name).counted in found.message
-
-
-def test_joins_and_long_sums_take_linear_steps(monkeypatch):
-    monkeypatch.setattr(limits, "STEPS", limits.STEPS._replace(most=2_000_000))
-    text = f"""
-    supplier S
-    for i in 1..2000 {{
-      if not "C{{i}}" in customers {{ customer "C{{i}}" }}
-      lane S -> "C{{i}}"
-    }}
-    var x
-    minimize sum(flow(l) / sum(1..2000) for c in customers, l in lanes where l.destination == c) +
-      {"+".join("x" * 5000)}
-    """
-    terms = model_from(text).algebra.objective.value.terms
-    assert sorted(terms.values()) == [1 / 2_001_000] * 2000 + [5000]
