@@ -1,27 +1,33 @@
 """Ctrl-C during a search."""
 
 import signal
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from threading import Event, current_thread, main_thread
 
 
-@contextmanager
-def stopping_on_ctrl_c(interrupt: Event) -> Iterator[None]:
-    """The first Ctrl-C sets `interrupt`, so that the search can keep its plan; the next raises KeyboardInterrupt.
-
-    Only the main thread hears signals. A program that ignores Ctrl-C goes on ignoring it.
-    """
-    previous = signal.getsignal(signal.SIGINT)
-    if current_thread() is not main_thread() or previous in (None, signal.SIG_IGN):
-        yield
-        return
+def stopping_on_ctrl_c(interrupt: Event) -> AbstractContextManager[None]:
+    """The first Ctrl-C sets `interrupt`, so that the search can keep its plan; the next raises KeyboardInterrupt."""
 
     def on_ctrl_c(*_: object) -> None:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         interrupt.set()
 
-    signal.signal(signal.SIGINT, on_ctrl_c)
+    return _handling_ctrl_c(on_ctrl_c)
+
+
+def ignoring_ctrl_c() -> AbstractContextManager[None]:
+    return _handling_ctrl_c(signal.SIG_IGN)
+
+
+@contextmanager
+def _handling_ctrl_c(handler: Callable[..., None] | signal.Handlers) -> Iterator[None]:
+    """Only the main thread hears signals. A program that ignores Ctrl-C goes on ignoring it."""
+    previous = signal.getsignal(signal.SIGINT)
+    if current_thread() is not main_thread() or previous in (None, signal.SIG_IGN):
+        yield
+        return
+    signal.signal(signal.SIGINT, handler)
     try:
         yield
     finally:

@@ -21,6 +21,7 @@ COMMANDS = {
     "export": "Write the program as an .lp or .mps file",
     "check": "Price a plan made elsewhere, and list the rules that it breaks",
     "diff": "Show what changed between two saved plans",
+    "sweep": "Compare scenarios, or a range of values, side by side",
     "fmt": "Lay models out in the standard style",
     "init": "Start a project from a small working model",
     "lsp": "Run the language server, for editors",

@@ -1,4 +1,4 @@
-"""A live line on the terminal while a model is read and solved."""
+"""A live line on the terminal while a model is read and solved, and a bar while many are."""
 
 import math
 import sys
@@ -27,6 +27,22 @@ def watched(run: Run, stage: str, *, wanted: bool = True) -> Iterator[Run]:
 
     with _live_line(lambda: describe(latest._replace(seconds=run.elapsed), stopping=run.interrupt.is_set())):
         yield replace(run, on_progress=remember)
+
+
+@contextmanager
+def counting(stage: str, done: int, total: int, *, wanted: bool = True) -> Iterator[Callable[[], None]]:
+    """A bar on standard error, if that is a terminal. Gives the function that moves it on by one."""
+    if not (wanted and is_styled(sys.stderr)):
+        yield lambda: None
+        return
+    from rich import progress
+
+    from ptpl.report.terminal.blocks import console_for
+
+    columns = (stage, progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeRemainingColumn(), "left")
+    with progress.Progress(*columns, console=console_for(sys.stderr), transient=True) as bar:
+        task = bar.add_task(stage, total=total, completed=done)
+        yield lambda: bar.advance(task)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from rich.segment import Segment, Segments
 from rich.style import Style
 from rich.text import Text
 
+from ptpl.report.numbers import is_number
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
 from ptpl.wording import amount, counted
@@ -81,6 +82,11 @@ def show(blocks: Iterable[Block], *, whole: bool = False) -> None:
         console.print("\nAdd --all to see every row, or -o plan.xlsx to save them.", style=_FAINT, soft_wrap=True)
 
 
+def width_of(table: Table) -> int:
+    """The room that its longest line takes."""
+    return max(map(width, "".join(segment.text for segment in _segments(table, table.rows, "utf-8")).split("\n")))
+
+
 def _first_rows(table: Table) -> Sequence[Mapping[str, Any]]:
     rows, key = table.rows, table.largest
     if len(rows) <= _MOST_ROWS or not table.cut_short:
@@ -108,18 +114,14 @@ def _segments(table: Table, rows: Sequence[Mapping[str, Any]], encoding: str) ->
 
 def _column(name: str, values: Sequence[Any], headed: bool, encoding: str) -> list[str]:
     """The cells of one column, all of one width: numbers to the right, and text to the left."""
-    numbers = [] if name in LABEL_COLUMNS else [value for value in values if _is_number(value)]
+    numbers = [] if name in LABEL_COLUMNS else [value for value in values if is_number(value)]
     decimals = _decimals(numbers)
-    texts = [_number(value, decimals) if numbers and _is_number(value) else _word(value) for value in values]
+    texts = [_number(value, decimals) if numbers and is_number(value) else _word(value) for value in values]
     cells = [encodable(printable(text), encoding) for text in ([name, *texts] if headed else texts)]
     room = max(map(width, cells))
     if numbers or all(text.endswith("%") for text in texts if text):
         return [" " * (room - width(cell)) + cell for cell in cells]
     return [cell + " " * (room - width(cell)) for cell in cells]
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool)
 
 
 def _decimals(numbers: Sequence[float]) -> int:

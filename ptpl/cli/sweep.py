@@ -1,0 +1,144 @@
+"""`ptpl sweep`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from ptpl.cli import options
+from ptpl.cli.exits import ExitCode, JsonReply, Reply, UsageError
+from ptpl.cli.progress import counting
+from ptpl.cli.streams import print_diagnostics, tell
+from ptpl.diagnostics import Diagnostic
+from ptpl.overrides import Overrides
+from ptpl.report.result import diagnostic_row
+from ptpl.sweep.cases import values_in
+
+if TYPE_CHECKING:
+    from ptpl.sweep.job import Runner
+    from ptpl.sweep.sweep import Sweep
+
+Vary = Annotated[
+    list[str] | None,
+    Option("--vary", metavar="NAME=A,B,C", help="Try each value of a param. Repeatable, for every combination."),
+]
+Scenarios = Annotated[
+    list[str] | None,
+    Option("--scenario", metavar="NAME", help="Run only this scenario; `base` is the base case. Repeatable."),
+]
+Jobs = Annotated[
+    int | None, Option("-j", "--jobs", metavar="N", min=1, help="How many runs at a time. Default: one for each core.")
+]
+Cluster = Annotated[
+    str | None, Option("--cluster", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
+]
+
+_EXIT_CODE_OF_FAILURE = {
+    "usage": ExitCode.USAGE,
+    "memory": ExitCode.NO_PLAN,
+    "worker-died": ExitCode.NO_PLAN,
+    "internal": ExitCode.DEFECT,
+}
+
+
+def command(
+    path: options.ModelPath,
+    vary: Vary = None,
+    scenarios: Scenarios = None,
+    settings: options.Set = None,
+    outputs: options.Outputs = None,
+    as_json: options.Json = False,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+    time_limit: options.TimeLimit = None,
+    gap: options.Gap = None,
+    method: options.Method = None,
+    formulate: options.Formulate = None,
+    relax: options.Relax = None,
+    cuts: options.Cuts = None,
+    threads: options.Threads = None,
+    solver: options.Solver = None,
+    backend: options.Backend = None,
+) -> Reply:
+    """Solve the base case and each scenario, or every combination of --vary, and show them side by side.
+
+    The options of `ptpl solve` hold for each run. A run that is infeasible or fails is a row like any other. Ctrl-C
+    shows the runs that are finished; with -o, the same command then resumes.
+
+    \b
+    Examples:
+      ptpl sweep model.ptpl
+      ptpl sweep model.ptpl --vary fuel=10%,20%,30% --vary reach=250,450
+      ptpl sweep model.ptpl --vary "open=[Lyon],[Lyon,Nice]" -o sweep.html
+
+    \b
+    Exit codes:
+      0  every run has its row            2    a mistake in the command line, or a cluster that fails
+      1  a mistake that spoils every run  130  stopped by Ctrl-C
+    """
+    overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
+    varied, runner = _varied(vary or ()), _runner(jobs, cluster, threads)
+
+    from ptpl.sweep.running import Saver, run_sweep
+    from ptpl.sweep.survey import Survey
+
+    survey = Survey(path, options.assignments(settings), overrides)
+    cases = survey.cases(scenarios or (), varied)
+    with counting("reading", 0, len(cases), wanted=not as_json) as advance:
+        sweep = survey.sweep(cases, advance)
+    saver = Saver(sweep, outputs) if outputs else None
+    print_diagnostics(sweep.model.about.notes)
+    if saver and (news := saver.resume()):
+        tell(news)
+    with counting("solving", len(sweep.finished), len(cases), wanted=not as_json) as advance:
+        errors = run_sweep(sweep, runner, saver, advance)
+    return _reply(sweep, errors, saver.saved if saver else (), as_json=as_json)
+
+
+def _varied(texts: Sequence[str]) -> dict[str, list[str]]:
+    lists = options.assignments(texts, "--vary")
+    if len(lists) < len(texts):
+        raise UsageError("`--vary` names one param twice", "give all its values at once, as in `--vary fuel=1,2,3`")
+    return {name: values_in(name, text) for name, text in lists.items()}
+
+
+def _runner(jobs: int | None, address: str | None, threads: int | None) -> "Runner":
+    from ptpl.sweep import cluster, local
+
+    if address is None:
+        count = jobs or max(1, local.cores() // (threads or 1))
+        return local.in_this_process if jobs == 1 else partial(local.in_processes, count)
+    if jobs is not None:
+        raise UsageError("`--jobs` is for this machine, and `--cluster` runs on others", "leave one out")
+    if not address.strip():
+        raise UsageError("`--cluster` needs an address", "give the one that `dask scheduler` prints")
+    cluster.require_dask()
+    return partial(cluster.on_cluster, address, tell)
+
+
+def _reply(sweep: "Sweep", errors: Sequence[Diagnostic], saved: Sequence[str], *, as_json: bool) -> Reply:
+    exit_code = ExitCode.USAGE if errors else _exit_code(sweep)
+    if as_json:
+        print_diagnostics(errors)
+        return JsonReply(sweep.to_dict() | {"diagnostics": [*map(diagnostic_row, errors)]}, exit_code)
+
+    from ptpl.sweep.terminal import show_sweep
+
+    try:
+        if sweep.finished or not errors:
+            show_sweep(sweep)
+    finally:
+        if saved:
+            tell(f"Saved {', '.join(saved)}" + ("; the same command resumes the sweep" if sweep.pending else ""))
+        print_diagnostics(errors)
+    return exit_code
+
+
+def _exit_code(sweep: "Sweep") -> ExitCode:
+    """If every run failed, what `ptpl solve` would have said of the first."""
+    if sweep.pending:
+        return ExitCode.INTERRUPTED
+    if any(summary["status"] != "error" for summary in sweep.finished.values()):
+        return ExitCode.OK
+    return _EXIT_CODE_OF_FAILURE.get(sweep.finished[0]["diagnostics"][0]["code"], ExitCode.MODEL)

@@ -1,0 +1,90 @@
+"""Runs a sweep until it is whole or something stops it, and saves it along the way."""
+
+import time
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing, suppress
+from threading import Event
+
+from ptpl.diagnostics import Diagnostic, OptionError
+from ptpl.interrupts import stopping_on_ctrl_c
+from ptpl.report.result import Row
+from ptpl.sweep import outputs
+from ptpl.sweep.job import Runner, is_mishap
+from ptpl.sweep.journal import Journal
+from ptpl.sweep.sweep import Sweep
+
+_PAUSE_PER_SECOND_OF_SAVING = 20  # so that rewriting the outputs takes a small share of the time
+
+
+class Saver:
+    """The journal takes each run as it comes, and the outputs follow as often as that is cheap."""
+
+    def __init__(self, sweep: Sweep, targets: Sequence[str]) -> None:
+        """Raises OptionError for a target that cannot be written."""
+        for target in targets:
+            outputs.check(target, sweep)
+        self._sweep, self._targets = sweep, targets
+        self._journal = Journal(targets[0], sweep.job)
+        self._is_behind, self._next_save = False, 0.0
+        self.saved: list[str] = []
+
+    def resume(self) -> str | None:
+        """Takes over the runs of an interrupted sweep. Gives what there is to say of that."""
+        if not self._journal.path.exists():
+            return None
+        if recalled := self._journal.recall():
+            self._sweep.finished |= recalled
+            return f"Resuming: {len(recalled):,} of {len(self._sweep.job.cases):,} runs were finished earlier"
+        return "Starting afresh: no run was saved for this model, data, options and version"
+
+    def add(self, summaries: Mapping[int, Row]) -> None:
+        if summaries:
+            self._journal.add(summaries)
+            self._is_behind = True
+        if self._is_behind and (began := time.monotonic()) >= self._next_save:
+            self._write()  # a failure may pass, as when a workbook is open; only the last attempt is reported
+            self._next_save = time.monotonic() + _PAUSE_PER_SECOND_OF_SAVING * (time.monotonic() - began)
+
+    def finish(self) -> list[Diagnostic]:
+        """Gives an error for each target that failed. The journal stays while it could save anyone work."""
+        errors = self._write() if self._sweep.finished else []
+        if not (errors or self._sweep.pending or any(map(is_mishap, self._sweep.finished.values()))):
+            with suppress(OptionError):
+                self._journal.remove()
+        return errors
+
+    def _write(self) -> list[Diagnostic]:
+        errors, self.saved, self._is_behind = [], [], False
+        for target in self._targets:
+            try:
+                outputs.save(target, self._sweep)
+                self.saved.append(target)
+            except OptionError as problem:
+                errors.append(Diagnostic("error", "output", str(problem)))
+        return errors
+
+
+def run_sweep(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callable[[], None]) -> list[Diagnostic]:
+    """Adds to `sweep.finished`, and gives what went wrong with the sweep as a whole. Ctrl-C leaves runs pending."""
+    errors = []
+    try:
+        if sweep.pending:
+            _gather(sweep, runner, saver, on_run)
+    except KeyboardInterrupt:  # the second one, which does not wait for a solver to stop
+        pass
+    except OptionError as problem:
+        errors.append(Diagnostic("error", "sweep", str(problem)))
+    return errors + (saver.finish() if saver else [])
+
+
+def _gather(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callable[[], None]) -> None:
+    interrupt = Event()
+    with stopping_on_ctrl_c(interrupt), closing(runner(sweep.job, sweep.pending, interrupt)) as batches:
+        for summaries in batches:
+            sweep.finished |= summaries
+            if saver:
+                saver.add(summaries)
+            for _ in summaries:
+                on_run()
+            if interrupt.is_set():
+                return
