@@ -4,12 +4,21 @@ from dataclasses import replace
 
 from ptpl.diagnose.advice import mend_rows
 from ptpl.diagnose.feasibility import afterwards
-from ptpl.diagnose.infeasible import diagnose, diagnose_cycle
+from ptpl.diagnose.infeasible import diagnose
 from ptpl.diagnose.unbounded import what_grows
 from ptpl.diagnostics import Diagnostic
 from ptpl.model.model import AnyModel, Model
 from ptpl.model.outcome import Outcome
 from ptpl.run import Run
+
+_LEAST_SECONDS = 5.0
+# Where no cycle works, neither does a cycle of one period, which is the ordinary model.
+_OF_ONE_PERIOD = Diagnostic(
+    "note",
+    "one-period",
+    "no cycle up to `max_cycle` works; the clash and the changes above are those of a single period",
+    help="a longer cycle may get by with a smaller change",
+)
 
 
 def explained(model: AnyModel, outcome: Outcome, run: Run) -> Outcome:
@@ -18,7 +27,7 @@ def explained(model: AnyModel, outcome: Outcome, run: Run) -> Outcome:
         return outcome
     run.report(f"finding out why it is {outcome.status}")
     try:
-        return _explained(model, outcome, afterwards(run))
+        return _explained(model, outcome, afterwards(run, _LEAST_SECONDS))
     except Exception as failure:  # the verdict is sound, and worth more than its explanation
         message = f"the search for the cause failed: {str(failure) or type(failure).__name__}"
         return replace(outcome, notes=[*outcome.notes, Diagnostic("warning", "unexplained", message)])
@@ -27,7 +36,8 @@ def explained(model: AnyModel, outcome: Outcome, run: Run) -> Outcome:
 def _explained(model: Model, outcome: Outcome, run: Run) -> Outcome:
     if outcome.status == "unbounded":
         return replace(outcome, notes=[*outcome.notes, *what_grows(model, run)])
-    found = diagnose_cycle(model) if outcome.method == "periodic" else diagnose(model, run)
+    found = diagnose(model, run)
+    notes = [*found.diagnostics(), *([_OF_ONE_PERIOD] if outcome.method == "periodic" else [])]
     rows = [row for option, mend in enumerate(found.mends, 1) for row in mend_rows(found.model, mend, option)]
     details = {"mends": rows} if rows else {}
-    return replace(outcome, notes=[*outcome.notes, *found.diagnostics()], details={**outcome.details, **details})
+    return replace(outcome, notes=[*outcome.notes, *notes], details={**outcome.details, **details})

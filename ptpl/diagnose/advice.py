@@ -18,9 +18,11 @@ _MOST_SPELLED_OUT = 3
 
 def advice(model: Model, mends: Sequence[Mend]) -> str:
     options = [listed([words for change in mend for words in _steps(model, change)], most=12) for mend in mends]
+    is_summarised = any(len(_alike(model, change)) > _MOST_SPELLED_OUT for mend in mends for change in mend)
+    where = "\n`--json` and `-o` list every change, under `mends`" if is_summarised else ""
     if len(options) == 1:
-        return f"there is a plan if you {options[0]}"
-    return "\n- ".join(["there is a plan if you do one of these:", *options])
+        return f"there is a plan if you {options[0]}{where}"
+    return "\n- ".join(["there is a plan if you do one of these:", *options]) + where
 
 
 def _steps(model: Model, change: Change) -> list[str]:

@@ -24,7 +24,18 @@ def linear_knots(model: Model, run: Run, most: int = _MOST_CLASHES) -> Iterator[
 
 def linear_clashes(model: Model, run: Run) -> Iterator[Clash]:
     for knot in linear_knots(model, run):
-        yield shortage(model, knot) or filtered(_linear(model), stated(model, kinds.LINEAR), knot.limits, one_step(run))
+        yield shortage(model, knot) or _unravelled(_linear(model), knot, run)
+
+
+def _unravelled(model: Model, knot: Knot, run: Run) -> Clash:
+    """A degenerate LP may price limits that play no part. Without them, the knot may be a plain shortage after all."""
+    every = stated(model, kinds.LINEAR)
+    clash = filtered(model, every, knot.limits, one_step(run))
+    kept = {kind: cells for kind, cells in knot.limits.items() if kind in clash.limits}
+    if kinds.DEMAND in kept and len(kept) < len(knot.limits):
+        for plain in knots(lifted(model, without(every, kept)), kept, one_step(run), most=0):
+            return shortage(model, plain) or clash
+    return clash
 
 
 def _linear(model: Model) -> Model:

@@ -23,14 +23,14 @@ from ptpl.program.solving import solve
 from ptpl.run import Run
 from ptpl.verify import audit
 
-_LEAST_SECONDS, _MOST_SECONDS = 5.0, 30.0
+_MOST_SECONDS = 30.0
 _MANY_COLUMNS = 5_000
 _PRIMAL_SIMPLEX = Search(highs_options={"simplex_strategy": 4})
 
 
-def afterwards(run: Run) -> Run:
+def afterwards(run: Run, least_seconds: float) -> Run:
     """A run for questions about a finished solve. It has twice the time which that took, within reason."""
-    seconds = min(max(_LEAST_SECONDS, 2 * run.elapsed), _MOST_SECONDS, run.remaining)
+    seconds = min(max(least_seconds, 2 * run.elapsed), _MOST_SECONDS, run.remaining)
     return Run(Settings(time_limit=seconds, threads=run.settings.threads), interrupt=run.interrupt)
 
 
@@ -54,7 +54,7 @@ def without_prices(model: Model) -> Model:
 def _ends_of_charges(model: Model) -> list[Rule]:
     """A `curve` in a charge limits what it is applied to."""
     return [
-        Rule(charge.name, (), Linear(charged.terms, charged.constant - end), "<=", charge.span)
+        Rule(charge.name, ("end of tariff",), Linear(charged.terms, charged.constant - end), "<=", charge.span)
         for charge in model.algebra.charges
         for tariff, charged in charge.tariffs
         if math.isfinite(end := shape_of(tariff).limit)

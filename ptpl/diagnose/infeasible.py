@@ -10,7 +10,7 @@ from ptpl.diagnose.feasibility import has_plan, one_step, without_prices
 from ptpl.diagnose.limits import Clash, gathered, lifted, owner_count
 from ptpl.diagnose.mends import Mend, find_mends
 from ptpl.diagnose.phrases import labels, named
-from ptpl.diagnose.structure import Reach, contradictions, late_orders, unreachable_orders
+from ptpl.diagnose.structure import Reach, late_orders, reserves_without_room, unreachable_orders
 from ptpl.diagnostics import Diagnostic
 from ptpl.model.model import Model
 from ptpl.run import Run
@@ -40,7 +40,7 @@ class Diagnosis:
 def diagnose(model: Model, run: Run) -> Diagnosis:
     model, search = without_prices(model), run.within(_SEARCH_SHARE * run.remaining)
     reach = Reach(model.network)
-    clashes = [*unreachable_orders(model, reach), *late_orders(model, reach), *contradictions(model)]
+    clashes = [*unreachable_orders(model, reach), *late_orders(model, reach), *reserves_without_room(model)]
     known = gathered(part for clash in clashes for part in clash.limits.items())
     clashes += linear_clashes(lifted(model, known), run.within(_LP_SHARE * run.remaining))
     if not clashes and has_plan(model, one_step(search)):
@@ -59,11 +59,6 @@ def _caveat(clashes: Sequence[Clash], mends: Sequence[Mend], run: Run) -> Diagno
     message = f"the search for {'a change that mends it' if is_known else 'the cause'} was cut short"
     hint = "a smaller model, with fewer periods or orders, is quicker to explain"
     return Diagnostic("note", "unexplained", message, help=hint)
-
-
-def diagnose_cycle(model: Model) -> Diagnosis:
-    """A repeating plan may do what no single period can, so only what is out of reach altogether counts."""
-    return Diagnosis(model, list(unreachable_orders(model, Reach(model.network))))
 
 
 def _error(model: Model, clash: Clash) -> Diagnostic:

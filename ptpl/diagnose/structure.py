@@ -1,4 +1,4 @@
-"""Arguments that need no solver: orders that nothing can reach in time, and limits that contradict each other."""
+"""Arguments that need no solver: orders that nothing can reach in time, and reserves that do not fit."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -112,14 +112,8 @@ def _told(order: Ints, words: Callable[[int], str], fault: str) -> Iterator[tupl
         yield rest, f"{counted(len(rest), 'more order')} {fault}"
 
 
-def contradictions(model: Model) -> Iterator[Clash]:
-    """The first few of each: a `var` with crossed bounds, and a reserve for which there is no room."""
-    own = model.algebra.variables
-    for row in np.flatnonzero(own.lower > own.upper)[:_MOST_OF_A_KIND].tolist():
-        sides = [kind for kind in (kinds.VAR_MIN, kinds.VAR_MAX) if kind.is_stated(model)[row, 0]]
-        bounds = f"at least {amount(own.lower[row])} and at most {amount(own.upper[row])}"
-        message = f"{kinds.VAR_MAX.owner(model, row)} must be {bounds}"
-        yield Clash(dict.fromkeys(sides, np.array([row])), message=message)
+def reserves_without_room(model: Model) -> Iterator[Clash]:
+    """The first few of each kind."""
     for reserve in (kinds.SAFETY, kinds.FINAL):
         for room in (kinds.STORAGE, kinds.SITE_STORAGE):
             yield from _without_room(model, reserve, room)

@@ -19,6 +19,7 @@ from ptpl.model.plan import Plan
 from ptpl.run import Run
 
 _TABLES = ("marginal_values", "cost_to_serve", "missed")
+_LEAST_SECONDS = 15.0
 
 
 def with_insights(model: AnyModel, outcome: Outcome, run: Run) -> Outcome:
@@ -31,7 +32,9 @@ def with_insights(model: AnyModel, outcome: Outcome, run: Run) -> Outcome:
         parts = _nothing("There are no insights without a plan.")
     else:
         run.report("working out the insights")
-        parts = _findings(model, outcome.plan, outcome.audit, outcome.status == "optimal", afterwards(run))
+        parts = _findings(
+            model, outcome.plan, outcome.audit, outcome.status == "optimal", afterwards(run, _LEAST_SECONDS)
+        )
     tables = {name: part.rows for name, part in zip(_TABLES, parts, strict=True)}
     notes = [{"note": note} for part in parts for note in part.notes]
     return replace(outcome, details={**outcome.details, "insights": tables | {"notes": notes}})

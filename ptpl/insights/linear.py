@@ -30,7 +30,7 @@ from ptpl.model.audit import Audit
 from ptpl.model.model import Model
 from ptpl.model.plan import Plan
 from ptpl.program.highs import Highs
-from ptpl.program.solution import Solution
+from ptpl.program.solution import Search, Solution
 from ptpl.program.solving import solve
 from ptpl.run import Run
 
@@ -39,6 +39,9 @@ _MOVABLE = (
     *(kinds.RULE, kinds.VAR_MIN, kinds.VAR_MAX),
 )
 _SPARE_UNITS = 100
+# A large LP is first solved sooner by the barrier method, whose crossover leaves a basis to go on from.
+_MANY_COLUMNS = 20_000
+_BARRIER, _SIMPLEX = (Search(highs_options={"solver": name}) for name in ("ipm", "simplex"))
 
 
 class LimitRows(NamedTuple):
@@ -79,7 +82,7 @@ class FixedProgram:
                 return pinned
             matrix = matrix.fixing(matrix.integer, pinned.values[matrix.integer]).relaxed()
         self._highs = Highs.holding(matrix)
-        return self._highs.solve(run)
+        return self._highs.solve(run, _BARRIER if matrix.column_count > _MANY_COLUMNS else None)
 
     @property
     def is_whole_model(self) -> bool:
@@ -89,7 +92,7 @@ class FixedProgram:
 
     def solve(self, run: Run) -> Solution:
         """From the last basis. It counts as stopped if a load reaches the end of its room, which would distort it."""
-        found = self._highs.solve(run)
+        found = self._highs.solve(run, _SIMPLEX)
         moved = 0.0 if found.values is None else self._formulation.measures.flow.at(found.values)
         return Solution("stopped") if (moved >= self._bounds.moves * (1 - 1e-9)).any() else found
 

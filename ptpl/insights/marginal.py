@@ -42,7 +42,7 @@ def marginal_values(program: FixedProgram, planned: float, run: Run) -> Findings
         if (row := _valued(program, limit, base.objective, run)) is not None:
             done += 1
             rows += [row] if limit.value or row["one_more"] or limit.kind in _MAY_BE_NEGATIVE else []
-    notes = list(_caveats(program, base.objective, planned)) if binding else []
+    notes = [*_caveats(program, base.objective, planned), *([] if binding else ["No limit binds."])]
     if left_out := len(binding) - done:
         notes.append(f"{left_out:,} of {counted(len(binding), 'binding limit')} could not be valued in time.")
     if program.model.network.orders.whole.values.any():

@@ -61,6 +61,10 @@ def test_a_shortage_names_both_sides_their_lines_and_the_amount():
         (LINE.format("", "demand: 9, safety: 8, storage: 5", ""), ["room for 8", "is 5: 3 short", "from 5 to 8"]),
         (LINE.format("capacity: 10", "demand: 9, final: 3", ""), ["`final` of Shop", "from 10 to 12"]),
         (LINE.format("initial: 20, storage: 5", "demand: 9", ""), ["Mill cannot discard", "`disposal` for the 6"]),
+        (
+            "periods 2\nwarehouse W { initial: 5 }\ncustomer C { demand: 4 }\nlane W -> C",
+            ["C needs 8 in periods 1 and 2, but only 5 can come from stock"],
+        ),
         (LINE.format("min: 15", "demand: 9", ""), ["lower the `min` of Mill from 15 to 9"]),
         (LINE.format("", "demand: 9", "batch: 4"), ["remove the `batch` of the lane Mill -> Shop", "from 9 to 8"]),
         ("customer Shop { demand: 9, whole: true }\n" + TWO_MILLS, ["`whole` on Shop", "from 6 to 9"]),
@@ -134,5 +138,6 @@ def test_no_clash_is_invented_for_a_model_that_has_a_plan():
     assert "the model has one" in told(LINE.format("capacity: 9", "demand: 9", ""))
 
 
-def test_a_repeating_plan_is_not_blamed_on_a_single_period():
-    assert not explained(model_from(SHORT_OF_SUPPLY), Outcome("infeasible", "periodic"), Run()).notes
+def test_where_no_cycle_works_a_single_period_is_explained():
+    notes = explained(model_from(SHORT_OF_SUPPLY), Outcome("infeasible", "periodic"), Run()).notes
+    assert [note.code for note in notes] == ["shortage", "one-period"]

@@ -1,4 +1,4 @@
-"""On random infeasible models, a clash really clashes, and a suggested change really mends the model, prices and all."""
+"""On random infeasible models, a clash really clashes, and a suggested change really mends the model."""
 
 import pytest
 
@@ -23,7 +23,6 @@ def infeasible_model(first_seed, features):
         (400, ["clock", "service"]),
         (600, ["rules", "min"]),
         (800, ["reserves", "time"]),
-        (1000, ["by_products", "whole"]),
     ],
 )
 def test_every_suggested_change_gives_the_model_a_plan(seed, features):

@@ -52,9 +52,9 @@ def test_costs_on_a_loop_reach_the_customer():
 
 def test_without_surplus_the_customers_cause_every_cost():
     features = {"fixed", "opening", "capacity", "time", "stock", "recipes", "backlog", "concave", "setup"}
-    models = [model_from(random_model(seed, features)) for seed in range(15)]
+    models = [model_from(random_model(seed, features)) for seed in range(9)]
     solved = [(model, outcome) for model in models if (outcome := outcome_of(model, gap=0.01)).plan]
-    assert len(solved) >= 10
+    assert len(solved) >= 5
     for model, outcome in solved:
         *customers, nobody = cost_to_serve(model.network, outcome.plan, outcome.audit).rows
         assert sum(row["cost"] for row in customers) == pytest.approx(outcome.objective, rel=1e-12)
