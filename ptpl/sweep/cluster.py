@@ -61,17 +61,13 @@ def _connect(address: str) -> Any:
 @contextmanager
 def _dask_hushed() -> Iterator[None]:
     """Dask logs tracebacks for what is reported here in a line, and warns of a large model, though it goes once."""
-    import distributed
-
-    logger = logging.getLogger(distributed.__name__)
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    logging.disable()  # its loggers each set a level of their own
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             yield
     finally:
-        logger.setLevel(level)
+        logging.disable(logging.NOTSET)
 
 
 class _Census:
