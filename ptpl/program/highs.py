@@ -32,6 +32,7 @@ _STATUSES: dict[str, SolverStatus] = {
     "kInterrupt": "stopped",
     "kMemoryLimit": "stopped",
 }
+_FIRST_ORDER: dict[str, float | str] = {"solver": "pdlp", "kkt_tolerance": 1e-3, "presolve": "off"}
 _FEASIBLE = 2
 _LARGEST_COEFFICIENT = 1e15
 
@@ -125,6 +126,19 @@ class Highs:
             self._abandoned = True
             return watch.best_so_far()
         return self._solution()
+
+    def solve_roughly(self, run: Run) -> tuple[Floats, Floats] | None:
+        """Values and duals of an LP by the first-order method, which are near to optimal and to feasible."""
+        if run.must_stop:
+            return None
+        search = Search("estimating the LP", highs_options=_FIRST_ORDER)
+        self._configure(run, search)
+        Watch(self._solver, run, search, self._scaling).run_lp()
+        found, scaling = self._solver.getSolution(), self._scaling
+        values, duals = np.array(found.col_value), np.array(found.row_dual)
+        if (len(values), len(duals)) != (len(scaling.column), len(scaling.row)):
+            return None
+        return np.nan_to_num(values) * scaling.column, np.nan_to_num(duals) * scaling.objective / scaling.row
 
     def _configure(self, run: Run, search: Search) -> None:
         # HiGHS counts an LP's time from its first solve, and a MIP's from the present one.

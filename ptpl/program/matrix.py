@@ -48,6 +48,9 @@ class Matrix:
     def rows_at(self, values: Floats) -> Floats:
         return totals(self.row, self.value * values[self.column], self.row_count)
 
+    def reduced_costs(self, duals: Floats) -> Floats:
+        return self.cost - totals(self.column, self.value * duals[self.row], self.column_count)
+
     def relaxed(self) -> Matrix:
         return replace(self, integer=np.zeros(self.column_count, dtype=np.bool_))
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.arrays import Bools, Floats
 from ptpl.program.highs import Highs
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution
@@ -24,29 +24,47 @@ def suits(matrix: Matrix) -> bool:
 
 
 def sift(matrix: Matrix, run: Run) -> Solution | None:
-    """None where this settles nothing, because the LP may be infeasible or unbounded."""
-    sense = -1.0 if matrix.maximize else 1.0
-    working = _cheapest_by_row(matrix, sense * matrix.cost, np.ones(matrix.column_count, dtype=np.bool_))
-    working |= (matrix.lower != 0) | (np.bincount(matrix.column, minlength=matrix.column_count) == 0)
-    highs = Highs.holding(matrix.keeping_columns(working))
-    order = np.flatnonzero(working)
-    slack = _slack_columns(matrix, sense)
-    highs.add_columns(slack)
-    order = np.r_[order, np.full(slack.column_count, -1)]
-    while (found := highs.solve(run)).duals is not None:
-        reduced = sense * (matrix.cost - _priced(matrix, found.duals))
-        helps = ~working & (matrix.upper > 0) & (reduced < -1e-9 * np.maximum(np.abs(matrix.cost), 1e-3))
-        if not helps.any():
-            return _in_full(found, order, matrix)
-        entering = _cheapest_by_row(matrix, reduced, helps)
-        highs.add_columns(matrix.keeping_columns(entering))
-        working |= entering
-        order = np.r_[order, np.flatnonzero(entering)]
-    return Solution("stopped") if found.status == "stopped" else None
+    """None where this settles nothing, as for an LP that may be unbounded."""
+    sifter = _Sifter(matrix, run)
+    found = sifter.optimum(matrix)
+    if found.values is None or found.duals is None:
+        return Solution("stopped") if found.status == "stopped" else None
+    if not found.values[sifter.order < 0].any():
+        values = np.zeros(matrix.column_count)
+        values[sifter.order[sifter.order >= 0]] = found.values[sifter.order >= 0]
+        return replace(found, values=values, reduced_costs=matrix.reduced_costs(found.duals))
+    return Solution("infeasible") if sifter.cannot_do_without_slack() else None
 
 
-def _priced(matrix: Matrix, duals: Floats) -> Floats:
-    return totals(matrix.column, matrix.value * duals[matrix.row], matrix.column_count)
+class _Sifter:
+    def __init__(self, matrix: Matrix, run: Run) -> None:
+        self._matrix, self._run, self._sense = matrix, run, -1.0 if matrix.maximize else 1.0
+        working = _cheapest_by_row(matrix, self._sense * matrix.cost, np.ones(matrix.column_count, dtype=np.bool_))
+        self._working = working | (matrix.lower != 0) | (np.bincount(matrix.column, minlength=len(working)) == 0)
+        self._highs = Highs.holding(matrix.keeping_columns(self._working))
+        slack = _slack_columns(matrix, self._sense)
+        self._highs.add_columns(slack)
+        self.order = np.r_[np.flatnonzero(self._working), np.full(slack.column_count, -1)]  # -1 for slack
+
+    def optimum(self, matrix: Matrix) -> Solution:
+        """Under the costs of this matrix, which the solver must already have for its own columns."""
+        while (found := self._highs.solve(self._run)).duals is not None:
+            reduced = self._sense * matrix.reduced_costs(found.duals)
+            helps = ~self._working & (matrix.upper > 0) & (reduced < -1e-9 * np.maximum(np.abs(matrix.cost), 1e-3))
+            if not helps.any():
+                break
+            entering = _cheapest_by_row(matrix, reduced, helps)
+            self._highs.add_columns(matrix.keeping_columns(entering))
+            self._working |= entering
+            self.order = np.r_[self.order, np.flatnonzero(entering)]
+        return found
+
+    def cannot_do_without_slack(self) -> bool:
+        self._highs.set_costs(np.arange(len(self.order)), self._sense * (self.order < 0))
+        found = self.optimum(self._matrix.without_objective())
+        limits = np.abs(np.r_[self._matrix.row_lower, self._matrix.row_upper])
+        noise = 1e-7 * limits[np.isfinite(limits)].max(initial=1.0)
+        return found.duals is not None and found.values is not None and found.values[self.order < 0].sum() > noise
 
 
 def _cheapest_by_row(matrix: Matrix, cost: Floats, eligible: Bools) -> Bools:
@@ -78,11 +96,3 @@ def _slack_columns(matrix: Matrix, sense: float) -> Matrix:
         column=np.arange(size),
         value=np.where(matrix.row_lower[rows] > 0, 1.0, -1.0),
     )
-
-
-def _in_full(found: Solution, order: Ints, matrix: Matrix) -> Solution | None:
-    if found.values is None or found.duals is None or found.values[order < 0].any():
-        return None
-    values = np.zeros(matrix.column_count)
-    values[order[order >= 0]] = found.values[order >= 0]
-    return replace(found, values=values, reduced_costs=matrix.cost - _priced(matrix, found.duals))

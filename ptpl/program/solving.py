@@ -39,6 +39,8 @@ def solve(program: Program, run: Run, search: Search | None = None, matrix: Matr
         return Solution("infeasible")
     if not matrix.column_count:
         return Solution("optimal", np.zeros(0), matrix.offset, matrix.offset, np.zeros(matrix.row_count), np.zeros(0))
+    if not uses_pyomo(run.settings) and sifting.suits(matrix) and (sifted := sifting.sift(matrix, run)):
+        return sifted
     cautious = replace(search, highs_options={**search.highs_options, "presolve": "off"})
     try:
         found = _ask_solver(program, matrix, run, search)
@@ -71,15 +73,16 @@ def _ask_solver(program: Program, matrix: Matrix, run: Run, search: Search) -> S
         from ptpl.program.pyomo_solvers import solve_with_pyomo
 
         return solve_with_pyomo(program, matrix, run, search)
-    sifted = sifting.sift(matrix, run) if sifting.suits(matrix) else None
-    return sifted or Highs.holding(matrix).solve(run, search)
+    return Highs.holding(matrix).solve(run, search)
 
 
 def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, cautious: Search) -> Solution:
     """Presolve has called feasible programs infeasible, and cannot tell infeasible from unbounded."""
     # Without presolve the same proof can take far longer; if it does, the first one stands.
     patience = run.within(2 + 2 * run.elapsed).silent()
-    any_plan = _ask_solver(program, matrix.without_objective(), patience, replace(cautious, start=None))
+    primal_simplex = {} if matrix.integer.any() else {"simplex_strategy": 4}  # the dual one stalls without costs
+    feasibility = Search(cautious.stage, highs_options={**cautious.highs_options, **primal_simplex})
+    any_plan = _ask_solver(program, matrix.without_objective(), patience, feasibility)
     if any_plan.values is None:
         return Solution("stopped" if any_plan.status == "stopped" and verdict.status != "infeasible" else "infeasible")
     if verdict.status == "unbounded":

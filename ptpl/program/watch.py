@@ -27,7 +27,8 @@ class Watch:
     def run_lp(self) -> None:
         # A callback at every iteration would be felt in an inner loop, and a small LP ends soon anyway.
         is_large = self._solver.getNumNz() > _SMALL_LP_ENTRIES
-        events = (self._solver.cbSimplexInterrupt, self._solver.cbIpmInterrupt) if is_large else ()
+        solver = self._solver
+        events = (solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbPdlpInterrupt) if is_large else ()
         for event in events:
             event.subscribe(self._stop_if_asked)
         if is_large:

@@ -4,8 +4,9 @@ import pytest
 from ptpl.diagnostics import ModelError
 from ptpl.formulations.layout import Layout
 from ptpl.formulations.order_graphs import OrderGraphs
-from ptpl.formulations.paths import PathCosts
+from ptpl.formulations.paths import PathCosts, PathProgram
 from ptpl.methods.rounding.routing import Router
+from ptpl.program.first_order import estimate
 from ptpl.run import Run
 from ptpl.verify import audit
 from tests.random_models import CONCAVE, random_model
@@ -82,3 +83,16 @@ def test_what_it_would_ignore_is_refused_at_its_line(addition):
     (found,) = raised.value.diagnostics
     assert (found.span.line, found.related[0].span.line) == (11, 10)
     assert "`mip`" in found.help
+
+
+@pytest.mark.parametrize("seed", range(25, 35))
+def test_the_way_for_large_models_reaches_the_same_optimum(seed, monkeypatch):
+    monkeypatch.setattr("ptpl.methods.rounding.search._LARGE_FROM_COLUMNS", 0)
+    monkeypatch.setattr("ptpl.methods.rounding.search._WINDOW_PERIODS", 0)
+    model = model_from(random_model(seed, CONCAVE, always=["concave", "stock"]))
+    assert verdict_of(model) == agrees_with(verdict_of(model, formulation="incremental"))
+
+
+def test_the_first_order_bound_is_close_below_the_lp():
+    matrix = PathProgram.of(PathCosts.of(OrderGraphs.of(Layout.of(model_from(TRIANGLE))))).program.matrix()
+    assert 178 <= estimate(matrix, Run()).bound <= 180 + 1e-9

@@ -110,8 +110,8 @@ def test_sifting_reaches_the_optimum_of_the_whole_lp(seed):
     assert sifted.reduced_costs.min() > -1e-7
 
 
-def test_sifting_leaves_an_infeasible_lp_to_the_solver():
-    assert sifting.sift(transport(0, spare=0.9), Run()) is None
+def test_sifting_proves_that_an_lp_is_infeasible():
+    assert sifting.sift(transport(0, spare=0.9), Run()).status == "infeasible"
 
 
 def test_a_value_that_is_not_a_number_never_reaches_the_solver():

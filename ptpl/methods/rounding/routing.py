@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, ranges, totals
+from ptpl.arrays import Bools, Floats, Ints, ranges, totals
 from ptpl.formulations.paths import PathCosts, Paths
 from ptpl.run import Run
 
@@ -15,10 +15,12 @@ _ZERO = 1e-7
 class Router:
     """Holds each order's share of each visit. Those of the orders not yet routed are fractions."""
 
-    def __init__(self, costs: PathCosts, share: Floats, served: Floats) -> None:
+    def __init__(self, costs: PathCosts, share: Floats, served: Floats | None) -> None:
+        """Without `served`, the shares are only a hint, and every order has yet to be routed."""
         self._costs, self._graphs, self._visits = costs, costs.graphs, costs.visits
         graphs, visits, layout = costs.graphs, costs.visits, costs.graphs.layout
-        self._share, self._served = share.copy(), served.copy()
+        self._share = share.copy()
+        self._served = np.full(len(costs.slot), 0.5) if served is None else served.copy()
         self._passing = totals(visits.entry, share[visits.arc] * visits.share, len(visits.cell))
         orders = np.arange(len(costs.missed) + 1)
         self._first_arc = np.searchsorted(graphs.order, orders)
@@ -41,7 +43,7 @@ class Router:
             for order in largest_first.tolist():
                 if (is_split[order] and best is None) or not run.must_stop:
                     self._reroute(order)
-            if (lowered := self._costs.total(self._paths())) >= cost * (1 - 1e-9):
+            if (lowered := self._costs.total(self._paths())) >= cost:
                 break
             best, cost = self._paths(), lowered
         return best or self._paths()
@@ -49,7 +51,7 @@ class Router:
     def _paths(self) -> Paths:
         return Paths(self._share > 0.5, self._served > 0.5)
 
-    def _is_split(self) -> np.ndarray:
+    def _is_split(self) -> Bools:
         is_split = np.zeros(len(self._costs.missed), dtype=np.bool_)
         for shares, order in ((self._share, self._graphs.order), (self._served, self._graphs.layout.graph.slots.order)):
             is_split[order[np.abs(shares - np.round(shares)) > _ZERO]] = True

@@ -6,20 +6,22 @@ import math
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.arrays import Floats
 from ptpl.formulations.order_graphs import OrderGraphs
 from ptpl.formulations.paths import PathCosts, PathProgram, Paths
 from ptpl.methods.conclusion import conclude, proves
 from ptpl.methods.rounding.routing import Router
 from ptpl.model.outcome import Outcome, Status
+from ptpl.program.first_order import estimate
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Search, Solution
 from ptpl.program.solving import solve
 from ptpl.run import Run
 
-_WINDOW_FROM_COLUMNS = 100_000
+_LARGE_FROM_COLUMNS = 100_000
 _WINDOW_PERIODS = 3
 _CLOSING_NODES = 200
+_MOST_ORDERS_PAST_THE_LIMIT = 500  # so few are routed in a moment, which beats having no plan
 
 
 class PathSearch:
@@ -34,48 +36,35 @@ class PathSearch:
         self._best: Paths | None = None
         self._cost = math.inf
         self._bound: float | None = None
-        self._relaxation = Solution("stopped")
+        self._is_infeasible = False
 
     @property
     def is_over(self) -> bool:
         is_proved = self._bound is not None and proves(self._cost, self._bound, self._run.settings.gap)
-        return is_proved or self._run.must_stop or self._relaxation.status == "infeasible"
+        return is_proved or self._is_infeasible or self._run.must_stop
 
     def relax(self) -> Solution:
-        self._relaxation = self._solve("solving the LP", self._matrix.relaxed())
-        self._bound = self._relaxation.bound
-        return self._relaxation
+        return self._solve("solving the LP", self._matrix.relaxed())
 
     def round(self) -> None:
         """The LP, the shortest-path passes, and a short MIP over the pieces that they used."""
-        if self._matrix.column_count > _WINDOW_FROM_COLUMNS:
-            self._round_greedily()
-            self._round_within_a_window()
-        if (values := self.relax().values) is None:
-            if self._best is None and self._relaxation.status == "stopped":
-                self._round_greedily()
-            return
-        self._offer(values)
-        if not self.is_over and self._best is not None:
-            start, paid = self._paths.start_from(self._best), len(self._paths.paid)
-            unused = np.flatnonzero((values[:paid] < 1e-6) & (start[:paid] == 0))
-            search = Search("improving the rounded plan", start, {"mip_max_nodes": _CLOSING_NODES})
-            closed = self._matrix.fixing(self._hopeless(), 0.0).fixing(unused, 0.0)
-            self._offer(solve(self._paths.program, self._run.silent(), search, closed).values)
+        if self._matrix.column_count > _LARGE_FROM_COLUMNS:
+            self._prepare_a_large_lp()
+        if not self.is_over:
+            relaxation = self.relax()
+            self._learn(relaxation)
+            if not self.is_over and relaxation.values is not None:
+                self._search_the_pieces_in(relaxation.values)
+        if self._best is None and not self._is_infeasible and len(self._costs.missed) <= _MOST_ORDERS_PAST_THE_LIMIT:
+            self._keep(Router(self._costs, np.zeros(len(self._costs.arc)), None))
 
     def close_the_gap(self) -> None:
-        start = self._paths.start_from(self._best) if self._best else None
-        search = Search("closing the gap", start)
-        found = solve(self._paths.program, self._run, search, self._matrix.fixing(self._hopeless(), 0.0))
-        self._offer(found.values)
-        if found.status == "infeasible" and self._best is None:
-            self._relaxation = found
-        if found.bound is not None:
-            self._bound = max(min(found.bound, self._cost), self._bound or -math.inf)
+        search = Search("closing the gap", self._paths.start_from(self._best) if self._best else None)
+        self._learn(solve(self._paths.program, self._run, search, self._matrix))
 
     def outcome(self, method: str) -> Outcome:
         if self._best is None:
-            status: Status = "infeasible" if self._relaxation.status == "infeasible" else "no_plan"
+            status: Status = "infeasible" if self._is_infeasible else "no_plan"
             return Outcome(status, method, "disaggregated", bound=self._bound)
         model = self._costs.graphs.layout.model
         return conclude(model, self._run, self._costs.plan(self._best), self._bound, method, "disaggregated")
@@ -84,18 +73,32 @@ class PathSearch:
         self._run.report(stage, self._cost if self._best else None, self._bound)
         return solve(self._paths.program, self._run.silent(), Search(stage), matrix)
 
-    def _round_greedily(self) -> None:
-        """From no shares at all, so that there is a plan however long the LP takes."""
-        self._keep(Router(self._costs, np.zeros(len(self._costs.arc)), np.full(len(self._costs.slot), 0.25)))
-
-    def _round_within_a_window(self) -> None:
-        """Few orders ship long before they are due. Without that choice the LP is quicker, and more often whole."""
+    def _prepare_a_large_lp(self) -> None:
+        """A bound and a good plan well before the simplex method has either; between them they rule out much of it."""
+        self._run.report("estimating the LP")
+        rough = estimate(self._matrix, self._run.within(self._run.remaining / 2).silent())
+        if rough.values is not None:
+            self._keep(Router(self._costs, np.minimum(self._paths.share.at(rough.values), 1.0), None))
+        self._tighten(rough)
+        # Few orders ship long before they are due. Without that choice the LP is quicker, and more often whole.
         graphs, layout = self._costs.graphs, self._costs.graphs.layout
-        first = layout.network.orders.first[graphs.order]
-        too_early = layout.graph.moves.period[graphs.move] < first - _WINDOW_PERIODS
-        if too_early.any():
+        too_early = layout.graph.moves.period[graphs.move] < layout.network.orders.first[graphs.order] - _WINDOW_PERIODS
+        if too_early.any() and not self.is_over:
             narrowed = self._matrix.relaxed().fixing(self._paths.share[too_early].column, 0.0)
             self._offer(self._solve("planning within a window of periods", narrowed).values)
+            self._tighten(rough)
+
+    def _search_the_pieces_in(self, values: Floats) -> None:
+        if self._best is not None:
+            start, paid = self._paths.start_from(self._best), len(self._paths.paid)
+            unused = np.flatnonzero((values[:paid] < 1e-6) & (start[:paid] == 0))
+            search = Search("improving the rounded plan", start, {"mip_max_nodes": _CLOSING_NODES})
+            self._offer(solve(self._paths.program, self._run.silent(), search, self._matrix.fixing(unused, 0.0)).values)
+
+    def _learn(self, found: Solution) -> None:
+        self._is_infeasible = found.status == "infeasible" and self._best is None
+        self._offer(found.values)
+        self._tighten(found)
 
     def _offer(self, values: Floats | None) -> None:
         if values is not None:
@@ -107,9 +110,11 @@ class PathSearch:
             self._best, self._cost = paths, cost
             self._run.report("rounding", cost, self._bound)
 
-    def _hopeless(self) -> Bools:
-        """The columns that no cheaper plan can use: on a path each is 1, and would cost more than the gap."""
-        reduced, bound = self._relaxation.reduced_costs, self._relaxation.objective
-        if reduced is None or bound is None:
-            return np.zeros(self._matrix.column_count, dtype=np.bool_)
-        return reduced > self._cost - bound + 1e-6 * abs(bound)
+    def _tighten(self, found: Solution) -> None:
+        """Takes a bound, and closes each column that costs more than the gap: on a path, a column is 0 or 1."""
+        if found.bound is None:
+            return
+        self._bound = max(min(found.bound, self._cost), -math.inf if self._bound is None else self._bound)
+        if found.reduced_costs is not None:
+            hopeless = found.reduced_costs > self._cost - found.bound + 1e-6 * abs(found.bound)
+            self._matrix = self._matrix.fixing(hopeless, 0.0)
