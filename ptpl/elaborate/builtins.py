@@ -20,7 +20,7 @@ def _things(kind: str) -> Callable[[World], Value]:
 def _periods(world: World) -> Value:
     if "periods" in world.problems.missing:
         raise already_reported()
-    return world.calendar.labels
+    return world.calendar.listed()
 
 
 def _money(cost: float, revenue: float) -> Callable[[World], Value]:

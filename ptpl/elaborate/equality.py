@@ -48,11 +48,11 @@ class Comparison:
         if isinstance(left, bool) or isinstance(right, bool):
             return _flag(left) == _flag(right)
         if isinstance(left, str):
-            return isinstance(right, float) and self._spells(left, right)
+            return self._spells(left, right)
         if isinstance(right, str):
-            return isinstance(left, float) and self._spells(right, left)
+            return self._spells(right, left)
         if isinstance(left, CellNumber) and isinstance(right, CellNumber):
-            return left.text.lower() == right.text.lower() or (left == right and not _is_identifier(left, right))
+            return left.text.lower() == right.text.lower() or (left == right and not self._are_names(left, right))
         if isinstance(left, Items) and isinstance(right, Items):
             return len(left) == len(right) and all(map(self.equal, left, right))
         return left == right
@@ -80,25 +80,28 @@ class Comparison:
             self._refuse(right)
         return str in (type(left), type(right)) and _flag(left) is not None and _flag(left) == _flag(right)
 
-    def _spells(self, text: str, number: float) -> bool:
-        if isinstance(number, CellNumber):
-            if text == number.text or meant(text) == _folded(number.text):
+    def _spells(self, text: str, value: Value) -> bool:
+        """Of a value that is no text. A blank cell is spelt `""`."""
+        if value is None:
+            return not text
+        if isinstance(value, CellNumber):
+            if text == value.text or meant(text) == _folded(value.text):
                 return True
             if type(text) is str and text in _SPELT_FLAGS:
-                return _SPELT_FLAGS[text] == flag_of(number)
-        if number in _readings(text):
+                return _SPELT_FLAGS[text] == flag_of(value)
+        if value in _readings(text):
             self._refuse(text)
         return False
+
+    def _are_names(self, *cells: CellNumber) -> bool:
+        """`1.10` is `1.1` unless both name things, but `007` is never `7`, nor `1E3` `1000`."""
+        texts = [cell.text for cell in cells]
+        return any(map(_IDENTIFIER.search, texts)) or all(map(self._world.thing_named, texts))
 
     def _refuse(self, text: str) -> None:
         if isinstance(text, DoubtfulText):
             raise fail("bad-cell", f"{quoted(self._span.text)} reads {quoted(text)}: {text.reason}", self._span)
         raise fail("unclear-date", f"{quoted(text)} is compared with a date, but {date_problem(text)}", self._span)
-
-
-def _is_identifier(left: CellNumber, right: CellNumber) -> bool:
-    """`1.50` is `1.5`, but `007` is not `7`, nor `1E3` `1000`."""
-    return bool(_IDENTIFIER.search(left.text) or _IDENTIFIER.search(right.text))
 
 
 def _names(value: Value, thing: Thing) -> bool:
@@ -143,7 +146,7 @@ def _text_key(text: str) -> Hashable:
     try:
         number = float(text)
     except ValueError:
-        return fold(text)
+        return fold(text) or None
     return number if number == number else "nan"
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Collection
 from typing import Any
 
@@ -14,12 +13,12 @@ from ptpl.elaborate.branches import branches, chosen
 from ptpl.elaborate.coercion import as_list, as_text, as_truth
 from ptpl.elaborate.equality import Comparison
 from ptpl.elaborate.invocation import compile_call
-from ptpl.elaborate.linear import PLAN
 from ptpl.elaborate.lookups import contains
 from ptpl.elaborate.loops import Join
-from ptpl.elaborate.mentions import mentions, steps
+from ptpl.elaborate.mentions import steps
 from ptpl.elaborate.namespace import Namespace
 from ptpl.elaborate.problems import already_reported, with_rows
+from ptpl.elaborate.recall import remembered
 from ptpl.elaborate.registers import Register
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Code, Items, Scope, Thing, Value
@@ -90,25 +89,7 @@ class Compiler:
         return find
 
     def remembered(self, node: nodes.Expression, code: Code) -> Code:
-        """Keeps the last value while nothing that it depends on changes, so that a loop repeats no costly work."""
-        world, names = self.world, tuple(mentions(node))
-        unbound = [object()] * len(names)
-        last: tuple[list[Value], Value, int | None] | None = None
-
-        def recall(scope: Scope) -> Value:
-            nonlocal last
-            if PLAN.get() is not None:
-                return code(scope)
-            inputs = list(map(scope.get, names, unbound))
-            if last and last[2] in (None, world.revision) and all(map(operator.is_, inputs, last[0])):
-                world.reads += last[2] is not None
-                return last[1]
-            reads = world.reads
-            value = code(scope)
-            last = inputs, value, None if world.reads == reads else world.revision
-            return value
-
-        return recall
+        return remembered(self.world, node, code)
 
     def _constant(self, node: nodes.Number | nodes.Constant) -> Code:
         value = float(node.value) if isinstance(node, nodes.Number) else node.value

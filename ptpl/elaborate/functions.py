@@ -142,4 +142,4 @@ def only(call: Call, value: Value) -> Value:
 
 
 def period_index(call: Call, period: Value) -> float:
-    return call.world.calendar.position(period, call.spans[0]) + 1.0
+    return call.world.calendar.asked_about(period, call.spans[0]) + 1.0

@@ -31,7 +31,7 @@ def _product(call: Call, value: Value) -> int:
 
 
 def _period(call: Call, value: Value) -> int:
-    return -1 if value is None else call.world.calendar.position(value, call.named_spans["period"])
+    return -1 if value is None else call.world.calendar.asked_about(value, call.named_spans["period"])
 
 
 def _mode(call: Call, value: Value) -> int:

@@ -31,11 +31,15 @@ class Calendar:
         self.names = Words()
         self._by_date: dict[str, int] = {}
         self._by_number: dict[float, int] = {}
+        self._was_listed = False
 
     def __len__(self) -> int:
         return len(self.labels) or 1
 
     def declare(self, value: Value, span: Span, statement: Span) -> None:
+        if self._was_listed:
+            message = "the list `periods` is used above this, where there was only one period"
+            raise fail("no-periods", message, statement, "move this statement to the top")
         labels = _labels(value, span)
         for label in labels:
             name = as_name(label, span)
@@ -47,6 +51,15 @@ class Calendar:
         numbers = labels if isinstance(labels[0], float) else range(1, len(labels) + 1)
         self._by_number = {float(number): position for position, number in enumerate(numbers)}
         self.labels, self.span = Items(labels), statement
+
+    def listed(self) -> Items:
+        """What `periods` stands for. On a clock it has the one period, so that a loop over it is not skipped."""
+        self._was_listed = True
+        return Items([1.0]) if self.span is None else self.labels
+
+    def asked_about(self, value: Value, span: Span) -> int:
+        """The position of a period that a function is asked about, which may be the one period of a clock."""
+        return 0 if self.span is None and value == 1 else self.position(value, span)
 
     def horizon(self) -> Horizon:
         labels = (plain_number(label) if isinstance(label, float) else str(label) for label in self.labels)

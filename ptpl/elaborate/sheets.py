@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from ptpl.diagnostics import ModelError, Span, fail
@@ -20,7 +21,7 @@ class Sheet:
     def __init__(self, table: Table) -> None:
         self.table = table
         self.read: set[str] = set()
-        self._cells: dict[object, list[Value]] = {}
+        self.read_cells: dict[object, list[Value]] = {}
 
     @cached_property
     def rows(self) -> Items:
@@ -31,7 +32,7 @@ class Sheet:
 
     def cells(self, key: str | float, span: Span) -> list[Value]:
         """A value for each row of the column that a name, a header or a number picks."""
-        if key not in self._cells:
+        if key not in self.read_cells:
             column = self.table.columns.get(key) if isinstance(key, str) else None
             column = column or self.table.column_for(key)
             if column is None and isinstance(key, DateLabel):
@@ -39,9 +40,9 @@ class Sheet:
             if column is None:
                 raise self._no_column(key, span)
             values = distinct_values(column)
-            self._cells[key] = [values[code] for code in column.codes.tolist()]
+            self.read_cells[key] = [values[code] for code in column.codes.tolist()]
             self.read.add(column.name)
-        return self._cells[key]
+        return self.read_cells[key]
 
     def _no_column(self, key: str | float, span: Span) -> ModelError:
         name = key if isinstance(key, str) else show(key)
@@ -83,6 +84,11 @@ class Row(Described):
         if type(value) is UnusableCell:
             raise fail("bad-cell", f"column `{key}` holds {quoted(value.text)}: {value.reason}", span)
         return value
+
+    def known_cells(self, names: Sequence[str]) -> list[Value]:
+        """Its cell in each of these columns, or the row itself where a column has not been read."""
+        read = self.sheet.read_cells
+        return [read[name][self.index] if name in read else self for name in names]
 
     def _text(self, column: TableColumn) -> str:
         return column.texts[int(column.codes[self.index])]

@@ -33,6 +33,7 @@ class Recovery:
         self._machine = machine
         self._by_line: dict[int, Diagnostic] = {}
         self._lacks_opening_brace = False
+        self._resumed_at = -1
 
     def run(self) -> list[Diagnostic]:
         """Runs the machine to the end, and returns the first mistake of each line."""
@@ -55,6 +56,8 @@ class Recovery:
             self._drop_item(mistake_at(machine)._replace(position=machine.position), keep_body=False)
             return False
         mistake = mistake_at(machine)
+        if mistake.position <= self._resumed_at:  # blaming that line's end again would go round for ever
+            mistake = mistake._replace(position=machine.position)
         if not self._follows_from_missing_brace(mistake) and len(self._by_line) < _MOST_ERRORS:
             self._record(explain(mistake))
         self._drop_item(mistake, keep_body=mistake.tokens[mistake.first].text in ("for", "if"))
@@ -84,7 +87,7 @@ class Recovery:
         has_body = keep_body and tokens[resume].kind == "{"
         for word in ("if", "true") if has_body else () if mistake.in_block else ("solve",):
             machine.feed(word, Token(word, word, start, max(start, tokens[resume - 1].end)))
-        machine.position = resume
+        machine.position = self._resumed_at = resume
 
 
 def _item_height(machine: Machine) -> int:
@@ -105,7 +108,8 @@ def _blamed_position(machine: Machine, first: int) -> int:
     for line_end in (machine.position - 1, machine.position - 2):
         runs_on = line_end > first and tokens[line_end].kind == "NEWLINE" and tokens[line_end - 1].text in CONTINUING
         in_own_brackets = bool(machine.brackets) and machine.brackets[-1] >= first
-        if runs_on and not in_own_brackets and _opens_item(tokens, line_end + 1):
+        is_past_block = line_end + 1 < machine.position and tokens[line_end + 1].kind == "}"
+        if runs_on and not (in_own_brackets or is_past_block) and _opens_item(tokens, line_end + 1):
             return line_end
     return machine.position
 

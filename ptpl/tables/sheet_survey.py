@@ -4,13 +4,20 @@ Calamine reads an error value, or a formula that was never worked out, as a blan
 as one rectangle, so the sheet's size has to be known beforehand.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import compress
 from typing import IO
 from xml.parsers import expat
 
 from ptpl.limits import TABLE_CELLS
 from ptpl.tables.column import UNCALCULATED
+
+_PLAIN_CELL = rb'c r="([A-Z]{1,3})([1-9][0-9]{0,6})"(?: s="[0-9]+")?'
+_WITH_VALUE = re.compile(rb'<%s(?:( t="s")| t="[bn]")?><v>([-+.0-9Ee]+)</v></c>' % _PLAIN_CELL)
+_WITHOUT_VALUE = re.compile(rb'<%s(?: t="n")?(?:/>|></c>)|</?row\b[^<>]*>' % _PLAIN_CELL)
+_MOST_AT_A_GLANCE = 32 << 20
 
 
 def walk_xml(stream: IO[bytes], on_tag: Callable[[str, dict[str, str]], None], on_text: Callable[[str], None]) -> None:
@@ -66,11 +73,27 @@ class SheetSurvey:
         self._type = ""
         self._parts: dict[str, list[str]] = {}
         self._text: list[str] = []
-        walk_xml(stream, self._on_tag, self._on_text)
-        self._end_cell()
+        if not self._is_read_at_a_glance(stream.read(_MOST_AT_A_GLANCE + 1)):
+            stream.seek(0)
+            walk_xml(stream, self._on_tag, self._on_text)
+            self._end_cell()
         if never_calculated and not self._has_results:  # libraries store 0 for a formula that they cannot work out
             for row, column, formula in self._zero_formulas:
                 self.lost.setdefault(row, {})[column] = formula
+
+    def _is_read_at_a_glance(self, xml: bytes) -> bool:
+        """Most sheets hold only numbers and shared texts, in the usual markup, and those need no XML parser."""
+        if len(xml) > _MOST_AT_A_GLANCE or b"<!" in xml or xml.count(b"sheetData") != 2:
+            return False
+        body = xml.partition(b"<sheetData>")[2].partition(b"</sheetData>")[0]
+        pieces = _WITH_VALUE.split(body)
+        between, letters, rows, is_text, values = (pieces[start::5] for start in range(5))
+        if not rows or _WITHOUT_VALUE.sub(b"", b"".join(between)).strip():
+            return False
+        self.rows = max(map(int, set(rows)))
+        self.columns = max(_column_number(column.decode()) for column in set(letters))
+        self.characters = sum(self._text_lengths[int(value)] for value in compress(values, is_text))
+        return True
 
     def _on_text(self, text: str) -> None:
         self._text.append(text)

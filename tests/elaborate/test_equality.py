@@ -42,6 +42,7 @@ def ways_to_count(value):
         (["no", "n"], '"NO"', 1),
         (["2027-03-15", "2027-03-16"], '"15/03/2027"', 1),
         (["15 Mar 2027", "16 Mar 2027"], '"2027-03-15"', 1),
+        (["", "0"], '""', 1),
         (["=1+1", "2"], '"=1+1"', 1),
     ],
 )
@@ -62,6 +63,11 @@ def test_declared_things_that_differ_only_in_case_stay_distinct():
     for value in ('"NA"', "NA", "NA.name", "t[1].k"):
         assert [world.show(way) for way in ways_to_count(value)] == ["1"] * 5
     assert world.show("len(unique(r.k for r in t))") == "13"
+
+
+@pytest.mark.parametrize(("declared", "count"), [("", "1"), ('product "1.1", product "1.10"', "2")])
+def test_equal_numbers_differ_where_they_name_two_things(declared, count):
+    assert with_cells(["1.1", "1.10"], declared).show("len(unique(r.k for r in t))") == count
 
 
 def test_dates_are_ordered_as_dates():
@@ -132,3 +138,10 @@ def test_bounds_in_a_join_keep_what_the_written_test_keeps(blank):
     for low, high in product(("<", "<="), repeat=2):
         kept = [k for k in range(20) if (k >= 5 if low == "<=" else k > 5) and (k <= 8 if high == "<=" else k < 8)]
         assert world.show(f"[r.k for r in t where r.k != none and 5 {low} r.k and r.k {high} 8]") == str(kept)
+
+
+def test_a_value_is_recalled_only_for_the_same_cells():
+    world = with_cells([1, 2, 1, 3, 2, 1], "def twice(row) = 2 * row.k")
+    assert world.show("[sum(s.n for s in t where s.k == r.k) for r in t]") == "[3, 2, 3, 1, 2, 3]"
+    assert world.show("[sum([r.n, twice(r)]) for r in t]") == "[3, 5, 3, 7, 5, 3]"
+    assert world.show("[len([s for s in t where s.k == r.k and s == r]) for r in t]") == "[1, 1, 1, 1, 1, 1]"

@@ -33,3 +33,13 @@ def test_what_is_no_less_a_mistake(text, code):
 
 def test_an_untaken_branch_may_use_a_field_of_its_own():
     assert not len(model_from(SITES + "if false { field co2, lane Mill -> Shop { co2: 3 } }").network.lanes.origin)
+
+
+def test_a_loop_over_the_periods_of_a_clock_runs_once():
+    text = "supplier Mill\nfor t in periods { constraint most: made(Mill, period: t) <= 3 * index(t) }"
+    (rule,) = model_from(text).algebra.rules
+    assert rule.difference.constant == -3
+
+
+def test_the_list_of_periods_cannot_be_used_before_they_are_declared():
+    assert [found.code for found in errors_of("param n = len(periods)\nperiods 3")] == ["no-periods"]

@@ -93,3 +93,7 @@ def test_a_flood_of_errors_is_cut_short():
 def test_a_name_that_lacks_its_quotes_is_still_recognized(name):
     module, _ = parse(source(f"customer {name} {{ demand: 1 }}"))
     assert module.statements[0].declares == "New York"
+
+
+def test_recovery_ends_where_a_stray_word_follows_a_block_that_lacks_a_value():
+    assert [found.span.line for found in mistakes_in("lane A -> B { cost:\n} x\nsupplier S")] == [1, 2]
