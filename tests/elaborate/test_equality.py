@@ -4,6 +4,8 @@ import pytest
 
 from ptpl.diagnostics import ModelError
 from ptpl.elaborate import analyse
+from ptpl.elaborate.equality import Comparison, keys_of
+from ptpl.syntax.parser import parse_expression
 from ptpl.syntax.source import source_from_text
 from tests.support import model_from
 
@@ -145,3 +147,41 @@ def test_a_value_is_recalled_only_for_the_same_cells():
     assert world.show("[sum(s.n for s in t where s.k == r.k) for r in t]") == "[3, 2, 3, 1, 2, 3]"
     assert world.show("[sum([r.n, twice(r)]) for r in t]") == "[3, 5, 3, 7, 5, 3]"
     assert world.show("[len([s for s in t where s.k == r.k and s == r]) for r in t]") == "[1, 1, 1, 1, 1, 1]"
+
+
+def test_values_that_are_equal_share_a_key_and_equality_is_symmetric():
+    cells = [
+        "north",
+        "NORTH.",
+        "007",
+        "7",
+        "7.0",
+        "1E3",
+        "1e3",
+        "1000",
+        "8%",
+        "yes",
+        "Y",
+        "TRUE",
+        "1",
+        "0",
+        "no",
+        "",
+        "inf",
+        "Feb",
+    ]
+    texts = [*cells, "NO", "true", "2027-02-01", "1 Feb 2027", "15/01/2027"]
+    world = with_cells(cells, 'periods ["15/01/2027", "01/02/2027"]\ncustomer north\ncustomer "7"')
+    compiler = world._draft.compiler
+    lists = [
+        "[r.k for r in t]",
+        str(texts).replace("'", '"'),
+        "periods",
+        "customers",
+        "[0, 1, 7, 1000, 8%, inf, true, false]",
+    ]
+    values = [value for text in lists for value in compiler.compile(parse_expression(source_from_text("e", text)))({})]
+    equal = Comparison(compiler.world, None).equal
+    for one, other in product(values, repeat=2):
+        assert equal(one, other) == equal(other, one)
+        assert not equal(one, other) or set(keys_of(one)) & set(keys_of(other)), (one, other)
