@@ -10,7 +10,7 @@ from ptpl.elaborate.tariffs import TariffValue
 from ptpl.lint.columns import distinct_periods
 from ptpl.model.model import Model
 from ptpl.model.tariff import Tariff, Truckload
-from ptpl.report.numbers import clean
+from ptpl.noise import clean
 from ptpl.report.result import Row
 
 

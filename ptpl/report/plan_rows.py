@@ -12,14 +12,14 @@ from ptpl.model.audit import Audit
 from ptpl.model.model import Model
 from ptpl.model.network import SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.report.numbers import clean, plain
+from ptpl.noise import VARIABLE_NOISE, clean
+from ptpl.report.numbers import plain
 from ptpl.report.result import COLUMNS, Row
 from ptpl.verify import tier_label
 
 Cells = NDArray[np.object_]
 
 _MISSED_NOISE = 1e-9  # as a share of the order
-_VARIABLE_NOISE = 1e-12
 
 
 class PlanRows:
@@ -141,7 +141,7 @@ class PlanRows:
         variables, values = self._algebra.variables, self._plan.variables
         return [
             {"name": variables.names[row], "index": plain(variables.indices[row]), "value": clean(values[row])}
-            for row in np.flatnonzero(np.abs(values) > _VARIABLE_NOISE).tolist()
+            for row in np.flatnonzero(np.abs(values) > VARIABLE_NOISE).tolist()
         ]
 
     def _goods(self, product: Ints, period: Ints, quantity: Floats) -> dict[str, Cells]:

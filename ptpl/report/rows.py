@@ -6,7 +6,8 @@ from typing import Any
 from ptpl.model.audit import Audit
 from ptpl.model.model import AnyModel, Model
 from ptpl.model.outcome import Outcome, relative_gap
-from ptpl.report.numbers import clean, plain
+from ptpl.noise import clean
+from ptpl.report.numbers import plain
 from ptpl.report.plan_rows import PlanRows
 from ptpl.report.result import STANDARD_FIELDS, Result, diagnostic_row
 

@@ -5,8 +5,9 @@ import random
 import numpy as np
 import pytest
 
+from ptpl.noise import clean
 from ptpl.report.json_text import to_json
-from ptpl.report.numbers import clean, plain
+from ptpl.report.numbers import plain
 
 
 @pytest.mark.parametrize(

@@ -7,8 +7,9 @@ import numpy as np
 from ptpl.methods.conclusion import with_bound
 from ptpl.model.firms import Firms
 from ptpl.model.outcome import Outcome, relative_gap
+from ptpl.noise import cleaned
 from ptpl.run import Run
-from ptpl.verify.firms.results import cleaned, history_details, objective_of
+from ptpl.verify.firms.results import history_details, objective_of
 from ptpl.verify.firms.simulation import History, Orders, Simulator
 
 _NOISE = 1e-9

@@ -10,8 +10,9 @@ from ptpl.methods.method import Method
 from ptpl.model.firms import Firms
 from ptpl.model.model import PolicyModel
 from ptpl.model.outcome import Outcome
+from ptpl.noise import cleaned
 from ptpl.run import Run
-from ptpl.verify.firms.results import cleaned, history_details, objective_of
+from ptpl.verify.firms.results import history_details, objective_of
 from ptpl.verify.firms.rules import rule_violations
 from ptpl.verify.firms.simulation import Orders, Simulator, solvent_orders
 from ptpl.wording import listed

@@ -14,8 +14,9 @@ from ptpl.model.firms import Firms
 from ptpl.model.model import PolicyModel
 from ptpl.model.network import SiteKind
 from ptpl.model.outcome import Outcome
+from ptpl.noise import cleaned
 from ptpl.run import Run
-from ptpl.verify.firms.results import by_name, cleaned
+from ptpl.verify.firms.results import by_name
 from ptpl.verify.firms.simulation import solvent_orders
 from ptpl.verify.firms.steady import SteadyFlows, steady_limits, unsteadiness
 

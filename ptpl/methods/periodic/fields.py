@@ -10,13 +10,12 @@ from ptpl.model.algebra import Variables
 from ptpl.model.model import Model
 from ptpl.model.network import Network
 from ptpl.model.plan import Plan, SiteAmounts
+from ptpl.noise import VARIABLE_NOISE
 from ptpl.verify.cycles import CycleAudit
 from ptpl.verify.cycles.averages import has_endless_room
 from ptpl.wording import listed
 
 Row = dict[str, Any]
-
-_VARIABLE_NOISE = 1e-12
 
 
 def cycle_fields(model: Model, plans: Sequence[Plan], checked: CycleAudit) -> Row:
@@ -75,5 +74,5 @@ def _tables(model: Model, plan: Plan, number: int) -> dict[str, list[Row]]:
 def _variables(variables: Variables, plan: Plan) -> list[Row]:
     given = zip(variables.names, variables.indices, plan.variables.tolist(), strict=True)
     return [
-        {"name": name, "index": index, "value": value} for name, index, value in given if abs(value) > _VARIABLE_NOISE
+        {"name": name, "index": index, "value": value} for name, index, value in given if abs(value) > VARIABLE_NOISE
     ]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from rich.text import Text
 
 from ptpl.report.headline import figures, how_solved, verdict
+from ptpl.report.numbers import is_number
 from ptpl.report.result import Result
 from ptpl.report.terminal.blocks import Block, Table, facts, line
 from ptpl.wording import amount
@@ -42,6 +43,6 @@ def reports(result: Result) -> Iterator[Block]:
 
 def _report(value: object) -> object:
     """Each has its own unit, so they share no count of decimals."""
-    if isinstance(value, int | float) and not isinstance(value, bool):
+    if is_number(value):
         return amount(value)
     return "undefined" if value is None else value

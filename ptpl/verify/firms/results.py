@@ -8,29 +8,11 @@ import numpy as np
 from ptpl.arrays import Bools, Floats, totals
 from ptpl.model.firms import Firms
 from ptpl.model.network import PeriodLabel, SiteKind
+from ptpl.noise import cleaned
 from ptpl.verify.firms.simulation import History, Orders, is_bankrupt
 
 Row = dict[str, Any]
 Labels = Sequence[PeriodLabel | None]
-
-
-def cleaned(values: Floats, among: float = 0.0) -> Floats:
-    """Without noise, and to no more digits than a result is written with, so that a saved plan replays unchanged.
-
-    A value is zero if it is negligible beside the others, or beside the amounts that it was worked out `among`.
-    """
-    size = np.abs(values)
-    is_zero = size <= np.clip(1e-10 * size.max(initial=among), 1e-100, 1e-6)
-    magnitude = np.floor(np.log10(np.where(is_zero, 1.0, size)))
-    long = _rounded(values, np.maximum(11 - magnitude, 4))
-    short = _rounded(long, np.maximum(3 - magnitude, 2))
-    noise = 1e-7 * np.minimum(size, 1.0) + np.minimum(1e-9 * size, 1e-4)
-    return np.where(is_zero, 0.0, np.where(np.abs(short - long) <= noise, short, long))
-
-
-def _rounded(values: Floats, decimals: Floats) -> Floats:
-    scale: Floats = 10.0**decimals
-    return np.round(values * scale) / scale
 
 
 def objective_of(firms: Firms, history: History) -> float:

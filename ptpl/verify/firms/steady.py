@@ -8,7 +8,8 @@ from ptpl.arrays import Floats, totals
 from ptpl.diagnostics import Diagnostic, Span
 from ptpl.model.firms import Firms
 from ptpl.model.network import SiteKind
-from ptpl.verify.firms.results import by_name, cleaned, movements
+from ptpl.noise import cleaned
+from ptpl.verify.firms.results import by_name, movements
 from ptpl.wording import amount
 
 _TOLERANCE = 1e-6

@@ -4,8 +4,7 @@ import numpy as np
 import pytest
 
 from ptpl.diagnostics import ModelError
-from ptpl.report.numbers import clean
-from ptpl.verify.firms.results import cleaned
+from ptpl.noise import clean, cleaned
 from ptpl.verify.firms.simulation import Orders, Simulator
 from tests.economies import RULES, plain_simulation, random_economy
 from tests.support import model_from
