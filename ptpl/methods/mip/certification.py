@@ -14,7 +14,7 @@ from ptpl.analysis.features import asset_words
 from ptpl.arrays import Bools, Floats
 from ptpl.diagnostics import Diagnostic, ModelError
 from ptpl.formulations.bounds.derivation import Bounds, Derivation
-from ptpl.formulations.formulation import Choices, formulate
+from ptpl.formulations.formulation import Choices, Formulation, formulate
 from ptpl.formulations.layout import Layout
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.methods.mip.search import search
@@ -55,6 +55,8 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
     relaxed = solve(loose.program, run.silent(), matrix=loose.program.matrix().relaxed())
     if relaxed.status == "infeasible":
         return Certified(derivation.trial, Outcome("infeasible", "mip", Choices().name), None)
+    if relaxed.values is not None:
+        derivation = _with_room_for(relaxed.values, loose, derivation)
     first = _plan_under_guesses(layout, derivation, run)
     if first.status == "unbounded":
         return Certified(derivation.trial, first, None)
@@ -79,6 +81,13 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
     most[unproved] = np.r_[widest.moves, widest.charged][unproved]
     moves, charged = np.split(most, [len(layout.graph)])
     return Certified(Bounds(moves, valid.nodes, charged), first, missing)
+
+
+def _with_room_for(values: Floats, loose: Formulation, derivation: Derivation) -> Derivation:
+    """The relaxation shows sizes that the data does not state, such as a year's spend or the far end of a ratio."""
+    moved = loose.measures.flow.at(values)[derivation.open_moves].max(initial=0.0)
+    charged = np.abs(np.r_[loose.charged.at(values), loose.measures.cell_costs.at(values).sum()]).max()
+    return derivation.guessing_at_least(2 * moved, 2 * charged)
 
 
 def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Outcome:

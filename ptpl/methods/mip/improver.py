@@ -7,34 +7,22 @@ limit cuts it short.
 from __future__ import annotations
 
 import os
-import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from contextlib import contextmanager
+from dataclasses import replace
 from threading import Event, Lock, Thread
 
 import numpy as np
 
 from ptpl.arrays import Floats
 from ptpl.formulations.formulation import Formulation
-from ptpl.methods.mip.neighbourhoods import Decisions, Pick
-from ptpl.program.highs import Highs, SolverError
+from ptpl.methods.mip.neighbourhoods import Decisions
+from ptpl.methods.mip.walk import Walk
 from ptpl.program.matrix import Matrix
-from ptpl.program.solution import Search, Solution
+from ptpl.program.solution import Solution
 from ptpl.run import Progress, Run
 
 _HEAD_START_SECONDS = 1.0  # most searches are over by then
-_FIRST_DECISIONS = 80
-_STEP_SECONDS = 0.5
-_QUICK = {"mip_allow_restart": False, "mip_heuristic_run_feasibility_jump": False, "mip_detect_symmetry": False}
-
-
-@dataclass
-class _Way:
-    pick: Pick
-    share: float
-    seconds: float = 0.0
-    successes: float = 1.0
 
 
 class Improver:
@@ -58,13 +46,12 @@ class Improver:
             self._run.interrupt.set()
             self._has_plan.set()
 
-    def offer(self, values: Floats) -> bool:
+    def offer(self, values: Floats) -> None:
         cost = self._sense * self._matrix.objective_at(values)
         with self._lock:
-            if is_better := cost < self._cost - 1e-9 * abs(cost):
+            if cost < self._cost - 1e-9 * abs(cost):
                 self._values, self._cost = values, cost
         self._has_plan.set()
-        return is_better
 
     def better_than(self, found: Solution) -> Solution | None:
         with self._lock:
@@ -90,23 +77,11 @@ class Improver:
     def _improve(self) -> None:
         self._run.interrupt.wait(_HEAD_START_SECONDS)
         self._has_plan.wait()
-        if self._run.must_stop:
+        if self._run.must_stop or self._values is None:
             return
-        decisions, rng = Decisions.of(self._formulation, self._matrix.integer), np.random.default_rng(0)
-        ways = [_Way(pick, min(0.3, _FIRST_DECISIONS / len(decisions.column))) for pick in decisions.picks()]
-        failures = 0
-        while ways and not self._run.must_stop and (start := self._values) is not None:
-            way = min(ways, key=lambda way: way.seconds / way.successes)
-            fixed = decisions.column[~way.pick(rng, way.share)]
-            allowed, began = _STEP_SECONDS * (1 + failures / 10), time.perf_counter()
-            found = Solution("stopped")
-            with suppress(SolverError):
-                highs = Highs.holding(self._matrix.fixing(fixed, np.round(start[fixed])))
-                found = highs.solve(self._run.within(2 * allowed), Search(start=start, highs_options=_QUICK))
-            seconds, has_improved = time.perf_counter() - began, found.values is not None and self.offer(found.values)
-            failures = 0 if has_improved else failures + 1
-            way.seconds, way.successes = 0.9 * way.seconds + seconds, 0.9 * way.successes + 0.1 + has_improved
-            way.share = min(0.8, way.share * (0.85 if seconds > allowed else 1.0 if has_improved else 1.1))
+        walk = Walk(self._matrix, Decisions.of(self._formulation, self._matrix.integer), self._values)
+        while walk.has_ways and not self._run.must_stop:
+            self.offer(walk.step(self._values, self._run))
 
 
 def _is_worth_a_thread(matrix: Matrix, run: Run) -> bool:
