@@ -106,3 +106,9 @@ class Algebra:
     charges: Sequence[Charge]
     reports: Sequence[Report]
     objective: Objective
+
+    @property
+    def expressions(self) -> list[Linear]:
+        """All that bear on the plan, which reports do not."""
+        charged = [part for charge in self.charges for part in (charge.linear, *(base for _, base in charge.tariffs))]
+        return [self.objective.value, *(rule.difference for rule in self.rules), *charged]

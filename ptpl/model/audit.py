@@ -53,3 +53,4 @@ class Audit:
     missed: Floats  # by order
     times: Times | None  # None with periods, and where nothing has a time or a deadline
     reports: Mapping[str, float | str | bool | None]
+    is_average: bool = False  # over a cycle of several periods, so that no load lies in any one tier

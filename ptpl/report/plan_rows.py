@@ -116,7 +116,7 @@ class PlanRows:
     def _tiers(self, tariff: Ints, load: Floats) -> Cells:
         label = cache(lambda index, amount: tier_label(self._network.tariffs[index], amount))
         tiers = np.full(len(tariff), None, dtype=object)
-        priced = tariff >= 0
+        priced = (tariff >= 0) & (not self._audit.is_average)
         tiers[priced] = list(map(label, tariff[priced].tolist(), load[priced].tolist()))
         return tiers
 
@@ -124,17 +124,18 @@ class PlanRows:
         """Every site that is open; of the lanes, those whose opening is a decision."""
         network, asset = self._network, self._audit.opened
         loads, site = network.loads, self._site_of(asset)
-        decided = [*self._opened_by_rules(), *loads.asset[loads.opening.given].tolist()]
+        decided = np.isin(asset, [*self._opened_in_algebra(), *loads.asset[loads.opening.given].tolist()])
         kinds = np.array([*(kind.word for kind in SiteKind), "lane"], dtype=object)
         return _rows(
             "opened",
-            np.flatnonzero((site >= 0) | np.isin(asset, decided)),
+            np.flatnonzero((site >= 0) | decided),
             **self._assets(asset),
             kind=kinds[_picked(network.sites.kind, site)],
+            decided=decided.astype(object),
         )
 
-    def _opened_by_rules(self) -> set[int]:
-        measures = (measure for rule in self._algebra.rules for measure in rule.difference.terms)
+    def _opened_in_algebra(self) -> set[int]:
+        measures = (measure for expression in self._algebra.expressions for measure in expression.terms)
         return {measure.subject for measure in measures if measure.kind == "opened"}
 
     def _variables(self) -> list[Row]:

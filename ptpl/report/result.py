@@ -26,7 +26,7 @@ COLUMNS = {
     "deliveries": ("order", "customer", *_AMOUNT, "origin", "mode", "shipped"),
     "missed": ("order", "customer", *_AMOUNT),
     "loads": (*_ASSET, "product", "period", "load", "setups", "capacity", "cost", "tier"),
-    "opened": (*_ASSET, "kind"),
+    "opened": (*_ASSET, "kind", "decided"),
     "vars": ("name", "index", "value"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }

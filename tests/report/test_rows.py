@@ -39,6 +39,14 @@ def test_loads_name_their_site_or_lane_and_tier():
     assert (None, "Hub", "Shop", 30, None, 90, "from 25") in loads
 
 
+@pytest.mark.parametrize(("max_cycle", "tier"), [(1, "1 truck"), (4, None)])
+def test_the_average_load_of_a_cycle_has_no_tier(max_cycle, tier):
+    shuttle = "supplier Mill\ncustomer Shop { demand: 18, holding: 0 }\n"
+    shuttle += "lane Mill -> Shop { cost: truckload { size: 24, price: 900 } }\n"
+    loads = solved(shuttle + f"solve with periodic {{ max_cycle: {max_cycle} }}").loads
+    assert picked([row for row in loads if row["origin"]], "load", "tier") == [(18, tier)]
+
+
 def test_a_lane_is_listed_as_opened_only_where_that_is_a_decision():
     more = "lane Near -> Hub { opening: 1 }\nconstraint direct: opened(lanes[4]) >= 1"
     opened = solved(TWO_SUPPLIERS + more).opened

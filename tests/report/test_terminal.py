@@ -38,6 +38,26 @@ def test_a_plan_at_a_glance(printed):
     assert "In stock" not in lines
 
 
+@pytest.mark.parametrize(
+    ("more", "listed"),
+    [
+        ("", ["warehouse Hub"]),
+        ("constraint few: opened(Dock) <= 1", ["warehouse Hub, Dock"]),
+        ("minimize cost + opened(Far)", ["supplier Far", "warehouse Hub"]),
+    ],
+)
+def test_only_what_was_a_decision_is_listed_as_opened(printed, more, listed):
+    in_passing = "warehouse Dock\nlane Hub -> Dock\nlane Dock -> Shop\n"
+    assert section(printed(solved(TWO_SUPPLIERS + in_passing + more)), "Opened") == listed
+
+
+@pytest.mark.parametrize("can_save", [False, True])
+def test_saving_is_suggested_only_by_a_command_that_can(capsys, can_save):
+    show([Table("Long", [{"n": n} for n in range(40)])], can_save=can_save)
+    hint = capsys.readouterr().out.splitlines()[-1]
+    assert ("--all" in hint, "-o " in hint) == (True, can_save)
+
+
 def test_set_ups_count_towards_capacity_and_years_are_not_grouped(printed):
     lines = printed(solved(TWO_YEARS))
     assert section(lines, "At capacity")[1:] == ["Plant 2027 14"]

@@ -26,4 +26,4 @@ SECTIONS: Sequence[Section] = (
 
 
 def show_result(result: Result, *, whole: bool = False) -> None:
-    show((block for section in SECTIONS for block in section(result)), whole=whole)
+    show((block for section in SECTIONS for block in section(result)), whole=whole, can_save=True)

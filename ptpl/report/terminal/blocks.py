@@ -64,8 +64,8 @@ def console_for(stream: TextIO) -> Console:
     )
 
 
-def show(blocks: Iterable[Block], *, whole: bool = False) -> None:
-    """Prints to standard output. Long tables are cut short unless `whole` is set."""
+def show(blocks: Iterable[Block], *, whole: bool = False, can_save: bool = False) -> None:
+    """Prints to standard output. Long tables are cut short unless `whole` is set; `can_save` if the command has -o."""
     console = console_for(sys.stdout)
     was_cut, gap = False, ""
     for block in blocks:
@@ -79,7 +79,8 @@ def show(blocks: Iterable[Block], *, whole: bool = False) -> None:
             continue
         gap = "\n"
     if was_cut:
-        console.print("\nAdd --all to see every row, or -o plan.xlsx to save them.", style=_FAINT, soft_wrap=True)
+        or_save = ", or -o plan.xlsx to save them" if can_save else ""
+        console.print(f"\nAdd --all to see every row{or_save}.", style=_FAINT, soft_wrap=True)
 
 
 def width_of(table: Table) -> int:

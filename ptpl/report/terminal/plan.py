@@ -12,14 +12,14 @@ _NAMES_IN_A_ROW = 5
 
 
 def opened(result: Result) -> Iterator[Block]:
-    """Sites are listed where some had to be paid for, or could have been passed by, as a warehouse can."""
+    """Only what the plan chose to open: every site that it uses is open, too."""
     names = defaultdict(list)
     for row in result.opened:
-        names[row["kind"]].append(asset_name(row))
-    kinds = ("supplier", "pc", "warehouse", "lane") if result.costs.get("opening") else ("warehouse", "lane")
+        if row["decided"]:
+            names[row["kind"]].append(asset_name(row))
     rows = [
         {"kind": kind, "names": ", ".join(names[kind][first : first + _NAMES_IN_A_ROW])}
-        for kind in kinds
+        for kind in ("supplier", "pc", "warehouse", "customer", "lane")
         for first in range(0, len(names[kind]), _NAMES_IN_A_ROW)
     ]
     yield Table("Opened", rows, headed=False)

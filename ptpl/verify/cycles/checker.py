@@ -77,6 +77,7 @@ def audit_cycle(model: Model, plans: Sequence[Plan], options: CycleOptions, most
         missed=np.where(missed > slack(network.orders.quantity), missed, 0.0),
         times=None,
         reports={report.name: report.evaluate(meter) for report in algebra.reports},
+        is_average=len(plans) > 1,
     )
     needed = [
         *head_starts.of_rules(rules, [period.meter for period in periods]),
