@@ -51,8 +51,9 @@ class Model:
         """
         overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
         run = Run(overrides.applied_to(self._model.about.settings), seconds={"read": self._read_seconds})
-        outcome = search(self._model, run, insights=insights)
-        return result_of(self._model, outcome, run.seconds, total=self._read_seconds + run.elapsed)
+        with stopping_on_ctrl_c(run.interrupt):
+            outcome = search(self._model, run, insights=insights)
+            return result_of(self._model, outcome, run.seconds, total=self._read_seconds + run.elapsed)
 
     def to_pyomo(self) -> Any:
         """The program as a Pyomo ConcreteModel, with `flow[origin, destination, mode, product, period]`."""
@@ -103,17 +104,16 @@ def read_model(path: Path, files: Files | None = None, **options: Any) -> AnyMod
 
 
 def search(model: AnyModel, run: Run, *, insights: bool = False) -> Outcome:
-    """Runs the method that the settings name, until it ends or Ctrl-C asks for the best plan so far."""
-    with stopping_on_ctrl_c(run.interrupt):
-        from ptpl.methods import solve
+    """Runs the method that the settings name, until it ends or `run.interrupt` asks for the best plan so far."""
+    from ptpl.methods import solve
 
-        outcome = solve(model, run.within(_SEARCH_SHARE * run.remaining) if insights else run)
-        if outcome.status in ("infeasible", "unbounded"):
-            from ptpl.diagnose import explained
+    outcome = solve(model, run.within(_SEARCH_SHARE * run.remaining) if insights else run)
+    if outcome.status in ("infeasible", "unbounded"):
+        from ptpl.diagnose import explained
 
-            outcome = explained(model, outcome, run)
-        if insights:
-            from ptpl.insights import with_insights
+        outcome = explained(model, outcome, run)
+    if insights:
+        from ptpl.insights import with_insights
 
-            outcome = with_insights(model, outcome, run)
+        outcome = with_insights(model, outcome, run)
     return replace(outcome, notes=[*magnitude_warnings(model), *outcome.notes])

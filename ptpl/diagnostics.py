@@ -94,6 +94,10 @@ class InternalError(RuntimeError):
     """A defect in ptpl or in the solver, such as a plan that fails its own check."""
 
 
+def describe_defect(problem: BaseException) -> str:
+    return str(problem) if isinstance(problem, InternalError) else f"{type(problem).__name__}: {problem}"[:300]
+
+
 def fail(
     code: str, message: str, span: Span | None, help: str | None = None, related: Iterable[Label] = ()
 ) -> ModelError:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ptpl.diagnostics import Span, fail
 from ptpl.limits import Limit
-from ptpl.wording import did_you_mean
+from ptpl.wording import did_you_mean, listed
 
 
 class Files:
@@ -37,17 +37,13 @@ class Files:
                 raise fail("file", f"`{path}` is not among the files that came with the model", named_at)
         return self.contents[path]
 
-    def snapshot(self) -> Files:
-        """What was read so far, served from memory alone."""
-        return Files(self.contents, use_disk=False)
-
 
 def _read_regular_file(path: Path, limit: Limit, named_at: Span | None) -> bytes:
     try:
         found = path.stat()
         if not stat.S_ISREG(found.st_mode):
             kind = "a folder" if stat.S_ISDIR(found.st_mode) else "a device or a pipe"
-            raise fail("file", f"`{path}` is {kind}, not a file", named_at)
+            raise fail("file", f"`{path}` is {kind}, not a file", named_at, None if named_at else _model_inside(path))
         limit.check(found.st_size, named_at, f"`{path}` has {found.st_size:,} bytes")
         return path.read_bytes()
     except FileNotFoundError:
@@ -57,11 +53,18 @@ def _read_regular_file(path: Path, limit: Limit, named_at: Span | None) -> bytes
         raise fail("file", f"`{path}` cannot be read: {reason}", named_at) from None
 
 
+def _model_inside(folder: Path) -> str | None:
+    model = folder / "model.ptpl"
+    return f"did you mean `{model}`?" if model.is_file() else None
+
+
 def _similar_file(path: Path) -> str | None:
     try:
-        return did_you_mean(path.name, (neighbour.name for neighbour in path.parent.iterdir()))
+        names = sorted(neighbour.name for neighbour in path.parent.iterdir())
     except OSError:
         return None
+    with_suffix = [f"`{name}`" for name in names if Path(name).stem == path.name]
+    return f"did you mean {listed(with_suffix, 'or')}?" if with_suffix else did_you_mean(path.name, names)
 
 
 def write_atomically(path: Path, data: bytes) -> None:

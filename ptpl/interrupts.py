@@ -1,4 +1,4 @@
-"""Ctrl-C during a search."""
+"""Ctrl-C while there is work to lose."""
 
 import signal
 from collections.abc import Callable, Iterator
@@ -14,6 +14,11 @@ def stopping_on_ctrl_c(interrupt: Event) -> AbstractContextManager[None]:
         interrupt.set()
 
     return _handling_ctrl_c(on_ctrl_c)
+
+
+def finishing_despite_ctrl_c() -> AbstractContextManager[None]:
+    """For a last step that hands over finished work. Only a second Ctrl-C cuts it short."""
+    return stopping_on_ctrl_c(Event())
 
 
 def ignoring_ctrl_c() -> AbstractContextManager[None]:

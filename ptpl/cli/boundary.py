@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.streams import abandon, prepare_streams, print_diagnostics, stdout_kept_clear
-from ptpl.diagnostics import Diagnostic, InternalError, ModelError, OptionError
+from ptpl.diagnostics import Diagnostic, ModelError, OptionError, describe_defect
+from ptpl.interrupts import finishing_despite_ctrl_c
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -53,9 +54,10 @@ def _answer(command: Callable[[], Reply], wants_json: bool) -> tuple[str, int]:
 def _unpacked(reply: Reply) -> tuple[str, int]:
     if not isinstance(reply, JsonReply):
         return "", reply
-    from ptpl.report.json_text import to_json
+    with finishing_despite_ctrl_c():
+        from ptpl.report.json_text import to_json
 
-    return to_json(reply.document, ascii_only=True), reply.exit_code
+        return to_json(reply.document, ascii_only=True), reply.exit_code
 
 
 def _as_json(failure: _Failure) -> JsonReply:
@@ -92,9 +94,8 @@ def _cannot_write(problem: OSError) -> Diagnostic:
 def _defect(problem: BaseException) -> Diagnostic:
     if os.environ.get("PTPL_DEBUG"):
         raise problem
-    what = str(problem) if isinstance(problem, InternalError) else f"{type(problem).__name__}: {problem}"[:300]
     advice = "this is a defect in ptpl, not in your model; run again with PTPL_DEBUG=1 for the details to report"
-    return _error("internal", what, advice)
+    return _error("internal", describe_defect(problem), advice)
 
 
 def _error(code: str, message: str, help: str | None = None) -> Diagnostic:

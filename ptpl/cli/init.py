@@ -16,7 +16,7 @@ TEMPLATES = Path(__file__).with_name("templates")
 
 def command(
     folder: Annotated[Path, Argument(metavar="DIR", help="Where to put it; made if need be.", readable=False)],
-    template: Annotated[str, Option("--template", "-t", metavar="NAME", help="One of those above.")] = "network",
+    template: Annotated[str, Option("--template", metavar="NAME", help="One of those above.")] = "network",
 ) -> Reply:
     """Start a project: a small working model, DIR/model.ptpl, with its tables. No file is ever overwritten.
 

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from ptpl.cli import options
 from ptpl.cli.exits import Reply
-from ptpl.cli.linting import lint_paths
+from ptpl.cli.linting import run
 
 
 def command(
@@ -25,4 +25,4 @@ def command(
       ptpl lint model.ptpl
       ptpl lint --strict models/
     """
-    return lint_paths(paths or (), strict=strict, as_json=as_json)
+    return run(paths or (), strict=strict, as_json=as_json)

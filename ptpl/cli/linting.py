@@ -1,4 +1,4 @@
-"""The work of `ptpl lint`. It is kept clear of Typer, which takes longer to load than a model takes to lint."""
+"""The work of `ptpl lint`, kept clear of Typer so that `app.py` can start it quickly."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from ptpl.syntax.parser import paused_garbage_collection
 from ptpl.wording import counted, listed
 
 
-def lint_paths(paths: Sequence[str], *, strict: bool, as_json: bool) -> Reply:
+def run(paths: Sequence[str], *, strict: bool, as_json: bool) -> Reply:
     with paused_garbage_collection():  # Importing makes many objects and no garbage.
         from ptpl.lint.linter import lint_files
 

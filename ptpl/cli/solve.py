@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -10,10 +10,14 @@ from ptpl.cli import options
 from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics, tell
 from ptpl.diagnostics import Diagnostic, OptionError
+from ptpl.interrupts import stopping_on_ctrl_c
 from ptpl.overrides import Overrides
 from ptpl.report.headline import is_remark
 from ptpl.report.result import Result, diagnostic_row
 from ptpl.run import Run
+
+if TYPE_CHECKING:
+    from ptpl.model.model import AnyModel
 
 Insights = Annotated[
     bool, typer.Option("--insights", help="Add marginal values, the cost to serve, and why orders were missed.")
@@ -65,25 +69,31 @@ def command(
             with watched(run, "reading the model", wanted=not as_json):
                 model = options.load_model(path, settings, scenario)
     except KeyboardInterrupt:
-        return reply(Result(status="no_plan"), as_json=as_json)
+        return _reply(Result(status="no_plan"), as_json=as_json)
 
+    with stopping_on_ctrl_c(run.interrupt):  # to the very end, so that one Ctrl-C never costs a plan
+        run = replace(run, settings=overrides.applied_to(model.about.settings))
+        if outputs:
+            from ptpl.report.outputs import check_targets
+
+            check_targets(outputs, model)
+        result = _solved(model, run, insights=insights, show_progress=not as_json)
+        return _reply(result, outputs or (), as_json=as_json, whole=whole)
+
+
+def _solved(model: "AnyModel", run: Run, *, insights: bool, show_progress: bool) -> Result:
     from ptpl.api import search
+    from ptpl.cli.progress import watched
     from ptpl.report.rows import result_of
 
-    run = replace(run, settings=overrides.applied_to(model.about.settings))
-    if outputs:
-        from ptpl.report.outputs import check_targets
-
-        check_targets(outputs, model)
     print_diagnostics(_not_in_headline(model.about.notes))
-    with watched(run, "preparing", wanted=not as_json) as watched_run:
+    with watched(run, "preparing", wanted=show_progress) as watched_run:
         outcome = search(model, watched_run, insights=insights)
     print_diagnostics(_not_in_headline(outcome.notes))
-    result = result_of(model, outcome, run.seconds, run.elapsed)
-    return reply(result, outputs or (), as_json=as_json, whole=whole)
+    return result_of(model, outcome, run.seconds, run.elapsed)
 
 
-def reply(result: Result, outputs: Sequence[str] = (), *, as_json: bool, whole: bool = False) -> Reply:
+def _reply(result: Result, outputs: Sequence[str] = (), *, as_json: bool, whole: bool = False) -> Reply:
     """Saves a result, and then shows it: a file that fails must not cost the plan, nor a closed pipe the files."""
     failures = {target: _save(result, target) for target in outputs}
     errors = [failure for failure in failures.values() if failure]

@@ -7,7 +7,7 @@ from threading import Event
 from typing import Any
 
 from ptpl.api import search
-from ptpl.diagnostics import Diagnostic, ModelError, OptionError
+from ptpl.diagnostics import Diagnostic, ModelError, OptionError, describe_defect
 from ptpl.elaborate import elaborate
 from ptpl.files import Files
 from ptpl.model.model import AnyModel
@@ -67,8 +67,10 @@ class Job:
         except MemoryError:
             return failure(Diagnostic("error", "memory", "this run ran out of memory", help="try fewer `--jobs`"))
         except Exception as defect:
-            advice = "this is a defect in ptpl; `ptpl solve` with the same values and PTPL_DEBUG=1 shows the details"
-            return failure(Diagnostic("error", "internal", f"{type(defect).__name__}: {defect}"[:300], help=advice))
+            advice = (
+                "this is a defect in ptpl, and `ptpl solve` with the same values and PTPL_DEBUG=1 shows the details"
+            )
+            return failure(Diagnostic("error", "internal", describe_defect(defect), help=advice))
 
     def _result(self, case: Case, run: Run) -> Result:
         with run.timing("read"):

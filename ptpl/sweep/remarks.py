@@ -40,5 +40,7 @@ def _cut(items: Sequence[str], most: int) -> list[str]:
 
 
 def _sentence(row: Row) -> str:
-    place = f" ({row['file']}:{row['line']})" if row["line"] else ""
-    return " ".join(row["message"].split()) + place
+    """With its place, or where there is none to look at, with what to do."""
+    if row["line"]:
+        return " ".join(row["message"].split()) + f" ({row['file']}:{row['line']})"
+    return " ".join("; ".join(filter(None, (row["message"], row["help"]))).split())

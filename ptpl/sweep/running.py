@@ -66,20 +66,20 @@ class Saver:
 
 def run_sweep(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callable[[], None]) -> list[Diagnostic]:
     """Adds to `sweep.finished`, and gives what went wrong with the sweep as a whole. Ctrl-C leaves runs pending."""
-    errors = []
-    try:
-        if sweep.pending:
-            _gather(sweep, runner, saver, on_run)
-    except KeyboardInterrupt:  # the second one, which does not wait for a solver to stop
-        pass
-    except OptionError as problem:
-        errors.append(Diagnostic("error", "sweep", str(problem)))
-    return errors + (saver.finish() if saver else [])
+    errors, interrupt = [], Event()
+    with stopping_on_ctrl_c(interrupt):
+        try:
+            if sweep.pending:
+                _gather(sweep, runner, saver, on_run, interrupt)
+        except KeyboardInterrupt:  # the second one, which does not wait for a solver to stop
+            pass
+        except OptionError as problem:
+            errors.append(Diagnostic("error", "sweep", str(problem)))
+        return errors + (saver.finish() if saver else [])
 
 
-def _gather(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callable[[], None]) -> None:
-    interrupt = Event()
-    with stopping_on_ctrl_c(interrupt), closing(runner(sweep.job, sweep.pending, interrupt)) as batches:
+def _gather(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callable[[], None], interrupt: Event) -> None:
+    with closing(runner(sweep.job, sweep.pending, interrupt)) as batches:
         for summaries in batches:
             sweep.finished |= summaries
             if saver:

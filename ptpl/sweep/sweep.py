@@ -50,7 +50,7 @@ class Sweep:
 
     def outline(self) -> dict[str, Any]:
         status = "unfinished" if self.pending else "finished"
-        return {"format": 1, "status": status, "model": self.model.about.title, "planned": len(self.job.cases)}
+        return {"format": 1, "status": status, "title": self.model.about.title, "planned": len(self.job.cases)}
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

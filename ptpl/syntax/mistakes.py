@@ -63,6 +63,11 @@ class Mistake(NamedTuple):
     def is_entry_outside_block(self) -> bool:
         return self.is_at_statement_start and self.token.kind == "NAME" and self.following.kind == ":"
 
+    @property
+    def follows_lane_end(self) -> bool:
+        """As `C` does in `lane A -> B, C`."""
+        return self.position >= 3 and self.previous.kind == "," and self.tokens[self.position - 3].kind == "->"
+
     def error(self, message: str, help: str | None = None, start: int | None = None, length: int = 0) -> Diagnostic:
         """An error at the token, or at the stretch of text given."""
         token = self.previous if self.is_at_line_end and self.position else self.token
@@ -143,6 +148,8 @@ def _unknown_statement(at: Mistake) -> Diagnostic | None:
         help = f"to name a value, write `param {word} = …`"
     elif at.following.kind == "->":
         help = f"to link two sites, write `lane {word} -> …`"
+    elif at.follows_lane_end:
+        help = f"a lane has one destination; for several, write `for x in […, {word}] {{ lane … -> x }}`"
     else:
         help = (
             FOREIGN_STATEMENTS.get(word.lower())

@@ -21,6 +21,13 @@ class Ran(NamedTuple):
         return json.loads(self.out, parse_constant=refuse)
 
 
+def raising(problem):
+    def function(*_, **__):
+        raise problem
+
+    return function
+
+
 def ptpl(*words):
     out, err = StringIO(), StringIO()
     with redirect_stdout(out), redirect_stderr(err):

@@ -87,8 +87,10 @@ def test_a_command_imports_only_what_it_needs(tmp_path):
     script = """
 import sys
 from ptpl.cli import main
+main(["fmt", "--check", sys.argv[1]])
+assert not {"typer", "numpy"} & set(sys.modules)
 main(["solve", "--help"])
-assert not {"numpy", "lark", "rich"} & set(sys.modules)
+assert not {"numpy", "rich"} & set(sys.modules)
 assert main(["solve", sys.argv[1], "--json"]) == 0
 assert not {"rich", "pandas", "scipy", "plotly", "xlsxwriter"} & set(sys.modules)
 """

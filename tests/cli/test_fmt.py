@@ -58,7 +58,7 @@ def test_a_faulty_or_missing_file_does_not_stop_the_others(capsys):
 def test_a_read_only_file_is_left_alone(capsys, monkeypatch):
     path = saved("a.ptpl")
     monkeypatch.setattr(os, "access", lambda *_: False)
-    assert main(["fmt", "a.ptpl"]) == 1
+    assert main(["fmt", "a.ptpl"]) == 2
     assert "cannot be written" in capsys.readouterr().err
     assert path.read_bytes() == UNTIDY
 

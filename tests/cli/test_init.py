@@ -21,6 +21,6 @@ def test_one_file_in_the_way_stops_them_all(tmp_path):
 
 
 def test_an_unknown_template_or_an_unwritable_folder_is_a_usage_error(tmp_path):
-    assert "did you mean `network`?" in ptpl("init", tmp_path, "-t", "netwrok").err
+    assert "did you mean `network`?" in ptpl("init", tmp_path, "--template", "netwrok").err
     (tmp_path / "file").touch()
     assert ptpl("init", tmp_path / "file" / "demo").exit_code == 2

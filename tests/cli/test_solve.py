@@ -1,6 +1,5 @@
 import io
 import json
-import signal
 import sys
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from ptpl import methods
 from ptpl.cli.progress import describe, watched
 from ptpl.diagnostics import OptionError
 from ptpl.run import Progress, Run
-from tests.cli.running import ptpl
+from tests.cli.running import ptpl, raising
 from tests.report.plans import TWO_SUPPLIERS
 
 
@@ -18,13 +17,6 @@ from tests.report.plans import TWO_SUPPLIERS
 def project(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("model.ptpl").write_text(TWO_SUPPLIERS)
-
-
-def raising(problem):
-    def function(*_, **__):
-        raise problem
-
-    return function
 
 
 def test_the_plan_goes_to_standard_output_without_colour():
@@ -69,6 +61,11 @@ def test_a_mistake_is_shown_with_its_line_and_given_as_a_row():
     assert "2 | pc Plant { capcity: 5 }\n  |            ^^^^^^^" in ran.err
 
 
+@pytest.mark.parametrize("typed", ["model", ".", "modle.ptpl"])
+def test_a_slip_in_the_models_name_gets_a_suggestion(typed):
+    assert "did you mean `model.ptpl`?" in ptpl("solve", typed).err
+
+
 def test_several_outputs_at_once():
     ran = ptpl("solve", "model.ptpl", "-o", "a.json", "-o", "b.XLSX", "-o", "v1.2/")
     assert (ran.exit_code, ran.err) == (0, "Saved a.json, b.XLSX, v1.2/\n")
@@ -109,26 +106,6 @@ def test_a_file_that_fails_late_does_not_cost_the_plan(monkeypatch):
     ran = ptpl("solve", "model.ptpl", "--json", "-o", "plan.json", "-o", "plan")
     assert (ran.exit_code, ran.json["objective"], ran.json["diagnostics"][-1]["message"]) == (2, 169, "no room")
     assert Path("plan/flows.csv").is_file()
-
-
-def test_ctrl_c_while_reading_gives_no_plan(monkeypatch):
-    monkeypatch.setattr("ptpl.api.read_model", raising(KeyboardInterrupt))
-    ran = ptpl("solve", "model.ptpl", "--json")
-    assert (ran.exit_code, ran.json["status"]) == (4, "no_plan")
-
-
-def test_ctrl_c_while_searching_keeps_the_plan(monkeypatch):
-    def interrupted(model, run, solve=methods.solve):
-        outcome = solve(model, run)
-        signal.raise_signal(signal.SIGINT)
-        assert run.must_stop
-        return outcome
-
-    monkeypatch.setattr(methods, "solve", interrupted)
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    ran = ptpl("solve", "model.ptpl", "--json")
-    signal.signal(signal.SIGINT, before)
-    assert (ran.exit_code, ran.json["objective"]) == (0, 169)
 
 
 def test_progress_says_only_what_is_known():

@@ -25,6 +25,7 @@ from tests.syntax.samples import mistakes_in, source
         ("pc A { capacity: 1,000 }", "1,000", "`1_000`"),
         ("pc A { cost: 1,5 }", "1,5", "`1.5`"),
         ("pc A { cost: 1 fixed: 2 }", "fixed", "comma or a line break"),
+        ("lane A -> B, C", "C", "one destination"),
         ("pc A { lane A -> B }", "lane", "cannot stand inside a block"),
         ("constraint c: 0 < x <= 5", "<=", "cannot be chained"),
         ("param x = [a for a in xs if a]", "if", "`where`"),
