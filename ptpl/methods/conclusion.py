@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ptpl.diagnostics import Diagnostic, InternalError
 from ptpl.model.model import Model
-from ptpl.model.outcome import Outcome, relative_gap
+from ptpl.model.outcome import Outcome, Status, relative_gap
 from ptpl.model.plan import Plan
 from ptpl.run import Run
 from ptpl.verify import audit
@@ -42,7 +42,7 @@ def with_bound(outcome: Outcome, bound: float | None, maximize: bool, run: Run) 
     if price is None:
         return replace(outcome, bound=best)
     is_closed = sense * best > sense * price or relative_gap(price, best) < 1e-12
-    status = "optimal" if proves(price, best, run.settings.gap) else "feasible"
+    status: Status = "optimal" if proves(price, best, run.settings.gap) else "feasible"
     return replace(outcome, status=status, bound=price if is_closed else best)
 
 
