@@ -39,7 +39,9 @@ def add_rules(program: Program, rules: Sequence[Rule], measures: Measures) -> No
         program.add_rows(name, own, lower=lower[row], upper=upper[row], keys=labels[row], is_planners=True)
 
 
-def add_charges(pricing: Pricing, charges: Sequence[Charge], measures: Measures, bounds: Floats) -> tuple[Sums, Sums]:
+def add_charges(
+    pricing: Pricing, charges: Sequence[Charge], measures: Measures, bounds: Floats, is_spend_exact: bool
+) -> tuple[Sums, Sums]:
     """What they cost in all, and the amounts that their tariffs apply to."""
     owners = [charge for charge in charges for _ in charge.tariffs]
     priced = [pair for charge in charges for pair in charge.tariffs]
@@ -49,7 +51,8 @@ def add_charges(pricing: Pricing, charges: Sequence[Charge], measures: Measures,
         return cost, amounts
     lower, upper = pricing.program.column_bounds()
     for position in np.flatnonzero((-amounts).largest(lower, upper) > 0):
-        _require_never_negative(pricing.program, amounts[np.array([position])], owners[position])
+        if is_spend_exact or all(measure.kind != "spend" for measure in priced[position][1].terms):
+            _require_never_negative(pricing.program, amounts[np.array([position])], owners[position])
     bound = np.minimum(bounds, np.maximum(amounts.largest(lower, upper), 0.0))
     labels = Labels(lambda position: (owners[position].name,), len(priced))
     terms = Terms.plain([tariff for tariff, _ in priced], np.arange(len(priced)), bound, labels)

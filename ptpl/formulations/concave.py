@@ -64,10 +64,11 @@ def _binding_limit(layout: Layout) -> Use | None:
     most = totals(parts.cell, parts.bound, len(limits)) + totals(layout.whole_load, layout.setup, len(limits))
     if found := _at_cell(layout, most > limits, network.loads.capacity, "has a limit on its load that can bind"):
         return found
-    when = site * graph.periods + period
+    when = site * np.int64(graph.periods) + period
     weighed = totals(when, moves[holding] * network.products.weight[product], len(network.sites) * graph.periods)[when]
+    _, shelf = np.unique(when * len(network.products) + product, return_inverse=True)  # a PC's two pools share one
     for binds, storage, owner in (
-        (moves[holding] > units, network.stocks, row),
+        (totals(shelf, moves[holding], len(shelf))[shelf] > units, network.stocks, row),
         (weighed > weight, network.sites, site),
     ):
         for move in np.flatnonzero(binds)[:1].tolist():

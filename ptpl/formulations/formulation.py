@@ -90,7 +90,7 @@ def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
     measures = Measures(layout, flow, delivered, variables, opened, priced.cost, revenue, Sums.zeros(1))
     # Charges come between the rules: those without `cost` may be what keeps a charged amount from being negative.
     add_rules(program, [rule for rule in algebra.rules if Measure("cost") not in rule.difference.terms], measures)
-    charges, charged = add_charges(pricing, algebra.charges, measures, bounds.charged)
+    charges, charged = add_charges(pricing, algebra.charges, measures, bounds.charged, priced.is_exact)
     measures = replace(measures, cost=Sums.added([*costs, charges], 1))
     add_rules(program, [rule for rule in algebra.rules if Measure("cost") in rule.difference.terms], measures)
 

@@ -49,7 +49,7 @@ class CellLoads:
     @cached_property
     def bound(self) -> Floats:
         layout = self.layout
-        if np.isinf(self.bounds.moves).all():
+        if np.isinf(self.bounds.moves).all() and layout.cells.parts.weight.all():
             return np.broadcast_to(np.inf, len(layout.cells))
         bound = totals(self.by_product.cell, self.by_product.bound, len(layout.cells))
         # Where the moves have no bound, a capacity was too large to be of use as one.

@@ -53,6 +53,7 @@ class Priced:
     runs: Sums  # by load: 1 if it is not zero, for those that have pieces
     pieces: Pieces
     encoded: Encoded
+    is_exact: bool  # False if some load lacks the bound that its choice needs
 
 
 @lru_cache(maxsize=4096)
@@ -104,7 +105,7 @@ class Pricing:
     margin_share: float = 1.0
 
     def price(self, loads: Sums, terms: Terms) -> Priced:
-        """A load that needs a bound and has none is priced by a line below its tariff, which makes a relaxation."""
+        """A load that needs a bound and has none is priced between two lines, which makes a relaxation."""
         every = [*terms.tariffs, Rate(1.0)]
         shapes = [shape_of(tariff) for tariff in every]
 
@@ -126,7 +127,16 @@ class Pricing:
             *self._trucks(loads, terms, by_trucks),
         ]
         below = terms.factor * by_load([shape.below for shape in shapes]) * is_unbounded
-        return Priced(Sums.added(costs, size) + below, encoded.chosen.summed(pieces.load, size), pieces, encoded)
+        # A charge on a `spend` must be able to see the true cost, which the lower line can put below zero.
+        width = terms.factor * by_load([shape.above - shape.below for shape in shapes]) + terms.fixed
+        costs.append(self._leeway(width * is_unbounded, terms.labels))
+        runs = encoded.chosen.summed(pieces.load, size)
+        return Priced(Sums.added(costs, size) + below, runs, pieces, encoded, not is_unbounded.any())
+
+    def _leeway(self, width: Floats, labels: Labels) -> Sums:
+        load = np.flatnonzero(width > 0)
+        above_line = self.program.add_columns("cost_above_line", len(load), upper=width[load], keys=labels[load])
+        return above_line.summed(load, len(width))
 
     def _choose(self, loads: Sums, pieces: Pieces, choosing: Bools) -> Encoded:
         """A load of one piece is its own amount, and the same in every encoding."""

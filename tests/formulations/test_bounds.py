@@ -77,6 +77,49 @@ def test_a_bound_allows_for_every_reason_to_buy_more(text, optimum):
     assert optimum_of(text) == pytest.approx(optimum)
 
 
+@pytest.mark.parametrize(
+    ("mill", "optimum"),
+    [
+        ("cost: 1e6", 10 + 5e6 - 0.1 * (5e6 - 6)),
+        ("cost: incremental { from 0: 1, from 100: 3 }, fixed: 2", 16.9),
+        ("cost: truckload { size: 10, price: 7, minimum: 3 }", 16.9),
+    ],
+)
+def test_a_rebate_applies_to_a_spend_of_any_size_and_shape(mill, optimum):
+    rebate = "charge rebate: incremental { from 0: 0, from 6: -10% }(spend(Mill))"
+    assert optimum_of(chain(mill=mill, algebra=rebate)) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    ("algebra", "optimum"),
+    [
+        ("constraint second_source: made(B) >= 4 * made(A), constraint promised: made(A) >= 20", 267),
+        ("constraint ratio: made(Free) >= 30 * made(A), constraint promised: made(A) >= 20", 167),
+        ("charge rebate: incremental { from 0: 0, from 10: -50% }(spend(A))", 27),
+        ("var co2, constraint count: co2 == 2 * made(B), minimize cost + 0.1 * co2", 34),
+    ],
+)
+def test_free_surplus_is_bounded_by_what_the_algebra_can_ask_for(algebra, optimum):
+    assert optimum_of(f"""
+        supplier A {{ cost: 3 }}, supplier B {{ cost: 2.5 }}, supplier Free {{ fixed: 100 }}
+        warehouse Yard {{ opening: 7 }}
+        customer Shop {{ demand: 10 }}
+        lane A -> Yard, lane B -> Yard, lane Free -> Yard, lane Yard -> Shop
+        {algebra}
+    """) == pytest.approx(optimum)
+
+
+def test_a_linear_tariff_in_a_charge_can_be_what_the_objective_wants():
+    algebra = """supplier Other, lane Other -> Yard { capacity: 1 }
+        charge fee: incremental { from 0: 2 }(made(Mill)), maximize cost"""
+    assert optimum_of(chain("capacity: 50", "max_sources: 1", "", algebra)) == pytest.approx(100)
+
+
+def test_a_tariff_on_weightless_goods_costs_nothing():
+    text = "product air { weight: 0 }" + chain(inbound="cost: incremental { from 0: 3, from 10: 1, from 30: 9 }")
+    assert optimum_of(text) == pytest.approx(5)
+
+
 def test_being_rid_of_one_input_calls_for_the_others():
     assert optimum_of("""
         product screws, product wood, product desk

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ptpl.analysis.requirements import inputs_of
 from ptpl.analysis.tariff_shape import shape_of
-from ptpl.arrays import Bools, Floats
+from ptpl.arrays import Bools, Floats, Ints
 from ptpl.formulations.bounds import reasons
 from ptpl.formulations.bounds.demand import ordered_in_all, serving_bounds
 from ptpl.formulations.bounds.limits import consistent, feasible_bounds
@@ -59,6 +60,10 @@ class Derivation:
         """The valid bounds, filled in with the guesses."""
         return self.widened(1.0)
 
+    def guessing_at_least(self, moved: float, charged: float) -> Derivation:
+        guess = Bounds(np.maximum(self.guess.moves, moved), self.guess.nodes, np.maximum(self.guess.charged, charged))
+        return replace(self, guess=guess)
+
     def widened(self, widening: float) -> Bounds:
         moves = np.where(self.open_moves, np.minimum(widening * self.guess.moves, self.remote), np.inf)
         charged = np.minimum(self.valid.charged, widening * self.guess.charged)
@@ -73,9 +78,8 @@ def derive_bounds(layout: Layout) -> Derivation:
 
     feasible = feasible_bounds(layout)
     pressure = find_pressure(layout, feasible)
-    plain = Reasons.together(reasons.thresholds(layout), reasons.reserves(layout), pressure.reasons)
-    reasoned, nodes = _reasoned(layout, Reasons.together(plain, reasons.roundings(layout)), feasible)
-    scale, is_proved = _scale(layout, plain), pressure.is_complete and not _reuses_by_products(layout)
+    reasoned, nodes = _reasoned(layout, pressure.reasons, feasible)
+    scale, is_proved = _scale(layout, pressure), not len(pressure.wanted) and not _reuses_by_products(layout)
     remote = reasoned if is_proved else feasible
     guess = 4 * np.minimum(reasoned, 10 * scale) + scale
     moves = np.where(remote <= (_SUSPECT * scale if is_proved else guess), remote, np.inf)
@@ -92,6 +96,23 @@ def derive_bounds(layout: Layout) -> Derivation:
     )
 
 
+def derive_again(layout: Layout, largest: Callable[[Ints], Floats]) -> Floats:
+    """Bounds on moves, given the most that any best plan can put on those which the algebra calls for.
+
+    This bounds surplus that costs nothing: it is free to move, but has no reason to, beyond what those moves take.
+    """
+    feasible = feasible_bounds(layout)
+    if _reuses_by_products(layout):
+        return feasible
+    pressure = find_pressure(layout, feasible)
+    called_for = np.union1d(pressure.wanted, pressure.ruled)
+    feasible[called_for] = np.minimum(feasible[called_for], largest(called_for))
+    feasible = consistent(layout, feasible)
+    pressure = find_pressure(layout, feasible)
+    in_full = Reasons.each_alone(pressure.wanted, feasible[pressure.wanted])
+    return _reasoned(layout, Reasons.together(pressure.reasons, in_full), feasible)[0]
+
+
 def _moves_under_a_choice(layout: Layout) -> Bools:
     graph, parts = layout.graph, layout.cells.parts
     is_chosen = np.array([*map(needs_bound, layout.network.tariffs), False])[layout.tariff] | layout.switched
@@ -103,7 +124,10 @@ def _moves_under_a_choice(layout: Layout) -> Bools:
     return needed
 
 
-def _reasoned(layout: Layout, why: Reasons, feasible: Floats) -> tuple[Floats, Floats]:
+def _reasoned(layout: Layout, from_algebra: Reasons, feasible: Floats) -> tuple[Floats, Floats]:
+    why = Reasons.together(
+        reasons.thresholds(layout), reasons.reserves(layout), from_algebra, reasons.roundings(layout)
+    )
     serving, serving_nodes = serving_bounds(layout, feasible)
     surplus, surplus_nodes = surplus_bounds(layout, why, feasible)
     if len(yielding := np.unique(layout.graph.by_products.move)):
@@ -121,12 +145,14 @@ def _reuses_by_products(layout: Layout) -> bool:
     return any(not outputs.isdisjoint(inputs_of(recipe)) for recipe in recipes)
 
 
-def _scale(layout: Layout, why: Reasons) -> float:
-    """The size of the largest quantity that the data speaks of."""
+def _scale(layout: Layout, pressure: Pressure) -> float:
+    """The largest quantity that the data asks for. A `capacity` or a `max` only allows, and may stand for no limit."""
     sizes = [
         *ordered_in_all(layout),
         layout.graph.stocked.sum(),
-        why.units.max(initial=0),
+        reasons.thresholds(layout).units.max(initial=0),
+        reasons.reserves(layout).units.max(initial=0),
+        pressure.stated,
         reasons.largest_step(layout),
     ]
     return float(max(sizes)) or 1.0

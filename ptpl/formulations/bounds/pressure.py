@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.analysis.tariff_shape import shape_of
-from ptpl.arrays import Bools, Floats, totals
+from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.formulations.bounds.reasons import Reasons
 from ptpl.formulations.flows import stock_costs
 from ptpl.formulations.layout import Layout
@@ -18,7 +18,9 @@ from ptpl.program.sums import Sums
 
 class Pressure(NamedTuple):
     reasons: Reasons
-    is_complete: bool  # False if the model may want more surplus than these reasons give: they are then an estimate
+    stated: float  # the most units that a rule's constant asks of a move, whatever the rule's other terms may add
+    wanted: Ints  # the moves of which the model may want more than these reasons give: they are then an estimate
+    ruled: Ints  # the moves that share a rule with one that helps to meet it
     charged: Sums  # what each charge's tariffs apply to; the first columns are the moves
     is_money: Bools  # whether a `spend` is a part of that
     lower: Floats  # of those columns
@@ -34,22 +36,36 @@ def find_pressure(layout: Layout, feasible: Floats) -> Pressure:
     charged = measures.of([amount for _, amount in tariffs]).merged()
     objective = (measures.of([algebra.objective.value]) * (-1.0 if algebra.objective.maximize else 1.0)).merged()
     rules, is_priced = _rules_to_keep_positive(layout, measures)
-    reasons, is_exact = _reasons(layout, rules, lower, upper)
+    reasons, is_estimate = _reasons(layout, rules, lower, upper)
+    helps = _helping(layout, rules)
+    stated = float((-rules.constant[rules.row[helps]] / rules.value[helps]).max(initial=0.0))
+    falls = np.array([not shape_of(tariff).never_falls for tariff, _ in tariffs], dtype=np.bool_)
+    wanted = np.r_[
+        reasons.move[(is_estimate | is_priced)[reasons.which]],
+        objective.column[_on_moves(layout, objective) & (objective.value < 0)],
+        charged.column[_on_moves(layout, charged) & ((charged.value < 0) | falls[charged.row])],
+        _under_falling_prices(layout),
+    ]
+    ruled = rules.column[_on_moves(layout, rules) & np.isin(rules.row, reasons.which)]
     is_money = _have_money([amount for _, amount in tariffs])
-    follows_flows = np.union1d(charged.row[_on_moves(layout, charged)], np.flatnonzero(is_money))
-    is_complete = (
-        is_exact
-        and not is_priced[reasons.which].any()
-        and not (_on_moves(layout, objective) & (objective.value < 0)).any()
-        and not (_on_moves(layout, charged) & (charged.value < 0)).any()
-        and all(shape_of(tariffs[row][0]).never_falls for row in follows_flows.tolist())
-        and bool(np.isfinite(layout.of_shape(lambda shape: shape.settles_at)).all())
-    )
-    return Pressure(reasons, is_complete, charged, is_money, lower, upper)
+    return Pressure(reasons, stated, np.unique(wanted), np.unique(ruled), charged, is_money, lower, upper)
+
+
+def _under_falling_prices(layout: Layout) -> Ints:
+    """The moves whose tariff falls for ever, and those that earn a rebate on a `spend`."""
+    tariffs = [priced for charge in layout.model.algebra.charges for priced in charge.tariffs]
+    rebated = [m.subject for t, of in tariffs if not shape_of(t).never_falls for m in of.terms if m.kind == "spend"]
+    is_rebated = np.isin(layout.network.loads.asset[layout.cells.row], rebated)
+    parts = layout.cells.parts
+    return parts.of_cells(is_rebated | np.isinf(layout.of_shape(lambda shape: shape.settles_at))).move
 
 
 def _on_moves(layout: Layout, amounts: Sums) -> Bools:
     return amounts.column < len(layout.graph)
+
+
+def _helping(layout: Layout, rules: Sums) -> Bools:
+    return _on_moves(layout, rules) & (rules.value > 0)
 
 
 def _measures(layout: Layout, program: Program, feasible: Floats) -> Measures:
@@ -65,8 +81,11 @@ def _measures(layout: Layout, program: Program, feasible: Floats) -> Measures:
     cell_costs = (flow[cells.parts.move] * cells.parts.weight).summed(cells.parts.cell, len(cells)) * rate
     revenue = (delivered * network.orders.price[graph.slots.order]).total()
     without_cost = Measures(layout, flow, delivered, own, opened, cell_costs, revenue, Sums.zeros(1))
-    charges = without_cost.of([charge.linear for charge in layout.model.algebra.charges])
-    cost = cell_costs.total() + stock_costs(layout, flow) + charges.total()
+    charges = layout.model.algebra.charges
+    rated = [(charge.linear, 1.0) for charge in charges]
+    rated += [(of, shape_of(t).trend) for charge in charges for t, of in charge.tariffs if shape_of(t).is_linear]
+    charged = without_cost.of([amount for amount, _ in rated]) * [rate for _, rate in rated]
+    cost = cell_costs.total() + stock_costs(layout, flow) + charged.total()
     return Measures(layout, flow, delivered, own, opened, cell_costs, revenue, cost)
 
 
@@ -84,12 +103,15 @@ def _have_money(amounts: Sequence[Linear]) -> Bools:
     return np.array([any(m.kind in ("cost", "spend") for m in amount.terms) for amount in amounts], dtype=np.bool_)
 
 
-def _reasons(layout: Layout, rules: Sums, lower: Floats, upper: Floats) -> tuple[Reasons, bool]:
-    """A rule that more flow helps is met once one of its moves makes up for all its other terms at their worst."""
-    helps = _on_moves(layout, rules) & (rules.value > 0)
+def _reasons(layout: Layout, rules: Sums, lower: Floats, upper: Floats) -> tuple[Reasons, Bools]:
+    """A rule that more flow helps is met once one of its moves makes up for all its other terms at their worst.
+
+    Also gives, by rule, whether some term has no worst, and was left out.
+    """
+    helps = _helping(layout, rules)
     worst = rules.value * np.where(rules.value > 0, lower[rules.column], upper[rules.column])
     is_known = np.isfinite(worst)
     shortfall = -rules.constant - totals(rules.row[is_known], worst[is_known], len(rules))
     rule = rules.row[helps]
     reasons = Reasons(rule, rules.column[helps], np.maximum(shortfall[rule], 0.0) / rules.value[helps])
-    return reasons, not np.isin(rules.row[~is_known], rule).any()
+    return reasons, np.bincount(rules.row[~is_known], minlength=len(rules)) > 0

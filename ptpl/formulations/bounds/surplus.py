@@ -32,7 +32,8 @@ def surplus_bounds(layout: Layout, reasons: Reasons, feasible: Floats) -> tuple[
     # Making something in order to be rid of one input calls for the other inputs as well.
     is_cooking = graph.moves.recipe >= 0
     pulled = upstream.accumulated(np.where(is_cooking, pushed, own), nothing, most, cap)
-    moves = np.minimum(pushed + pulled - np.where(is_cooking, 0.0, np.minimum(own, pushed)), most)
+    counted_twice = np.where(is_cooking | np.isinf(pushed), 0.0, np.minimum(own, pushed))
+    moves = np.minimum(pushed + pulled - counted_twice, most)
     ends = np.where(graph.moves.head >= 0, graph.moves.head, graph.moves.tail)
     return np.minimum(moves, cap[ends]), cap
 

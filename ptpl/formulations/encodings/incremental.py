@@ -41,4 +41,4 @@ def encode(program: Program, pieces: Pieces) -> Encoded:
 def _continues_convexly(pieces: Pieces) -> Bools:
     high, intercept, slope = (np.roll(before, 1) for before in (pieces.high, pieces.intercept, pieces.slope))
     meets = np.isclose(intercept + slope * high, pieces.intercept + pieces.slope * pieces.low, rtol=1e-9, atol=0)
-    return (pieces.rank > 0) & (high == pieces.low) & meets & (slope <= pieces.slope)
+    return np.asarray((pieces.rank > 0) & (high == pieces.low) & meets & (slope <= pieces.slope))

@@ -13,7 +13,7 @@ import numpy as np
 from ptpl.analysis.features import asset_words
 from ptpl.arrays import Bools, Floats
 from ptpl.diagnostics import Diagnostic, ModelError
-from ptpl.formulations.bounds.derivation import Bounds, Derivation
+from ptpl.formulations.bounds.derivation import Bounds, Derivation, derive_again
 from ptpl.formulations.formulation import Choices, Formulation, formulate
 from ptpl.formulations.layout import Layout
 from ptpl.methods.conclusion import better, with_bound
@@ -68,19 +68,27 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
         (loose.program.at_least if maximize else loose.program.at_most)("cutoff", loose.program.objective, cutoff)
 
     valid, widest = derivation.valid, derivation.widened(_WIDENINGS[-1])
-    is_open = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
-    most = np.r_[valid.moves, valid.charged]
-    largest = _largest(
-        loose.program.matrix().relaxed(), Sums.stacked([loose.measures.flow, loose.charged])[is_open], run
-    )
-    most[is_open] = np.minimum(np.r_[derivation.remote, valid.charged][is_open], largest)
-    unproved = is_open & np.isinf(most)
+    most = _proved_bounds(derivation, loose, run)
+    unproved = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged]) & np.isinf(most)
     missing = _request_for_a_limit(layout, unproved) if unproved.any() else None
     if missing and relaxed.status == "unbounded":
         raise ModelError([missing])
     most[unproved] = np.r_[widest.moves, widest.charged][unproved]
     moves, charged = np.split(most, [len(layout.graph)])
     return Certified(Bounds(moves, valid.nodes, charged), first, missing)
+
+
+def _proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floats:
+    """For the moves and then the charged amounts; infinite where the LP sets no end, and nothing follows from it."""
+    matrix, flow, valid = loose.program.matrix().relaxed(), loose.measures.flow, derivation.valid
+    is_open = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
+    most: Floats = np.r_[valid.moves, valid.charged]
+    largest = _largest(matrix, Sums.stacked([flow, loose.charged])[is_open], run)
+    most[is_open] = np.minimum(np.r_[derivation.remote, valid.charged][is_open], largest)
+    if len(free := np.flatnonzero(derivation.open_moves & np.isinf(most[: len(flow)]))):
+        following = derive_again(loose.layout, lambda move: _largest(matrix, flow[move], run))[free]
+        most[free] = np.where(following <= _WIDENINGS[-1] * derivation.guess.moves[free], following, np.inf)
+    return most
 
 
 def _with_room_for(values: Floats, loose: Formulation, derivation: Derivation) -> Derivation:
@@ -100,6 +108,8 @@ def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Out
 
 def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
     """A bound on each amount. None is negative, so among many, the largest sum of a group bounds its members."""
+    if not len(amounts):
+        return np.zeros(0)
     highs, columns = Highs.holding(matrix.without_objective()), np.arange(matrix.column_count)
     largest = np.full(len(amounts), np.inf)
     groups = min(len(amounts), _MOST_SINGLE_LPS, max(1, 2_000_000 // max(len(matrix.value), 1)))
