@@ -8,17 +8,17 @@ from ptpl.formulations.layout import Layout
 from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
 
 _NOISE = 1e-11  # of the largest quantity of the same product
+_MOST_NOISE = 1e-4  # of the smallest order for it
 
 
 def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) -> Plan:
     """`moved` is by move, `delivered` by slot, and `brought_by` names the move that brings each whole order."""
     network, graph, moves, slots = layout.network, layout.graph, layout.graph.moves, layout.graph.slots
-    largest = np.zeros(len(network.products))
-    np.maximum.at(largest, moves.product, moved)
+    noise = _noise(layout, moved)
 
     def used(kind: MoveKind) -> Ints:
         move = graph.of_kind(kind)
-        return move[moved[move] > _NOISE * largest[moves.product[move]] + 1e-13]
+        return move[moved[move] > noise[moves.product[move]]]
 
     def at_sites(move: Ints) -> SiteAmounts:
         shape = len(network.sites), len(network.products), graph.periods
@@ -38,3 +38,11 @@ def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) 
         at_sites(used(MoveKind.DISCARD)) if len(network.sites) else SiteAmounts(),
         Deliveries(slots.order[slot], slots.period[slot], delivered[slot], lane, departure),
     )
+
+
+def _noise(layout: Layout, moved: Floats) -> Floats:
+    """By product: the most that is a solver's rounding rather than goods."""
+    orders, noise = layout.network.orders, np.zeros(len(layout.network.products))
+    np.maximum.at(noise, layout.graph.moves.product, _NOISE * moved)
+    np.minimum.at(noise, orders.product, np.where(orders.quantity > 0, _MOST_NOISE * orders.quantity, np.inf))
+    return noise + 1e-13

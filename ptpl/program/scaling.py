@@ -3,6 +3,9 @@
 A solver scales the matrix, but not the quantities: with loads in billions it calls wrong answers optimal, and with
 loads in thousandths it rounds them away. Every factor is a power of two, so nothing is lost, and a program of
 everyday magnitudes is left as it is.
+
+A unit suits the typical size, but only as far as the others can bear it. Where most capacities are 1e12, or most lanes
+are ruled out by a cost of 1e9, the few small numbers are the ones that decide the plan.
 """
 
 from __future__ import annotations
@@ -18,6 +21,8 @@ _EASY_QUANTITIES = (0.5, 2e4)
 _EASY_COEFFICIENTS = (1e-2, 1e4)
 _EASY_COSTS = (1e-2, 1e5)
 _AIM = 64.0
+_BEARABLE = (1e-2, 1e8)  # scaling takes no size out of this range
+_RESIDUE = 1e-5  # beside large quantities, anything less is left over from rounding
 
 
 @dataclass(frozen=True)
@@ -36,9 +41,9 @@ class Scaling:
     def suiting(cls, matrix: Matrix) -> Scaling:
         # Whole numbers and shares of one have their unit already.
         is_quantity = ~matrix.integer & (matrix.upper != 1)
-        column = np.where(is_quantity, _unit(_typical_quantity(matrix, is_quantity), _EASY_QUANTITIES, _AIM), 1.0)
+        column = np.where(is_quantity, _quantity_unit(matrix, is_quantity), 1.0)
         row = row_units(matrix.row, matrix.value * column[matrix.column], is_quantity[matrix.column], matrix.row_count)
-        return cls(column, row, float(_unit(_typical(matrix.cost * column), _EASY_COSTS, _AIM)))
+        return cls(column, row, _objective_unit(matrix, matrix.cost * column))
 
     def applied_to(self, matrix: Matrix) -> Matrix:
         if self.objective == 1 and (self.column == 1).all() and (self.row == 1).all():
@@ -57,20 +62,42 @@ class Scaling:
 
 def row_units(row: Ints, value: Floats, of_quantity: Bools, row_count: int) -> Floats:
     """Each row's unit, from its largest coefficient: on a quantity, if it has any."""
-    on_quantities = _largest(row[of_quantity], value[of_quantity], row_count)
-    size = np.where(on_quantities > 0, on_quantities, _largest(row[~of_quantity], value[~of_quantity], row_count))
-    return _unit(size, _EASY_COEFFICIENTS, 1.0)
+    has_quantity = np.zeros(row_count, dtype=np.bool_)
+    has_quantity[row[of_quantity]] = True
+    counted = of_quantity | ~has_quantity[row]
+    row, value = row[counted], value[counted]
+    largest, smallest = _largest(row, value, row_count), np.full(row_count, np.inf)
+    np.minimum.at(smallest, row, np.abs(value))
+    return _tempered(_unit(largest, _EASY_COEFFICIENTS, 1.0), smallest, largest)
 
 
-def _typical_quantity(matrix: Matrix, is_quantity: Bools) -> float:
-    """What quantities are compared with: their rows' limits, and the weights of whole numbers beside them."""
+def _quantity_unit(matrix: Matrix, is_quantity: Bools) -> float:
+    sizes = _compared_with_quantities(matrix, is_quantity)
+    if (unit := _unit(_typical(sizes), _EASY_QUANTITIES, _AIM)) == 1:
+        return 1.0
+    every = np.abs(np.r_[sizes, matrix.lower[is_quantity], matrix.upper[is_quantity]])
+    return float(_tempered(unit, every[every > _RESIDUE].min(initial=np.inf), np.abs(sizes).max()))
+
+
+def _objective_unit(matrix: Matrix, cost: Floats) -> float:
+    if (unit := _unit(_typical(cost), _EASY_COSTS, _AIM)) == 1:
+        return 1.0
+    sizes = np.abs(cost[cost != 0])
+    # A penalty is a constant less a gain for each unit delivered. Those cancel, and leave the gains' differences.
+    gains = np.unique(np.abs(cost[(cost > 0) if matrix.maximize else (cost < 0)])) if matrix.offset else np.zeros(0)
+    differences = np.diff(gains)[np.diff(gains) > 1e-14 * gains[1:]]
+    return float(_tempered(unit, np.r_[sizes, differences].min(), sizes.max()))
+
+
+def _compared_with_quantities(matrix: Matrix, is_quantity: Bools) -> Floats:
+    """Their rows' limits, and the weights of whole numbers beside them."""
     of_quantity = is_quantity[matrix.column]
     per_unit = _largest(matrix.row[of_quantity], matrix.value[of_quantity], matrix.row_count)
     per_unit[per_unit == 0] = np.inf
     limits = np.where(np.isfinite(matrix.row_lower), matrix.row_lower, matrix.row_upper)
     limited = np.isfinite(limits)
     weights = matrix.value[~of_quantity] / per_unit[matrix.row[~of_quantity]]
-    return _typical(np.r_[limits[limited] / per_unit[limited], weights])
+    return np.concatenate([limits[limited] / per_unit[limited], weights])
 
 
 def _largest(row: Ints, value: Floats, row_count: int) -> Floats:
@@ -86,4 +113,14 @@ def _typical(values: Floats) -> float:
 
 def _unit(size: Floats | float, easy: tuple[float, float], aim: float) -> Floats:
     is_hard = (np.asarray(size) > 0) & ((np.asarray(size) < easy[0]) | (np.asarray(size) > easy[1]))
-    return np.exp2(np.round(np.log2(np.where(is_hard, np.asarray(size) / aim, 1.0))))
+    return _power_of_two(np.where(is_hard, np.asarray(size) / aim, 1.0))
+
+
+def _tempered(unit: Floats, smallest: Floats | float, largest: Floats | float) -> Floats:
+    """The unit, brought back towards 1 until neither of the two extremes is the worse for it."""
+    least, most = np.minimum(largest / _BEARABLE[1], 1.0), np.maximum(smallest / _BEARABLE[0], 1.0)
+    return _power_of_two(np.clip(unit, least, most))
+
+
+def _power_of_two(size: Floats) -> Floats:
+    return np.exp2(np.round(np.log2(size)))

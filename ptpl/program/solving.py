@@ -33,8 +33,13 @@ def require_back_end(settings: Settings) -> None:
 
 def solve(program: Program, run: Run, search: Search | None = None, matrix: Matrix | None = None) -> Solution:
     """`matrix`, if given, is the program's own with other bounds, costs or whole numbers."""
-    search = search or Search()
-    matrix = _with_whole_bounds(matrix or program.matrix())
+    matrix = matrix or program.matrix()
+    return polished(solve_unpolished(program, run, search or Search(), matrix), matrix, run)
+
+
+def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix) -> Solution:
+    """Its whole numbers are whole only to the solver's tolerance."""
+    matrix = _with_whole_bounds(matrix)
     if _is_plainly_infeasible(matrix):
         return Solution("infeasible")
     if not matrix.column_count:
@@ -48,7 +53,7 @@ def solve(program: Program, run: Run, search: Search | None = None, matrix: Matr
         found = _ask_solver(program, matrix, run, cautious)
     if found.status in ("infeasible", "unbounded"):
         found = _confirmed(found, program, matrix, run, cautious)
-    return polished(found, matrix, run)
+    return found
 
 
 def polished(found: Solution, matrix: Matrix, run: Run) -> Solution:

@@ -12,10 +12,11 @@ from ptpl.formulations.service import is_approximate
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, proves, with_bound
 from ptpl.methods.mip.covers import add_covers
 from ptpl.methods.mip.improver import Improver
+from ptpl.methods.mip.leaks import solve_without_leaks
 from ptpl.methods.mip.strengthening import Strengthened, strengthen
 from ptpl.model.outcome import Outcome
 from ptpl.program.solution import Search, Solution
-from ptpl.program.solving import polished, solve
+from ptpl.program.solving import solve
 from ptpl.run import Run
 
 _MOST_ATTEMPTS = 8
@@ -29,7 +30,7 @@ def search(layout: Layout, bounds: Bounds, name: str, run: Run) -> Outcome:
     best, failure = Outcome("no_plan", "mip", name), None
     for _ in range(_MOST_ATTEMPTS):
         formulation, cuts = _build(layout, bounds, choices, run)
-        found = _solve(formulation, run, is_strict)
+        found = _solve(formulation, choices, run, is_strict)
         if found.values is None:
             best = best if best.plan else _without_plan(found, name)
             break
@@ -70,15 +71,15 @@ def relaxed_outcome(found: Solution, name: str) -> Outcome:
     )
 
 
-def _solve(formulation: Formulation, run: Run, is_strict: bool) -> Solution:
+def _solve(formulation: Formulation, choices: Choices, run: Run, is_strict: bool) -> Solution:
     with run.timing("build"):
         matrix = formulation.program.matrix()
-    improver = Improver(formulation, matrix, run)
+    improver = Improver(formulation, choices, matrix, run)
     search = Search(highs_options=_STRICT if is_strict else {}, on_plan=improver.offer)
+    solver = solve_without_leaks if is_strict else solve
     with improver.alongside():
-        found = solve(formulation.program, improver.shown_in(run), search, matrix)
-    improved = improver.better_than(found)
-    return polished(improved, matrix, run) if improved else found
+        found = solver(formulation.program, improver.shown_in(run), search, matrix)
+    return improver.bettered(found, run)
 
 
 def _build(layout: Layout, bounds: Bounds, choices: Choices, run: Run) -> tuple[Formulation, Strengthened | None]:

@@ -1,0 +1,88 @@
+"""Very large numbers beside ordinary ones: a planner's way to say "never" or "no limit"."""
+
+import pytest
+
+from tests.solving import optimum_of
+
+CHAIN = """
+    warehouse Yard
+    customer Shop { demand: 5 }
+    lane Mill -> Yard { fixed: 10 }
+    lane Yard -> Shop
+"""
+
+
+@pytest.mark.parametrize("never", [1e9, 1e12])
+def test_most_lanes_are_ruled_out_by_their_cost(never):
+    assert optimum_of(f"""
+        for i in 1..6 {{ supplier "S{{i}}" {{ capacity: 20 }}, customer "C{{i}}" {{ demand: 10 }} }}
+        for i in 1..6, j in 1..6 {{
+          lane "S{{i}}" -> "C{{j}}" {{ cost: if i == j then 1.2 else if mod(i, 6) + 1 == j then 0.9 else {never} }}
+        }}
+    """) == pytest.approx(54)
+
+
+@pytest.mark.parametrize("backend", ["highs", "pyomo"])
+@pytest.mark.parametrize(
+    ("mill", "optimum"),
+    [("cost: 1 }, supplier Dear { cost: 1.1", 90), ("capacity: 15 }, supplier Dear { capacity: 0", 2.5)],
+)
+def test_a_huge_penalty_does_not_hide_the_other_costs(mill, optimum, backend):
+    text = f"""
+        periods 8
+        supplier Mill {{ {mill} }}
+        customer Shop {{ demand: [20, 10, 10, 10, 10, 10, 10, 10], backlog: 0.5, penalty: 1e9 }}
+        lane Dear -> Shop, lane Mill -> Shop
+    """
+    assert optimum_of(text, backend=backend) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("plenty", [1e12, 1e30])
+@pytest.mark.parametrize("terms", ["", "penalty: 50"])
+def test_most_capacities_stand_for_no_limit(plenty, terms):
+    assert optimum_of(f"""
+        default lane {{ capacity: {plenty} }}
+        supplier Dear {{ cost: 2, capacity: {plenty} }}
+        supplier Cheap {{ cost: 1, capacity: 4, fixed: 3 }}
+        warehouse Yard {{ capacity: {plenty}, storage: {plenty} }}
+        customer Shop {{ demand: 10, {terms} }}
+        lane Dear -> Yard, lane Cheap -> Yard, lane Yard -> Shop
+    """) == pytest.approx(19)
+
+
+@pytest.mark.parametrize("plenty", [1e9, 1e30])
+def test_a_ratio_does_not_make_a_huge_capacity_the_bound(plenty):
+    assert optimum_of(f"""
+        supplier Cheap {{ cost: 1, capacity: {plenty}, fixed: 10 }}
+        supplier Dear {{ cost: 2, capacity: {plenty}, fixed: 20 }}
+        warehouse Yard
+        customer Shop {{ demand: 10 }}
+        lane Cheap -> Yard, lane Dear -> Yard, lane Yard -> Shop
+        constraint second_source: made(Dear) >= 0.25 * made(Cheap)
+    """) == pytest.approx(40)
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "optimum"),
+    [
+        ("supplier Mill { cost: all_units { from 0: 2, from 1e12: 1 } }", "", 20),
+        ("supplier Mill { cost: 1 }", "supplier Bulk { cost: 0.5, min: 1e9 }, lane Bulk -> Yard", 15),
+        ("supplier Mill { cost: 1 }", "warehouse Heap { initial: 1e12 }, lane Heap -> Yard { fixed: 100 }", 15),
+        ("supplier Mill { cost: 1 }", "var bought { max: 1e12 }, constraint count: bought == made(Mill)", 15),
+    ],
+)
+def test_a_small_order_beside_a_huge_quantity(before, after, optimum):
+    assert optimum_of(before + CHAIN + after) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(("large", "small"), [(1e6, 0.001), (1e9, 1)])
+@pytest.mark.parametrize("charge", ["fixed", "opening"])
+def test_a_small_order_does_not_slip_through_a_closed_depot(large, small, charge):
+    assert optimum_of(f"""
+        supplier Mill {{ capacity: {1.5 * large} }}
+        warehouse Depot {{ {charge}: 1000 }}
+        customer Large {{ demand: {large} }}
+        customer Small {{ demand: {small} }}
+        lane Mill -> Large, lane Mill -> Small {{ cost: {500 / small} }}
+        lane Mill -> Depot {{ capacity: {large} }}, lane Depot -> Large {{ cost: 1 }}, lane Depot -> Small
+    """) == pytest.approx(500)
