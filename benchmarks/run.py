@@ -72,6 +72,11 @@ def compare(name: str, seeds: Sequence[int], limit: str) -> None:
     print_row(f"`{name}`", *("; ".join(map(described, side)) for side in sides), f"{speed:.1f}×", memory)
 
 
+def run_alone(name: str, seeds: Sequence[int], limit: str) -> None:
+    runs = [ptpl_solve(at, "--time-limit", limit) for at in instances(FAMILY_OF[name], name, seeds)]
+    print_row(f"`{name}`", "; ".join(map(described, runs)), "", "", f"{max(run.megabytes for run in runs):,.0f}")
+
+
 def report_rounding(seeds: Sequence[int], limit: str) -> None:
     print_header("classes", "instances", "proved optimal", "mean above the bound", "worst")
     for prefix, count in ROUNDED.items():
@@ -103,6 +108,7 @@ def main() -> None:
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(everything))
     parser.add_argument("--seeds", default="1,2,3")
     parser.add_argument("--time-limit", default="60", metavar="SECONDS")
+    parser.add_argument("--alone", action="store_true", help="leave out the baselines")
     arguments = parser.parse_args()
     names, seeds = arguments.names or everything, [int(seed) for seed in arguments.seeds.split(",")]
     if unknown := set(names) - set(everything):
@@ -110,7 +116,7 @@ def main() -> None:
     if compared := [name for name in names if name in FAMILY_OF]:
         print_header("class", "ptpl", "baseline", "speed", "MB, ptpl / baseline")
     for name in compared:
-        compare(name, seeds, arguments.time_limit)
+        (run_alone if arguments.alone else compare)(name, seeds, arguments.time_limit)
     if "rounding" in names:
         report_rounding(seeds, arguments.time_limit)
     if "growth" in names:

@@ -16,6 +16,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Runs one command line, by default that of this process, and gives its exit code."""
     if arguments is None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that ptpl has no work for
+        gc.set_threshold(100_000)  # importing and reading make many objects, and next to no garbage
         atexit.register(gc.freeze)  # spares Python a last search for garbage among all that was imported
     try:
         exit_code = _run(list(sys.argv[1:] if arguments is None else arguments), time.perf_counter())
