@@ -15,7 +15,8 @@ _MOST_PRUNING_ROUNDS = 20
 
 def unroll(network: Network) -> Graph:
     routes = find_routes(network)
-    PROGRAM_COLUMNS.check((len(routes.lane) + len(routes.maker)) * len(network.horizon), network.horizon.span)
+    moves = (len(routes.lane) + len(routes.maker)) * len(network.horizon)
+    PROGRAM_COLUMNS.check(moves + _slot_counts(network).sum(), network.horizon.span)
     return _without_dead_ends(_Unrolling(network, routes).graph())
 
 
@@ -145,10 +146,12 @@ class _Unrolling:
 
     def _slots(self) -> Slots:
         orders = self.network.orders
-        counts = np.maximum(orders.last - orders.first + 1, 0)
-        PROGRAM_COLUMNS.check(counts.sum(), self.network.horizon.span)
-        order, period = ranges(orders.first, counts)
+        order, period = ranges(orders.first, _slot_counts(self.network))
         return Slots(order, period, self._first_node(orders.customer, orders.product, False)[order] + period)
+
+
+def _slot_counts(network: Network) -> Ints:
+    return np.maximum(network.orders.last - network.orders.first + 1, 0)
 
 
 def _moves(kind: MoveKind, asset: Ints, *columns: ArrayLike) -> Moves:

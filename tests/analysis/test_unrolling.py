@@ -1,5 +1,9 @@
+import pytest
+
 from ptpl.analysis.graph import MoveKind
 from ptpl.analysis.unrolling import unroll
+from ptpl.diagnostics import ModelError
+from ptpl.limits import PROGRAM_COLUMNS
 from tests.support import model_from
 
 
@@ -36,3 +40,9 @@ def test_nothing_leaves_before_it_can_be_there_or_arrives_after_the_horizon():
 
 def test_a_loop_is_kept_although_nothing_feeds_it():
     assert len(shipments("warehouse A, warehouse B\nlane A -> B\nlane B -> A")) == 2
+
+
+def test_flows_and_deliveries_count_together_against_the_limit(monkeypatch):
+    monkeypatch.setattr("ptpl.analysis.unrolling.PROGRAM_COLUMNS", PROGRAM_COLUMNS._replace(most=25))
+    with pytest.raises(ModelError, match="limit of 25 variables"):
+        shipments("periods 10\nsupplier Mill\ncustomer Shop { demand: 1 }\nlane Mill -> Shop")
