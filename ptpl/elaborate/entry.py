@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -25,7 +24,7 @@ from ptpl.elaborate.untaken import check_untaken
 from ptpl.files import Files
 from ptpl.model.model import AnyModel
 from ptpl.syntax import nodes
-from ptpl.syntax.parser import parse, parse_expression
+from ptpl.syntax.parser import parse, parse_expression, paused_garbage_collection
 from ptpl.syntax.source import source_from_text
 from ptpl.tables import TableReader
 
@@ -103,7 +102,7 @@ def analyse(source: Source, **options: Unpack[Options]) -> Elaboration:
     files = options.get("files") or Files()
     inputs = Inputs(files, options.get("reader") or TableReader(files), options.get("tables") or {})
     params, texts, scenario = options.get("params") or {}, options.get("settings_text") or {}, options.get("scenario")
-    with _collector_paused():
+    with paused_garbage_collection():
         parsed = options.get("parsed") or parse(source)
         foresight = _foresee(parsed[0], scenario)
         while True:
@@ -139,15 +138,3 @@ def _run(draft: Draft, parsed: Parsed, folder: Path | None) -> Elaboration:
     except Abandoned as stop:
         last_word.append(stop.reason)
     return Elaboration(model, problems.diagnostics() + last_word, module, draft)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Evaluation makes millions of objects and next to no cycles, so collecting would only walk them over and over."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()

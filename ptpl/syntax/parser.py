@@ -42,7 +42,7 @@ def parse_expression(source: Source) -> Expression:
 
 @contextmanager
 def paused_garbage_collection() -> Iterator[None]:
-    """Trees have no cycles, and the collector would scan a growing one over and over."""
+    """For work that makes many objects and next to no cycles, which the collector would scan over and over."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:
