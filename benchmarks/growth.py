@@ -3,12 +3,13 @@
 import csv
 import random
 from collections.abc import Callable, Iterable
+from itertools import chain
 from pathlib import Path
 
 
 def _table(folder: Path, name: str, header: str, rows: Iterable[Iterable[object]]) -> None:
     with (folder / f"{name}.csv").open("w", newline="", encoding="utf-8") as file:
-        csv.writer(file).writerows([header.split(), *rows])
+        csv.writer(file).writerows(chain([header.split()], rows))
 
 
 def _places(folder: Path, customers: int) -> str:

@@ -11,6 +11,7 @@ import argparse
 import statistics
 import sys
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -87,19 +88,21 @@ def report_rounding(seeds: Sequence[int], limit: str) -> None:
         print_row(f"{prefix}1–{count}", len(results), proved, f"{statistics.mean(excess):.3%}", f"{max(excess):.3%}")
 
 
+def measure_growth(name: str, tenths: int) -> tuple[float, ...]:
+    with TemporaryDirectory() as folder:
+        (Path(folder) / "model.ptpl").write_text(growth.MODELS[name](Path(folder), tenths), encoding="utf-8")
+        run = ptpl_solve(Path(folder), "-o", f"{folder}/plan")
+    seconds = run.result["seconds"]
+    return seconds["read"] + seconds["build"], run.seconds - seconds["total"], run.seconds, run.megabytes
+
+
 def report_growth() -> None:
     print_header("model", "read and build, s", "write the result, s", "whole process, s", "MB")
-    for name, write in growth.MODELS.items():
-        runs = []
-        for tenths in (1, 10):
-            with TemporaryDirectory() as folder:
-                (Path(folder) / "model.ptpl").write_text(write(Path(folder), tenths), encoding="utf-8")
-                run = ptpl_solve(Path(folder), "-o", f"{folder}/plan")
-            seconds = run.result["seconds"]
-            runs.append(
-                (seconds["read"] + seconds["build"], run.seconds - seconds["total"], run.seconds, run.megabytes)
-            )
-        print_row(name, *(f"{small:.1f} → {large:.1f}" for small, large in zip(*runs, strict=True)))
+    # A process counts its parent's peak memory as its own, so each is started by a fresh one.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as fresh:
+        for name in growth.MODELS:
+            runs = fresh.map(measure_growth, [name, name], [1, 10])
+            print_row(name, *(f"{small:.1f} → {large:.1f}" for small, large in zip(*runs, strict=True)))
 
 
 def main() -> None:

@@ -41,11 +41,6 @@ class Use(NamedTuple):
         return f"{self.description} ({self.table_row})" if self.table_row else self.description
 
 
-def features(model: Model) -> Mapping[str, Use]:
-    """The first use of each feature that the model uses."""
-    return {name: use for name, find in _FINDERS.items() if (use := find(model))}
-
-
 def first_beyond(model: Model, allowed: Set[str]) -> Use | None:
     """A use of some feature that is not allowed. Those that shape the whole model are looked for first."""
     if unknown := allowed - FEATURES:

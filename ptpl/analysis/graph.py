@@ -108,4 +108,6 @@ class Graph:
 def _ends(node: Ints, further: Ends) -> Ends:
     move = np.flatnonzero(node >= 0).astype(np.int32)
     plain = Ends(move, node[move], np.broadcast_to(1.0, len(move)))
-    return Ends(*map(np.concatenate, zip(plain, further, strict=True))) if len(further.move) else plain
+    if not len(further.move):
+        return plain
+    return Ends(np.r_[plain.move, further.move], np.r_[plain.node, further.node], np.r_[plain.amount, further.amount])

@@ -51,7 +51,7 @@ def find_routes(network: Network) -> Routes:
             break
         carried = remaining
 
-    maker, product = bitsets.to_pairs(offered & (leaving | kept) | in_passing & arriving)
+    maker, product = bitsets.to_pairs(np.asarray(offered & (leaving | kept) | in_passing & arriving))
     recipes = np.r_[np.full(len(maker), -1), recipe]
     return Routes(*bitsets.to_pairs(carried), np.r_[maker, cook], np.r_[product, dish], recipes, outputs)
 

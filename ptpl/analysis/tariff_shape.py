@@ -1,12 +1,13 @@
 """What kind of function a tariff is. For tariffs with trucks, each answer errs on the safe side."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
 from ptpl.analysis.segments import Segments, flat, has_trucks, last_truck, same_cost, segments
-from ptpl.model.tariff import Least, Most, Scaled, Sum, Tariff, Truckload, WithCharges
+from ptpl.model.tariff import Least, Most, Rate, Scaled, Sum, Tariff, Truckload, WithCharges
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ def shape_of(tariff: Tariff) -> Shape:
         case WithCharges():
             return shape_of(spelled_out(tariff))
     raise TypeError(f"no shape is defined for {tariff}")
+
+
+def shapes_of(tariffs: Sequence[Tariff]) -> list[Shape]:
+    """By tariff, and last that of a plain rate, so that -1 finds it."""
+    return [shape_of(tariff) for tariff in (*tariffs, Rate(1.0))]
 
 
 def spelled_out(tariff: WithCharges) -> Tariff:

@@ -45,7 +45,8 @@ class _Unrolling:
         return Graph(self.periods, site, product, moves, *self._recipe_ends(moves), self._stocked(), self._slots())
 
     def _key(self, site: Ints, product: Ints, is_output: ArrayLike) -> Ints:
-        return (site * np.int64(len(self.network.products)) + product) * 2 + (self.is_pc[site] & np.asarray(is_output))
+        pair: Ints = site * np.int64(len(self.network.products)) + product
+        return np.where(self.is_pc[site] & np.asarray(is_output), 2 * pair + 1, 2 * pair)
 
     def _first_node(self, site: Ints, product: Ints, is_output: ArrayLike) -> Ints:
         return (positions(self.pools, self._key(site, product, is_output)) * self.periods).astype(np.int32)

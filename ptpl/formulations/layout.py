@@ -12,14 +12,12 @@ from numpy.typing import NDArray
 
 from ptpl.analysis.cells import Cells, find_cells, worked
 from ptpl.analysis.graph import Graph, MoveKind
-from ptpl.analysis.tariff_shape import Shape, shape_of
+from ptpl.analysis.tariff_shape import Shape, shapes_of
 from ptpl.analysis.unrolling import unroll
 from ptpl.arrays import Bools, Floats, Ints, join, positions
 from ptpl.formulations.labels import Labels
-from ptpl.model.algebra import Linear
 from ptpl.model.model import Model
 from ptpl.model.network import Network
-from ptpl.model.tariff import Rate
 from ptpl.program.program import Key
 
 
@@ -58,8 +56,7 @@ class Layout:
 
     @cached_property
     def shapes(self) -> list[Shape]:
-        """By tariff, and last that of a plain rate, so that -1 finds it."""
-        return [shape_of(tariff) for tariff in (*self.network.tariffs, Rate(1.0))]
+        return shapes_of(self.network.tariffs)
 
     def of_shape(self, fact: Callable[[Shape], float | bool]) -> NDArray[Any]:
         """By cell: a fact about the shape of its tariff."""
@@ -88,15 +85,13 @@ class Layout:
         return np.asarray((self.cells.of(loads.fixed) != 0) | (self.cells.of(loads.min) > 0) | (self.setup > 0))
 
     @cached_property
-    def expressions(self) -> list[Linear]:
-        """Every linear expression of the model's algebra."""
-        algebra = self.model.algebra
-        charged = [part for charge in algebra.charges for part in (charge.linear, *(of for _, of in charge.tariffs))]
-        return [algebra.objective.value, *(rule.difference for rule in algebra.rules), *charged]
-
-    @cached_property
     def asked_if_opened(self) -> Ints:
-        asked = [measure.subject for amount in self.expressions for measure in amount.terms if measure.kind == "opened"]
+        asked = [
+            measure.subject
+            for amount in self.model.algebra.expressions
+            for measure in amount.terms
+            if measure.kind == "opened"
+        ]
         return np.unique(np.array(asked, dtype=np.int64))
 
     @cached_property

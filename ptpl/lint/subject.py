@@ -8,13 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from ptpl.analysis.tariff_shape import Shape, shape_of
+from ptpl.analysis.tariff_shape import Shape, shapes_of
 from ptpl.arrays import Bools
 from ptpl.lint.paths import Paths
 from ptpl.lint.usefulness import useful_assets
 from ptpl.model.model import Model
 from ptpl.model.network import Network
-from ptpl.model.tariff import Rate
 from ptpl.syntax import nodes
 
 
@@ -33,8 +32,7 @@ class Subject:
 
     @cached_property
     def shapes(self) -> list[Shape]:
-        """By tariff, and last that of a plain rate, so that -1 finds it."""
-        return [shape_of(tariff) for tariff in (*self.network.tariffs, Rate(1.0))]
+        return shapes_of(self.network.tariffs)
 
     @cached_property
     def reached_orders(self) -> Bools:

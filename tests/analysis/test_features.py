@@ -2,7 +2,7 @@ from dataclasses import fields
 
 import pytest
 
-from ptpl.analysis.features import FEATURES, features, first_beyond, of_loads, of_sites
+from ptpl.analysis.features import FEATURES, first_beyond, of_loads, of_sites
 from ptpl.model.network import Lanes, Loads, Orders, Products, Sites, Stocks
 from tests.support import model_from
 
@@ -16,6 +16,10 @@ lane Works -> Shop
 """
 BARE_FEATURES = {"route.supplier.pc", "route.pc.customer"}
 WITHOUT_EFFECT = {"x", "y", "lat", "lon"}
+
+
+def features(model):
+    return {name: use for name in FEATURES if (use := first_beyond(model, FEATURES - {name}))}
 
 
 @pytest.mark.parametrize(

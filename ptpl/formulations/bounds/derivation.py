@@ -159,7 +159,7 @@ def _scale(layout: Layout, pressure: Pressure) -> float:
 
 
 def _money_scale(layout: Layout) -> float:
-    return max(1.0, *(abs(expression.constant) for expression in layout.expressions))
+    return max(1.0, *(abs(expression.constant) for expression in layout.model.algebra.expressions))
 
 
 def _charged(pressure: Pressure, moves: Floats) -> Floats:
