@@ -11,6 +11,8 @@ from ptpl.methods.deadlines.pricing import Pricer, Relaxed, Window
 from ptpl.run import Run
 
 _LEAST_SAVING = 1e-6  # as a share of the price
+_TRYING_WORK = 50_000  # tries times options, for one move: on a large model, many rough moves beat a few exact ones
+_FEWEST_TRIES = 4
 _LEVELS_AWAY = (-2, -1, 1)
 _LOAD_FACTORS = (0.5, 0.8, 1.0, 1.25)
 
@@ -28,7 +30,8 @@ def _best_move(pricer: Pricer, present: Relaxed, pc: int, run: Run) -> Relaxed:
     best, windows = present, _neighbours(pricer, present, pc)
     knapsack = _Knapsack(pricer, present, pc)
     base = present.price - knapsack.least_cost(present.windows[pc])
-    for at_least, window in sorted((base + knapsack.least_cost(window), window) for window in windows):
+    promising = sorted((base + knapsack.least_cost(window), window) for window in windows)
+    for at_least, window in promising[: max(_FEWEST_TRIES, _TRYING_WORK // len(pricer.shape.sizes))]:
         to_beat = best.price - _LEAST_SAVING * abs(best.price)
         if at_least >= to_beat:
             break

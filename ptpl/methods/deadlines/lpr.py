@@ -27,6 +27,7 @@ MOST_ASSIGNMENTS = 8
 _START_SHARES = (0.5, 0.25, 0.1)  # of a PC's inbound times, to wait for in the first guesses
 _GUESSING_SHARE = 0.15  # of the time that is left
 _BRANCHING_SHARE = 0.75
+_DESCENT_SHARE = 0.4
 _BRANCHING_WORK = 1_000_000  # nodes times options, without a limit; unlike seconds, this gives the same plan every time
 _MOST_NODES = 2_000
 
@@ -66,7 +67,7 @@ class Heuristic:
                 lowest_before = self._lowest_price
                 best = self._best_rounding(rounded, run)
                 if best and (best.price < lowest_before or nodes == next_descent):
-                    self._note(descended(self._pricer, best, run))
+                    self._note(descended(self._pricer, best, run.within(_DESCENT_SHARE * run.remaining)))
                 next_descent *= 4 if nodes == next_descent else 1
             self.bound = tree.bound
             self._report()

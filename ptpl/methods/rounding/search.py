@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from ptpl.arrays import Floats
 from ptpl.formulations.order_graphs import OrderGraphs
 from ptpl.formulations.paths import PathCosts, PathProgram, Paths
 from ptpl.methods.conclusion import conclude, proves
+from ptpl.methods.rounding.branching import branch
 from ptpl.methods.rounding.routing import Router
 from ptpl.model.outcome import Outcome, Status
 from ptpl.program.first_order import estimate
+from ptpl.program.highs import Highs, SolverError
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Search, Solution
-from ptpl.program.solving import solve
+from ptpl.program.solving import solve, uses_pyomo
 from ptpl.run import Run
 
 _LARGE_FROM_COLUMNS = 100_000
@@ -37,6 +40,7 @@ class PathSearch:
         self._cost = math.inf
         self._bound: float | None = None
         self._is_infeasible = False
+        self._loaded: Highs | None = None
 
     @property
     def is_over(self) -> bool:
@@ -44,6 +48,13 @@ class PathSearch:
         return is_proved or self._is_infeasible or self._run.must_stop
 
     def relax(self) -> Solution:
+        if not uses_pyomo(self._run.settings) and self._matrix.column_count:
+            self._run.report("solving the LP", self._cost if self._best else None, self._bound)
+            self._loaded = Highs.holding(self._matrix.relaxed())
+            with suppress(SolverError):
+                if (found := self._loaded.solve(self._run.silent())).status in ("optimal", "stopped"):
+                    return found
+        self._loaded = None  # any other verdict has to be confirmed
         return self._solve("solving the LP", self._matrix.relaxed())
 
     def round(self) -> None:
@@ -55,12 +66,19 @@ class PathSearch:
             self._learn(relaxation)
             if not self.is_over and relaxation.values is not None:
                 self._search_the_pieces_in(relaxation.values)
+                self._tighten(relaxation)
         if self._best is None and not self._is_infeasible and len(self._costs.missed) <= _MOST_ORDERS_PAST_THE_LIMIT:
             self._keep(Router(self._costs, np.zeros(len(self._costs.arc)), None))
 
     def close_the_gap(self) -> None:
-        search = Search("closing the gap", self._paths.start_from(self._best) if self._best else None)
-        self._learn(solve(self._paths.program, self._run, search, self._matrix))
+        if self._loaded and self._best:
+            with suppress(SolverError):
+                self._tighten(
+                    Solution("stopped", bound=branch(self._loaded, self._matrix, self._cost, self._offer, self._run))
+                )
+        if not self.is_over:
+            search = Search("closing the gap", self._paths.start_from(self._best) if self._best else None)
+            self._learn(solve(self._paths.program, self._run, search, self._matrix))
 
     def outcome(self, method: str) -> Outcome:
         if self._best is None:
@@ -100,9 +118,11 @@ class PathSearch:
         self._offer(found.values)
         self._tighten(found)
 
-    def _offer(self, values: Floats | None) -> None:
+    def _offer(self, values: Floats | None) -> float:
+        """Gives the best cost so far."""
         if values is not None:
             self._keep(Router(self._costs, self._paths.share.at(values), self._paths.served.at(values)))
+        return self._cost
 
     def _keep(self, router: Router) -> None:
         paths = router.round(self._run)
