@@ -31,7 +31,7 @@ def _best_move(pricer: Pricer, present: Relaxed, pc: int, run: Run) -> Relaxed:
     knapsack = _Knapsack(pricer, present, pc)
     base = present.price - knapsack.least_cost(present.windows[pc])
     promising = sorted((base + knapsack.least_cost(window), window) for window in windows)
-    for at_least, window in promising[: max(_FEWEST_TRIES, _TRYING_WORK // len(pricer.shape.sizes))]:
+    for at_least, window in promising[: max(_FEWEST_TRIES, _TRYING_WORK // (len(pricer.shape.sizes) + 1))]:
         to_beat = best.price - _LEAST_SAVING * abs(best.price)
         if at_least >= to_beat:
             break
