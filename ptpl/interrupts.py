@@ -1,9 +1,11 @@
-"""Ctrl-C while there is work to lose."""
+"""Ctrl-C while there is work to lose, and a time limit on work that does not watch the clock."""
 
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from threading import Event, current_thread, main_thread
+
+_LONGEST_TIMER = 1e6  # seconds
 
 
 def stopping_on_ctrl_c(interrupt: Event) -> AbstractContextManager[None]:
@@ -23,6 +25,26 @@ def finishing_despite_ctrl_c() -> AbstractContextManager[None]:
 
 def ignoring_ctrl_c() -> AbstractContextManager[None]:
     return _handling_ctrl_c(signal.SIG_IGN)
+
+
+@contextmanager
+def interrupted_after(seconds: float | None) -> Iterator[None]:
+    """Raises KeyboardInterrupt inside once the time is up, on systems that have timers."""
+    if (
+        seconds is None
+        or seconds > _LONGEST_TIMER
+        or not hasattr(signal, "setitimer")
+        or current_thread() is not main_thread()
+    ):
+        yield
+        return
+    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from ptpl.cli import options
 from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics, tell
 from ptpl.diagnostics import Diagnostic, OptionError
-from ptpl.interrupts import stopping_on_ctrl_c
+from ptpl.interrupts import interrupted_after, stopping_on_ctrl_c
 from ptpl.overrides import Overrides
 from ptpl.report.headline import is_remark
 from ptpl.report.result import Result, diagnostic_row
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 Insights = Annotated[
     bool, typer.Option("--insights", help="Add marginal values, the cost to serve, and why orders were missed.")
 ]
+
+_READING_GRACE_SECONDS = 0.7  # so that a small model is read, and its mistakes shown, under any time limit
 
 
 def command(
@@ -66,7 +68,8 @@ def command(
         with run.timing("read"):
             from ptpl.cli.progress import watched
 
-            with watched(run, "reading the model", wanted=not as_json):
+            patience = None if time_limit is None else max(time_limit - run.elapsed, 0.0) + _READING_GRACE_SECONDS
+            with interrupted_after(patience), watched(run, "reading the model", wanted=not as_json):
                 model = options.load_model(path, settings, scenario)
     except KeyboardInterrupt:
         return _reply(Result(status="no_plan"), as_json=as_json)

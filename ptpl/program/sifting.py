@@ -25,6 +25,8 @@ def suits(matrix: Matrix) -> bool:
 
 def sift(matrix: Matrix, run: Run) -> Solution | None:
     """None where this settles nothing, as for an LP that may be unbounded."""
+    if run.must_stop:
+        return Solution("stopped")
     sifter = _Sifter(matrix, run)
     found = sifter.optimum(matrix)
     if found.values is None or found.duals is None:

@@ -29,8 +29,10 @@ _NARROWEST_MARGIN = 1e-4
 def search(layout: Layout, bounds: Bounds, name: str, run: Run) -> Outcome:
     maximize = layout.model.algebra.objective.maximize
     choices, is_strict = Choices(name), False
-    best, failure = Outcome("no_plan", "mip", name), None
+    best, failure, cuts = Outcome("no_plan", "mip", name), None, None
     for _ in range(_MOST_ATTEMPTS):
+        if run.must_stop:
+            break
         formulation, cuts = _build(layout, bounds, choices, run)
         found = _solve(formulation, choices, run, is_strict)
         if found.values is None:
