@@ -28,6 +28,8 @@ def choose_and_run(model: Model, run: Run) -> Outcome:
 
         if outcome := attempt(model, run):
             return outcome
+    if run.must_stop:
+        return Outcome("no_plan", "mip")
     with run.timing("build"):
         layout = Layout.of(model)
         graphs = path_graphs(layout, run.settings)
