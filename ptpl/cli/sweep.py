@@ -13,6 +13,7 @@ from ptpl.cli.streams import print_diagnostics, tell
 from ptpl.diagnostics import Diagnostic
 from ptpl.overrides import Overrides
 from ptpl.report.result import diagnostic_row
+from ptpl.run import cores
 from ptpl.sweep.cases import values_in
 
 if TYPE_CHECKING:
@@ -107,7 +108,7 @@ def _runner(jobs: int | None, address: str | None, threads: int | None) -> "Runn
     from ptpl.sweep import cluster, local
 
     if address is None:
-        count = jobs or max(1, local.cores() // (threads or 1))
+        count = jobs or max(1, cores() // (threads or 1))
         return local.in_this_process if jobs == 1 else partial(local.in_processes, count)
     if jobs is not None:
         raise UsageError("`--jobs` is for this machine, and `--cluster` runs on others", "leave one out")

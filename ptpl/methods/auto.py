@@ -23,7 +23,7 @@ _LINEAR = FEATURES - (
 def choose_and_run(model: Model, run: Run) -> Outcome:
     if run.settings.formulation or run.settings.cuts:
         return mip.METHOD.run(model, run)
-    if mip.has_whole_orders_on_a_clock(model):
+    if model.network.has_whole_orders_on_a_clock:
         from ptpl.methods.deadlines.strategy import attempt
 
         if outcome := attempt(model, run):

@@ -226,6 +226,11 @@ class Network:
     def asset_count(self) -> int:
         return len(self.sites) + len(self.lanes)
 
+    @property
+    def has_whole_orders_on_a_clock(self) -> bool:
+        """Only then is it worth loading the methods for deadlines."""
+        return self.horizon.on_clock and bool(self.orders.whole.values.any())
+
     def nested_load(self, asset: Ints, product: Ints) -> Ints:
         """The row of `loads` for a product's own block at an asset, or -1."""
         found = self._nested_rows(self.loads.asset, self.loads.product, self.asset_count, asset, product)

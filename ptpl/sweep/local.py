@@ -19,10 +19,6 @@ _TRIES = 2
 _CONTEXT = multiprocessing.get_context("spawn")
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def in_this_process(job: Job, numbers: Sequence[int], interrupt: Event) -> Batches:
     for number in numbers:
         summary = job.solve(number, interrupt)

@@ -1,4 +1,4 @@
-"""What `auto` does with a deadline model. Every model passes through here, so the methods are imported late."""
+"""What `auto` does with a deadline model. Each method is imported only when its turn comes."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _FEW_ORDERS = 60
 def attempt(model: Model, run: Run) -> Outcome | None:
     """None where the general MIP is the better choice."""
     network = model.network
-    if not (network.horizon.on_clock and network.orders.whole.values.any()):
+    if not network.has_whole_orders_on_a_clock:
         return None
     from ptpl.methods.deadlines.recognition import WITH_PARTS_AND_SERVICE, recognise
 

@@ -14,7 +14,7 @@ from ptpl.run import Run
 
 
 def _run(model: Model, run: Run) -> Outcome:
-    if run.settings.formulation is None and not run.settings.cuts and has_whole_orders_on_a_clock(model):
+    if run.settings.formulation is None and not run.settings.cuts and model.network.has_whole_orders_on_a_clock:
         from ptpl.methods.deadlines import strong
 
         if strong.obstacle(model) is None:
@@ -29,11 +29,6 @@ def _run(model: Model, run: Run) -> Outcome:
         return relaxed_outcome(paths.relax(), "disaggregated")
     paths.close_the_gap()
     return paths.outcome("mip")
-
-
-def has_whole_orders_on_a_clock(model: Model) -> bool:
-    """Only then is it worth loading the methods for deadlines."""
-    return model.network.horizon.on_clock and bool(model.network.orders.whole.values.any())
 
 
 def solve_aggregate(layout: Layout, run: Run) -> Outcome:

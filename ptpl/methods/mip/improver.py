@@ -5,7 +5,6 @@ limit cuts it short.
 """
 
 import math
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -20,7 +19,7 @@ from ptpl.program.highs import SolverError
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution
 from ptpl.program.solving import polished
-from ptpl.run import Progress, Run
+from ptpl.run import Progress, Run, cores
 
 _HEAD_START_SECONDS = 0.5  # most searches are over by then
 
@@ -91,5 +90,5 @@ class Improver:
 
 
 def _is_worth_a_thread(matrix: Matrix, run: Run) -> bool:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return run.settings.time_limit is not None and (run.settings.threads or cores) > 1 and bool(matrix.integer.any())
+    threads = run.settings.threads or cores()
+    return run.settings.time_limit is not None and threads > 1 and bool(matrix.integer.any())
