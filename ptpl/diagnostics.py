@@ -9,10 +9,12 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
+from ptpl.records import record
+
 Severity = Literal["error", "warning", "note"]
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class Source:
     """One file's text, without a byte order mark and with every line end turned into a line feed."""
 

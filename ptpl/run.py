@@ -7,11 +7,12 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from threading import Event
 from typing import Any, NamedTuple
 
 from ptpl.model.settings import Settings
+from ptpl.records import record
 
 
 class Progress(NamedTuple):
@@ -21,7 +22,7 @@ class Progress(NamedTuple):
     seconds: float
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Run:
     """`started` is a `time.perf_counter` reading from before the model was read, so the time limit covers it all."""
 

@@ -18,12 +18,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # NumPy would start threads that ptpl has no work for
         gc.set_threshold(100_000)  # importing and reading make many objects, and next to no garbage
         atexit.register(gc.freeze)  # spares Python a last search for garbage among all that was imported
+    words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        exit_code = _run(list(sys.argv[1:] if arguments is None else arguments), time.perf_counter())
+        exit_code = _run(words, time.perf_counter())
     except KeyboardInterrupt:  # before the boundary was in place, or while it reported an earlier one
         exit_code = _INTERRUPTED
-    if arguments is None and _is_work_left_running():
-        os._exit(exit_code)  # all is said and saved; Python would wait for a solver that is slow to stop
+    if arguments is None and (words[:1] == ["lint"] or _is_work_left_running()):
+        # All is said and saved. Python would take NumPy apart piece by piece, or wait for a slow solver to stop.
+        os._exit(exit_code)
     return exit_code
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.paths import model_files
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.report.result import diagnostic_row
 from ptpl.syntax.parser import paused_garbage_collection
 from ptpl.wording import counted, listed
 
@@ -21,6 +20,8 @@ def run(paths: Sequence[str], *, strict: bool, as_json: bool) -> Reply:
     counts = Counter(found.severity for found in diagnostics)
     exit_code = ExitCode.MODEL if counts["error"] or (strict and counts["warning"]) else ExitCode.OK
     if as_json:
+        from ptpl.report.result import diagnostic_row
+
         return JsonReply({"diagnostics": [diagnostic_row(found) for found in diagnostics]}, exit_code)
     print_diagnostics(diagnostics)
     problems = listed([counted(counts[severity], severity) for severity in ("error", "warning") if counts[severity]])

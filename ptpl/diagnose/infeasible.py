@@ -1,7 +1,7 @@
 """Why a model has no plan: cheap arguments first, then an LP, then a search among all of its limits."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ptpl.diagnose import kinds
 from ptpl.diagnose.advice import advice
@@ -13,6 +13,7 @@ from ptpl.diagnose.phrases import labels, named
 from ptpl.diagnose.structure import Reach, late_orders, reserves_without_room, unreachable_orders
 from ptpl.diagnostics import Diagnostic
 from ptpl.model.model import Model
+from ptpl.records import record
 from ptpl.run import Run
 
 # Shares of the time; the rest is for mends. An LP that is stopped tells nothing, so it may take longer.
@@ -20,7 +21,7 @@ _SEARCH_SHARE = 0.6
 _LP_SHARE = 0.9
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Diagnosis:
     model: Model  # without its prices: the one that the clashes and mends refer to
     clashes: Sequence[Clash]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.attributes import SITES, Attribute
@@ -15,11 +15,12 @@ from ptpl.elaborate.mentions import bare
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Code, Items, Scope, Value
 from ptpl.elaborate.world import World, article
+from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.wording import nearest
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Target:
     """What a block describes: a thing, or for a `default` a kind. A table's row may narrow it."""
 

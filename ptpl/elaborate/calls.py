@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ptpl import limits
 from ptpl.diagnostics import Label, ModelError, Span, fail
 from ptpl.elaborate.problems import with_rows
 from ptpl.elaborate.values import Code, Described, Scope, Value
+from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.wording import counted, did_you_mean
 
@@ -30,7 +31,7 @@ class Call(NamedTuple):
         return self.node.span
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Builtin(Described):
     """A built-in function, which takes from `least` to `most` arguments and any of `keywords`."""
 
@@ -62,7 +63,7 @@ class Builtin(Described):
         return f"the function `{self.signature}`"
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class BuiltinName:
     """A built-in that is not called, such as `customers`."""
 
@@ -75,7 +76,7 @@ class BuiltinName:
         return self.name
 
 
-@dataclass(eq=False)
+@record(eq=False)
 class Function(Described):
     """`parameters` holds the code of each default."""
 

@@ -1,7 +1,5 @@
 """When each order is delivered, and what that costs and earns."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ptpl.analysis.graph import MoveKind
@@ -10,9 +8,10 @@ from ptpl.formulations.labels import Labels
 from ptpl.formulations.layout import Layout
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Shipments:
     """Each shipment that could bring each `whole` order, and whether it does."""
 
@@ -21,7 +20,7 @@ class Shipments:
     brings: Sums
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Delivering:
     delivered: Sums  # by slot
     shipments: Shipments

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,16 +25,17 @@ from ptpl.model.algebra import Measure
 from ptpl.model.plan import Plan
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Choices:
     name: str = "incremental"
     margin_share: float = 1.0  # of the usual margin at a break that belongs to its dearer side
     exact_service_near: tuple[float, ...] = ()
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Formulation:
     program: Program
     loads: CellLoads

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ptpl.arrays import Bools, Ints
 from ptpl.program.program import Key
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Labels:
     """Selects like an array; calling it gives the keys."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,11 +13,12 @@ from ptpl.analysis.cells import Cells, find_cells, worked
 from ptpl.analysis.graph import Graph, MoveKind
 from ptpl.analysis.tariff_shape import Shape, shapes_of
 from ptpl.analysis.unrolling import unroll
-from ptpl.arrays import Bools, Floats, Ints, join, positions
+from ptpl.arrays import Bools, Floats, Ints, distinct, join, positions
 from ptpl.formulations.labels import Labels
 from ptpl.model.model import Model
 from ptpl.model.network import Network
 from ptpl.program.program import Key
+from ptpl.records import record
 
 
 class Touches(NamedTuple):
@@ -32,7 +32,7 @@ class Touches(NamedTuple):
 WORK, RECEIPTS, SHIPMENTS = range(3)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Layout:
     model: Model
     graph: Graph
@@ -92,7 +92,7 @@ class Layout:
             for measure in amount.terms
             if measure.kind == "opened"
         ]
-        return np.unique(np.array(asked, dtype=np.int64))
+        return distinct(np.array(asked, dtype=np.int64))
 
     @cached_property
     def openers(self) -> Ints:
@@ -127,7 +127,7 @@ class Layout:
             return np.zeros(0, dtype=np.int64)
         carrying = graph.of_kind(MoveKind.CARRY)
         origin, destination = graph.site_of(graph.moves.tail[carrying]), graph.site_of(graph.moves.head[carrying])
-        origins = np.bincount(np.unique(destination * len(sites) + origin) // len(sites), minlength=len(sites))
+        origins = np.bincount(distinct(destination * len(sites) + origin) // len(sites), minlength=len(sites))
         return carrying[(origins > sites.max_sources.values)[destination]]
 
     @cached_property

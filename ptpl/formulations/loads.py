@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,6 +15,7 @@ from ptpl.formulations.layout import Layout
 from ptpl.formulations.pricing import Terms
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 
 class ProductLoads(NamedTuple):
@@ -26,7 +26,7 @@ class ProductLoads(NamedTuple):
     bound: Floats
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class CellLoads:
     layout: Layout
     flow: Sums

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from ptpl.arrays import Ints, join
 from ptpl.formulations.layout import Layout
 from ptpl.model.algebra import Linear
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 
 class _Atoms(NamedTuple):
@@ -27,7 +27,7 @@ class _Atoms(NamedTuple):
     mode: Ints | int = -1
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Measures:
     layout: Layout
     flow: Sums  # by move

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -21,11 +21,12 @@ from ptpl.formulations.labels import Labels
 from ptpl.model.tariff import Least, Most, Rate, Scaled, Sum, Tariff, Truckload, WithCharges
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 _FREE = (Segment(0.0, math.inf, 0.0, 0.0),)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Terms:
     """Load i is zero or between `least` and `bound`, and costs `fixed + factor × tariffs[tariff]` if it is not zero.
 
@@ -47,7 +48,7 @@ class Terms:
         return cls(tariffs, tariff, none + 1, none, none, bound, none > 0, labels)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Priced:
     cost: Sums  # by load
     runs: Sums  # by load: 1 if it is not zero, for those that have pieces
@@ -98,7 +99,7 @@ def _without_needless_points(pieces: Pieces) -> Pieces:
     return pieces[~((high <= low) & is_covered & (pieces.rank > 0))]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Pricing:
     program: Program
     encoding: Encoding

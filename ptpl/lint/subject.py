@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -14,10 +13,11 @@ from ptpl.lint.paths import Paths
 from ptpl.lint.usefulness import useful_assets
 from ptpl.model.model import Model
 from ptpl.model.network import Network
+from ptpl.records import record
 from ptpl.syntax import nodes
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Subject:
     model: Model
     modules: Sequence[nodes.Module]

@@ -1,6 +1,5 @@
 """Between offsets in a source and an editor's positions, which count in the encoding agreed with it."""
 
-from dataclasses import dataclass
 from pathlib import Path
 
 from lsprotocol import types
@@ -8,9 +7,10 @@ from pygls.uris import from_fs_path, to_fs_path
 from pygls.workspace import PositionCodec
 
 from ptpl.diagnostics import Source, Span
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Positions:
     codec: PositionCodec
 

@@ -1,7 +1,6 @@
 """The two kinds of model that a file can describe."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 
 from ptpl.diagnostics import Diagnostic
@@ -9,9 +8,10 @@ from ptpl.model.algebra import Algebra
 from ptpl.model.firms import Firms
 from ptpl.model.network import Network
 from ptpl.model.settings import Settings
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class About:
     """What every model has besides its mathematics."""
 
@@ -23,14 +23,14 @@ class About:
     notes: Sequence[Diagnostic]  # warnings and notes from reading it
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Model:
     about: About
     network: Network
     algebra: Algebra
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class PolicyModel:
     about: About
     firms: Firms

@@ -3,11 +3,12 @@
 Rows of zero are left out, and an empty table is the default. A plan says nothing of costs: the checker prices it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 import numpy as np
 
 from ptpl.arrays import Floats, Ints
+from ptpl.records import record
 
 
 def _no_ints() -> Ints:
@@ -18,7 +19,7 @@ def _no_floats() -> Floats:
     return np.zeros(0)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Flows:
     """By period of departure."""
 
@@ -28,7 +29,7 @@ class Flows:
     quantity: Floats = field(default_factory=_no_floats)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class SiteAmounts:
     """Stock at a period's end (at a PC, inputs and outputs together), or goods discarded."""
 
@@ -38,14 +39,14 @@ class SiteAmounts:
     quantity: Floats = field(default_factory=_no_floats)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Production(SiteAmounts):
     """What suppliers and PCs start in each period. `recipe` is -1 at a supplier and for processing in passing."""
 
     recipe: Ints = field(default_factory=_no_ints)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Deliveries:
     """A `whole` order names the shipment that brought it by `lane` and `departure`; other orders have -1 there."""
 
@@ -56,7 +57,7 @@ class Deliveries:
     departure: Ints = field(default_factory=_no_ints)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Plan:
     flows: Flows = field(default_factory=Flows)
     made: Production = field(default_factory=Production)

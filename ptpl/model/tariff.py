@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
+
+from ptpl.records import record
 
 
 def at_break(load: float, mark: float) -> bool:
@@ -37,7 +38,7 @@ class Tariff(ABC):
     def _price(self, load: float) -> float: ...
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Rate(Tariff):
     """A number, where tariffs are combined."""
 
@@ -47,7 +48,7 @@ class Rate(Tariff):
         return self.rate * load
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Incremental(Tariff):
     tiers: tuple[Tier, ...]
 
@@ -57,7 +58,7 @@ class Incremental(Tariff):
         return sum(tier.rate * (min(load, end) - tier.start) for tier, end in bands if load > tier.start)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class AllUnits(Tariff):
     tiers: tuple[Tier, ...]
     bump: bool = False
@@ -68,7 +69,7 @@ class AllUnits(Tariff):
         return min([self.tiers[reached].rate * load, *bumps])
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Curve(Tariff):
     points: tuple[Point, ...]
 
@@ -81,7 +82,7 @@ class Curve(Tariff):
         return math.inf
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Truckload(Tariff):
     size: float
     truck_price: float
@@ -97,7 +98,7 @@ class Truckload(Tariff):
         return full * self.truck_price + min(self.truck_price, last)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class WithCharges(Tariff):
     """A shape's options: at least `minimum`, then `fixed` on top."""
 
@@ -109,7 +110,7 @@ class WithCharges(Tariff):
         return max(self.base.price(load), self.minimum) + self.fixed
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Scaled(Tariff):
     factor: float
     base: Tariff
@@ -119,7 +120,7 @@ class Scaled(Tariff):
         return cost if math.isinf(cost) else self.factor * cost
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Sum(Tariff):
     parts: tuple[Tariff, ...]
 
@@ -127,7 +128,7 @@ class Sum(Tariff):
         return sum(part.price(load) for part in self.parts)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Least(Tariff):
     parts: tuple[Tariff, ...]
 
@@ -135,7 +136,7 @@ class Least(Tariff):
         return min(part.price(load) for part in self.parts)
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Most(Tariff):
     parts: tuple[Tariff, ...]
 

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Matrix:
     """Optimise `cost·x + offset` with `row_lower ≤ Ax ≤ row_upper` and `lower ≤ x ≤ upper`.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,12 +11,13 @@ from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.limits import PROGRAM_COLUMNS
 from ptpl.program.matrix import Matrix
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 Key = tuple[str | int | float | None, ...]
 Keys = Callable[[], Sequence[Key]]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Block:
     """Consecutive columns or rows of one kind. `keys` names each, and is called only when someone will read them."""
 

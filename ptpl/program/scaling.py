@@ -10,12 +10,13 @@ are ruled out by a cost of 1e9, the few small numbers are the ones that decide t
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints
 from ptpl.program.matrix import Matrix
+from ptpl.records import record
 
 _EASY_QUANTITIES = (0.5, 2e4)
 _EASY_COEFFICIENTS = (1e-2, 1e4)
@@ -25,7 +26,7 @@ _BEARABLE = (1e-2, 1e8)  # scaling takes no size out of this range
 _RESIDUE = 1e-5  # beside large quantities, anything less is left over from rounding
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Scaling:
     """The solver sees each column, each row and the objective in these units."""
 

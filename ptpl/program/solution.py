@@ -1,15 +1,16 @@
 """What is asked of a solver, and what it answers."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from ptpl.arrays import Floats
+from ptpl.records import record
 
 SolverStatus = Literal["optimal", "stopped", "infeasible", "unbounded"]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Search:
     """`start` has a value for every column, or NaN where the solver is to fill it in."""
 
@@ -19,7 +20,7 @@ class Search:
     on_plan: Callable[[Floats], object] | None = None  # hears of each better plan, if the arrays go straight to HiGHS
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Solution:
     """`stopped` is a limit or an interrupt; it has `values` only if they are feasible.
 

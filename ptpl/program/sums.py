@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ptpl.arrays import Bools, Floats, Ints, join, totals
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Sums:
     """Expression i is `constant[i]` plus `value × x[column]` over the terms whose `row` is i.
 

@@ -7,8 +7,8 @@ import stat
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from hashlib import sha256
 from pathlib import Path
+from zlib import crc32
 
 from ptpl.files import write_atomically
 
@@ -18,19 +18,21 @@ def cached(name: str, key: bytes, make: Callable[[], bytes]) -> bytes:
     folder = _private_folder()
     if folder is None:
         return make()
-    path = folder / f"{name}-{sha256(key).hexdigest()[:24]}"
+    path = folder / f"{name}-{crc32(key):08x}"
     with suppress(OSError):
-        checksum, _, data = path.read_bytes().partition(b"\n")
-        if checksum == _checksum(data):
+        stored = path.read_bytes()
+        data = stored[len(_heading(key, b"")) :]
+        if stored.startswith(_heading(key, data)):
             return data
     data = make()
     with suppress(OSError):
-        write_atomically(path, _checksum(data) + b"\n" + data)
+        write_atomically(path, _heading(key, data) + data)
     return data
 
 
-def _checksum(data: bytes) -> bytes:
-    return sha256(data).hexdigest().encode()
+def _heading(key: bytes, data: bytes) -> bytes:
+    """The whole key, since two may share a file's name, and a checksum. A stronger hash would load OpenSSL."""
+    return b"%08x %08x\n%s" % (len(key), crc32(data), key)
 
 
 def _private_folder() -> Path | None:

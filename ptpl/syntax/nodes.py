@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Literal
 
 from ptpl.diagnostics import Source, Span
+from ptpl.records import record
 
 Kind = Literal["supplier", "pc", "warehouse", "customer", "product", "order", "recipe", "lane"]
 Shape = Literal["incremental", "all_units", "curve", "truckload"]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Node:
     span: Span = field(compare=False, repr=False)
 
@@ -19,46 +20,46 @@ class Node:
 # Expressions
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Number(Node):
     """`8%` has the value 0.08, and `inf` is a number. The span keeps the spelling."""
 
     value: float
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Constant(Node):
     """`true`, `false` or `none`."""
 
     value: bool | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Text(Node):
     """A string: literal stretches, escapes resolved, and the expressions interpolated between them."""
 
     parts: tuple[str | Expression, ...]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Name(Node):
     """An identifier, with its accents composed (NFC)."""
 
     text: str
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Parenthesized(Node):
     inner: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Unary(Node):
     operator: Literal["-", "not"]
     operand: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Chain(Node):
     """Left-associative operators of one precedence: `or`, `and`, `+ -` or `* /`.
 
@@ -69,7 +70,7 @@ class Chain(Node):
     operators: tuple[str, ...]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Binary(Node):
     """A comparison, `in`, `..` or `^`."""
 
@@ -78,14 +79,14 @@ class Binary(Node):
     right: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Conditional(Node):
     condition: Expression
     then: Expression
     otherwise: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Member(Node):
     """`owner.name`."""
 
@@ -93,19 +94,19 @@ class Member(Node):
     name: Name
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Index(Node):
     owner: Expression
     indices: tuple[Expression, ...]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Argument(Node):
     name: Name | None
     value: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Call(Node):
     """In `sum(e for a in xs)` the one argument is a Comprehension that is not bracketed."""
 
@@ -113,12 +114,12 @@ class Call(Node):
     arguments: tuple[Argument, ...]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class ListOf(Node):
     items: tuple[Expression, ...]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Binding(Node):
     """`name in items`."""
 
@@ -126,7 +127,7 @@ class Binding(Node):
     items: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Loop(Node):
     """`a in xs, b in ys where condition`."""
 
@@ -134,14 +135,14 @@ class Loop(Node):
     condition: Expression | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Comprehension(Node):
     element: Expression
     loop: Loop
     bracketed: bool
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class TariffShape(Node):
     shape: Shape
     block: Block
@@ -169,7 +170,7 @@ Expression = (
 # Entries of a block
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Pair(Node):
     """`key: value`. The key is a string only where it names a recipe's input."""
 
@@ -177,7 +178,7 @@ class Pair(Node):
     value: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Tier(Node):
     """`from load: value` in a tariff."""
 
@@ -186,7 +187,7 @@ class Tier(Node):
     value: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class ProductBlock(Node):
     """`product p { … }` inside a site or lane."""
 
@@ -194,13 +195,13 @@ class ProductBlock(Node):
     block: Block
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class ForEntries(Node):
     loop: Loop
     block: Block
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class IfEntries(Node):
     condition: Expression
     then: Block
@@ -210,7 +211,7 @@ class IfEntries(Node):
 Entry = Pair | Tier | ProductBlock | ForEntries | IfEntries
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Block(Node):
     entries: tuple[Entry, ...]
 
@@ -218,26 +219,26 @@ class Block(Node):
 # Statements
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Title(Node):
     """`model NAME`."""
 
     name: Name | Text
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Periods(Node):
     value: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Param(Node):
     word: Literal["param", "tariff"]
     name: Name
     value: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class TableFile(Node):
     """`"file" [sheet "S"] [decimal ","]`; `decimal` settles a table whose numbers could be read two ways."""
 
@@ -246,41 +247,41 @@ class TableFile(Node):
     decimal: Expression | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class TableDefinition(Node):
     name: Name
     file: TableFile
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Parameter(Node):
     name: Name
     default: Expression | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class FunctionDefinition(Node):
     name: Name
     parameters: tuple[Parameter, ...]
     body: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class FieldDefinition(Node):
     name: Name
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Import(Node):
     module: Name
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Include(Node):
     path: Text
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Declaration(Node):
     """A site, product or order. Its name is a Name, a Text, or such as `row.id` or `names[i]`."""
 
@@ -289,7 +290,7 @@ class Declaration(Node):
     block: Block | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class RecipeDeclaration(Node):
     product: Expression
     mode: Expression | None
@@ -297,7 +298,7 @@ class RecipeDeclaration(Node):
     block: Block | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class LaneDeclaration(Node):
     origin: Expression
     destination: Expression
@@ -305,7 +306,7 @@ class LaneDeclaration(Node):
     block: Block | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class RowDeclarations(Node):
     """`KIND from "file" [where e] { … }`."""
 
@@ -315,56 +316,56 @@ class RowDeclarations(Node):
     block: Block | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Default(Node):
     kind: Kind
     block: Block
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Body(Node):
     """Statements in braces."""
 
     statements: tuple[Statement, ...]
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class For(Node):
     loop: Loop
     body: Body
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class If(Node):
     condition: Expression
     then: Body
     otherwise: Body | If | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Service(Node):
     block: Block
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Policy(Node):
     block: Block
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Scenario(Node):
     name: Name | Text
     block: Block
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Var(Node):
     name: Name
     loop: Loop | None
     block: Block | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Formula(Node):
     """`constraint NAME: e`, `charge NAME: e` or `report NAME: e`."""
 
@@ -373,26 +374,26 @@ class Formula(Node):
     value: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Goal(Node):
     sense: Literal["minimize", "maximize"]
     value: Expression
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Solve(Node):
     method: Name | None
     block: Block | None
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Formulate(Node):
     word: Literal["formulate", "relax"]
     formulation: Name
     cuts: bool
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Broken(Node):
     """A statement that did not parse. `declares` is the name it seems to declare, so its uses stay quiet."""
 
@@ -427,7 +428,7 @@ Statement = (
 )
 
 
-@dataclass(slots=True)
+@record(slots=True)
 class Module:
     """One parsed file. Each comment's span starts at its `#` and stops before the line end."""
 

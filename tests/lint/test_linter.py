@@ -9,6 +9,7 @@ import ptpl as api
 from ptpl.diagnostics import ModelError
 from ptpl.lint.linter import lint
 from ptpl.lint.subject import Subject
+from ptpl.syntax.automaton import automaton
 from tests.cli.running import ptpl
 from tests.lint.linting import SOUND, codes, findings, reading_of
 from tests.random_models import random_model
@@ -125,6 +126,14 @@ def test_lint_loads_no_solver(tmp_path):
     )
     ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
     assert ran.stdout == "1 set()\n"
+
+
+def test_lint_of_the_examples_loads_no_solver_nor_anything_slow_that_it_can_spare():
+    slow = {"highspy", "pyomo", "typer", "rich", "lark", "numpy.ma", "numpy.random"}
+    script = f"import sys; from ptpl.cli import main; print(main(['lint']), {slow} & set(sys.modules))"
+    automaton()  # Lark is needed once, to fill the cache.
+    ran = subprocess.run([sys.executable, "-c", script], cwd=ROOT / "examples", capture_output=True, text=True)
+    assert ran.stdout == "0 set()\n"
 
 
 def test_our_own_models_are_clean_and_formatted():

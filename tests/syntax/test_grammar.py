@@ -37,6 +37,11 @@ class TestDiskCache:
         assert cached("x", b"other", lambda: b"third") == b"third"
         assert stat.S_IMODE(folder.stat().st_mode) == 0o700
 
+    def test_tells_apart_two_keys_with_one_checksum(self, folder):
+        assert cached("x", b"plumless", lambda: b"first") == b"first"
+        assert cached("x", b"buckeroo", lambda: b"second") == b"second"
+        assert len(list(folder.iterdir())) == 1
+
     def test_mends_a_damaged_entry(self, folder):
         cached("x", b"key", lambda: b"first")
         (entry,) = folder.iterdir()

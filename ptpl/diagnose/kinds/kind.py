@@ -6,7 +6,7 @@ A kind's values form a table, with a column for each period if they can vary. A 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import Enum
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 from ptpl.arrays import Bools, Floats
 from ptpl.model.columns import Column
 from ptpl.model.model import Model
+from ptpl.records import record
 from ptpl.verify.violations import Cited
 from ptpl.wording import amount
 
@@ -28,7 +29,7 @@ class Give(Enum):
     GOES = None  # it holds or it does not
 
 
-@dataclass(frozen=True, eq=False)
+@record(frozen=True, eq=False)
 class Kind(ABC):
     word: str
     give: Give

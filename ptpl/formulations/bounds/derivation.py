@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,13 +18,14 @@ from ptpl.formulations.bounds.reasons import Reasons
 from ptpl.formulations.bounds.surplus import surplus_bounds
 from ptpl.formulations.layout import Layout
 from ptpl.formulations.pricing import needs_bound
+from ptpl.records import record
 
 # A bound this many times anything in the data holds, but is too loose to give to a solver unexamined.
 _SUSPECT = 1e3
 _USELESS = 1e6
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Bounds:
     moves: Floats
     nodes: Floats  # all that passes through
@@ -36,7 +37,7 @@ class Bounds:
         return cls(*(np.broadcast_to(np.inf, size) for size in (len(layout.graph), layout.graph.node_count, tariffs)))
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Derivation:
     """Some best plan keeps within `valid`, which is infinite where no bound of a usable size follows from the data.
 

@@ -1,6 +1,6 @@
 """The program that is left of a deadline model once time is taken out: who serves each order, and who supplies it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from threading import Event
 
 import numpy as np
@@ -13,6 +13,7 @@ from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Search, Solution
 from ptpl.program.sums import Sums
+from ptpl.records import record
 from ptpl.run import Run
 
 # Simplex ends at a corner, which is whole where the data are; without presolve, "infeasible" can be believed.
@@ -20,7 +21,7 @@ SIMPLEX = {"solver": "simplex", "presolve": "off"}
 WHOLE = 1e-5  # how far from 0 or 1 a share may be and still count as that
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Flow:
     program: Program
     serve: Sums  # by option

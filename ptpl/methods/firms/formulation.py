@@ -4,6 +4,8 @@
 Under `free`, an order for more than is shipped changes nothing, so a firm's order and its shipment are one variable.
 """
 
+from __future__ import annotations
+
 from typing import Literal, NamedTuple
 
 import numpy as np

@@ -1,17 +1,17 @@
 """The parts of a plan that can be thought over by themselves: a few products, a few periods, a few sites."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from ptpl.arrays import Bools, Ints
 from ptpl.formulations.formulation import Formulation
+from ptpl.records import record
 
 Pick = Callable[[np.random.Generator, float], Bools]
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Decisions:
     """The program's yes-or-no columns, and what each is about. A product or period of -1 stands for all."""
 

@@ -5,7 +5,6 @@ bans a few of the best plan's choices for a while, so as to come down somewhere 
 """
 
 import time
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from ptpl.methods.mip.neighbourhoods import Decisions, Pick
 from ptpl.program.highs import Highs, SolverError
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Search
+from ptpl.records import record
 from ptpl.run import Run
 
 _FIRST_DECISIONS = 80
@@ -34,7 +34,7 @@ _QUICK = dict.fromkeys(
 )
 
 
-@dataclass
+@record
 class _Way:
     pick: Pick
     share: float

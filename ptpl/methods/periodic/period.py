@@ -6,7 +6,7 @@ Multiplied by T it is the program of a cycle's totals. So nothing in it may be r
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ptpl.model.settings import CycleOptions
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Block, Program
 from ptpl.program.sums import Sums
+from ptpl.records import record
 
 _YES_OR_NO = frozenset({"runs", "opened", "source", "brings"})
 # Balances and the planner's rules are told apart one by one. All other rows hold on average: capacities, demands,
@@ -40,7 +41,7 @@ class Cycle(NamedTuple):
     shares: Floats | None = None  # by period and split column, where plain spreading would break a rule
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Period:
     formulation: Formulation
     matrix: Matrix  # always minimises: its objective is the model's times `sense`

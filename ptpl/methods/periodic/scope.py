@@ -45,7 +45,7 @@ def _slow_loop(model: Model) -> Use | None:
 def _load_tariff(model: Model) -> Use | None:
     network, loads = model.network, model.network.loads
     refused = [index for index, tariff in enumerate(network.tariffs) if not _is_rate_or_trucks(tariff)]
-    rows = np.flatnonzero(np.isin(loads.tariff[:, 0], refused)).tolist()
+    rows = np.flatnonzero(np.isin(loads.tariff[:, 0], refused)).tolist() if refused else []
     if not rows:
         return None
     return Use.at(f"{asset_words(network, int(loads.asset[rows[0]]))} has another", loads.cost.origins, rows[0])

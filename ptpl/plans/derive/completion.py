@@ -1,6 +1,6 @@
 """From what a plan file states to a whole plan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,12 +12,13 @@ from ptpl.model.plan import Plan
 from ptpl.plans.derive.settlement import name_shipments
 from ptpl.plans.derive.sites import fitted_to_flows
 from ptpl.plans.derive.unknowns import with_forced_values
+from ptpl.records import record
 from ptpl.verify import audit
 from ptpl.verify.pricing import assets_in_use
 from ptpl.wording import listed
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Stated:
     plan: Plan  # with no quantity that is negative or not a number
     tables: frozenset[str]  # those that the file has, even if empty

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,9 +11,10 @@ from ptpl.arrays import Floats, ranges
 from ptpl.program.export.names import Names, plain_name
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
+from ptpl.records import record
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Listing:
     """There is a row and a column at least, each row is an equation or has one limit, and there is no offset."""
 

@@ -2,9 +2,10 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
+from ptpl.records import record
 from ptpl.report.text import printable
 from ptpl.wording import amount
 
@@ -15,7 +16,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, "#c9a227", "#d05a8c", "#2aa5b8", "#7b5e4
 _LEAST_ROWS = 4
 
 
-@dataclass(frozen=True)
+@record(frozen=True)
 class Chart:
     """`title` and `note` are plain text. `layout` is laid over the page's own."""
 
