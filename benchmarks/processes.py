@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 FAMILIES = Path(__file__).with_name("families")
+PTPL = Path(sys.executable).with_name("ptpl")
 
 
 class Measured(NamedTuple):
@@ -30,7 +31,7 @@ def measure(command: Sequence[str | Path]) -> Measured:
 
 
 def ptpl_solve(folder: Path, *options: str) -> Measured:
-    return measure([Path(sys.executable).with_name("ptpl"), "solve", folder / "model.ptpl", "--json", *options])
+    return measure([PTPL, "solve", folder / "model.ptpl", "--json", *options])
 
 
 def make(family: str, name: str, seed: int, folder: Path) -> None:

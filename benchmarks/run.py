@@ -3,6 +3,7 @@
     python benchmarks/run.py                   everything, which takes a few hours
     python benchmarks/run.py depots K5W10      some classes, each beside its hand-written Pyomo baseline
     python benchmarks/run.py rounding growth   how close rounding comes to its bound; how time grows with size
+    python benchmarks/run.py editing           `lint` and `fmt` of a hundred lines
 
 Run it with the Python in which ptpl is installed.
 """
@@ -15,6 +16,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import editing
 import growth
 from processes import Measured, baseline, make, ptpl_solve
 
@@ -105,8 +107,19 @@ def report_growth() -> None:
             print_row(name, *(f"{small:.1f} → {large:.1f}" for small, large in zip(*runs, strict=True)))
 
 
+def report_editing(runs: int = 31) -> None:
+    print_header("model", "lines", "`lint`, s", "`fmt`, s")
+    for name, write in editing.MODELS.items():
+        with TemporaryDirectory() as folder:
+            model, text = Path(folder) / "model.ptpl", write(Path(folder))
+            model.write_text(text, encoding="utf-8")
+            times = ([editing.seconds_of(command, model) for _ in range(runs)] for command in ("lint", "fmt"))
+            spreads = (f"{statistics.median(each):.2f} ({min(each):.2f} to {max(each):.2f})" for each in times)
+            print_row(name, text.count("\n"), *spreads)
+
+
 def main() -> None:
-    everything = [*FAMILY_OF, "rounding", "growth"]
+    everything = [*FAMILY_OF, "rounding", "growth", "editing"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(everything))
     parser.add_argument("--seeds", default="1,2,3")
@@ -124,6 +137,8 @@ def main() -> None:
         report_rounding(seeds, arguments.time_limit)
     if "growth" in names:
         report_growth()
+    if "editing" in names:
+        report_editing()
 
 
 if __name__ == "__main__":
