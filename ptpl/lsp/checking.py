@@ -15,6 +15,7 @@ from ptpl.files import Files
 from ptpl.limits import Limit
 from ptpl.lint.linter import Linted, lint, merged
 from ptpl.lint.reading import Reading, RecordingReader
+from ptpl.lsp.includers import with_includers
 from ptpl.tables import Table
 
 
@@ -45,9 +46,9 @@ class Checker:
         self._tables: _Tables = {}
 
     def check(self, sources: Sequence[Source]) -> Checked:
-        by_path = {os.path.realpath(source.name): source for source in sources}
-        unsaved = {path: source.text.encode(errors="replace") for path, source in by_path.items()}
-        verdicts = {path: self._verdict(path, source, unsaved) for path, source in by_path.items()}
+        opened = {os.path.realpath(source.name): source for source in sources}
+        unsaved = {path: source.text.encode(errors="replace") for path, source in opened.items()}
+        verdicts = {path: self._verdict(path, source, unsaved) for path, source in with_includers(opened).items()}
         best = {
             path: verdict if verdict.reading.elaboration.model else self._sound.get(path, verdict)
             for path, verdict in verdicts.items()

@@ -21,3 +21,21 @@ def test_a_change_to_one_document_leaves_the_others_alone(tmp_path):
         for text in ("pc A", "pc B")
     )
     assert (before[one] is after[one], before[other] is after[other]) == (True, False)
+
+
+def test_a_part_that_is_open_alone_is_judged_within_the_model_that_includes_it(tmp_path):
+    (tmp_path / "parts").mkdir()
+    (tmp_path / "model.ptpl").write_text('supplier Mill { cost: 2 }\ninclude "parts/shops.ptpl"\n')
+    (tmp_path / "parts/shops.ptpl").write_text('customer Shop { demand: 1 }\ninclude "lanes.ptpl"\n')
+    (tmp_path / "unrelated.ptpl").write_text('include "other/lanes.ptpl"\n')
+    (tmp_path / "unreadable.ptpl").write_bytes(b"\0lanes.ptpl")
+    part, checker = tmp_path / "parts/lanes.ptpl", Checker()
+    part.write_text("")
+
+    def messages(text):
+        return [found.message for found in checker.check([source_from_text(str(part), text)]).diagnostics]
+
+    assert messages("lane Mill -> Shop") == []
+    assert messages("lane Mill -> Kiosk") == ["there is no site `Kiosk`"]
+    (tmp_path / "model.ptpl").unlink()
+    assert messages("lane Mill -> Shop") == ["there is no site `Mill`"]
