@@ -3,7 +3,9 @@
   description: Find mistakes in PTPL models without solving them.
   entry: ptpl lint
   language: python
-  files: \.ptpl$
+  # A changed table or included file can be judged only with the model that reads it, so all models are linted.
+  files: \.(ptpl|csv|tsv|xlsx)$
+  pass_filenames: false
 
 - id: ptpl-fmt
   name: ptpl fmt
