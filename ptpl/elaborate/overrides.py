@@ -100,7 +100,7 @@ class Overrides:
         except ModelError as error:
             if model is None:
                 return text
-            reason = error.diagnostics[0].message if error.diagnostics and model is not float else None
+            reason = error.diagnostics[0].message if error.diagnostics and model is not float else _number_advice(text)
             raise _refusal(name, model, f"`{text}`", reason) from None
 
     def _list_from_text(self, text: str, default: Items) -> Value:
@@ -167,6 +167,12 @@ def _unknown(noun: str, name: str, known: Mapping[str, object]) -> str:
 def _refusal(name: str, model: type, given: str, reason: str | None = None) -> OptionError:
     takes = _TYPE_NAMES.get(model, "no value from outside the model")
     return OptionError(f"the param `{name}` takes {takes}, not {given}" + (f": {reason}" if reason else ""))
+
+
+def _number_advice(text: str) -> str | None:
+    if ".." in text:
+        return "a sweep takes its values one by one, with commas between them"
+    return "write it with a decimal point, and with no separator between thousands" if "," in text else None
 
 
 def _type_of(value: Value) -> type | None:

@@ -47,6 +47,8 @@ def test_set_wins_over_the_scenario_and_later_params_follow():
     [
         ({"settings_text": {"fule": "1"}}, "did you mean `fuel`"),
         ({"settings_text": {"fuel": "lots"}}, "takes a number"),
+        ({"settings_text": {"fuel": "0,9"}}, "write it with a decimal point"),
+        ({"settings_text": {"fuel": "0.3..0.5"}}, "one by one"),
         ({"settings_text": {"green": "1"}}, "true or false"),
         ({"settings_text": {"sizes": '["a"]'}}, "list of numbers"),
         ({"params": {"fuel": "1"}}, "takes a number"),
