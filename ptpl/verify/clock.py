@@ -5,10 +5,10 @@ from collections import defaultdict
 import numpy as np
 
 from ptpl.arrays import Floats, Ints, totals
+from ptpl.components import components_in_order
 from ptpl.model.audit import Times, UsedLoads
 from ptpl.model.network import Network
 from ptpl.model.plan import Deliveries, Flows, Plan
-from ptpl.verify.components import components_in_order
 from ptpl.verify.movements import given
 from ptpl.verify.orders import names_shipment
 from ptpl.verify.pricing import assets_in_use

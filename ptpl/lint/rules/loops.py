@@ -6,6 +6,7 @@ import numpy as np
 
 from ptpl.analysis.graph import MoveKind
 from ptpl.arrays import Bools, Ints, distinct
+from ptpl.components import components_in_order
 from ptpl.lint.columns import distinct_periods
 from ptpl.lint.findings import Finding, by_statement
 from ptpl.lint.subject import Subject
@@ -36,15 +37,11 @@ def _on_timeless_loop(subject: Subject) -> Bools:
     graph, moves = subject.paths.graph, subject.paths.graph.moves
     passing = (moves.tail >= 0) & (moves.head >= 0) & (moves.kind != MoveKind.HOLD) & (subject.paths.duration == 0)
     kept = _trimmed(np.flatnonzero(passing), moves.tail, moves.head, graph.node_count)
-    on_loop = np.zeros(len(graph), dtype=np.bool_)
-    if not len(kept):
-        return on_loop
-    from ptpl.verify.components import components_in_order  # It brings the whole checker, and few models come this far.
-
     component = np.full(graph.node_count, -1)
     edges = list(zip(moves.tail[kept].tolist(), moves.head[kept].tolist(), strict=True))
     for number, members in enumerate(components_in_order(edges)):
         component[members] = number
+    on_loop = np.zeros(len(graph), dtype=np.bool_)
     on_loop[kept] = component[moves.tail[kept]] == component[moves.head[kept]]
     return on_loop
 
