@@ -8,14 +8,14 @@ policies.py baseline OUT [--time-limit S] [--gap G]    prints status, objective,
 import argparse
 import itertools
 import json
-import math
 import random
-import time
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
+
+from one_thread import solve_on_one_thread
 
 SOURCE, MARKET = "Source", "Market"
 MARGIN = 1e-3  # how far below its credit line a firm must be for the MIP to call it bankrupt
@@ -147,21 +147,7 @@ def program(data: Instance) -> Any:
 
 
 def baseline(data: Instance, time_limit: float, gap: float) -> dict[str, object]:
-    from pyomo.contrib.appsi.base import TerminationCondition
-    from pyomo.contrib.appsi.solvers import Highs
-
-    began = time.perf_counter()
-    solver = Highs()
-    solver.config.load_solution, solver.config.time_limit, solver.config.mip_gap = False, time_limit, gap
-    solver.highs_options = {"threads": 1}
-    result = solver.solve(program(data))
-    objective, bound = (
-        v if v is not None and math.isfinite(v) else None
-        for v in (result.best_feasible_objective, result.best_objective_bound)
-    )
-    proved = result.termination_condition == TerminationCondition.optimal
-    status = "optimal" if proved else "no_plan" if objective is None else "feasible"
-    return {"status": status, "objective": objective, "bound": bound, "seconds": round(time.perf_counter() - began, 3)}
+    return solve_on_one_thread(lambda: program(data), time_limit, gap)
 
 
 def main() -> None:

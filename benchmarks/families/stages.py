@@ -11,7 +11,6 @@ import argparse
 import csv
 import json
 import math
-import time
 from collections import defaultdict
 from dataclasses import asdict, dataclass
 from itertools import pairwise, product
@@ -19,7 +18,7 @@ from pathlib import Path
 from random import Random
 
 import pyomo.environ as pyo
-from pyomo.contrib.appsi.solvers import Highs
+from one_thread import solve_on_one_thread
 
 Piece = tuple[float, float, float, float]  # low, high, intercept, slope
 
@@ -156,19 +155,8 @@ def build(case: Instance) -> pyo.ConcreteModel:
 
 def baseline(out: Path, time_limit: float, gap: float) -> dict[str, object]:
     """The seconds cover reading, building and solving, on one thread."""
-    start = time.perf_counter()
-    solver = Highs()
-    solver.config.time_limit, solver.config.mip_gap, solver.config.load_solution = time_limit, gap, False
-    solver.highs_options = {"threads": 1}
-    result = solver.solve(build(Instance(**json.loads((out / "instance.json").read_text()))))
-    objective, bound = result.best_feasible_objective, result.best_objective_bound
-    proved = result.termination_condition.name == "optimal"
-    return {
-        "status": "optimal" if proved else "no_plan" if objective is None else "feasible",
-        "objective": objective,
-        "bound": bound if bound is not None and math.isfinite(bound) else None,
-        "seconds": round(time.perf_counter() - start, 3),
-    }
+    instance = out / "instance.json"
+    return solve_on_one_thread(lambda: build(Instance(**json.loads(instance.read_text()))), time_limit, gap)
 
 
 def main() -> None:
