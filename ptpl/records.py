@@ -5,7 +5,7 @@ command's time. A record is a dataclass whose methods are compiled when they are
 """
 
 from collections.abc import Callable
-from dataclasses import MISSING, FrozenInstanceError, dataclass, field, fields
+from dataclasses import MISSING, Field, FrozenInstanceError, dataclass, field, fields
 from typing import Any, NoReturn, TypeVar, dataclass_transform, overload
 
 _Class = TypeVar("_Class", bound=type)
@@ -78,21 +78,25 @@ class _Uncompiled:
 
 
 def _init(cls: type, assignment: str = "self.{name} = {value}") -> str:
-    parameters, body = ["self"], []
-    for found in fields(cls):
-        name, parameter, value = found.name, found.name, found.name
-        if found.default is not MISSING:
-            default = f"_FIELDS[{name!r}].default"
-            parameter, value = f"{name}={default}", name if found.init else default
-        elif found.default_factory is not MISSING:
-            fresh = f"_FIELDS[{name!r}].default_factory()"
-            parameter, value = f"{name}=_MISSING", f"{fresh} if {name} is _MISSING else {name}" if found.init else fresh
-        if found.init:
-            parameters.append(parameter)
-        body.append(assignment.format(name=name, value=value))
+    parameters = ["self", *(_parameter(found) for found in fields(cls) if found.init)]
+    body = [assignment.format(name=found.name, value=_first_value(found)) for found in fields(cls)]
     if hasattr(cls, "__post_init__"):
         body.append("self.__post_init__()")
     return f"({', '.join(parameters)}): {'; '.join(body) or 'pass'}"
+
+
+def _parameter(found: Field[Any]) -> str:
+    if found.default is not MISSING:
+        return f"{found.name}=_FIELDS[{found.name!r}].default"
+    return found.name if found.default_factory is MISSING else f"{found.name}=_MISSING"
+
+
+def _first_value(found: Field[Any]) -> str:
+    name = found.name
+    if found.default_factory is not MISSING:
+        fresh = f"_FIELDS[{name!r}].default_factory()"
+        return f"{fresh} if {name} is _MISSING else {name}" if found.init else fresh
+    return name if found.init else f"_FIELDS[{name!r}].default"
 
 
 def _frozen_init(cls: type) -> str:
