@@ -1,12 +1,12 @@
 """Finds the models that include an open file. Alone, a part would lack the names that the rest declares."""
 
-import os
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
 
 from ptpl.diagnostics import ModelError, Source
 from ptpl.elaborate.inputs import identity
+from ptpl.files import Files
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.source import read_source
@@ -15,22 +15,22 @@ from ptpl.syntax.walk import walk
 
 def with_includers(opened: Mapping[str, Source]) -> dict[str, Source]:
     """By real path: these files, each saved model that includes one of them, and so on outwards."""
-    found, waiting = dict(opened), list(opened)
+    found, waiting, files = dict(opened), list(opened), Files()
     while waiting:
         part = Path(waiting.pop())
-        for path in _models_near(part):
+        for path in _models_near(part, files):
             with suppress(ModelError):  # a neighbour that cannot be read is no concern of this file's
-                if path not in found and _includes(source := read_source(Path(path)), part):
+                if path not in found and _includes(source := read_source(Path(path), files=files), part):
                     found[path] = source
                     waiting.append(path)
     return found
 
 
-def _models_near(part: Path) -> Iterator[str]:
+def _models_near(part: Path, files: Files) -> Iterator[str]:
     """Those in its own folder and in the one above."""
-    for folder in part.parents[:2] if os.path.isfile(part) else ():  # noqa: PTH113 (never raises)
+    for folder in part.parents[:2] if files.exists(part) else ():
         with suppress(OSError):
-            yield from (identity(path) for path in sorted(folder.glob("*.ptpl")) if path.is_file())
+            yield from (identity(path) for path in sorted(folder.glob("*.ptpl")) if files.exists(path))
 
 
 def _includes(source: Source, part: Path) -> bool:
