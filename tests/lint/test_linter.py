@@ -119,21 +119,20 @@ def test_solving_warns_of_magnitudes_unless_that_is_silenced():
         assert [row["code"] for row in api.loads(model).solve().diagnostics].count("magnitude") == count
 
 
+def exit_code_and_loaded(folder, modules):
+    script = f"import sys; from ptpl.cli import main; print(main(['lint']), {modules} & set(sys.modules))"
+    return subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True, check=True).stdout
+
+
 def test_lint_loads_no_solver(tmp_path):
     (tmp_path / "model.ptpl").write_text(SOUND + "solve with spo")
-    script = (
-        "import sys; from ptpl.cli import main; print(main(['lint']), {'highspy', 'pyomo', 'typer'} & set(sys.modules))"
-    )
-    ran = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert ran.stdout == "1 set()\n"
+    assert exit_code_and_loaded(tmp_path, {"highspy", "pyomo", "typer"}) == "1 set()\n"
 
 
 def test_lint_of_the_examples_loads_no_solver_nor_anything_slow_that_it_can_spare():
     slow = {"highspy", "pyomo", "typer", "rich", "lark", "numpy.ma", "numpy.random"}
-    script = f"import sys; from ptpl.cli import main; print(main(['lint']), {slow} & set(sys.modules))"
     automaton()  # Lark is needed once, to fill the cache.
-    ran = subprocess.run([sys.executable, "-c", script], cwd=ROOT / "examples", capture_output=True, text=True)
-    assert ran.stdout == "0 set()\n"
+    assert exit_code_and_loaded(ROOT / "examples", slow) == "0 set()\n"
 
 
 def test_our_own_models_are_clean_and_formatted():
