@@ -15,17 +15,17 @@ from ptpl.methods.mip import solve_aggregate
 from ptpl.model.algebra import Linear, Objective, Rule
 from ptpl.model.model import Model
 from ptpl.model.settings import Settings
-from ptpl.program.highs import Highs
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.solution import Search, Solution
+from ptpl.program.solution import Options, Search, Solution
+from ptpl.program.solvers import solver_for
 from ptpl.program.solving import solve
 from ptpl.run import Run
 from ptpl.verify import audit
 
 _MOST_SECONDS = 30.0
 _MANY_COLUMNS = 5_000
-_PRIMAL_SIMPLEX = Search(highs_options={"simplex_strategy": 4})
+_PRIMAL_SIMPLEX = Search(options=Options("primal"))
 
 
 def afterwards(run: Run, least_seconds: float) -> Run:
@@ -65,7 +65,7 @@ def solve_without_costs(program: Program, matrix: Matrix, run: Run) -> Solution:
     """Where nearly every cost is zero, a large LP stalls the dual simplex method and sifting, but not the primal."""
     if matrix.column_count < _MANY_COLUMNS or matrix.integer.any():
         return solve(program, run, matrix=matrix)
-    return Highs.holding(matrix).solve(run, _PRIMAL_SIMPLEX)
+    return solver_for(matrix).solve(run, _PRIMAL_SIMPLEX)
 
 
 def has_plan(model: Model, run: Run) -> bool | None:

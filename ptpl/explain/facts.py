@@ -14,7 +14,7 @@ from ptpl.methods.programs import program_of
 from ptpl.methods.registry import method_named, methods_for, obstacle_to
 from ptpl.model.model import AnyModel, Model, PolicyModel
 from ptpl.model.network import SiteKind
-from ptpl.program.program import Block
+from ptpl.program.blocks import Block
 from ptpl.report.result import Row
 
 _SECONDS_FOR_BOUNDS = 10.0  # where the data bounds no load, building the program takes a rough solve

@@ -7,24 +7,27 @@ import numpy as np
 
 from ptpl.arrays import Floats
 from ptpl.diagnostics import fail
-from ptpl.formulations.labels import Labels
+from ptpl.formulations.indices import index_labels
+from ptpl.formulations.layout import Layout
 from ptpl.formulations.measures import Measures
 from ptpl.formulations.pricing import Pricing, Terms
-from ptpl.model.algebra import Algebra, Charge, Rule
-from ptpl.program.highs import Highs
+from ptpl.model.algebra import Charge, Rule
+from ptpl.program.blocks import Role
+from ptpl.program.labels import Labels
 from ptpl.program.program import Program
+from ptpl.program.solvers import solver_for
 from ptpl.program.sums import Sums
 from ptpl.run import Run
 from ptpl.wording import amount
 
 
-def add_variables(program: Program, algebra: Algebra) -> Sums:
-    own, first = algebra.variables, program.column_count
-    labels = Labels(lambda row: own.indices[row], len(own))
+def add_variables(program: Program, layout: Layout) -> Sums:
+    own, first = layout.model.algebra.variables, program.column_count
+    labels = index_labels(layout.network, own.indices)
     for name, rows in groupby(range(len(own)), key=own.names.__getitem__):
         row = np.array(list(rows))
         bounds = {"lower": own.lower[row], "upper": own.upper[row]}
-        program.add_columns(name, len(row), **bounds, integer=own.integer[row], keys=labels[row], is_planners=True)
+        program.add_columns(name, len(row), **bounds, integer=own.integer[row], keys=labels[row], role=Role.VARIABLE)
     return Sums.of(np.arange(first, program.column_count))
 
 
@@ -32,11 +35,11 @@ def add_rules(program: Program, rules: Sequence[Rule], measures: Measures) -> No
     differences = measures.of([rule.difference for rule in rules]).merged()
     lower = np.array([-np.inf if rule.sense == "<=" else 0.0 for rule in rules])
     upper = np.array([np.inf if rule.sense == ">=" else 0.0 for rule in rules])
-    labels = Labels(lambda row: rules[row].index, len(rules))
+    labels = index_labels(measures.layout.network, [rule.index for rule in rules])
     for name, rows in groupby(range(len(rules)), key=lambda row: rules[row].name):
         row = np.array(list(rows))
         own = differences.between(row[0], row[-1] + 1)
-        program.add_rows(name, own, lower=lower[row], upper=upper[row], keys=labels[row], is_planners=True)
+        program.add_rows(name, own, lower=lower[row], upper=upper[row], keys=labels[row], role=Role.RULE)
 
 
 def add_charges(
@@ -61,7 +64,7 @@ def add_charges(
 
 def _require_never_negative(program: Program, applied_to: Sums, charge: Charge) -> None:
     """Pricing it would quietly forbid the plans in which it is negative."""
-    least = Highs.holding(program.matrix().relaxed().minimizing(applied_to)).solve(Run())
+    least = solver_for(program.matrix().relaxed().minimizing(applied_to)).solve(Run())
     if least.status == "unbounded" or (least.objective is not None and least.objective < -1e-6):
         reached = "without limit" if least.objective is None else f"to {amount(least.objective)}"
         raise fail(

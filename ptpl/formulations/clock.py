@@ -9,9 +9,9 @@ import numpy as np
 from ptpl.analysis.graph import MoveKind
 from ptpl.arrays import Floats, Ints, positions, totals
 from ptpl.formulations.deliveries import Delivering, arrivals_for
-from ptpl.formulations.labels import Labels
 from ptpl.formulations.loads import CellLoads
 from ptpl.formulations.switches import close_unless
+from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 

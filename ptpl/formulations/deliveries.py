@@ -4,8 +4,9 @@ import numpy as np
 
 from ptpl.analysis.graph import MoveKind
 from ptpl.arrays import Bools, Floats, Ints, join, positions, ranges
-from ptpl.formulations.labels import Labels
 from ptpl.formulations.layout import Layout
+from ptpl.program.blocks import Role
+from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record
@@ -41,6 +42,7 @@ def add_deliveries(program: Program, layout: Layout, flow: Sums) -> Delivering:
         upper=quantity[split],
         integer=is_whole_number[slots.order[split]],
         keys=_slot_labels(layout)[split],
+        role=Role.FLOW,
     )
     shipments, whole_share = _add_whole_orders(program, layout, flow, orders.whole.values & ~is_uneven)
     delivered = amounts.summed(split, size) + whole_share * quantity + quantity * is_settled[slots.order]
@@ -52,7 +54,7 @@ def add_deliveries(program: Program, layout: Layout, flow: Sums) -> Delivering:
     most = np.where(orders.whole.values, 1.0, orders.quantity)[limited]
     served = (amounts.summed(split, size) + whole_share).summed(slots.order, len(orders))[limited]
     least = np.where(orders.required[limited], most, -np.inf)
-    program.add_rows("order", served, lower=least, upper=most, keys=layout.order_labels[limited])
+    program.add_rows("order", served, lower=least, upper=most, keys=layout.order_labels[limited], role=Role.DEMAND)
     return Delivering(delivered, shipments)
 
 
@@ -105,7 +107,7 @@ def _add_whole_orders(program: Program, layout: Layout, flow: Sums, wanted: Bool
     is_usable = can_wait[order] | (graph.moves.head[move] % periods >= orders.first[order])
     order, move = order[is_usable], move[is_usable]
     keys = layout.order_labels[order].joined(layout.move_labels[move])
-    shipments = Shipments(order, move, program.add_binaries("brings", len(order), keys=keys))
+    shipments = Shipments(order, move, program.add_binaries("brings", len(order), keys=keys, role=Role.ASSIGNMENT))
     _claim_shipments(program, layout, flow, shipments)
 
     arrival = order * periods + graph.moves.head[move] % periods
@@ -122,7 +124,9 @@ def _claim_shipments(program: Program, layout: Layout, flow: Sums, shipments: Sh
     has_other_use[graph.takes.node] = has_other_use[slots.node[~orders.whole[slots.order]]] = True
     claimed = (shipments.brings * orders.quantity[shipments.order]).summed(entry, len(move))
     spare = np.where(has_other_use[graph.moves.head[move]], np.inf, 0.0)
-    program.add_rows("shipment", flow[move] - claimed, lower=0.0, upper=spare, keys=layout.move_labels[move])
+    program.add_rows(
+        "shipment", flow[move] - claimed, lower=0.0, upper=spare, keys=layout.move_labels[move], role=Role.SHIPMENT
+    )
 
 
 def _add_waiting(program: Program, layout: Layout, flow: Sums, can_wait: Bools, arrival: Ints, brings: Sums) -> Sums:

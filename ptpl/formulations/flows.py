@@ -4,8 +4,9 @@ import numpy as np
 
 from ptpl.analysis.graph import Ends, MoveKind
 from ptpl.arrays import Floats, Ints, positions
-from ptpl.formulations.labels import Labels
 from ptpl.formulations.layout import Layout
+from ptpl.program.blocks import Role
+from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 
@@ -23,7 +24,9 @@ def add_flows(program: Program, layout: Layout, bounds: Floats) -> Sums:
     for kind, name in _NAMES.items():
         move = graph.of_kind(kind)
         is_whole = layout.network.products.integer[graph.moves.product[move]] & (kind != MoveKind.REUSE)
-        program.add_columns(name, len(move), upper=bounds[move], integer=is_whole, keys=layout.move_labels[move])
+        program.add_columns(
+            name, len(move), upper=bounds[move], integer=is_whole, keys=layout.move_labels[move], role=Role.FLOW
+        )
     return Sums.of(np.arange(first, program.column_count, dtype=np.int32))
 
 
@@ -35,7 +38,7 @@ def add_balances(program: Program, layout: Layout, flow: Sums, delivered: Sums) 
     graph, nodes = layout.graph, layout.graph.node_count
     entering = at_nodes(flow, graph.gives, nodes) + graph.stocked
     leaving = at_nodes(flow, graph.takes, nodes) + delivered.summed(graph.slots.node, nodes)
-    program.equal("balance", entering, leaving, keys=layout.node_labels)
+    program.equal("balance", entering, leaving, keys=layout.node_labels, role=Role.BALANCE)
     _limit_reuse(program, layout, flow)
     _limit_stock(program, layout, flow)
 
@@ -56,7 +59,7 @@ def _limit_reuse(program: Program, layout: Layout, flow: Sums) -> None:
     reusing, making = graph.of_kind(MoveKind.REUSE), graph.of_kind(MoveKind.MAKE)
     at_risk = reusing[np.isin(moves.head[reusing], moves.tail[making])]
     consumed = at_nodes(flow, graph.inputs, graph.node_count)[moves.head[at_risk]]
-    program.at_most("reuse_limit", flow[at_risk], consumed, keys=layout.move_labels[at_risk])
+    program.at_most("reuse_limit", flow[at_risk], consumed, keys=layout.move_labels[at_risk], role=Role.REUSE)
 
 
 def _limit_stock(program: Program, layout: Layout, flow: Sums) -> None:
@@ -66,20 +69,18 @@ def _limit_stock(program: Program, layout: Layout, flow: Sums) -> None:
     held = flow[holding]
 
     def totalled(amounts: Sums, row: Ints, limited: Ints) -> tuple[Sums, Labels]:
-        def key(position: int) -> tuple[str | int | float | None, ...]:
-            owner, when = divmod(limited[position], periods)
-            return layout.site_key(stocks.site[owner], stocks.product[owner], when)
-
-        return amounts.summed(positions(limited, row * periods + period), len(limited)), Labels(key, len(limited))
+        owner, when = np.divmod(limited, periods)
+        labels = layout.labels_at_sites(stocks.site[owner], stocks.product[owner], when)
+        return amounts.summed(positions(limited, row * periods + period), len(limited)), labels
 
     row = network.stock_row(site, product)
     least = np.array(stocks.safety.values)
     least[:, -1] = np.maximum(least[:, -1], stocks.final.values)
     limited = np.flatnonzero(least > 0)
     amounts, keys = totalled(held, row, limited)
-    program.at_least("least_stock", amounts, least.ravel()[limited], keys=keys)
+    program.at_least("least_stock", amounts, least.ravel()[limited], keys=keys, role=Role.RESERVE)
     by_weight = held * network.products.weight[product]
     for amounts, owner, most in ((held, row, stocks.storage), (by_weight, site, network.sites.storage)):
         limited = np.unique((owner * periods + period)[np.isfinite(most[owner, period])])
         total, keys = totalled(amounts, owner, limited)
-        program.at_most("storage", total, most[np.divmod(limited, periods)], keys=keys)
+        program.at_most("storage", total, most[np.divmod(limited, periods)], keys=keys, role=Role.STORAGE)

@@ -23,6 +23,7 @@ from ptpl.formulations.service import add_service
 from ptpl.formulations.switches import add_gates, add_source_limits
 from ptpl.model.algebra import Measure
 from ptpl.model.plan import Plan
+from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record
@@ -65,14 +66,16 @@ def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
     pricing = Pricing(program, ENCODINGS["multiple_choice" if is_split else choices.name], choices.margin_share)
 
     flow = add_flows(program, layout, bounds.moves)
-    variables = add_variables(program, algebra)
+    variables = add_variables(program, layout)
     delivering = add_deliveries(program, layout, flow)
     delivered = delivering.delivered
     add_balances(program, layout, flow, delivered)
 
     loads = CellLoads(layout, flow, bounds)
     priced = pricing.price(loads.amount, loads.terms)
-    opened = program.add_binaries("opened", len(layout.openers), keys=layout.load_labels[layout.openers])
+    opened = program.add_binaries(
+        "opened", len(layout.openers), keys=layout.load_labels[layout.openers], role=Role.OPENING
+    )
     loads.add_limits(program, priced.runs, opened)
     add_gates(program, layout, flow, bounds, opened)
     add_source_limits(program, layout, flow, bounds)

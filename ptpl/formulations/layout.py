@@ -7,17 +7,16 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from ptpl.analysis.cells import Cells, find_cells, worked
 from ptpl.analysis.graph import Graph, MoveKind
 from ptpl.analysis.tariff_shape import Shape, shapes_of
 from ptpl.analysis.unrolling import unroll
 from ptpl.arrays import Bools, Floats, Ints, distinct, join, positions
-from ptpl.formulations.labels import Labels
 from ptpl.model.model import Model
 from ptpl.model.network import Network
-from ptpl.program.program import Key
+from ptpl.program.labels import Coordinates, Key, Labels
 from ptpl.records import record
 
 
@@ -141,24 +140,34 @@ class Layout:
 
     @property
     def move_labels(self) -> Labels:
-        return Labels(self._move_key, len(self.graph))
+        moves = self.graph.moves
+        return Labels(
+            self._move_key,
+            len(self.graph),
+            lambda move: self._of_assets(moves.asset[move], moves.product[move], moves.period[move]),
+        )
 
     @property
     def node_labels(self) -> Labels:
-        def key(node: int) -> Key:
-            pool, period = divmod(node, self.graph.periods)
-            return self.site_key(self.graph.pool_site[pool], self.graph.pool_product[pool], period)
-
-        return Labels(key, self.graph.node_count)
+        pool, period = np.divmod(np.arange(self.graph.node_count, dtype=np.int32), self.graph.periods)
+        return self.labels_at_sites(self.graph.pool_site[pool], self.graph.pool_product[pool], period)
 
     @property
     def load_labels(self) -> Labels:
         network, loads = self.network, self.network.loads
-        return Labels(lambda row: (network.asset_name(loads.asset[row]), self._product(loads.product[row])), len(loads))
+        return Labels(
+            lambda row: (network.asset_name(loads.asset[row]), self._product(loads.product[row])),
+            len(loads),
+            lambda row: self._of_assets(loads.asset[row], loads.product[row]),
+        )
 
     @property
     def period_labels(self) -> Labels:
-        return Labels(lambda period: (self.network.horizon.label(period),), self.graph.periods)
+        return Labels(
+            lambda period: (self.network.horizon.label(period),),
+            self.graph.periods,
+            lambda period: Coordinates.of(len(period), period=period),
+        )
 
     @property
     def cell_labels(self) -> Labels:
@@ -166,13 +175,36 @@ class Layout:
 
     @property
     def site_labels(self) -> Labels:
-        return Labels(lambda site: (self.network.sites.names[site],), len(self.network.sites))
+        return Labels(lambda site: (self.network.sites.names[site],), len(self.network.sites), self._of_assets)
 
     @property
     def order_labels(self) -> Labels:
-        return Labels(lambda order: (self.network.order_names[order],), len(self.network.orders))
+        orders = self.network.orders
+        return Labels(
+            lambda order: (self.network.order_names[order],),
+            len(orders),
+            lambda order: self._of_assets(orders.customer[order], orders.product[order], orders.period[order]),
+        )
 
-    def site_key(self, site: int, product: int, period: int) -> Key:
+    def pair_labels(self, origin: Ints, destination: Ints) -> Labels:
+        names = self.network.sites.names
+        return Labels(
+            lambda i: (names[origin[i]], names[destination[i]]),
+            len(origin),
+            lambda i: Coordinates.of(len(i), (origin[i], destination[i])),
+        )
+
+    def labels_at_sites(self, site: Ints, product: Ints, period: Ints) -> Labels:
+        return Labels(
+            lambda i: self._site_key(site[i], product[i], period[i]),
+            len(site),
+            lambda i: self._of_assets(site[i], product[i], period[i]),
+        )
+
+    def _of_assets(self, asset: Ints, product: ArrayLike = -1, period: ArrayLike = -1) -> Coordinates:
+        return Coordinates.of(len(asset), self.network.ends_of(asset), product, period)
+
+    def _site_key(self, site: int, product: int, period: int) -> Key:
         return self.network.sites.names[site], self._product(product), self.network.horizon.label(period)
 
     def _product(self, product: int) -> str | None:
@@ -185,7 +217,7 @@ class Layout:
             lane, names = asset - len(network.sites), network.sites.names
             route = names[lanes.origin[lane]], names[lanes.destination[lane]], network.mode_name(lanes.mode[lane])
             return *route, self._product(product), network.horizon.label(period)
-        site, *rest = self.site_key(asset, product, period)
+        site, *rest = self._site_key(asset, product, period)
         if moves.kind[move] == MoveKind.MAKE:
             return site, network.mode_name(network.recipes[recipe].mode if recipe >= 0 else -1), *rest
         return site, *rest

@@ -13,6 +13,7 @@ from ptpl.formulations.bounds.derivation import Bounds
 from ptpl.formulations.bounds.limits import cell_limits
 from ptpl.formulations.layout import Layout
 from ptpl.formulations.pricing import Terms
+from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record
@@ -77,13 +78,17 @@ class CellLoads:
         opener = positions(layout.openers, cells.row)
         gated = np.flatnonzero((opener >= 0) & np.isfinite(most))
         program.at_most(
-            "open_capacity", taken[gated], opened[opener[gated]] * most[gated], keys=layout.cell_labels[gated]
+            "open_capacity",
+            taken[gated],
+            opened[opener[gated]] * most[gated],
+            keys=layout.cell_labels[gated],
+            role=Role.CAPACITY,
         )
         plain = np.flatnonzero(((opener < 0) | np.isinf(most)) & np.isfinite(capacity))
-        program.at_most("capacity", taken[plain], capacity[plain], keys=layout.cell_labels[plain])
+        program.at_most("capacity", taken[plain], capacity[plain], keys=layout.cell_labels[plain], role=Role.CAPACITY)
 
         batched = np.flatnonzero(cells.of(loads.batch) > 0)
         size, labels = cells.of(loads.batch)[batched], layout.cell_labels[batched]
         most_batches = np.floor(self.bound[batched] / size * (1 + 1e-9))
         batches = program.add_columns("batches", len(batched), upper=most_batches, integer=True, keys=labels)
-        program.equal("batch", self.amount[batched], batches * size, keys=labels)
+        program.equal("batch", self.amount[batched], batches * size, keys=labels, role=Role.BATCH)

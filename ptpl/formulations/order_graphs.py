@@ -10,9 +10,9 @@ import numpy as np
 from ptpl.analysis.graph import Ends
 from ptpl.analysis.requirements import Requirements
 from ptpl.arrays import Floats, Ints, join, positions, ranges, totals
-from ptpl.formulations.labels import Labels
 from ptpl.formulations.layout import Layout
 from ptpl.limits import PROGRAM_COLUMNS
+from ptpl.program.labels import Labels
 from ptpl.records import record
 
 

@@ -17,8 +17,9 @@ from ptpl.analysis.segments import Segment, has_trucks, last_truck, parts_of
 from ptpl.analysis.tariff_shape import shape_of, spelled_out
 from ptpl.arrays import Bools, Floats, Ints, ranges
 from ptpl.formulations.encodings.encoding import Encoded, Encoding, Pieces
-from ptpl.formulations.labels import Labels
 from ptpl.model.tariff import Least, Most, Rate, Scaled, Sum, Tariff, Truckload, WithCharges
+from ptpl.program.blocks import Role
+from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record
@@ -145,9 +146,11 @@ class Pricing:
         is_lone = counts[pieces.load] == 1
         lone, several = pieces[is_lone], pieces[~is_lone]
         labels, load, has_floor = lone.load_labels[lone.load], loads[lone.load], lone.low > 0
-        runs = self.program.add_binaries("runs", len(lone), keys=labels)
+        runs = self.program.add_binaries("runs", len(lone), keys=labels, role=Role.SWITCH)
         self.program.at_most("load_high", load, runs * lone.high, keys=labels)
-        self.program.at_least("load_low", load[has_floor], (runs * lone.low)[has_floor], keys=labels[has_floor])
+        self.program.at_least(
+            "load_low", load[has_floor], (runs * lone.low)[has_floor], keys=labels[has_floor], role=Role.MINIMUM
+        )
         encoded = self.encoding(self.program, several)
         split = np.flatnonzero(choosing & (counts != 1))
         total = encoded.amount.summed(several.load, len(loads))[split]
@@ -198,9 +201,9 @@ class Pricing:
 
     def _counted(self, tariff: Truckload, loads: Sums, bound: Floats, labels: Labels) -> Sums:
         most = np.ceil(bound / tariff.size)
-        trucks = self.program.add_columns("trucks", len(loads), upper=most, integer=True, keys=labels)
+        trucks = self.program.add_columns("trucks", len(loads), upper=most, integer=True, keys=labels, role=Role.TRUCKS)
         if tariff.rest is None:
-            self.program.at_most("truck_room", loads, trucks * tariff.size, keys=labels)
+            self.program.at_most("truck_room", loads, trucks * tariff.size, keys=labels, role=Role.TRUCK_ROOM)
             return trucks * tariff.truck_price
         room = np.minimum(bound, tariff.size)
         rest = self.program.add_columns("last_truck", len(loads), upper=room, keys=labels)
@@ -209,7 +212,7 @@ class Pricing:
 
     def _cheapest(self, options: Sequence[Tariff], loads: Sums, bound: Floats, labels: Labels) -> Sums:
         size = len(loads)
-        picks = [self.program.add_binaries("option", size, keys=labels) for _ in options]
+        picks = [self.program.add_binaries("option", size, keys=labels, role=Role.PIECE) for _ in options]
         shares = [self.program.add_columns("option_load", size, upper=bound, keys=labels) for _ in options]
         self.program.at_most("one_option", Sums.added(picks, size), 1.0, keys=labels)
         self.program.equal("load_in_options", loads, Sums.added(shares, size), keys=labels)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ptpl.arrays import Floats
 from ptpl.formulations.layout import Layout
+from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 
@@ -25,7 +26,7 @@ def add_service(program: Program, layout: Layout, delivered: Sums, exact_near: S
     target = service.target * float(layout.network.orders.quantity.sum())
     most = 0.0 if service.penalty is None else target
     short = program.add_columns("service_shortfall", 1, upper=most)
-    program.at_least("service", delivered.total() + short, target)
+    program.at_least("service", delivered.total() + short, target, role=Role.SERVICE)
     if not service.penalty or service.exponent == 1 or not target:
         return short * (service.penalty or 0.0)
     left = _chord_starts(target, exact_near)
@@ -33,7 +34,7 @@ def add_service(program: Program, layout: Layout, delivered: Sums, exact_near: S
     slope = (far**service.exponent - near**service.exponent) / (far - near)
     fine = program.add_columns("service_fine", 1)
     each = np.zeros(len(left), dtype=np.int64)
-    program.at_least("service_chord", fine[each], (short[each] - far) * slope + far**service.exponent)
+    program.at_least("service_chord", fine[each], (short[each] - far) * slope + far**service.exponent, role=Role.FINE)
     return fine * service.penalty
 
 

@@ -4,9 +4,10 @@ import numpy as np
 
 from ptpl.arrays import Floats, Ints, totals
 from ptpl.formulations.bounds.derivation import Bounds
-from ptpl.formulations.labels import Labels
 from ptpl.formulations.layout import RECEIPTS, SHIPMENTS, WORK, Layout
 from ptpl.model.network import SiteKind
+from ptpl.program.blocks import Role
+from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 
@@ -36,8 +37,8 @@ def add_source_limits(program: Program, layout: Layout, flow: Sums, bounds: Boun
     pair = graph.site_of(graph.moves.head[move]) * len(sites) + graph.site_of(graph.moves.tail[move])
     pairs, entry = np.unique(pair, return_inverse=True)
     destination, origin = np.divmod(pairs, max(len(sites), 1))
-    labels = layout.site_labels[origin].joined(layout.site_labels[destination])
-    sources = program.add_binaries("source", len(pairs), keys=labels)
+    labels = layout.pair_labels(origin, destination)
+    sources = program.add_binaries("source", len(pairs), keys=labels, role=Role.SOURCE)
     close_unless(program, "source_use", flow[move], bounds.moves[move], sources[entry], layout.move_labels[move])
     limited, site = np.unique(destination, return_inverse=True)
     most = sites.max_sources[limited]

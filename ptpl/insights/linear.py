@@ -29,8 +29,9 @@ from ptpl.model.algebra import Linear, Measure, Variables
 from ptpl.model.audit import Audit
 from ptpl.model.model import Model
 from ptpl.model.plan import Plan
-from ptpl.program.highs import Highs
-from ptpl.program.solution import Search, Solution
+from ptpl.program.blocks import Role
+from ptpl.program.solution import Options, Search, Solution
+from ptpl.program.solvers import solver_for
 from ptpl.program.solving import solve
 from ptpl.run import Run
 
@@ -41,7 +42,7 @@ _MOVABLE = (
 _SPARE_UNITS = 100
 # A large LP is first solved sooner by the barrier method, whose crossover leaves a basis to go on from.
 _MANY_COLUMNS = 20_000
-_BARRIER, _SIMPLEX = (Search(highs_options={"solver": name}) for name in ("ipm", "simplex"))
+_BARRIER, _SIMPLEX = Search(options=Options("barrier")), Search(options=Options("simplex"))
 
 
 class LimitRows(NamedTuple):
@@ -81,8 +82,8 @@ class FixedProgram:
             if (pinned := solve(self._formulation.program, run.changed(gap=0.0))).values is None:
                 return pinned
             matrix = matrix.fixing(matrix.integer, pinned.values[matrix.integer]).relaxed()
-        self._highs = Highs.holding(matrix)
-        return self._highs.solve(run, _BARRIER if matrix.column_count > _MANY_COLUMNS else None)
+        self._lp = solver_for(matrix)
+        return self._lp.solve(run, _BARRIER if matrix.column_count > _MANY_COLUMNS else None)
 
     @property
     def is_whole_model(self) -> bool:
@@ -92,18 +93,18 @@ class FixedProgram:
 
     def solve(self, run: Run) -> Solution:
         """From the last basis. It counts as stopped if a load reaches the end of its room, which would distort it."""
-        found = self._highs.solve(run, _SIMPLEX)
+        found = self._lp.solve(run, _SIMPLEX)
         moved = 0.0 if found.values is None else self._formulation.measures.flow.at(found.values)
         return Solution("stopped") if (moved >= self._bounds.moves * (1 - 1e-9)).any() else found
 
     @contextmanager
     def holding(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> Iterator[None]:
         """For a while, some rows have other limits."""
-        self._highs.set_row_limits(rows, lower, upper)
+        self._lp.set_row_limits(rows, lower, upper)
         try:
             yield
         finally:
-            self._highs.set_row_limits(rows, self.matrix.row_lower[rows], self.matrix.row_upper[rows])
+            self._lp.set_row_limits(rows, self.matrix.row_lower[rows], self.matrix.row_upper[rows])
 
     def solve_moved(self, kind: Kind, position: int, step: float, run: Run) -> Solution:
         """With one limit moved by at most one unit."""
@@ -120,14 +121,13 @@ class FixedProgram:
     @contextmanager
     def _with_what_follows_from_order(self, order: int, step: float) -> Iterator[None]:
         """More ordered means more at stake in penalties, and a higher service target."""
-        network, blocks = self.model.network, self._formulation.program.row_blocks
-        service = [block.first for block in blocks if block.name == "service" and not block.is_planners]
+        network, service = self.model.network, np.flatnonzero(self._formulation.program.rows_with(Role.SERVICE))
         at_stake = self._formulation.measures.variables.column[-1:]
         penalty = step * float(np.nan_to_num(network.orders.penalty[order]))
-        self._highs.set_bounds(at_stake, penalty, penalty)
-        with self._shifted(np.array(service, dtype=np.int64), step * network.service.target if network.service else 0):
+        self._lp.set_bounds(at_stake, penalty, penalty)
+        with self._shifted(service, step * network.service.target if network.service else 0):
             yield
-        self._highs.set_bounds(at_stake, 0.0, 0.0)
+        self._lp.set_bounds(at_stake, 0.0, 0.0)
 
     def free_terms(self) -> Floats:
         """By row: how many of its variables are not fixed."""

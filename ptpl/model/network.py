@@ -275,6 +275,11 @@ class Network:
         ends = f"{names[self.lanes.origin[lane]]} -> {names[self.lanes.destination[lane]]}"
         return f"{ends} by {mode}" if mode else ends
 
+    def ends_of(self, asset: Ints) -> tuple[Ints, Ints]:
+        """A lane's origin and destination; a site is at both ends of itself."""
+        sites = np.arange(len(self.sites))
+        return np.r_[sites, self.lanes.origin][asset], np.r_[sites, self.lanes.destination][asset]
+
     def asset_span(self, asset: int) -> Span | None:
         sites = len(self.sites)
         return self.sites.declared.span(asset) if asset < sites else self.lanes.declared.span(asset - sites)

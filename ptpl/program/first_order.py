@@ -6,15 +6,15 @@ exact although the duals are not.
 
 import numpy as np
 
-from ptpl.program.highs import Highs
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution
+from ptpl.program.solvers import solver_for
 from ptpl.run import Run
 
 
 def estimate(matrix: Matrix, run: Run) -> Solution:
     """For a minimum over bounded columns. The values only come near to satisfying the rows, and have no objective."""
-    if (rough := Highs.holding(matrix.relaxed()).solve_roughly(run)) is None:
+    if (rough := solver_for(matrix.relaxed()).solve_roughly(run)) is None:
         return Solution("stopped")
     values, duals = rough
     limit = np.where(duals > 0, matrix.row_lower, matrix.row_upper)

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ptpl.program.program import Block, Key
+from ptpl.program.blocks import Block
+from ptpl.program.labels import Key
 
 
 def named_groups(blocks: Sequence[Block]) -> dict[str, list[tuple[int, Key]]]:

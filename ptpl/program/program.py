@@ -2,38 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.limits import PROGRAM_COLUMNS
+from ptpl.program.blocks import Block, Keys, Role, where
+from ptpl.program.labels import Coordinates
 from ptpl.program.matrix import Matrix
 from ptpl.program.sums import Sums
-from ptpl.records import record
-
-Key = tuple[str | int | float | None, ...]
-Keys = Callable[[], Sequence[Key]]
-
-
-@record(frozen=True)
-class Block:
-    """Consecutive columns or rows of one kind. `keys` names each, and is called only when someone will read them."""
-
-    name: str
-    first: int
-    lower: Floats
-    upper: Floats
-    keys: Keys | None
-    is_planners: bool = False  # a `var` or `constraint`, whose name may be that of one of ours
-
-    def __len__(self) -> int:
-        return len(self.lower)
-
-    @property
-    def positions(self) -> Ints:
-        return np.arange(self.first, self.first + len(self))
 
 
 class Program:
@@ -56,19 +35,19 @@ class Program:
         upper: ArrayLike = np.inf,
         integer: ArrayLike = False,
         keys: Keys | None = None,
-        is_planners: bool = False,
+        role: Role = Role.AUXILIARY,
     ) -> Sums:
         """New variables, each as an expression of its own; `.column` gives their positions."""
         PROGRAM_COLUMNS.check(self.column_count + count, None)
-        block = Block(name, self.column_count, _spread(lower, count), _spread(upper, count), keys, is_planners)
+        block = Block(name, role, self.column_count, _spread(lower, count), _spread(upper, count), keys)
         if count:
             self.column_blocks.append(block)
             self._integer.append(np.broadcast_to(np.asarray(integer, dtype=np.bool_), count))
             self.column_count += count
         return Sums.of(block.positions)
 
-    def add_binaries(self, name: str, count: int, *, keys: Keys | None = None) -> Sums:
-        return self.add_columns(name, count, upper=1.0, integer=True, keys=keys)
+    def add_binaries(self, name: str, count: int, *, keys: Keys | None = None, role: Role = Role.AUXILIARY) -> Sums:
+        return self.add_columns(name, count, upper=1.0, integer=True, keys=keys, role=role)
 
     def add_rows(
         self,
@@ -78,26 +57,41 @@ class Program:
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
         keys: Keys | None = None,
-        is_planners: bool = False,
+        role: Role = Role.AUXILIARY,
     ) -> Ints:
         """Requires `lower ≤ sums ≤ upper`, and gives the rows' positions."""
         count = len(sums)
         limits = _spread(lower, count) - sums.constant, _spread(upper, count) - sums.constant
-        block = Block(name, self.row_count, *limits, keys, is_planners)
+        block = Block(name, role, self.row_count, *limits, keys)
         if count:
             self.row_blocks.append(block)
             self._rows.append(sums.merged())
             self.row_count += count
         return block.positions
 
-    def at_most(self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None) -> Ints:
-        return self.add_rows(name, left - right, upper=0.0, keys=keys)
+    def at_most(
+        self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None, role: Role = Role.AUXILIARY
+    ) -> Ints:
+        return self.add_rows(name, left - right, upper=0.0, keys=keys, role=role)
 
-    def at_least(self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None) -> Ints:
-        return self.add_rows(name, left - right, lower=0.0, keys=keys)
+    def at_least(
+        self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None, role: Role = Role.AUXILIARY
+    ) -> Ints:
+        return self.add_rows(name, left - right, lower=0.0, keys=keys, role=role)
 
-    def equal(self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None) -> Ints:
-        return self.add_rows(name, left - right, lower=0.0, upper=0.0, keys=keys)
+    def equal(
+        self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None, role: Role = Role.AUXILIARY
+    ) -> Ints:
+        return self.add_rows(name, left - right, lower=0.0, upper=0.0, keys=keys, role=role)
+
+    def columns_with(self, *roles: Role) -> Bools:
+        return where(self.column_blocks, lambda block: block.role in roles)
+
+    def rows_with(self, *roles: Role) -> Bools:
+        return where(self.row_blocks, lambda block: block.role in roles)
+
+    def column_coordinates(self) -> Coordinates:
+        return Coordinates.stacked(block.coordinates() for block in self.column_blocks)
 
     def column_bounds(self) -> tuple[Floats, Floats]:
         return _limits(self.column_blocks)

@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
+from ptpl.program.blocks import Block
+from ptpl.program.labels import Key
 from ptpl.program.matrix import Matrix
 from ptpl.program.naming import named_groups
-from ptpl.program.program import Block, Key, Program
+from ptpl.program.program import Program
 
 
 class Lowered(NamedTuple):

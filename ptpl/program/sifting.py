@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from ptpl.arrays import Bools, Floats
-from ptpl.program.highs import Highs
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution
+from ptpl.program.solvers import solver_for
 from ptpl.run import Run
 
 _FEWEST_COLUMNS = 20_000
@@ -43,26 +43,26 @@ class _Sifter:
         self._matrix, self._run, self._sense = matrix, run, -1.0 if matrix.maximize else 1.0
         working = _cheapest_by_row(matrix, self._sense * matrix.cost, np.ones(matrix.column_count, dtype=np.bool_))
         self._working = working | (matrix.lower != 0) | (np.bincount(matrix.column, minlength=len(working)) == 0)
-        self._highs = Highs.holding(matrix.keeping_columns(self._working))
+        self._lp = solver_for(matrix.keeping_columns(self._working))
         slack = _slack_columns(matrix, self._sense)
-        self._highs.add_columns(slack)
+        self._lp.add_columns(slack)
         self.order = np.r_[np.flatnonzero(self._working), np.full(slack.column_count, -1)]  # -1 for slack
 
     def optimum(self, matrix: Matrix) -> Solution:
         """Under the costs of this matrix, which the solver must already have for its own columns."""
-        while (found := self._highs.solve(self._run)).duals is not None:
+        while (found := self._lp.solve(self._run)).duals is not None:
             reduced = self._sense * matrix.reduced_costs(found.duals)
             helps = ~self._working & (matrix.upper > 0) & (reduced < -1e-9 * np.maximum(np.abs(matrix.cost), 1e-3))
             if not helps.any():
                 break
             entering = _cheapest_by_row(matrix, reduced, helps)
-            self._highs.add_columns(matrix.keeping_columns(entering))
+            self._lp.add_columns(matrix.keeping_columns(entering))
             self._working |= entering
             self.order = np.r_[self.order, np.flatnonzero(entering)]
         return found
 
     def cannot_do_without_slack(self) -> bool:
-        self._highs.set_costs(np.arange(len(self.order)), self._sense * (self.order < 0))
+        self._lp.set_costs(np.arange(len(self.order)), self._sense * (self.order < 0))
         found = self.optimum(self._matrix.without_objective())
         limits = np.abs(np.r_[self._matrix.row_lower, self._matrix.row_upper])
         noise = 1e-7 * limits[np.isfinite(limits)].max(initial=1.0)

@@ -1,7 +1,6 @@
 """What is asked of a solver, and what it answers."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import field
+from collections.abc import Callable
 from typing import Literal
 
 from ptpl.arrays import Floats
@@ -11,20 +10,36 @@ SolverStatus = Literal["optimal", "stopped", "infeasible", "unbounded"]
 
 
 @record(frozen=True)
+class Options:
+    """How to solve, in terms that any solver has. Each default leaves the choice to the solver."""
+
+    lp_method: Literal["auto", "simplex", "primal", "barrier", "first_order"] = "auto"
+    presolve: bool = True
+    tolerance: float | None = None  # on whole numbers, and on the rows of a MIP
+    gap: float | None = None  # in place of the run's
+    most_nodes: int | None = None  # a limit on work and not on time, so that a plan can be reproduced
+    heuristics: Literal["all", "few", "none"] = "all"  # of the solver's own costly ones
+    restarts: bool = True
+    symmetry: bool = True
+    node_cuts: bool = True
+    strong_branching: bool = True
+
+
+@record(frozen=True)
 class Search:
     """`start` has a value for every column, or NaN where the solver is to fill it in."""
 
     stage: str = "solving"
     start: Floats | None = None
-    highs_options: Mapping[str, bool | int | float | str] = field(default_factory=dict)
-    on_plan: Callable[[Floats], object] | None = None  # hears of each better plan, if the arrays go straight to HiGHS
+    options: Options = Options()
+    on_plan: Callable[[Floats], object] | None = None  # hears of each better plan, unless Pyomo stands between
 
 
 @record(frozen=True)
 class Solution:
     """`stopped` is a limit or an interrupt; it has `values` only if they are feasible.
 
-    A row's dual is the objective's change per unit of its limit. Only an LP passed straight to HiGHS has duals.
+    A row's dual is the objective's change per unit of its limit. An LP solved through Pyomo has no duals.
     """
 
     status: SolverStatus

@@ -8,10 +8,10 @@ import numpy as np
 from ptpl.diagnostics import OptionError
 from ptpl.model.settings import Settings
 from ptpl.program import sifting
-from ptpl.program.highs import Highs, SolverError
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Search, Solution
+from ptpl.program.solvers import SolverError, solver_for
 from ptpl.run import Run
 
 _POLISH_SECONDS = 0.5
@@ -26,7 +26,7 @@ def require_back_end(settings: Settings) -> None:
     if settings.solver != "highs":
         if settings.backend == "highs":
             raise OptionError(f"--backend highs cannot run the solver `{settings.solver}`; leave out one of the two")
-        from ptpl.program.pyomo_solvers import require_solver
+        from ptpl.program.solvers.through_pyomo import require_solver
 
         require_solver(settings.solver)
 
@@ -46,7 +46,7 @@ def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix)
         return Solution("optimal", np.zeros(0), matrix.offset, matrix.offset, np.zeros(matrix.row_count), np.zeros(0))
     if not uses_pyomo(run.settings) and sifting.suits(matrix) and (sifted := sifting.sift(matrix, run)):
         return sifted
-    cautious = replace(search, highs_options={**search.highs_options, "presolve": "off"})
+    cautious = replace(search, options=replace(search.options, presolve=False))
     try:
         found = _ask_solver(program, matrix, run, search)
     except SolverError:
@@ -65,7 +65,7 @@ def polished(found: Solution, matrix: Matrix, run: Run) -> Solution:
         # A plan is worth finishing even when time is up or the user has pressed Ctrl-C.
         limit = run.settings.time_limit and run.elapsed + max(run.remaining, _POLISH_SECONDS, 0.05 * run.elapsed)
         finishing = replace(run.changed(time_limit=limit).silent(), interrupt=Event())
-        exact = Highs.holding(matrix.fixing(matrix.integer, values[matrix.integer]).relaxed()).solve(finishing)
+        exact = solver_for(matrix.fixing(matrix.integer, values[matrix.integer]).relaxed()).solve(finishing)
         if exact.status == "optimal" and exact.values is not None:
             values = exact.values
     return replace(found, values=values, objective=matrix.objective_at(values))
@@ -75,18 +75,19 @@ def _ask_solver(program: Program, matrix: Matrix, run: Run, search: Search) -> S
     if run.must_stop:
         return Solution("stopped")
     if uses_pyomo(run.settings):
-        from ptpl.program.pyomo_solvers import solve_with_pyomo
+        from ptpl.program.solvers.through_pyomo import solve_with_pyomo
 
         return solve_with_pyomo(program, matrix, run, search)
-    return Highs.holding(matrix).solve(run, search)
+    return solver_for(matrix).solve(run, search)
 
 
 def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, cautious: Search) -> Solution:
     """Presolve has called feasible programs infeasible, and cannot tell infeasible from unbounded."""
     # Without presolve the same proof can take far longer; if it does, the first one stands.
     patience = run.within(2 + 2 * run.elapsed).silent()
-    primal_simplex = {} if matrix.integer.any() else {"simplex_strategy": 4}  # the dual one stalls without costs
-    feasibility = Search(cautious.stage, highs_options={**cautious.highs_options, **primal_simplex})
+    # The dual simplex method stalls without costs.
+    options = cautious.options if matrix.integer.any() else replace(cautious.options, lp_method="primal")
+    feasibility = Search(cautious.stage, options=options)
     any_plan = _ask_solver(program, matrix.without_objective(), patience, feasibility)
     if any_plan.values is None:
         return Solution("stopped" if any_plan.status == "stopped" and verdict.status != "infeasible" else "infeasible")

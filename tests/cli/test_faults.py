@@ -14,7 +14,8 @@ import pytest
 
 from ptpl import load
 from ptpl.cli import main
-from ptpl.program.highs import Highs, SolverError
+from ptpl.program.solvers import SolverError
+from ptpl.program.solvers.highs import Highs
 from tests.cli.running import ptpl, raising
 from tests.report.plans import TWO_SUPPLIERS, solved
 

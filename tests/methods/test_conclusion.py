@@ -7,7 +7,7 @@ import pytest
 from ptpl.diagnostics import InternalError, ModelError
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.model.outcome import Outcome
-from ptpl.program.highs import Highs
+from ptpl.program.solvers.highs import Highs
 from ptpl.run import Run
 from tests.solving import outcome_of
 

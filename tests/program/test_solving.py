@@ -7,9 +7,9 @@ import pytest
 from ptpl.diagnostics import InternalError, OptionError
 from ptpl.model.settings import Settings
 from ptpl.program import sifting
-from ptpl.program.highs import Highs
 from ptpl.program.program import Program
-from ptpl.program.solution import Search
+from ptpl.program.solution import Options, Search
+from ptpl.program.solvers import solver_for
 from ptpl.program.solving import require_back_end, solve
 from ptpl.run import Run
 
@@ -92,7 +92,7 @@ def test_an_interrupt_keeps_the_best_plan_so_far(backend):
 
 @pytest.mark.parametrize("backend", ["highs", "pyomo"])
 def test_a_start_is_a_plan_before_any_search(backend):
-    search = Search(start=np.array([10.0, 0, 5, 1, 0, 1]), highs_options={"mip_max_nodes": 0, "presolve": "off"})
+    search = Search(start=np.array([10.0, 0, 5, 1, 0, 1]), options=Options(most_nodes=0, presolve=False))
     assert solve(depots(), Run(Settings(backend=backend)), search).objective == pytest.approx(42)
 
 
@@ -105,7 +105,7 @@ def test_with_no_time_no_numbers_are_made_up():
 def test_sifting_reaches_the_optimum_of_the_whole_lp(seed):
     matrix = transport(seed, spare=1.05)
     sifted = sifting.sift(matrix, Run())
-    assert sifted.objective == pytest.approx(Highs.holding(matrix).solve(Run()).objective)
+    assert sifted.objective == pytest.approx(solver_for(matrix).solve(Run()).objective)
     assert sifted.objective == pytest.approx(matrix.objective_at(sifted.values))
     assert sifted.reduced_costs.min() > -1e-7
 
@@ -117,7 +117,7 @@ def test_sifting_proves_that_an_lp_is_infeasible():
 def test_a_value_that_is_not_a_number_never_reaches_the_solver():
     matrix = depots().matrix()
     with pytest.raises(InternalError, match="not a number"):
-        Highs.holding(replace(matrix, cost=matrix.cost * np.nan))
+        solver_for(replace(matrix, cost=matrix.cost * np.nan))
 
 
 @pytest.mark.parametrize(

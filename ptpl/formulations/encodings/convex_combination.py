@@ -4,11 +4,12 @@ y_s binary,   Σ y_s ≤ 1,   a_s + b_s = y_s,   a_s, b_s ≥ 0,   z_s = l_s·a_
 """
 
 from ptpl.formulations.encodings.encoding import Encoded, Pieces
+from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 
 
 def encode(program: Program, pieces: Pieces) -> Encoded:
-    chosen = program.add_binaries("piece", len(pieces), keys=pieces.labels)
+    chosen = program.add_binaries("piece", len(pieces), keys=pieces.labels, role=Role.PIECE)
     weighted = add_weights(program, pieces)
     pieces.limit_to_one(program, chosen)
     program.equal("piece_weights", weighted.chosen, chosen, keys=pieces.labels)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints
-from ptpl.formulations.labels import Labels
+from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record

@@ -14,6 +14,7 @@ import numpy as np
 
 from ptpl.arrays import Bools
 from ptpl.formulations.encodings.encoding import Encoded, Pieces
+from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 
 
@@ -21,7 +22,7 @@ def encode(program: Program, pieces: Pieces) -> Encoded:
     labels, width, starts_stretch = pieces.labels, pieces.high - pieces.low, ~_continues_convexly(pieces)
     first, stretch = np.flatnonzero(starts_stretch), np.cumsum(starts_stretch) - 1
     follows = pieces.rank[first] > 0
-    binaries = program.add_binaries("piece_reached", len(first), keys=labels[first])
+    binaries = program.add_binaries("piece_reached", len(first), keys=labels[first], role=Role.PIECE)
     reached = binaries[stretch]
     passed = binaries.summed(np.where(follows, np.arange(len(first)) - 1, -1), len(first))[stretch]
     has_next = np.roll(follows, -1)[stretch]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ptpl.formulations.encodings.convex_combination import add_weights
 from ptpl.formulations.encodings.encoding import Encoded, Pieces
+from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 
 
@@ -21,6 +22,6 @@ def encode(program: Program, pieces: Pieces) -> Encoded:
     piece, bit = np.nonzero(number[:, None] >> np.arange(width) & 1)
     bits, entry = np.unique(pieces.load[piece] * width + bit, return_inverse=True)
     labels = pieces.load_labels[bits // width].numbered(bits % width)
-    spelled = program.add_binaries("piece_bit", len(bits), keys=labels)
+    spelled = program.add_binaries("piece_bit", len(bits), keys=labels, role=Role.PIECE)
     program.equal("piece_number", weighted.chosen[piece].summed(entry, len(bits)), spelled, keys=labels)
     return weighted

@@ -6,14 +6,14 @@ from ptpl.arrays import Bools, Ints
 from ptpl.methods.deadlines.flow import WHOLE
 from ptpl.methods.deadlines.pricing import Pricer, Relaxed
 from ptpl.methods.deadlines.shape import least
-from ptpl.program.highs import Highs
-from ptpl.program.solution import Search
+from ptpl.program.solution import Options, Search
+from ptpl.program.solvers import solver_for
 from ptpl.run import Run
 
 _FEWEST_FREE = 40
 _FREE_PER_PC = 8
 # Nearly all the gain comes from the heuristics at the root; restarts and strong branching only take time.
-_SHORT_SEARCH = {"mip_max_nodes": 100, "mip_allow_restart": False, "mip_pscost_minreliable": 0}
+_SHORT_SEARCH = Options(most_nodes=100, restarts=False, strong_branching=False)
 
 
 def assigned(pricer: Pricer, relaxed: Relaxed, run: Run) -> Ints:
@@ -23,7 +23,7 @@ def assigned(pricer: Pricer, relaxed: Relaxed, run: Run) -> Ints:
     start = np.full(matrix.column_count, np.nan)
     start[serve] = relaxed.values[serve] > 1 - WHOLE
     fixed = serve[~_in_doubt(pricer, relaxed, matrix.upper[serve] > 0)[pricer.shape.options.order]]
-    found = Highs.holding(matrix.fixing(fixed, start[fixed])).solve(run.silent(), Search("lpr", start, _SHORT_SEARCH))
+    found = solver_for(matrix.fixing(fixed, start[fixed])).solve(run.silent(), Search("lpr", start, _SHORT_SEARCH))
     return flow.chosen(start if found.values is None else found.values)
 
 

@@ -12,8 +12,8 @@ from ptpl.methods.deadlines.chains import Chains
 from ptpl.methods.deadlines.flow import SIMPLEX
 from ptpl.methods.deadlines.shape import Shape
 from ptpl.methods.deadlines.windows import add_windows
-from ptpl.program.highs import Highs, SolverError
 from ptpl.program.solution import Search, Solution
+from ptpl.program.solvers import SolverError, solver_for
 from ptpl.run import Run
 
 _WHOLE = 1e-6
@@ -42,7 +42,7 @@ class Tree:
         self._chains = chains = Chains.of(shape)
         add_windows(shape, chains)
         matrix = chains.flow.program.matrix().relaxed()
-        self._highs, self._run = Highs.holding(matrix), run.silent()
+        self._lp, self._run = solver_for(matrix), run.silent()
         self._rungs = np.r_[chains.start.reached.column, chains.finish.reached.column]
         self._steps = np.r_[chains.start.steps, chains.finish.steps]
         self._ladder = np.r_[chains.start.levels.pc, shape.pc_count + chains.finish.levels.pc]
@@ -75,9 +75,9 @@ class Tree:
         return [child._replace(number=next(self._numbers), split=-1) for child in (earlier, later)]
 
     def _solve(self, node: _Node) -> Rounded | None:
-        self._highs.set_bounds(self._rungs, node.lower, node.upper)
+        self._lp.set_bounds(self._rungs, node.lower, node.upper)
         try:
-            found = self._highs.solve(self._run, Search("lpr", highs_options=SIMPLEX))
+            found = self._lp.solve(self._run, Search("lpr", options=SIMPLEX))
         except SolverError:
             found = Solution("stopped")
         if found.status == "stopped":

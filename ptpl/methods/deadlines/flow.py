@@ -8,16 +8,16 @@ import numpy as np
 from ptpl.arrays import Floats, Ints
 from ptpl.methods.deadlines.schedule import Schedule
 from ptpl.methods.deadlines.shape import Shape, covers, least, with_rounding
-from ptpl.program.highs import Highs
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.solution import Search, Solution
+from ptpl.program.solution import Options, Search, Solution
+from ptpl.program.solvers import solver_for
 from ptpl.program.sums import Sums
 from ptpl.records import record
 from ptpl.run import Run
 
 # Simplex ends at a corner, which is whole where the data are; without presolve, "infeasible" can be believed.
-SIMPLEX = {"solver": "simplex", "presolve": "off"}
+SIMPLEX = Options("simplex", presolve=False)
 WHOLE = 1e-5  # how far from 0 or 1 a share may be and still count as that
 
 
@@ -57,7 +57,7 @@ def _add_supply(program: Program, shape: Shape, load: Sums, upper: Floats | floa
 
 
 def solve_lp(matrix: Matrix, run: Run, stage: str) -> Solution:
-    return Highs.holding(matrix.relaxed()).solve(run, Search(stage, highs_options=SIMPLEX))
+    return solver_for(matrix.relaxed()).solve(run, Search(stage, options=SIMPLEX))
 
 
 def supplied(shape: Shape, chosen: Ints, run: Run) -> Schedule | None:

@@ -9,9 +9,9 @@ from ptpl.arrays import Floats, Ints
 from ptpl.methods.deadlines.chains import start_and_finish_levels
 from ptpl.methods.deadlines.flow import SIMPLEX, Flow
 from ptpl.methods.deadlines.shape import Shape, covers
-from ptpl.program.highs import Highs
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Search
+from ptpl.program.solvers import solver_for
 from ptpl.run import Run
 
 
@@ -45,7 +45,7 @@ class Pricer:
         self.prices: dict[Windows, float] = {}
         self._matrix = self.flow.program.matrix()
         self._upper = self._matrix.upper
-        self._highs = Highs.holding(self._matrix.relaxed())
+        self._lp = solver_for(self._matrix.relaxed())
 
     def matrix(self, windows: Windows) -> Matrix:
         """The assignment problem within these windows."""
@@ -66,9 +66,9 @@ class Pricer:
         """None once time is up."""
         upper = self.matrix(windows).upper
         changed = np.flatnonzero(upper != self._upper)
-        self._highs.set_bounds(changed, np.zeros(len(changed)), upper[changed])
+        self._lp.set_bounds(changed, np.zeros(len(changed)), upper[changed])
         self._upper = upper
-        found = self._highs.solve(run.silent(), Search("lpr", highs_options=SIMPLEX))
+        found = self._lp.solve(run.silent(), Search("lpr", options=SIMPLEX))
         if found.bound is None or found.values is None or found.reduced_costs is None or found.duals is None:
             return None
         self.prices[windows] = found.bound

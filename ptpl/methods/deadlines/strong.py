@@ -12,26 +12,21 @@ from ptpl.methods.deadlines.windows import add_windows
 from ptpl.methods.method import Obstacle
 from ptpl.model.outcome import Outcome, Status
 from ptpl.program import solving
-from ptpl.program.solution import Search
+from ptpl.program.solution import Options, Search
 from ptpl.run import Run
 
 FORMULATION = "strong"
 
-# From a good plan and with this few orders, HiGHS's heuristics and restarts can take longer than the whole search.
+# From a good plan and with this few orders, a solver's heuristics and restarts can take longer than the whole search.
 _FEW_ORDERS = 25
-_PLAIN_SEARCH: dict[str, bool | int] = {
-    **{f"mip_heuristic_run_{name}": False for name in ("rins", "rens", "root_reduced_cost", "feasibility_jump")},
-    "mip_allow_restart": False,
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_pscost_minreliable": 0,
-}
+_PLAIN_SEARCH = Options(heuristics="none", restarts=False, node_cuts=False, strong_branching=False)
 
 
 def solve_chains(shape: Shape, chains: Chains, run: Run, start: Schedule | None = None) -> Outcome:
-    options = _PLAIN_SEARCH if start and shape.order_count <= _FEW_ORDERS else {}
+    options = _PLAIN_SEARCH if start and shape.order_count <= _FEW_ORDERS else Options()
     search = Search(ALGORITHM.name, chains.values_for(shape, start) if start else None, options)
     # Within its usual tolerance the solver may overfill a PC by a millionth, which is no plan.
-    for attempt in (search, replace(search, highs_options={"mip_feasibility_tolerance": 1e-9})):
+    for attempt in (search, replace(search, options=Options(tolerance=1e-9))):
         found = solving.solve(chains.flow.program, run, attempt)
         if found.values is None:
             status: Status = "no_plan" if found.status == "stopped" else "infeasible"

@@ -15,7 +15,8 @@ from ptpl.methods.firms.bounds import Bounds, unit_prices
 from ptpl.methods.firms.grid import Grid
 from ptpl.methods.firms.roles import by_party, from_supplier, is_buying_firm, is_firm, to_customer
 from ptpl.model.firms import Firms
-from ptpl.program.program import Key, Program
+from ptpl.program.labels import Key
+from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.verify.firms.simulation import History, Orders, is_bankrupt
 

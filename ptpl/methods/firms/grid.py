@@ -5,7 +5,9 @@ from numpy.typing import ArrayLike
 
 from ptpl.arrays import Bools, Floats, Ints
 from ptpl.model.network import Horizon
-from ptpl.program.program import Key, Keys, Program
+from ptpl.program.blocks import Keys
+from ptpl.program.labels import Key
+from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 
 

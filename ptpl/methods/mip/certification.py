@@ -19,8 +19,8 @@ from ptpl.formulations.layout import Layout
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.methods.mip.search import search
 from ptpl.model.outcome import Outcome
-from ptpl.program.highs import Highs, SolverError
 from ptpl.program.matrix import Matrix
+from ptpl.program.solvers import SolverError, solver_for
 from ptpl.program.solving import solve
 from ptpl.program.sums import Sums
 from ptpl.run import Run
@@ -110,14 +110,14 @@ def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
     """A bound on each amount. None is negative, so among many, the largest sum of a group bounds its members."""
     if not len(amounts):
         return np.zeros(0)
-    highs, columns = Highs.holding(matrix.without_objective()), np.arange(matrix.column_count)
+    lp, columns = solver_for(matrix.without_objective()), np.arange(matrix.column_count)
     largest = np.full(len(amounts), np.inf)
     groups = min(len(amounts), _MOST_SINGLE_LPS, max(1, 2_000_000 // max(len(matrix.value), 1)))
     for group in np.array_split(np.arange(len(amounts)), groups):
         total = amounts[group].total()
-        highs.set_costs(columns, matrix.minimizing(total if matrix.maximize else -total).cost)
+        lp.set_costs(columns, matrix.minimizing(total if matrix.maximize else -total).cost)
         with suppress(SolverError):  # then these amounts stay without a bound
-            found = highs.solve(run.silent())
+            found = lp.solve(run.silent())
             if found.status == "optimal" and found.values is not None:
                 largest[group] = max(total.at(found.values)[0], 0.0) * (1 + 1e-6)
     return largest

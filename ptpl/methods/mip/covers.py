@@ -7,7 +7,8 @@ import numpy as np
 
 from ptpl.arrays import positions
 from ptpl.formulations.formulation import Formulation
-from ptpl.program.highs import Highs
+from ptpl.program.blocks import Role
+from ptpl.program.solvers import solver_for
 from ptpl.run import Run
 
 
@@ -18,7 +19,7 @@ def add_covers(formulation: Formulation, run: Run) -> None:
     gated = np.flatnonzero((opener >= 0) & (row < len(sites)) & np.isfinite(loads.bound))
     for kind in np.unique(sites.kind[row[gated]]):
         cell = gated[sites.kind[row[gated]] == kind]
-        least = Highs.holding(program.matrix().relaxed().minimizing(loads.amount[cell])).solve(run.silent())
+        least = solver_for(program.matrix().relaxed().minimizing(loads.amount[cell])).solve(run.silent())
         if least.bound is not None and least.bound > loads.bound[cell].min():
             room = (formulation.measures.opened[opener[cell]] * loads.bound[cell]).total()
-            program.at_least("cover", room, least.bound * (1 - 1e-9))
+            program.at_least("cover", room, least.bound * (1 - 1e-9), role=Role.COVER)

@@ -15,9 +15,9 @@ from ptpl.formulations.formulation import Choices, Formulation
 from ptpl.methods.mip.neighbourhoods import Decisions
 from ptpl.methods.mip.strong_start import strong_start
 from ptpl.methods.mip.walk import Walk
-from ptpl.program.highs import SolverError
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution
+from ptpl.program.solvers import SolverError
 from ptpl.program.solving import polished
 from ptpl.run import Progress, Run, cores
 

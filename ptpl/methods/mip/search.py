@@ -15,14 +15,15 @@ from ptpl.methods.mip.improver import Improver
 from ptpl.methods.mip.leaks import solve_without_leaks
 from ptpl.methods.mip.strengthening import Strengthened, strengthen
 from ptpl.model.outcome import Outcome
-from ptpl.program.solution import Search, Solution
+from ptpl.program.blocks import Role
+from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solving import solve
 from ptpl.run import Run
 
 _MOST_ATTEMPTS = 8
-_STRICT = {"mip_feasibility_tolerance": 1e-9, "primal_feasibility_tolerance": 1e-9}
-# With few yes-or-no choices over many flows, these two sub-searches take as long as the search itself.
-_LOCATION = {"mip_heuristic_run_rins": False, "mip_heuristic_run_root_reduced_cost": False}
+_STRICT = Options(tolerance=1e-9)
+# With few yes-or-no choices over many flows, the solver's sub-searches take as long as the search itself.
+_LOCATION = Options(heuristics="few")
 _NARROWEST_MARGIN = 1e-4
 
 
@@ -79,8 +80,8 @@ def _solve(formulation: Formulation, choices: Choices, run: Run, is_strict: bool
     with run.timing("build"):
         matrix = formulation.program.matrix()
     improver = Improver(formulation, choices, matrix, run)
-    is_location = any(block.name == "cover" for block in formulation.program.row_blocks)
-    search = Search(highs_options=_STRICT if is_strict else _LOCATION if is_location else {}, on_plan=improver.offer)
+    is_location = formulation.program.rows_with(Role.COVER).any()
+    search = Search(options=_STRICT if is_strict else _LOCATION if is_location else Options(), on_plan=improver.offer)
     solver = solve_without_leaks if is_strict else solve
     with improver.alongside():
         found = solver(formulation.program, improver.shown_in(run), search, matrix)

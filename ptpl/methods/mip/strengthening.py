@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from ptpl.arrays import Floats
-from ptpl.program.highs import Highs
 from ptpl.program.program import Program
+from ptpl.program.solvers import solver_for
 from ptpl.program.sums import Sums
 from ptpl.run import Run
 
@@ -23,8 +23,8 @@ class Strengthened(NamedTuple):
 
 def strengthen(program: Program, separators: Mapping[str, Separator], run: Run) -> Strengthened:
     """Each separator gives amounts that must not be positive, and are; they join the program under its name."""
-    highs = Highs.holding(program.matrix().relaxed())
-    found = highs.solve(run.silent())
+    lp = solver_for(program.matrix().relaxed())
+    found = lp.solve(run.silent())
     before = after = found.bound
     rounds = added = 0
     while found.status == "optimal" and found.values is not None and rounds < _MOST_ROUNDS:
@@ -35,7 +35,7 @@ def strengthen(program: Program, separators: Mapping[str, Separator], run: Run) 
             break
         for name, rows in violated.items():
             program.at_most(name, rows, 0.0)
-            highs.add_rows(rows, upper=0.0)
+            lp.add_rows(rows, upper=0.0)
         rounds, added = rounds + 1, added + sum(map(len, violated.values()))
-        found = highs.solve(run.silent())
+        found = lp.solve(run.silent())
     return Strengthened(rounds, added, before, after)

@@ -10,9 +10,9 @@ import numpy as np
 
 from ptpl.arrays import Floats, Ints
 from ptpl.methods.mip.neighbourhoods import Decisions, Pick
-from ptpl.program.highs import Highs, SolverError
 from ptpl.program.matrix import Matrix
-from ptpl.program.solution import Search
+from ptpl.program.solution import Options, Search
+from ptpl.program.solvers import SolverError, solver_for
 from ptpl.records import record
 from ptpl.run import Run
 
@@ -21,17 +21,7 @@ _STEP_SECONDS = 0.2
 _PATIENCE = 12  # steps without a gain
 _BANNED = 3
 _BAN_STEPS = 5
-_QUICK = dict.fromkeys(
-    (
-        "mip_allow_restart",
-        "mip_detect_symmetry",
-        "mip_heuristic_run_feasibility_jump",
-        "mip_heuristic_run_rens",
-        "mip_heuristic_run_rins",
-        "mip_heuristic_run_root_reduced_cost",
-    ),
-    False,
-)
+_QUICK = Options(heuristics="none", restarts=False, symmetry=False)
 
 
 @record
@@ -86,8 +76,8 @@ class Walk:
             matrix = matrix.fixing(self._banned, 0.0)
         is_allowed = (self._values <= matrix.upper + 1e-6).all()
         try:
-            search = Search(start=self._values if is_allowed else None, highs_options=_QUICK)
-            return Highs.holding(matrix).solve(run, search).values
+            search = Search(start=self._values if is_allowed else None, options=_QUICK)
+            return solver_for(matrix).solve(run, search).values
         except SolverError:
             return None
 

@@ -6,9 +6,10 @@ from ptpl.arrays import Floats
 from ptpl.methods.periodic.period import Cycle, Period, rows_of
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
+from ptpl.program.solution import Options
 from ptpl.program.sums import Sums
 
-BRIEFLY = {"mip_max_nodes": 200}  # a limit on work and not on time, so that a plan can be reproduced
+BRIEFLY = Options(most_nodes=200)
 
 
 class Copies:

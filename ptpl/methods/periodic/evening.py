@@ -4,6 +4,7 @@ With the totals fixed, quantities that no chain of such rules links are independ
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ptpl.program.solution import Search, Solution
 Solver = Callable[[Program, Matrix, Search], Solution]
 
 _STAGE = "evening out the cycle"
-_ROUGHLY = BRIEFLY | {"mip_rel_gap": 0.05}
+_ROUGHLY = replace(BRIEFLY, gap=0.05)
 _MOST_WHOLE_SHARES = 100  # in one group; a larger one is evened out period by period only
 
 
@@ -76,7 +77,7 @@ def _period_by_period(group: Period, cycle: Cycle, solver: Solver) -> Cycle | No
     shares, rest = [], cycle.totals
     for left in reversed(range(cycle.length)):
         program = _next_period(group, cycle, rest, left)
-        found = solver(program, program.matrix(), Search(_STAGE, highs_options=_ROUGHLY))
+        found = solver(program, program.matrix(), Search(_STAGE, options=_ROUGHLY))
         if found.values is None:
             return None
         taken = found.values[: len(rest)]

@@ -6,7 +6,7 @@ from ptpl.diagnostics import Diagnostic, ModelError
 from ptpl.methods.periodic.scope import obstacle
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome
-from ptpl.program.solution import Search
+from ptpl.program.solution import Options, Search
 from ptpl.run import Run
 from ptpl.wording import amount
 
@@ -14,7 +14,7 @@ _WORTH_A_NOTE = 0.01
 _NOISE = 1e-6
 _MOST_QUANTITIES = 1_000
 _MOST_SECONDS = 0.25
-_ROUGHLY = {"mip_rel_gap": 1e-4, "mip_max_nodes": 50}
+_ROUGHLY = Options(gap=1e-4, most_nodes=50)
 
 
 def with_hint(model: Model, outcome: Outcome, run: Run) -> Outcome:
@@ -45,7 +45,7 @@ def _largest_gain(model: Model, objective: float, run: Run) -> float | None:
     from ptpl.formulations.bounds.derivation import derive_bounds
     from ptpl.formulations.layout import Layout
     from ptpl.methods.periodic.period import Period
-    from ptpl.program.highs import SolverError
+    from ptpl.program.solvers import SolverError
     from ptpl.program.solving import solve
 
     layout = Layout.of(model)
@@ -56,7 +56,7 @@ def _largest_gain(model: Model, objective: float, run: Run) -> float | None:
     # The plain LP is quicker, and often shows already that there is little to gain.
     for matrix in [period.matrix.relaxed(), *([period.relaxed()] if period.once.any() else [])]:
         try:
-            found = solve(period.program, run, Search(highs_options=_ROUGHLY), matrix)
+            found = solve(period.program, run, Search(options=_ROUGHLY), matrix)
         except (SolverError, ModelError):
             return None  # a plan that is in hand is not lost for the sake of a note
         if found.status != "optimal" or found.objective is None or found.bound is None:

@@ -5,7 +5,6 @@ Multiplied by T it is the program of a cycle's totals. So nothing in it may be r
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
@@ -18,17 +17,18 @@ from ptpl.formulations.formulation import Choices, Formulation, formulate
 from ptpl.formulations.layout import Layout
 from ptpl.model.network import Network
 from ptpl.model.settings import CycleOptions
+from ptpl.program.blocks import Role, where
 from ptpl.program.matrix import Matrix
-from ptpl.program.program import Block, Program
+from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record
 
-_YES_OR_NO = frozenset({"runs", "opened", "source", "brings"})
+_YES_OR_NO = (Role.SWITCH, Role.OPENING, Role.SOURCE, Role.ASSIGNMENT)
 # Balances and the planner's rules are told apart one by one. All other rows hold on average: capacities, demands,
 # and the rows that tie a load to its switch, since one period may carry the load of the whole cycle.
-_IN_EVERY_PERIOD = frozenset(
-    {"batch", "truck_room", "load_low", "storage", "reuse_limit", "shipment", "service", "service_chord"}
-    | {"period_capacity", "period_demand"}
+_IN_EVERY_PERIOD = (
+    *(Role.BATCH, Role.TRUCK_ROOM, Role.MINIMUM, Role.STORAGE, Role.REUSE, Role.SHIPMENT),
+    *(Role.SERVICE, Role.FINE, Role.SINGLE_PERIOD),
 )
 _NOISE = 1e-9
 
@@ -62,18 +62,17 @@ class Period:
         averages_a_capacity = _add_capacities(formulation, options)
         sense = -1.0 if program.maximize else 1.0
         matrix = program.matrix().minimizing(program.objective * sense)
-        is_truck_count = _named(program.column_blocks, {"trucks"})
-        matrix = replace(matrix, upper=np.where(is_truck_count, np.inf, matrix.upper))
+        matrix = replace(matrix, upper=np.where(program.columns_with(Role.TRUCKS), np.inf, matrix.upper))
 
-        is_var = _among(program.column_blocks, lambda block: block.is_planners)
-        once = _named(program.column_blocks, _YES_OR_NO)
+        is_var = program.columns_with(Role.VARIABLE)
+        once = program.columns_with(*_YES_OR_NO)
         once[is_var] = layout.model.algebra.variables.binary
 
         carries = _carries_stock(network, graph.pool_site, graph.pool_product)
-        is_rule = _among(program.row_blocks, lambda block: block.is_planners)
-        is_listed = _among(program.row_blocks, lambda block: block.name in options.every_period_rules)
-        strict = _named(program.row_blocks, _IN_EVERY_PERIOD) | (is_rule & is_listed)
-        strict[_named(program.row_blocks, {"balance"})] = ~carries
+        is_rule = program.rows_with(Role.RULE)
+        is_listed = where(program.row_blocks, lambda block: block.name in options.every_period_rules)
+        strict = program.rows_with(*_IN_EVERY_PERIOD) | (is_rule & is_listed)
+        strict[program.rows_with(Role.BALANCE)] = ~carries
         averages_a_rule = (is_rule & ~strict)[matrix.row[~once[matrix.column]]].any()
         averages = bool(averages_a_capacity or averages_a_rule or carries.any())
         return cls(formulation, matrix, sense, once, is_var, strict, averages)
@@ -174,15 +173,6 @@ def rows_of(matrix: Matrix) -> Sums:
     return Sums(matrix.row, matrix.column, matrix.value, np.zeros(matrix.row_count))
 
 
-def _among(blocks: Sequence[Block], test: Callable[[Block], bool]) -> Bools:
-    passes = np.array([test(block) for block in blocks], dtype=np.bool_)
-    return passes.repeat([len(block) for block in blocks] or 0)
-
-
-def _named(blocks: Sequence[Block], names: frozenset[str] | set[str]) -> Bools:
-    return _among(blocks, lambda block: block.name in names and not block.is_planners)
-
-
 def _carries_stock(network: Network, site: Ints, product: Ints) -> Bools:
     stocks, row = network.stocks, network.stock_row(site, product)
     is_roomy = np.isinf(stocks.storage[row, 0]) & np.isinf(network.sites.storage[site, 0])
@@ -200,7 +190,7 @@ def _add_batches(formulation: Formulation, network: Network) -> None:
     size = formulation.layout.cells.of(network.loads.batch)
     batched = np.flatnonzero(size > 0)
     batches = formulation.program.add_columns("batches", len(batched), integer=True)
-    formulation.program.equal("batch", formulation.loads.amount[batched], batches * size[batched])
+    formulation.program.equal("batch", formulation.loads.amount[batched], batches * size[batched], role=Role.BATCH)
 
 
 def _add_demands(formulation: Formulation) -> None:
@@ -209,7 +199,7 @@ def _add_demands(formulation: Formulation) -> None:
     orders, delivered = network.orders, formulation.delivering.delivered
     slot = np.unique(delivered.row)
     slot = slot[~_carries_stock(network, orders.customer[order[slot]], orders.product[order[slot]])]
-    formulation.program.at_most("period_demand", delivered[slot], orders.quantity[order[slot]])
+    formulation.program.at_most("period_demand", delivered[slot], orders.quantity[order[slot]], role=Role.SINGLE_PERIOD)
 
 
 def _add_capacities(formulation: Formulation, options: CycleOptions) -> bool:
@@ -219,5 +209,7 @@ def _add_capacities(formulation: Formulation, options: CycleOptions) -> bool:
     is_listed = np.isin(loads.asset[layout.cells.row], list(options.every_period_assets))
     setups = (formulation.priced.runs * layout.setup).summed(layout.whole_load, len(capacity))
     limited = np.flatnonzero(np.isfinite(capacity) & is_listed)
-    formulation.program.at_most("period_capacity", (formulation.loads.amount + setups)[limited], capacity[limited])
+    formulation.program.at_most(
+        "period_capacity", (formulation.loads.amount + setups)[limited], capacity[limited], role=Role.SINGLE_PERIOD
+    )
     return bool(np.isfinite(capacity[~is_listed]).any())

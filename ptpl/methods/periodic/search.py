@@ -14,7 +14,7 @@ from ptpl.methods.periodic.period import Cycle, Period
 from ptpl.methods.periodic.vertex import vertex_length
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.solution import Search, Solution
+from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solving import solve
 from ptpl.records import record
 from ptpl.run import Run
@@ -108,7 +108,7 @@ class CycleSearch:
         if period.keeps_every_period(totals):
             self._offer(length, totals)
         elif self._is_worth_a_search(length, _MOST_SHARES_OF_FIXED_TOTALS):
-            copies, search = Copies(period, length.periods), Search(_stage(length), highs_options=BRIEFLY)
+            copies, search = Copies(period, length.periods), Search(_stage(length), options=BRIEFLY)
             shared = self._solve(copies.program, copies.with_totals(totals.totals), search, run)
             if shared.values is not None:
                 self._offer(length, copies.cycle_from(shared.values))
@@ -121,7 +121,7 @@ class CycleSearch:
         elif self._is_worth_a_search(length, _MOST_SHARES_OF_FREE_TOTALS):
             copies = Copies(self._period, length.periods)
             start = copies.values_of(length.best) if length.best else None
-            search = Search(_stage(length), start, {} if self._can_win(length) else BRIEFLY)
+            search = Search(_stage(length), start, Options() if self._can_win(length) else BRIEFLY)
             found = self._solve(copies.program, copies.program.matrix(), search, self._run)
             self.is_unbounded = found.status == "unbounded"
             length.bound = max(length.bound, _bound_of(found) / length.periods)

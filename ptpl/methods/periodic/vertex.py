@@ -13,7 +13,7 @@ import numpy as np
 from ptpl.arrays import Floats
 from ptpl.methods.periodic.period import Period
 from ptpl.program.matrix import Matrix
-from ptpl.program.solution import Search
+from ptpl.program.solution import Options, Search
 from ptpl.program.solving import solve
 from ptpl.run import Run
 
@@ -24,7 +24,7 @@ _TIGHT = 1e-7
 def vertex_length(period: Period, relaxed: Floats, run: Run) -> int | None:
     """`relaxed` solves the relaxed program, and gives the yes-or-no decisions."""
     matrix = period.matrix.fixing(period.once, relaxed[period.once]).relaxed()
-    found = solve(period.program, run, Search(highs_options={"solver": "simplex"}), matrix)
+    found = solve(period.program, run, Search(options=Options("simplex")), matrix)
     if found.status != "optimal" or found.values is None or not _is_exact(matrix, found.values):
         return None
     return math.lcm(*(_fraction(value).denominator for value in np.unique(found.values[period.whole]).tolist()))

@@ -13,8 +13,8 @@ import numpy as np
 
 from ptpl.arrays import Floats
 from ptpl.methods.conclusion import proves
-from ptpl.program.highs import Highs
 from ptpl.program.matrix import Matrix
+from ptpl.program.solvers import Solver
 from ptpl.run import Run
 
 _MOST_SPLITS = 20
@@ -29,16 +29,16 @@ class _Node(NamedTuple):
     split: int  # the piece to branch on
 
 
-def branch(highs: Highs, matrix: Matrix, cost: float, offer: Callable[[Floats], float], run: Run) -> float | None:
+def branch(lp: Solver, matrix: Matrix, cost: float, offer: Callable[[Floats], float], run: Run) -> float | None:
     """A bound on the plans within the matrix's bounds. `offer` takes a whole solution, and gives the best cost."""
     pieces, numbers = np.flatnonzero(matrix.integer), count()
-    highs.set_bounds(np.arange(matrix.column_count), matrix.lower, matrix.upper)
+    lp.set_bounds(np.arange(matrix.column_count), matrix.lower, matrix.upper)
     open_nodes: list[_Node] = []
     unsolved, least, splits = [(matrix.lower[pieces], matrix.upper[pieces])], None, 0
     while True:
         for lower, upper in unsolved:
-            highs.set_bounds(pieces, lower, upper)
-            found = highs.solve(run.silent())
+            lp.set_bounds(pieces, lower, upper)
+            found = lp.solve(run.silent())
             if found.status == "infeasible":
                 continue
             if found.values is None or found.bound is None:

@@ -15,9 +15,9 @@ from ptpl.methods.rounding.branching import branch
 from ptpl.methods.rounding.routing import Router
 from ptpl.model.outcome import Outcome, Status
 from ptpl.program.first_order import estimate
-from ptpl.program.highs import Highs, SolverError
 from ptpl.program.matrix import Matrix
-from ptpl.program.solution import Search, Solution
+from ptpl.program.solution import Options, Search, Solution
+from ptpl.program.solvers import Solver, SolverError, solver_for
 from ptpl.program.solving import solve, uses_pyomo
 from ptpl.run import Run
 
@@ -40,7 +40,7 @@ class PathSearch:
         self._cost = math.inf
         self._bound: float | None = None
         self._is_infeasible = False
-        self._loaded: Highs | None = None
+        self._loaded: Solver | None = None
 
     @property
     def is_over(self) -> bool:
@@ -50,7 +50,7 @@ class PathSearch:
     def relax(self) -> Solution:
         if not uses_pyomo(self._run.settings) and self._matrix.column_count:
             self._run.report("solving the LP", self._cost if self._best else None, self._bound)
-            self._loaded = Highs.holding(self._matrix.relaxed())
+            self._loaded = solver_for(self._matrix.relaxed())
             with suppress(SolverError):
                 if (found := self._loaded.solve(self._run.silent())).status in ("optimal", "stopped"):
                     return found
@@ -110,7 +110,7 @@ class PathSearch:
         if self._best is not None:
             start, paid = self._paths.start_from(self._best), len(self._paths.paid)
             unused = np.flatnonzero((values[:paid] < 1e-6) & (start[:paid] == 0))
-            search = Search("improving the rounded plan", start, {"mip_max_nodes": _CLOSING_NODES})
+            search = Search("improving the rounded plan", start, Options(most_nodes=_CLOSING_NODES))
             self._offer(solve(self._paths.program, self._run.silent(), search, self._matrix.fixing(unused, 0.0)).values)
 
     def _learn(self, found: Solution) -> None:

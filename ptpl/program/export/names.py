@@ -5,8 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 
+from ptpl.program.blocks import Block
+from ptpl.program.labels import Key
 from ptpl.program.naming import named_groups
-from ptpl.program.program import Block, Key
 
 _LONGEST = 88  # CBC takes 100 characters, and a name may still gain a suffix
 _SHORTEST_PART = 8

@@ -13,7 +13,7 @@ from ptpl.methods.firms.policy import METHOD, program_of
 from ptpl.methods.firms.routes import best_routes_bound
 from ptpl.methods.firms.search import Search
 from ptpl.model.settings import Settings
-from ptpl.program.highs import SolverError
+from ptpl.program.solvers import SolverError
 from ptpl.program.solving import solve
 from ptpl.run import Run
 from ptpl.verify.firms.simulation import Orders, Simulator

@@ -15,12 +15,13 @@ from pyomo.common.errors import ApplicationError
 from pyomo.repn.plugins.lp_writer import LPWriter
 
 from ptpl.diagnostics import OptionError
-from ptpl.program.highs import Highs, SolverError, quiet_solver
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.pyomo_model import Lowered, lower
 from ptpl.program.scaling import Scaling
 from ptpl.program.solution import Search, Solution, SolverStatus
+from ptpl.program.solvers.highs import Highs, quiet_solver
+from ptpl.program.solvers.protocol import SolverError
 from ptpl.run import Run
 from ptpl.wording import did_you_mean
 

@@ -1,4 +1,4 @@
-"""A program held in HiGHS, to be solved, changed and solved again."""
+"""HiGHS as a `Solver`."""
 
 from __future__ import annotations
 
@@ -13,9 +13,10 @@ from ptpl.arrays import Floats, Ints
 from ptpl.diagnostics import InternalError, fail
 from ptpl.program.matrix import Matrix
 from ptpl.program.scaling import Scaling, row_units
-from ptpl.program.solution import Search, Solution, SolverStatus
+from ptpl.program.solution import Options, Search, Solution, SolverStatus
+from ptpl.program.solvers.highs_watch import Watch
+from ptpl.program.solvers.protocol import SolverError
 from ptpl.program.sums import Sums
-from ptpl.program.watch import Watch
 from ptpl.run import Run
 
 # highspy is imported where it is used, so that lint can ask whether a method applies without loading a solver.
@@ -32,17 +33,14 @@ _STATUSES: dict[str, SolverStatus] = {
     "kInterrupt": "stopped",
     "kMemoryLimit": "stopped",
 }
-_FIRST_ORDER: dict[str, float | str] = {"solver": "pdlp", "kkt_tolerance": 1e-3, "presolve": "off"}
+_LP_METHODS = {"auto": "choose", "simplex": "simplex", "primal": "simplex", "barrier": "ipm", "first_order": "pdlp"}
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_NO_LIMIT = 2**31 - 1
 _FEASIBLE = 2
 _LARGEST_COEFFICIENT = 1e15
 
 
 class Highs:
-    """Works in the program's own units, whatever scaling HiGHS is given.
-
-    Its verdicts are HiGHS's own: `unbounded` may also mean infeasible. `ptpl.program.solving.solve` settles that.
-    """
-
     def __init__(self, solver: Any, scaling: Scaling, is_mip: bool) -> None:
         self._solver = solver
         self._scaling = scaling
@@ -50,7 +48,7 @@ class Highs:
         self._abandoned = False
 
     @classmethod
-    def holding(cls, matrix: Matrix) -> Highs:
+    def from_matrix(cls, matrix: Matrix) -> Highs:
         import highspy
 
         scaling = Scaling.suiting(matrix)
@@ -89,7 +87,6 @@ class Highs:
         self._scaling = replace(self._scaling, row=np.r_[self._scaling.row, unit])
 
     def add_columns(self, matrix: Matrix) -> None:
-        """Appends the continuous columns of a matrix that has the same rows."""
         order = np.argsort(matrix.column, kind="stable")
         size, rows = matrix.column_count, matrix.row[order]
         unit = np.full(size, np.median(self._scaling.column))
@@ -114,7 +111,6 @@ class Highs:
         _require_accepted(self._solver.changeColsCost(len(columns), columns.astype(np.int32), scaled))
 
     def solve(self, run: Run, search: Search | None = None) -> Solution:
-        """An LP starts from the basis that it last ended with."""
         search = search or Search()
         if run.must_stop or self._abandoned:
             return Solution("stopped")
@@ -128,10 +124,9 @@ class Highs:
         return self._solution()
 
     def solve_roughly(self, run: Run) -> tuple[Floats, Floats] | None:
-        """Values and duals of an LP by the first-order method, which are near to optimal and to feasible."""
         if run.must_stop:
             return None
-        search = Search("estimating the LP", highs_options=_FIRST_ORDER)
+        search = Search("estimating the LP", options=Options("first_order", presolve=False))
         self._configure(run, search)
         Watch(self._solver, run, search, self._scaling).run_lp()
         found, scaling = self._solver.getSolution(), self._scaling
@@ -145,10 +140,10 @@ class Highs:
         spent = 0.0 if self._is_mip else self._solver.getRunTime()
         options = {
             "time_limit": spent + run.remaining,
-            "mip_rel_gap": run.settings.gap,
+            "mip_rel_gap": run.settings.gap if search.options.gap is None else search.options.gap,
             "mip_abs_gap": 1e-7 / max(self._scaling.objective, 1.0),
             **({"threads": run.settings.threads or 0} if self._is_mip else {}),
-            **search.highs_options,
+            **_in_highs_terms(search.options),
         }
         for name, value in options.items():
             _require_accepted(self._solver.setOptionValue(name, value))
@@ -177,8 +172,26 @@ class Highs:
         return Solution(status, values, objective, objective, duals, reduced_costs)
 
 
-class SolverError(InternalError):
-    """The solver gave up without a verdict."""
+def _in_highs_terms(options: Options) -> dict[str, bool | int | float | str]:
+    """Every one of them, because HiGHS keeps an option from one solve to the next."""
+    tolerance = options.tolerance or 1e-6
+    return {
+        "solver": _LP_METHODS[options.lp_method],
+        "simplex_strategy": _PRIMAL_SIMPLEX if options.lp_method == "primal" else _DUAL_SIMPLEX,
+        "kkt_tolerance": 1e-3 if options.lp_method == "first_order" else 1e-7,
+        "presolve": "choose" if options.presolve else "off",
+        "mip_feasibility_tolerance": tolerance,
+        "primal_feasibility_tolerance": min(tolerance, 1e-7),
+        "mip_max_nodes": _NO_LIMIT if options.most_nodes is None else options.most_nodes,
+        "mip_heuristic_run_rins": options.heuristics == "all",
+        "mip_heuristic_run_root_reduced_cost": options.heuristics == "all",
+        "mip_heuristic_run_rens": options.heuristics != "none",
+        "mip_heuristic_run_feasibility_jump": options.heuristics != "none",
+        "mip_allow_restart": options.restarts,
+        "mip_detect_symmetry": options.symmetry,
+        "mip_allow_cut_separation_at_nodes": options.node_cuts,
+        "mip_pscost_minreliable": 8 if options.strong_branching else 0,
+    }
 
 
 def quiet_solver() -> Any:

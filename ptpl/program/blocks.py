@@ -1,0 +1,81 @@
+"""A program's columns and rows come in blocks, each with a role and with coordinates.
+
+Methods ask for those. A block's name is only for people, in exported files and in `ptpl explain`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from enum import Enum, auto
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints
+from ptpl.program.labels import Coordinates, Key, Labels
+from ptpl.records import record
+
+Keys = Callable[[], Sequence[Key]]
+
+
+class Role(Enum):
+    """What a column decides, or which limit a row states."""
+
+    AUXILIARY = auto()  # a column or row that only serves to express others
+
+    FLOW = auto()  # a quantity that is carried, made, held, discarded or delivered
+    OPENING = auto()  # whether a site or lane is open
+    SOURCE = auto()  # whether a site receives from an origin
+    SWITCH = auto()  # whether there is any load
+    PIECE = auto()  # which piece of a tariff a load is in
+    ASSIGNMENT = auto()  # whether a shipment brings a whole order
+    TRUCKS = auto()
+    VARIABLE = auto()  # the planner's `var`
+
+    BALANCE = auto()
+    DEMAND = auto()
+    CAPACITY = auto()
+    MINIMUM = auto()
+    BATCH = auto()
+    TRUCK_ROOM = auto()
+    STORAGE = auto()
+    RESERVE = auto()
+    REUSE = auto()
+    SHIPMENT = auto()  # a shipment holds the whole orders that it brings
+    SERVICE = auto()
+    FINE = auto()  # for missing the service target
+    RULE = auto()  # the planner's `constraint`
+    COVER = auto()  # the open sites have room enough; implied by the others
+    SINGLE_PERIOD = auto()  # a limit that a repeating plan keeps in each period, and not only on average
+
+
+@record(frozen=True)
+class Block:
+    """Consecutive columns or rows of one kind. `keys` names each, and is called only when someone will read them."""
+
+    name: str
+    role: Role
+    first: int
+    lower: Floats
+    upper: Floats
+    keys: Keys | None
+
+    def __len__(self) -> int:
+        return len(self.lower)
+
+    @property
+    def positions(self) -> Ints:
+        return np.arange(self.first, self.first + len(self))
+
+    @property
+    def is_planners(self) -> bool:
+        """A `var` or `constraint`, whose name may be that of one of ours."""
+        return self.role in (Role.VARIABLE, Role.RULE)
+
+    def coordinates(self) -> Coordinates:
+        return self.keys.coordinates() if isinstance(self.keys, Labels) else Coordinates.of(len(self))
+
+
+def where(blocks: Sequence[Block], test: Callable[[Block], bool]) -> Bools:
+    """By column or row: whether its block passes a test."""
+    passes = np.array([test(block) for block in blocks], dtype=np.bool_)
+    return passes.repeat([len(block) for block in blocks] or 0)
