@@ -43,17 +43,20 @@ class Model:
         solver: str | None = None,
         backend: str | None = None,
         insights: bool = False,
+        start: str | PathLike[str] | Result | None = None,
     ) -> Result:
         """Finds a plan and checks it. The options are those of `ptpl solve`, and override the model's own.
 
+        `start` is a plan to begin from: a Result, or a file as `ptpl check` takes it.
         An infeasible model, or a search cut short by `time_limit` or Ctrl-C, still gives a Result: see its `status`.
         Raises ValueError for a bad option, and ModelError if the method does not apply to this model.
         """
         overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
         run = Run(overrides.applied_to(self._model.about.settings), seconds={"read": self._read_seconds})
+        model, run = starting_from(start, self._model, run)
         with stopping_on_ctrl_c(run.interrupt):
-            outcome = search(self._model, run, insights=insights)
-            return result_of(self._model, outcome, run.seconds, total=self._read_seconds + run.elapsed)
+            outcome = search(model, run, insights=insights)
+            return result_of(model, outcome, run.seconds, total=self._read_seconds + run.elapsed)
 
     def to_pyomo(self) -> Any:
         """The program as a Pyomo ConcreteModel, with `flow[origin, destination, mode, product, period]`."""
@@ -101,6 +104,16 @@ def read_model(path: Path, files: Files | None = None, **options: Any) -> AnyMod
     """The model in a file; `options` are those of `elaborate`."""
     files = files or Files()
     return elaborate(read_source(path, None, files), folder=path.parent, files=files, **options)
+
+
+def starting_from(start: str | PathLike[str] | Result | None, model: AnyModel, run: Run) -> tuple[AnyModel, Run]:
+    if start is None:
+        return model, run
+    from ptpl.plans.start import with_start
+
+    with run.timing("read"):
+        model, plan = with_start(model, start)
+    return model, replace(run, start=plan)
 
 
 def search(model: AnyModel, run: Run, *, insights: bool = False) -> Outcome:

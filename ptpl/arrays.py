@@ -47,6 +47,6 @@ def positions(sorted_keys: Ints, wanted: Ints) -> Ints:
     return np.where(sorted_keys[at] == wanted, at, -1)
 
 
-def totals(group: Ints, values: Floats, size: int) -> Floats:
+def totals(group: Ints, values: Floats | Bools, size: int) -> Floats:
     """The sum of the values in each of `size` groups."""
     return np.bincount(group, weights=values, minlength=size).astype(np.float64, copy=False)

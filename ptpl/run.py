@@ -9,10 +9,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import field, replace
 from threading import Event
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ptpl.model.settings import Settings
 from ptpl.records import record
+
+if TYPE_CHECKING:
+    from ptpl.model.plan import Plan
 
 
 class Progress(NamedTuple):
@@ -20,6 +23,13 @@ class Progress(NamedTuple):
     objective: float | None
     bound: float | None
     seconds: float
+
+
+@record
+class Work:
+    """Counts iterations, weighted so that one unit takes about a second. Unlike time, it is the same in every run."""
+
+    done: float = 0.0
 
 
 @record(frozen=True)
@@ -31,6 +41,8 @@ class Run:
     interrupt: Event = field(default_factory=Event)
     on_progress: Callable[[Progress], None] | None = None
     seconds: dict[str, float] = field(default_factory=dict)
+    start: Plan | None = None  # to begin from; it need not fit the model
+    work: Work = field(default_factory=Work)
 
     @property
     def elapsed(self) -> float:
@@ -56,6 +68,17 @@ class Run:
     def silent(self) -> Run:
         """The same run for a subproblem, whose values would mislead as progress."""
         return replace(self, on_progress=None)
+
+    def knowing(self, bound: float | None, maximize: bool = False) -> Run:
+        """The same run, whose progress shows a bound that is already known until it has a better one."""
+        if bound is None or (on_progress := self.on_progress) is None:
+            return self
+
+        def show(progress: Progress) -> None:
+            best = bound if progress.bound is None else (min if maximize else max)(bound, progress.bound)
+            on_progress(progress._replace(bound=best))
+
+        return replace(self, on_progress=show)
 
     def report(self, stage: str, objective: float | None = None, bound: float | None = None) -> None:
         if self.on_progress:

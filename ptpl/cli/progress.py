@@ -5,12 +5,16 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from threading import Timer
 
+from ptpl.cli.streams import tell
 from ptpl.model.outcome import relative_gap
 from ptpl.report.headline import percent
 from ptpl.report.text import is_styled, printable
 from ptpl.run import Progress, Run
 from ptpl.wording import amount
+
+REMINDER_SECONDS = 60.0
 
 
 @contextmanager
@@ -27,6 +31,22 @@ def watched(run: Run, stage: str, *, wanted: bool = True) -> Iterator[Run]:
 
     with _live_line(lambda: describe(latest._replace(seconds=run.elapsed), stopping=run.interrupt.is_set())):
         yield replace(run, on_progress=remember)
+
+
+@contextmanager
+def reminding(run: Run) -> Iterator[None]:
+    """Says once, in a long search without a time limit, that it can be stopped at no loss."""
+    message = (
+        "Still searching. Ctrl-C stops and keeps the best plan so far; --time-limit or --gap would stop it for you."
+    )
+    timer = Timer(max(REMINDER_SECONDS - run.elapsed, 0.0), tell, [message])
+    timer.daemon = True
+    if run.settings.time_limit is None:
+        timer.start()
+    try:
+        yield
+    finally:
+        timer.cancel()
 
 
 @contextmanager

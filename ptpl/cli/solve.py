@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 Insights = Annotated[
     bool, typer.Option("--insights", help="Add marginal values, the cost to serve, and why orders were missed.")
 ]
+Start = Annotated[
+    str | None, typer.Option("--start", metavar="PLAN", help="Begin from a saved plan, or from a table of flows.")
+]
 
 _READING_GRACE_SECONDS = 0.7  # so that a small model is read, and its mistakes shown, under any time limit
 
@@ -35,6 +38,7 @@ def command(
     as_json: options.Json = False,
     whole: options.All = False,
     insights: Insights = False,
+    start: Start = None,
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,
     method: options.Method = None,
@@ -54,6 +58,7 @@ def command(
       ptpl solve model.ptpl
       ptpl solve model.ptpl --set fuel=30% --scenario peak    what if?
       ptpl solve model.ptpl --gap 1% --time-limit 60          good enough, soon
+      ptpl solve model.ptpl --start last_week.xlsx            from a plan that you have
       ptpl solve model.ptpl -o plan.xlsx -o report.html       to share
 
     \b
@@ -72,8 +77,14 @@ def command(
             with interrupted_after(patience), watched(run, "reading the model", wanted=not as_json):
                 model = options.load_model(path, settings, scenario)
     except KeyboardInterrupt:
-        return _reply(Result(status="no_plan"), as_json=as_json)
+        from ptpl.methods.unfinished import no_plan_note
 
+        print_diagnostics([note := no_plan_note(has_bound=False)])
+        return _reply(Result(status="no_plan", diagnostics=[diagnostic_row(note)]), as_json=as_json)
+
+    from ptpl.api import starting_from
+
+    model, run = starting_from(start, model, run)
     with stopping_on_ctrl_c(run.interrupt):  # to the very end, so that one Ctrl-C never costs a plan
         run = replace(run, settings=overrides.applied_to(model.about.settings))
         if outputs:
@@ -86,11 +97,11 @@ def command(
 
 def _solved(model: "AnyModel", run: Run, *, insights: bool, show_progress: bool) -> Result:
     from ptpl.api import search
-    from ptpl.cli.progress import watched
+    from ptpl.cli.progress import reminding, watched
     from ptpl.report.rows import result_of
 
     print_diagnostics(_not_in_headline(model.about.notes))
-    with watched(run, "preparing", wanted=show_progress) as watched_run:
+    with watched(run, "preparing", wanted=show_progress) as watched_run, reminding(run):
         outcome = search(model, watched_run, insights=insights)
     print_diagnostics(_not_in_headline(outcome.notes))
     return result_of(model, outcome, run.seconds, run.elapsed)

@@ -5,6 +5,7 @@ import numpy as np
 from ptpl.analysis.graph import MoveKind
 from ptpl.arrays import Bools, Floats, Ints, join, positions, ranges
 from ptpl.formulations.layout import Layout
+from ptpl.formulations.leaves import Leaves
 from ptpl.program.blocks import Role
 from ptpl.program.labels import Labels
 from ptpl.program.program import Program
@@ -27,15 +28,17 @@ class Delivering:
     shipments: Shipments
 
 
-def add_deliveries(program: Program, layout: Layout, flow: Sums) -> Delivering:
+def add_deliveries(program: Program, layout: Layout, flow: Sums, leaves: Leaves) -> Delivering:
     orders, slots = layout.network.orders, layout.graph.slots
     quantity, size = orders.quantity[slots.order], len(slots.order)
     is_whole_number = layout.network.products.integer[orders.product]
     choices = np.bincount(slots.order, minlength=len(orders))
     is_uneven = is_whole_number & (orders.quantity % 1 != 0)
     is_settled = orders.required & (choices == 1) & ~orders.whole.values & ~is_uneven
+    at_leaf = leaves.node[slots.node]
+    arriving = _arriving_at_leaves(layout, flow, at_leaf)
 
-    split = np.flatnonzero(~(is_settled | orders.whole.values)[slots.order])
+    split = np.flatnonzero(~(is_settled | orders.whole.values)[slots.order] & ~at_leaf)
     amounts = program.add_columns(
         "delivered",
         len(split),
@@ -46,13 +49,16 @@ def add_deliveries(program: Program, layout: Layout, flow: Sums) -> Delivering:
     )
     shipments, whole_share = _add_whole_orders(program, layout, flow, orders.whole.values & ~is_uneven)
     delivered = amounts.summed(split, size) + whole_share * quantity + quantity * is_settled[slots.order]
+    delivered += arriving.summed(np.where(is_settled[slots.order], -1, np.arange(size)), size)
 
     # A `whole` order's row counts in shares, so that a solver sees the choice of one shipment among several.
-    limited = np.flatnonzero(
-        ~is_settled & (orders.required | orders.whole.values | (choices > 1)) & (orders.quantity > 0)
-    )
+    has_row = ~is_settled & (orders.required | orders.whole.values | (choices > 1)) & (orders.quantity > 0)
+    has_row[slots.order[at_leaf]] = ~leaves.settled[slots.node[at_leaf]]
+    limited = np.flatnonzero(has_row)
     most = np.where(orders.whole.values, 1.0, orders.quantity)[limited]
-    served = (amounts.summed(split, size) + whole_share).summed(slots.order, len(orders))[limited]
+    served = (amounts.summed(split, size) + whole_share + arriving).summed(
+        positions(limited, slots.order), len(limited)
+    )
     least = np.where(orders.required[limited], most, -np.inf)
     program.add_rows("order", served, lower=least, upper=most, keys=layout.order_labels[limited], role=Role.DEMAND)
     return Delivering(delivered, shipments)
@@ -85,6 +91,14 @@ def arrivals_for(layout: Layout, wanted: Bools) -> tuple[Ints, Ints]:
     order, move = order[which], carrying[entry]
     in_time = graph.moves.head[move] % graph.periods <= orders.last[order]
     return order[in_time], move[in_time]
+
+
+def _arriving_at_leaves(layout: Layout, flow: Sums, at_leaf: Bools) -> Sums:
+    """By slot."""
+    graph = layout.graph
+    slot = np.full(graph.node_count + 1, -1, dtype=np.int32)  # the last is for moves without a head
+    slot[graph.slots.node[at_leaf]] = np.flatnonzero(at_leaf)
+    return flow.summed(slot[graph.moves.head], len(at_leaf))
 
 
 def _pools_of(layout: Layout, wanted: Bools) -> tuple[Ints, Ints]:

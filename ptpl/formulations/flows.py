@@ -5,6 +5,8 @@ import numpy as np
 from ptpl.analysis.graph import Ends, MoveKind
 from ptpl.arrays import Floats, Ints, positions
 from ptpl.formulations.layout import Layout
+from ptpl.formulations.leaves import Leaves
+from ptpl.model.network import Stocks
 from ptpl.program.blocks import Role
 from ptpl.program.labels import Labels
 from ptpl.program.program import Program
@@ -19,28 +21,36 @@ _NAMES = {
 }
 
 
-def add_flows(program: Program, layout: Layout, bounds: Floats) -> Sums:
-    graph, first = layout.graph, program.column_count
+def add_flows(program: Program, layout: Layout, bounds: Floats, leaves: Leaves) -> Sums:
+    graph, first, has_variable = layout.graph, program.column_count, ~(leaves.fixed | leaves.sourced)
     for kind, name in _NAMES.items():
         move = graph.of_kind(kind)
+        move = move[has_variable[move]]
         is_whole = layout.network.products.integer[graph.moves.product[move]] & (kind != MoveKind.REUSE)
+        most = np.minimum(bounds[move], leaves.ordered[move])
         program.add_columns(
-            name, len(move), upper=bounds[move], integer=is_whole, keys=layout.move_labels[move], role=Role.FLOW
+            name, len(move), upper=most, integer=is_whole, keys=layout.move_labels[move], role=Role.FLOW
         )
-    return Sums.of(np.arange(first, program.column_count, dtype=np.int32))
+    own = Sums.of(np.arange(first, program.column_count, dtype=np.int32))
+    if has_variable.all():
+        return own
+    return own.summed(np.flatnonzero(has_variable), len(graph)) + leaves.add_flows(program, layout)
 
 
 def at_nodes(flow: Sums, ends: Ends, node_count: int) -> Sums:
     return (flow[ends.move] * ends.amount).summed(ends.node, node_count)
 
 
-def add_balances(program: Program, layout: Layout, flow: Sums, delivered: Sums) -> None:
+def add_balances(program: Program, layout: Layout, flow: Sums, delivered: Sums, leaves: Leaves) -> None:
     graph, nodes = layout.graph, layout.graph.node_count
-    entering = at_nodes(flow, graph.gives, nodes) + graph.stocked
+    entering = at_nodes(flow, graph.gives.where(~leaves.node[graph.gives.node]), nodes) + graph.stocked
     leaving = at_nodes(flow, graph.takes, nodes) + delivered.summed(graph.slots.node, nodes)
-    program.equal("balance", entering, leaving, keys=layout.node_labels, role=Role.BALANCE)
+    inner = np.flatnonzero(~leaves.node)
+    row = np.where(leaves.node, -1, np.cumsum(~leaves.node, dtype=np.int32) - 1)
+    surplus = (entering - leaving).summed(row, len(inner))
+    program.equal("balance", surplus, 0.0, keys=layout.node_labels[inner], role=Role.BALANCE)
     _limit_reuse(program, layout, flow)
-    _limit_stock(program, layout, flow)
+    limit_stock(program, layout, flow)
 
 
 def stock_costs(layout: Layout, flow: Sums) -> Sums:
@@ -53,6 +63,13 @@ def stock_costs(layout: Layout, flow: Sums) -> Sums:
     return Sums.stacked(costs).total()
 
 
+def least_stock(stocks: Stocks) -> Floats:
+    """By row of `stocks` and period: `safety`, and at the end `final` too."""
+    least = np.array(stocks.safety.values)
+    least[:, -1] = np.maximum(least[:, -1], stocks.final.values)
+    return least
+
+
 def _limit_reuse(program: Program, layout: Layout, flow: Sums) -> None:
     """A PC's output goes into its recipes only; processed in passing again, it would make load out of nothing."""
     graph, moves = layout.graph, layout.graph.moves
@@ -62,7 +79,7 @@ def _limit_reuse(program: Program, layout: Layout, flow: Sums) -> None:
     program.at_most("reuse_limit", flow[at_risk], consumed, keys=layout.move_labels[at_risk], role=Role.REUSE)
 
 
-def _limit_stock(program: Program, layout: Layout, flow: Sums) -> None:
+def limit_stock(program: Program, layout: Layout, flow: Sums) -> None:
     network, stocks, moves, periods = layout.network, layout.network.stocks, layout.graph.moves, layout.graph.periods
     holding = layout.graph.of_kind(MoveKind.HOLD)
     site, product, period = moves.asset[holding], moves.product[holding], moves.period[holding]
@@ -74,8 +91,7 @@ def _limit_stock(program: Program, layout: Layout, flow: Sums) -> None:
         return amounts.summed(positions(limited, row * periods + period), len(limited)), labels
 
     row = network.stock_row(site, product)
-    least = np.array(stocks.safety.values)
-    least[:, -1] = np.maximum(least[:, -1], stocks.final.values)
+    least = least_stock(stocks)
     limited = np.flatnonzero(least > 0)
     amounts, keys = totalled(held, row, limited)
     program.at_least("least_stock", amounts, least.ravel()[limited], keys=keys, role=Role.RESERVE)

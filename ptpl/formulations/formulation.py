@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,12 @@ from ptpl.formulations import disaggregated
 from ptpl.formulations.algebra import add_charges, add_rules, add_variables
 from ptpl.formulations.bounds.derivation import Bounds
 from ptpl.formulations.clock import add_clock
+from ptpl.formulations.decisions import EVERYTHING, Decided, column_values, decisions
 from ptpl.formulations.deliveries import Delivering, add_deliveries, order_costs, revenue_from
 from ptpl.formulations.encodings import ENCODINGS
 from ptpl.formulations.flows import add_balances, add_flows, stock_costs
 from ptpl.formulations.layout import Layout
+from ptpl.formulations.leaves import Leaves
 from ptpl.formulations.loads import CellLoads
 from ptpl.formulations.measures import Measures
 from ptpl.formulations.plans import plan_of
@@ -34,6 +37,7 @@ class Choices:
     name: str = "incremental"
     margin_share: float = 1.0  # of the usual margin at a break that belongs to its dearer side
     exact_service_near: tuple[float, ...] = ()
+    is_compact: bool = False  # customers are leaves, so that some flows have no variable of their own
 
 
 @record(frozen=True)
@@ -48,6 +52,18 @@ class Formulation:
     @property
     def layout(self) -> Layout:
         return self.loads.layout
+
+    def snapshot(self) -> Formulation:
+        """As it is now, for another thread to read while rows are added to this one."""
+        return replace(self, program=self.program.copy())
+
+    def fix(self, plan: Plan, which: Collection[Decided] = EVERYTHING) -> None:
+        """Adds rows that keep some kinds of decision as they are in the plan."""
+        self.program.equal("planned", *decisions(self, plan, which))
+
+    def start(self, plan: Plan) -> Floats:
+        """By column: its value in the plan, or NaN where it takes a solver to find that."""
+        return column_values(self, plan)
 
     def plan_from(self, values: Floats) -> Plan:
         layout, measures, shipments = self.layout, self.measures, self.delivering.shipments
@@ -65,11 +81,12 @@ def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
     is_split = choices.name == "disaggregated"
     pricing = Pricing(program, ENCODINGS["multiple_choice" if is_split else choices.name], choices.margin_share)
 
-    flow = add_flows(program, layout, bounds.moves)
+    leaves = Leaves.of(layout) if choices.is_compact else Leaves.none(layout)
+    flow = add_flows(program, layout, bounds.moves, leaves)
     variables = add_variables(program, layout)
-    delivering = add_deliveries(program, layout, flow)
+    delivering = add_deliveries(program, layout, flow, leaves)
     delivered = delivering.delivered
-    add_balances(program, layout, flow, delivered)
+    add_balances(program, layout, flow, delivered, leaves)
 
     loads = CellLoads(layout, flow, bounds)
     priced = pricing.price(loads.amount, loads.terms)
@@ -78,7 +95,7 @@ def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
     )
     loads.add_limits(program, priced.runs, opened)
     add_gates(program, layout, flow, bounds, opened)
-    add_source_limits(program, layout, flow, bounds)
+    add_source_limits(program, layout, flow, bounds, leaves)
     add_clock(program, loads, delivering)
     if is_split:
         disaggregated.split_by_order(program, layout, flow, delivered, priced, opened)

@@ -129,6 +129,13 @@ class Layout:
         origins = np.bincount(distinct(destination * len(sites) + origin) // len(sites), minlength=len(sites))
         return carrying[(origins > sites.max_sources.values)[destination]]
 
+    def site_pairs(self, carrying: Ints) -> tuple[Ints, Ints, Ints]:
+        """The distinct origins and destinations of some shipments, and the pair of each."""
+        graph, sites = self.graph, max(len(self.network.sites), 1)
+        key = graph.site_of(graph.moves.head[carrying]) * sites + graph.site_of(graph.moves.tail[carrying])
+        pairs, pair = np.unique(key, return_inverse=True)
+        return pairs % sites, pairs // sites, pair
+
     @cached_property
     def keeps_time(self) -> bool:
         """Whether the clock can rule a plan out: by a deadline, or by a loop of lanes that takes time."""

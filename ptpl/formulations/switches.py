@@ -5,6 +5,7 @@ import numpy as np
 from ptpl.arrays import Floats, Ints, totals
 from ptpl.formulations.bounds.derivation import Bounds
 from ptpl.formulations.layout import RECEIPTS, SHIPMENTS, WORK, Layout
+from ptpl.formulations.leaves import Leaves
 from ptpl.model.network import SiteKind
 from ptpl.program.blocks import Role
 from ptpl.program.labels import Labels
@@ -32,17 +33,17 @@ def add_gates(program: Program, layout: Layout, flow: Sums, bounds: Bounds, open
     close_unless(program, "open_use", flow[move].summed(gate, len(first)), most, opened[opener[first]], labels)
 
 
-def add_source_limits(program: Program, layout: Layout, flow: Sums, bounds: Bounds) -> None:
-    graph, sites, move = layout.graph, layout.network.sites, layout.source_limited
-    pair = graph.site_of(graph.moves.head[move]) * len(sites) + graph.site_of(graph.moves.tail[move])
-    pairs, entry = np.unique(pair, return_inverse=True)
-    destination, origin = np.divmod(pairs, max(len(sites), 1))
+def add_source_limits(program: Program, layout: Layout, flow: Sums, bounds: Bounds, leaves: Leaves) -> None:
+    sites, move = layout.network.sites, layout.source_limited[~leaves.sourced[layout.source_limited]]
+    origin, destination, entry = layout.site_pairs(move)
     labels = layout.pair_labels(origin, destination)
-    sources = program.add_binaries("source", len(pairs), keys=labels, role=Role.SOURCE)
+    sources = program.add_binaries("source", len(origin), keys=labels, role=Role.SOURCE)
     close_unless(program, "source_use", flow[move], bounds.moves[move], sources[entry], layout.move_labels[move])
     limited, site = np.unique(destination, return_inverse=True)
     most = sites.max_sources[limited]
-    program.at_most("max_sources", sources.summed(site, len(limited)), most, keys=layout.site_labels[limited])
+    program.at_most(
+        "max_sources", sources.summed(site, len(limited)), most, keys=layout.site_labels[limited], role=Role.SOURCES
+    )
 
 
 def close_unless(program: Program, name: str, amount: Sums, most: Floats, switch: Sums, labels: Labels) -> Ints:

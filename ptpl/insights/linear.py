@@ -21,10 +21,10 @@ from ptpl.diagnose.amounts import allowed, amounts, set_aside
 from ptpl.diagnose.kinds.kind import Kind, with_algebra
 from ptpl.diagnose.limits import lifted, stated
 from ptpl.formulations.bounds.derivation import Bounds, derive_bounds
+from ptpl.formulations.decisions import moved_by
 from ptpl.formulations.formulation import Choices, formulate
 from ptpl.formulations.layout import Layout
 from ptpl.insights.orders import reordered
-from ptpl.insights.pinning import moved_by, pin
 from ptpl.model.algebra import Linear, Measure, Variables
 from ptpl.model.audit import Audit
 from ptpl.model.model import Model
@@ -78,7 +78,7 @@ class FixedProgram:
     def _start(self, plan: Plan, audit: Audit, run: Run) -> Solution:
         matrix = self.matrix
         if self.has_fixed_decisions:
-            pin(self._formulation, plan, audit)
+            self._formulation.fix(replace(plan, opened=audit.opened))
             if (pinned := solve(self._formulation.program, run.changed(gap=0.0))).values is None:
                 return pinned
             matrix = matrix.fixing(matrix.integer, pinned.values[matrix.integer]).relaxed()

@@ -16,6 +16,7 @@ _LEAST_GAP = 1e-6
 class FailedCheckError(InternalError):
     def __init__(self, method: str, violations: Sequence[Diagnostic]) -> None:
         super().__init__(f"the plan from `{method}` failed its check: {violations[0].message}")
+        self.violations = violations
 
 
 def conclude(

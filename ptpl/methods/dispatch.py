@@ -1,10 +1,14 @@
 """Runs the method that the settings name, or says why it cannot."""
 
 from ptpl.analysis.gains import invented_costs
-from ptpl.diagnostics import Label, ModelError, fail
+from ptpl.analysis.signs import bound_by_signs
+from ptpl.diagnostics import Label, ModelError, OptionError, fail
+from ptpl.methods.conclusion import with_bound
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.methods.periodic.hint import with_hint
 from ptpl.methods.registry import method_named, methods_for, obstacle_to
+from ptpl.methods.starting import no_worse_than_start
+from ptpl.methods.unfinished import with_prospects
 from ptpl.model.model import AnyModel, Model
 from ptpl.model.outcome import Outcome
 from ptpl.model.settings import Settings
@@ -14,6 +18,18 @@ from ptpl.wording import listed
 
 def solve(model: AnyModel, run: Run) -> Outcome:
     require_solvable(model, run.settings)
+    if not isinstance(model, Model) or run.settings.method == "periodic":
+        if run.start is not None:
+            raise OptionError("`periodic` plans a cycle, so it cannot begin from an ordinary plan")
+        return with_prospects(_run_method(model, run))
+    maximize, by_signs = model.algebra.objective.maximize, bound_by_signs(model)
+    outcome = no_worse_than_start(model, _run_method(model, run.knowing(by_signs, maximize)), run)
+    if outcome.status == "feasible" or (outcome.status == "no_plan" and outcome.bound is not None):
+        outcome = with_bound(outcome, by_signs, maximize, run)
+    return with_prospects(outcome)
+
+
+def _run_method(model: AnyModel, run: Run) -> Outcome:
     name = run.settings.method
     if name == "auto" and isinstance(model, Model):
         from ptpl.methods.auto import choose_and_run

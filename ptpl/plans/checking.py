@@ -26,14 +26,16 @@ _WITHOUT_A_PLAN = ("relaxed", "infeasible", "unbounded", "no_plan", "error")
 
 def check_plan(model: AnyModel, saved: SavedPlan, most_of_a_kind: int = 10) -> Outcome:
     """Raises ModelError for a file that cannot be read as a plan for this model."""
+    outcome: Outcome = import_module(CHECKERS[kind_of(model, saved)]).check(model, saved, most_of_a_kind)
+    return replace(outcome, notes=[*outcome.notes, *_repriced(saved.summary.get("objective"), outcome.objective)])
+
+
+def kind_of(model: AnyModel, saved: SavedPlan) -> str:
+    """Raises ModelError for a result that holds no plan."""
     summary = saved.summary
     if summary.get("status") in _WITHOUT_A_PLAN and summary.get("objective") is None:
         raise fail("plan-file", f"`{saved.label}` holds no plan: its status is `{summary['status']}`", None)
-    kind = "policy" if isinstance(model, PolicyModel) else "periodic" if "cycle.length" in summary else "network"
-    if kind not in CHECKERS:
-        raise fail("plan-kind", f"`ptpl check` does not take {kind} plans", None)
-    outcome: Outcome = import_module(CHECKERS[kind]).check(model, saved, most_of_a_kind)
-    return replace(outcome, notes=[*outcome.notes, *_repriced(summary.get("objective"), outcome.objective)])
+    return "policy" if isinstance(model, PolicyModel) else "periodic" if "cycle.length" in summary else "network"
 
 
 def _repriced(before: object, now: float | None) -> Iterator[Diagnostic]:

@@ -35,6 +35,11 @@ def read_plan(path: Path) -> SavedPlan:
     return plan
 
 
+def plan_in(result: Result) -> SavedPlan:
+    label = Path("result")
+    return SavedPlan(str(label), {sheet.name: partial(_sheet, label, sheet) for sheet in sheets_of(result.to_dict())})
+
+
 def _check_format(path: Path, summary: Mapping[str, object]) -> None:
     version = summary.get("format", Result.format)
     if isinstance(version, bool) or not isinstance(version, int | float):

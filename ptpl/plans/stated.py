@@ -20,9 +20,14 @@ from ptpl.tables.names import quoted
 from ptpl.verify.sparse import group, take
 from ptpl.wording import did_you_mean, listed
 
+_UNKNOWN = ("unknown-name", "unknown-lane")
 
-def stated_in(model: Model, saved: SavedPlan) -> tuple[Stated, list[Diagnostic]]:
-    """What the file states, and warnings. Raises ModelError for what cannot be read or is not in the model."""
+
+def stated_in(model: Model, saved: SavedPlan, *, drops_unknown: bool = False) -> tuple[Stated, list[Diagnostic]]:
+    """What the file states, and warnings. Raises ModelError for what cannot be read or is not in the model.
+
+    With `drops_unknown`, rows that name what the model lacks are left out, with one note.
+    """
     reader = PlanReader(model)
     plan = Plan(
         flows=reader.flows(saved.table("flows")),
@@ -32,11 +37,20 @@ def stated_in(model: Model, saved: SavedPlan) -> tuple[Stated, list[Diagnostic]]
         opened=reader.assets(saved.table("opened")),
         variables=reader.variables(saved.table("vars")),
     )
-    if reader.problems:
+    if any(not (drops_unknown and problem.code in _UNKNOWN) for problem in reader.problems):
         raise ModelError([*saved.notes, *reader.problems])
     # Orders come and go with a model's data, and their deliveries follow from the flows anyway.
     plan = replace(plan, deliveries=reader.deliveries(saved.table("deliveries")))
     warnings = [replace(problem, severity="warning") for problem in reader.problems]
+    if drops_unknown and warnings:
+        warnings = [
+            Diagnostic(
+                "note",
+                "start",
+                "rows of the start that no longer fit are left out",
+                help=f"the first: {warnings[0].message}",
+            )
+        ]
     loaded = reader.assets(saved.table("loads")) if len(plan.opened) else plan.opened
     return Stated(plan, frozenset(saved.readers), loaded), [*saved.notes, *warnings]
 

@@ -22,6 +22,8 @@ class Role(Enum):
 
     AUXILIARY = auto()  # a column or row that only serves to express others
 
+    TIE = auto()  # a column or row that ties set-ups to demand; the program has the same plans without them
+
     FLOW = auto()  # a quantity that is carried, made, held, discarded or delivered
     OPENING = auto()  # whether a site or lane is open
     SOURCE = auto()  # whether a site receives from an origin
@@ -40,6 +42,7 @@ class Role(Enum):
     STORAGE = auto()
     RESERVE = auto()
     REUSE = auto()
+    SOURCES = auto()  # `max_sources`
     SHIPMENT = auto()  # a shipment holds the whole orders that it brings
     SERVICE = auto()
     FINE = auto()  # for missing the service target

@@ -43,6 +43,9 @@ class Matrix:
         """Where each row's entries start, and where the last one's end."""
         return np.searchsorted(self.row, np.arange(self.row_count + 1))
 
+    def rows(self) -> Sums:
+        return Sums(self.row, self.column, self.value, np.zeros(self.row_count))
+
     def objective_at(self, values: Floats) -> float:
         return float(self.cost @ values) + self.offset
 
@@ -55,8 +58,17 @@ class Matrix:
     def relaxed(self) -> Matrix:
         return replace(self, integer=np.zeros(self.column_count, dtype=np.bool_))
 
+    def with_whole_bounds(self) -> Matrix:
+        if not self.integer.any():
+            return self
+        lower = np.where(self.integer, np.ceil(self.lower - 1e-9), self.lower)
+        return replace(self, lower=lower, upper=np.where(self.integer, np.floor(self.upper + 1e-9), self.upper))
+
     def without_objective(self) -> Matrix:
         return replace(self, cost=np.zeros(self.column_count), offset=0.0)
+
+    def as_minimum(self) -> Matrix:
+        return replace(self, cost=-self.cost, offset=-self.offset, maximize=False) if self.maximize else self
 
     def minimizing(self, amount: Sums) -> Matrix:
         cost = totals(amount.column, amount.value, self.column_count)
@@ -66,6 +78,32 @@ class Matrix:
         lower, upper = self.lower.copy(), self.upper.copy()
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
+
+    def without_singleton_rows(self) -> Matrix:
+        """A row of one column becomes a bound on it. A loaded LP, which is not presolved, is much quicker for that."""
+        count = np.bincount(self.row, minlength=self.row_count)
+        is_kept = (count > 1) | (count == 0) & ((self.row_lower > 0) | (self.row_upper < 0))
+        kept = is_kept[self.row]
+        row, column, value = self.row[~kept], self.column[~kept], self.value[~kept]
+        ends = self.row_lower[row] / value, self.row_upper[row] / value
+        lower, upper = self.lower.copy(), self.upper.copy()
+        np.maximum.at(lower, column, np.minimum(*ends))
+        np.minimum.at(upper, column, np.maximum(*ends))
+        lower = np.where(self.integer, np.ceil(lower - 1e-7), lower)
+        upper = np.where(self.integer, np.floor(upper + 1e-7), upper)
+        lower = np.where(np.isclose(lower, upper, rtol=1e-9, atol=1e-9), np.minimum(lower, upper), lower)
+        return replace(self.keeping_rows(is_kept), lower=lower, upper=upper)
+
+    def keeping_rows(self, kept: Bools) -> Matrix:
+        entries = kept[self.row]
+        return replace(
+            self,
+            row_lower=self.row_lower[kept],
+            row_upper=self.row_upper[kept],
+            row=(np.cumsum(kept) - 1)[self.row[entries]],
+            column=self.column[entries],
+            value=self.value[entries],
+        )
 
     def keeping_columns(self, kept: Bools) -> Matrix:
         """The program in which every other column is zero, and gone."""

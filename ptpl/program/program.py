@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,6 +85,20 @@ class Program:
     ) -> Ints:
         return self.add_rows(name, left - right, lower=0.0, upper=0.0, keys=keys, role=role)
 
+    @property
+    def entry_count(self) -> int:
+        return sum(len(rows.value) for rows in self._rows)
+
+    @property
+    def has_whole_numbers(self) -> bool:
+        return any(integer.any() for integer in self._integer)
+
+    def copy(self) -> Program:
+        copied = copy(self)
+        copied.column_blocks, copied.row_blocks = list(self.column_blocks), list(self.row_blocks)
+        copied._integer, copied._rows = list(self._integer), list(self._rows)
+        return copied
+
     def columns_with(self, *roles: Role) -> Bools:
         return where(self.column_blocks, lambda block: block.role in roles)
 
@@ -97,7 +112,7 @@ class Program:
         return _limits(self.column_blocks)
 
     def matrix(self) -> Matrix:
-        rows = Sums.stacked(self._rows)
+        rows = self._rows[0] if len(self._rows) == 1 else Sums.stacked(self._rows)
         self._rows = [rows]  # one copy is enough
         return Matrix(
             totals(self.objective.column, self.objective.value, self.column_count),

@@ -1,7 +1,6 @@
 """What is asked of a solver, and what it answers."""
 
-from collections.abc import Callable
-from typing import Literal
+from typing import Literal, Protocol
 
 from ptpl.arrays import Floats
 from ptpl.records import record
@@ -25,6 +24,20 @@ class Options:
     strong_branching: bool = True
 
 
+class Companion(Protocol):
+    """Takes part in the search of a MIP, if the solver allows that."""
+
+    def hear(self, values: Floats) -> None:
+        """Of each better plan."""
+
+    def advise(self) -> Floats | None:
+        """A plan for the solver to prune with. It is asked for at the same points of a search in every run."""
+
+    @property
+    def is_enough(self) -> bool:
+        """Whether the search may end."""
+
+
 @record(frozen=True)
 class Search:
     """`start` has a value for every column, or NaN where the solver is to fill it in."""
@@ -32,7 +45,7 @@ class Search:
     stage: str = "solving"
     start: Floats | None = None
     options: Options = Options()
-    on_plan: Callable[[Floats], object] | None = None  # hears of each better plan, unless Pyomo stands between
+    companion: Companion | None = None
 
 
 @record(frozen=True)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from threading import Event
+from typing import Literal
 
 import numpy as np
 
@@ -15,6 +16,12 @@ from ptpl.program.solvers import SolverError, solver_for
 from ptpl.run import Run
 
 _POLISH_SECONDS = 0.5
+_BARRIER_ROWS = 15_000
+
+
+def first_lp_method(row_count: int) -> Literal["auto", "barrier"]:
+    """Without a basis to start from, the simplex method takes several times as long on a large relaxation."""
+    return "barrier" if row_count > _BARRIER_ROWS else "auto"
 
 
 def uses_pyomo(settings: Settings) -> bool:
@@ -39,7 +46,7 @@ def solve(program: Program, run: Run, search: Search | None = None, matrix: Matr
 
 def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix) -> Solution:
     """Its whole numbers are whole only to the solver's tolerance."""
-    matrix = _with_whole_bounds(matrix)
+    matrix = matrix.with_whole_bounds()
     if _is_plainly_infeasible(matrix):
         return Solution("infeasible")
     if not matrix.column_count:
@@ -95,13 +102,6 @@ def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, ca
         return verdict
     found = _ask_solver(program, matrix, run, replace(cautious, start=any_plan.values))
     return Solution("unbounded") if found.status == "infeasible" else found
-
-
-def _with_whole_bounds(matrix: Matrix) -> Matrix:
-    if not matrix.integer.any():
-        return matrix
-    lower = np.where(matrix.integer, np.ceil(matrix.lower - 1e-9), matrix.lower)
-    return replace(matrix, lower=lower, upper=np.where(matrix.integer, np.floor(matrix.upper + 1e-9), matrix.upper))
 
 
 def _is_plainly_infeasible(matrix: Matrix) -> bool:

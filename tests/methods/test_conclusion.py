@@ -25,7 +25,7 @@ def test_a_solver_that_returns_nonsense_is_a_defect_and_not_a_plan(monkeypatch):
         outcome_of(MODEL)
 
 
-@pytest.mark.parametrize(("claimed", "kept"), [(8, 8), (12, None)])
+@pytest.mark.parametrize(("claimed", "kept"), [(8, 8), (12, 0)])
 def test_a_plan_is_optimal_only_if_its_price_meets_the_bound(monkeypatch, claimed, kept):
     tamper_with_the_solver(monkeypatch, lambda found: replace(found, objective=claimed, bound=claimed))
     outcome = outcome_of(MODEL)

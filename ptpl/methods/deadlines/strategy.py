@@ -11,7 +11,7 @@ from ptpl.methods.conclusion import better
 from ptpl.methods.method import DeclinedError
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome
-from ptpl.run import Progress, Run
+from ptpl.run import Run
 
 if TYPE_CHECKING:
     from ptpl.methods.deadlines.algorithm import Algorithm
@@ -58,19 +58,10 @@ def _heuristic_then_mip(shape: Shape, run: Run) -> Outcome:
     outcome = heuristic.search(1 if shape.order_count <= _FEW_ORDERS else MOST_ASSIGNMENTS)
     if outcome.status in ("optimal", "infeasible") or run.must_stop:
         return _noted(outcome, f"chose `lpr`: {why}")
-    exact = solve_chains(shape, Chains.of(shape), _never_below(heuristic.bound, run), heuristic.schedule)
+    exact = solve_chains(shape, Chains.of(shape), run.knowing(heuristic.bound), heuristic.schedule)
     # The MIP is named only for what it added: a proof, or a cheaper plan.
     first, second = (exact, outcome) if exact.status == "optimal" else (outcome, exact)
     return _noted(better(first, second, False, run), f"chose `lpr`, then `mip` from its plan: {why}")
-
-
-def _never_below(bound: float, run: Run) -> Run:
-    """The same run, whose progress keeps showing a bound that is already known until it has a better one."""
-
-    def show(progress: Progress) -> None:
-        run.report(progress.stage, progress.objective, bound if progress.bound is None else max(bound, progress.bound))
-
-    return replace(run, on_progress=show)
 
 
 def _noted(outcome: Outcome, message: str) -> Outcome:

@@ -18,8 +18,10 @@ def add_covers(formulation: Formulation, run: Run) -> None:
     opener = positions(layout.openers, row)
     gated = np.flatnonzero((opener >= 0) & (row < len(sites)) & np.isfinite(loads.bound))
     for kind in np.unique(sites.kind[row[gated]]):
+        # The rows that price tariffs say next to nothing about the least load, and would make this LP slow.
+        limits = program.matrix().relaxed().keeping_rows(~program.rows_with(Role.AUXILIARY, Role.TIE))
         cell = gated[sites.kind[row[gated]] == kind]
-        least = solver_for(program.matrix().relaxed().minimizing(loads.amount[cell])).solve(run.silent())
+        least = solver_for(limits.minimizing(loads.amount[cell])).solve(run.silent())
         if least.bound is not None and least.bound > loads.bound[cell].min():
             room = (formulation.measures.opened[opener[cell]] * loads.bound[cell]).total()
             program.at_least("cover", room, least.bound * (1 - 1e-9), role=Role.COVER)

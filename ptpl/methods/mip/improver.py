@@ -1,94 +1,134 @@
-"""While the solver searches, a second thread looks for better plans by fix and optimise.
+"""Passes the heuristics' plans to the solver, without making its search a matter of luck.
 
-The solver never hears of these plans, so a search that finishes gives the same plan every time. They count only when a
-limit cuts it short.
+The heuristics give the same plans after the same *work* in every run, and the solver asks for advice at the same points
+of its search in every run. So each request is answered with the best plan as of a set amount of work, which the solver
+waits for if need be. That amount is kept low, and the heuristics are usually far ahead.
+
+What they find beyond it, or from the solver's own plans, counts only if a limit cuts the search short. A search that
+finishes thus gives the same plan every time, however busy the machine is.
 """
 
+from __future__ import annotations
+
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from dataclasses import replace
-from threading import Event, Lock, Thread
 
 from ptpl.arrays import Floats
-from ptpl.formulations.formulation import Choices, Formulation
-from ptpl.methods.mip.neighbourhoods import Decisions
-from ptpl.methods.mip.strong_start import strong_start
-from ptpl.methods.mip.walk import Walk
-from ptpl.program.matrix import Matrix
-from ptpl.program.solution import Solution
-from ptpl.program.solvers import SolverError
-from ptpl.program.solving import polished
-from ptpl.run import Progress, Run, cores
+from ptpl.formulations.formulation import Formulation
+from ptpl.methods.conclusion import proves
+from ptpl.methods.heuristics.worker import NOTHING, Candidate, Relaxation, Worker
+from ptpl.program.blocks import Role
+from ptpl.program.solution import Solution, SolverStatus
+from ptpl.program.solvers import solver_for
+from ptpl.run import Progress, Run
 
-_HEAD_START_SECONDS = 0.5  # most searches are over by then
+_HEAD_START = 0.3  # of the solver, in work or in seconds
+_LARGE_ENTRIES = 20_000  # from here on a first plan is worth waiting for
+_ROUNDS_BEFORE_WAITING = 6
+_MOST_LENT_SECONDS = 30.0
 
 
 class Improver:
-    """Costs and bounds are held as for a minimum, whatever the objective's sense."""
+    """A solver's `Companion`, for the length of a `with` block. Costs and bounds are held as for a minimum."""
 
-    def __init__(self, formulation: Formulation, choices: Choices, matrix: Matrix, run: Run) -> None:
-        self._formulation, self._choices, self._matrix = formulation, choices, matrix
-        self._run = replace(run.changed(gap=run.settings.gap / 10).silent(), interrupt=Event())
-        self._sense = -1.0 if matrix.maximize else 1.0
-        self._lock, self._has_plan = Lock(), Event()
-        self._values: Floats | None = None
-        self._cost, self._bound = math.inf, -math.inf
+    def __init__(self, formulation: Formulation, run: Run) -> None:
+        self._formulation, self._callers_run = formulation, run
+        self._sense = -1.0 if formulation.program.maximize else 1.0
+        self._worker = Worker(formulation, run, self._report)
+        self._advised = NOTHING
+        self._allowed = -_HEAD_START
+        self._requests = 0
+        self._began = run.elapsed
+        self._bound = self._solvers_bound = -math.inf
+        self._stage = "solving"
+        self.run = replace(run, on_progress=self._show) if run.on_progress else run
 
-    @contextmanager
-    def alongside(self) -> Iterator[None]:
-        if _is_worth_a_thread(self._matrix, self._run):
-            Thread(target=self._improve, name="improver").start()
-        try:
-            yield
-        finally:
-            self._run.interrupt.set()
-            self._has_plan.set()
+    def __enter__(self) -> Improver:
+        self._worker.start()
+        return self
 
-    def offer(self, values: Floats) -> None:
-        cost = self._sense * self._matrix.objective_at(values)
-        with self._lock:
-            if cost < self._cost - 1e-9 * abs(cost):
-                self._values, self._cost = values, cost
-        self._has_plan.set()
+    def __exit__(self, *_: object) -> None:
+        self._worker.stop()
 
-    def bettered(self, found: Solution, run: Run) -> Solution:
-        """The solver's answer, with the better plan and the better bound of the two threads if it was cut short."""
+    @property
+    def is_parallel(self) -> bool:
+        return self._worker.is_parallel
+
+    @property
+    def is_large(self) -> bool:
+        return self._formulation.program.entry_count > _LARGE_ENTRIES
+
+    @property
+    def is_enough(self) -> bool:
+        """Whether the plan that was last taken up is proved good enough without the solver."""
+        cost = self._advised.cost
+        return math.isfinite(cost - self._bound) and proves(cost, self._bound, self.run.settings.gap)
+
+    def provide(self, relaxed: Solution | None) -> None:
+        self._worker.provide(Relaxation(self._formulation, relaxed))
+
+    def prove(self, bound: float | None) -> None:
+        if bound is not None:
+            self._bound = max(self._bound, self._sense * bound)
+            self._report()
+
+    def catch_up(self, work: float = 0.0, *, to_first_plan: bool = False) -> None:
+        """Allows the heuristics so much more work, and takes up the best plan that they have by then."""
+        self._allowed += work
+        if self._allowed > 0 or to_first_plan:
+            found = self._worker.best_after(self._allowed, or_first_plan=to_first_plan)
+            self._advised = found if found.cost < self._advised.cost else self._advised
+        if not self._worker.is_parallel:
+            self._worker.lend_time((self.run.elapsed - self._began - _HEAD_START) / 2)
+
+    def before_a_long_stage(self) -> None:
+        """On one thread the heuristics get their half of the time in advance, since a large LP does not pause."""
+        if self.is_large and not self._worker.is_parallel and self.run.settings.time_limit is not None:
+            self._worker.lend_time(self._worker.seconds + min(self.run.remaining / 2, _MOST_LENT_SECONDS))
+
+    def hear(self, values: Floats) -> None:
+        self._worker.offer(values)
+
+    def advise(self) -> Floats | None:
+        program, before = self._formulation.program, self._advised
+        self._requests += 1
+        round_of_cuts = 2e-3 + 1e-5 * program.row_count + 1.5e-6 * program.entry_count
+        self.catch_up(round_of_cuts, to_first_plan=self.is_large and self._requests >= _ROUNDS_BEFORE_WAITING)
+        return None if self._advised is before or self.is_enough else self.advice()
+
+    def advice(self) -> Floats | None:
+        """The plan that was last taken up. The heuristics let the ties of set-ups go stale, so those are solved for."""
+        program, values = self._formulation.program, self._advised.values
+        if values is None or not (is_tie := program.columns_with(Role.TIE)).any():
+            return values
+        return solver_for(program.matrix().fixing(~is_tie, values[~is_tie]).relaxed()).solve(self.run.silent()).values
+
+    def answers(self, found: Solution) -> list[Solution]:
+        """The solver's answer, and before it any better one, which the checker has yet to pass."""
+        best = self._worker.best
+        if self.is_enough:
+            return [self._solution("optimal", self._advised, self._bound)]
+        if found.status == "infeasible" and best.values is not None:
+            return [self._solution("stopped", best, -math.inf), found]
         if found.status != "stopped":
-            return found
+            return [found]
         bound = max(self._bound, -math.inf if found.bound is None else self._sense * found.bound)
-        found = replace(found, bound=self._sense * bound if math.isfinite(bound) else None)
-        with self._lock:
-            values, cost = self._values, self._cost
-        if found.objective is not None and cost >= self._sense * found.objective - 1e-9 * abs(cost):
-            return found
-        return polished(replace(found, values=values), self._matrix, run)
+        theirs = NOTHING if found.objective is None else Candidate(self._sense * found.objective, found.values)
+        is_better = best.cost < theirs.cost - 1e-9 * abs(best.cost)
+        return [self._solution("stopped", plan, bound) for plan in ([best, theirs] if is_better else [theirs])]
 
-    def shown_in(self, run: Run) -> Run:
-        """The run whose progress has the best plan of either thread."""
-        if (on_progress := run.on_progress) is None:
-            return run
+    def _solution(self, status: SolverStatus, plan: Candidate, bound: float) -> Solution:
+        return Solution(status, plan.values, self._signed(plan.cost), self._signed(bound))
 
-        def report(progress: Progress) -> None:
-            on_progress(progress if self._values is None else progress._replace(objective=self._sense * self._cost))
+    def _signed(self, value: float) -> float | None:
+        return self._sense * value if math.isfinite(value) else None
 
-        return replace(run, on_progress=report)
+    def _show(self, progress: Progress) -> None:
+        self._stage = progress.stage
+        if progress.bound is not None:
+            self._solvers_bound = max(self._solvers_bound, self._sense * progress.bound)
+        self._report()
 
-    def _improve(self) -> None:
-        if self._run.interrupt.wait(_HEAD_START_SECONDS):
-            return
-        with suppress(SolverError):
-            start = strong_start(self._formulation, self._choices, self._matrix, self._run)
-            self._bound = self._bound if start.bound is None else self._sense * start.bound
-            if start.values is not None:
-                self.offer(start.values)
-        self._has_plan.wait()
-        if self._values is not None and not self._run.must_stop:
-            walk = Walk(self._matrix, Decisions.of(self._formulation, self._matrix.integer), self._values)
-            while walk.has_ways and not self._run.must_stop:
-                self.offer(walk.step(self._values, self._run))
-
-
-def _is_worth_a_thread(matrix: Matrix, run: Run) -> bool:
-    threads = run.settings.threads or cores()
-    return run.settings.time_limit is not None and threads > 1 and bool(matrix.integer.any())
+    def _report(self) -> None:
+        bound = max(self._bound, self._solvers_bound)
+        self._callers_run.report(self._stage, self._signed(self._worker.best.cost), self._signed(bound))

@@ -5,7 +5,9 @@ from typing import NamedTuple
 
 from ptpl.arrays import Floats
 from ptpl.program.program import Program
+from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import solver_for
+from ptpl.program.solving import first_lp_method
 from ptpl.program.sums import Sums
 from ptpl.run import Run
 
@@ -21,15 +23,21 @@ class Strengthened(NamedTuple):
     bound_after: float | None
 
 
-def strengthen(program: Program, separators: Mapping[str, Separator], run: Run) -> Strengthened:
-    """Each separator gives amounts that must not be positive, and are; they join the program under its name."""
+def strengthen(
+    program: Program, separators: Mapping[str, Separator], run: Run, share: float = 1.0
+) -> tuple[Strengthened, Solution]:
+    """Each separator gives amounts that must not be positive, and are; they join the program under its name.
+
+    The rounds take at most a `share` of the time that the first LP leaves. Also gives the last LP that was solved.
+    """
+    run.report("solving the LP")
     lp = solver_for(program.matrix().relaxed())
-    found = lp.solve(run.silent())
-    before = after = found.bound
+    last = found = lp.solve(run.silent(), Search(options=Options(first_lp_method(program.row_count))))
+    before, run = found.bound, run.within(share * run.remaining)
     rounds = added = 0
     while found.status == "optimal" and found.values is not None and rounds < _MOST_ROUNDS:
-        after = found.bound
-        run.report("adding cuts", None, after)
+        last = found
+        run.report("adding cuts", None, last.bound)
         violated = {name: separate(found.values) for name, separate in separators.items()}
         if not any(map(len, violated.values())):
             break
@@ -38,4 +46,4 @@ def strengthen(program: Program, separators: Mapping[str, Separator], run: Run) 
             lp.add_rows(rows, upper=0.0)
         rounds, added = rounds + 1, added + sum(map(len, violated.values()))
         found = lp.solve(run.silent())
-    return Strengthened(rounds, added, before, after)
+    return Strengthened(rounds, added, before, last.bound), last

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ptpl.arrays import Floats
-from ptpl.methods.periodic.period import Cycle, Period, rows_of
+from ptpl.methods.periodic.period import Cycle, Period
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Options
@@ -42,7 +42,7 @@ class Copies:
         totals = self.program.add_columns(
             "total", matrix.column_count, lower=matrix.lower, upper=matrix.upper, integer=matrix.integer
         )
-        self.program.add_rows("in_total", rows_of(matrix), lower=matrix.row_lower, upper=matrix.row_upper)
+        self.program.add_rows("in_total", matrix.rows(), lower=matrix.row_lower, upper=matrix.row_upper)
         self.program.objective = (totals * matrix.cost).total() + matrix.offset
         return totals
 

@@ -88,7 +88,7 @@ class Period:
 
     @cached_property
     def strict_rows(self) -> Sums:
-        return rows_of(self.matrix)[self.strict]
+        return self.matrix.rows()[self.strict]
 
     @cached_property
     def split(self) -> Ints:
@@ -167,10 +167,6 @@ class Period:
     def average_of(self, cycle: Cycle) -> float:
         """The objective per period."""
         return self.matrix.objective_at(np.where(self.once, cycle.totals, cycle.totals / cycle.length))
-
-
-def rows_of(matrix: Matrix) -> Sums:
-    return Sums(matrix.row, matrix.column, matrix.value, np.zeros(matrix.row_count))
 
 
 def _carries_stock(network: Network, site: Ints, product: Ints) -> Bools:

@@ -25,8 +25,8 @@ class Stated:
     loaded: Ints  # the assets that were in use when the file was written, as far as it says
 
 
-def completed(model: Model, stated: Stated) -> tuple[Plan, list[Diagnostic]]:
-    """The plan, and notes on what was worked out. Raises ModelError if a `var` is neither stated nor forced."""
+def completed(model: Model, stated: Stated, *, needs_values: bool = True) -> tuple[Plan, list[Diagnostic]]:
+    """The plan, and notes on what was worked out. A `var` that is neither stated nor forced is NaN, or an error."""
     tables = stated.tables
     plan, reworked = fitted_to_flows(model, stated.plan, has_made="made" in tables, has_stock="stock" in tables)
     plan = _with_shipments(model, plan)
@@ -34,7 +34,8 @@ def completed(model: Model, stated: Stated) -> tuple[Plan, list[Diagnostic]]:
     plan = replace(plan, opened=np.setdiff1d(plan.opened, abandoned))
     reopen = not len(stated.plan.opened) or bool(np.isin(abandoned, stated.plan.opened).any())
     plan = with_forced_values(model, plan, variables="vars" not in tables, opened=reopen)
-    _require_values(model, plan)
+    if needs_values:
+        _require_values(model, plan)
     notes = [_note_on_sites(model, stated, reworked)] if reworked.any() else []
     may_be_stale = reworked.any() or len(abandoned) or not stated.plan.variables.any()
     if len(plan.variables) and "vars" not in tables:

@@ -121,6 +121,7 @@ class Highs:
         elif not watch.run_mip():
             self._abandoned = True
             return watch.best_so_far()
+        run.work.done += self._work()
         return self._solution()
 
     def solve_roughly(self, run: Run) -> tuple[Floats, Floats] | None:
@@ -134,6 +135,12 @@ class Highs:
         if (len(values), len(duals)) != (len(scaling.column), len(scaling.row)):
             return None
         return np.nan_to_num(values) * scaling.column, np.nan_to_num(duals) * scaling.objective / scaling.row
+
+    def _work(self) -> float:
+        """Of the last solve. The weights are fitted to the times of the benchmarks."""
+        entries, iterations = self._solver.getNumNz(), max(self._solver.getInfo().simplex_iteration_count, 0)
+        work = float(2e-4 + 1e-7 * entries + iterations * (1.2e-5 + 2e-9 * entries))
+        return 0.005 + 4e-6 * entries + 4 * work if self._is_mip else work
 
     def _configure(self, run: Run, search: Search) -> None:
         # HiGHS counts an LP's time from its first solve, and a MIP's from the present one.
@@ -176,6 +183,7 @@ def _in_highs_terms(options: Options) -> dict[str, bool | int | float | str]:
     """Every one of them, because HiGHS keeps an option from one solve to the next."""
     tolerance = options.tolerance or 1e-6
     return {
+        "mip_lp_solver": "ipm" if options.lp_method == "barrier" else "choose",
         "solver": _LP_METHODS[options.lp_method],
         "simplex_strategy": _PRIMAL_SIMPLEX if options.lp_method == "primal" else _DUAL_SIMPLEX,
         "kkt_tolerance": 1e-3 if options.lp_method == "first_order" else 1e-7,

@@ -27,13 +27,35 @@ class Watch:
     def run_lp(self) -> None:
         # A callback at every iteration would be felt in an inner loop, and a small LP ends soon anyway.
         is_large = self._solver.getNumNz() > _SMALL_LP_ENTRIES
+        if is_large:
+            self._run.report(self._search.stage)
+        if is_large and self._search.options.lp_method == "barrier":
+            self._run_barrier()
+            return
         solver = self._solver
         events = (solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbPdlpInterrupt) if is_large else ()
         for event in events:
             event.subscribe(self._stop_if_asked)
-        if is_large:
-            self._run.report(self._search.stage)
         self._solver.run()
+        for event in events:
+            event.clear()
+
+    def _run_barrier(self) -> None:
+        """It would call back many thousand times a second, each time waiting for any other thread that runs Python.
+
+        So it is asked only once it is to stop.
+        """
+        events = self._solver.cbIpmInterrupt, self._solver.cbSimplexInterrupt
+        worker = Thread(target=self._solver.run, name="highs")
+        worker.start()
+        try:
+            while worker.is_alive() and not self._run.must_stop:
+                worker.join(_POLL_SECONDS)
+        finally:
+            self._cancelled = True
+            for event in events:
+                event.subscribe(self._stop_if_asked)
+        worker.join()
         for event in events:
             event.clear()
 
@@ -41,6 +63,8 @@ class Watch:
         """False if HiGHS had to be left running: some of its phases heed no limit for many seconds."""
         self._solver.cbMipInterrupt.subscribe(self._note_bound)
         self._solver.cbMipImprovingSolution.subscribe(self._note_plan)
+        if self._search.companion:
+            self._solver.cbMipUserSolution.subscribe(self._ask_for_a_plan)
         worker = Thread(target=self._solver.run, name="highs")
         worker.start()
         try:
@@ -56,6 +80,7 @@ class Watch:
             self._cancelled = True
         self._solver.cbMipInterrupt.clear()
         self._solver.cbMipImprovingSolution.clear()
+        self._solver.cbMipUserSolution.clear()
         return True
 
     def best_so_far(self) -> Solution:
@@ -63,7 +88,8 @@ class Watch:
         return Solution("stopped", values, objective, self._bound)
 
     def _stop_if_asked(self, event: Any) -> None:
-        event.interrupt(self._cancelled or self._run.must_stop)
+        companion = self._search.companion
+        event.interrupt(self._cancelled or self._run.must_stop or bool(companion and companion.is_enough))
 
     def _note_bound(self, event: Any) -> None:
         if math.isfinite(event.data_out.mip_dual_bound):
@@ -73,5 +99,10 @@ class Watch:
     def _note_plan(self, event: Any) -> None:
         values = np.array(event.data_out.mip_solution) * self._scaling.column
         self._best = values, event.data_out.objective_function_value * self._scaling.objective
-        if self._search.on_plan:
-            self._search.on_plan(values)
+        if self._search.companion:
+            self._search.companion.hear(values)
+
+    def _ask_for_a_plan(self, event: Any) -> None:
+        companion = self._search.companion
+        if companion and not self._cancelled and (values := companion.advise()) is not None:
+            event.data_in.setSolution(values / self._scaling.column)

@@ -56,7 +56,7 @@ def solve_with_pyomo(program: Program, matrix: Matrix, run: Run, search: Search)
     scaled = scaling.applied_to(matrix)
     with run.timing("build"):
         lowered = lower(program, scaled)
-    search = replace(search, start=None if search.start is None else search.start / scaling.column, on_plan=None)
+    search = replace(search, start=None if search.start is None else search.start / scaling.column, companion=None)
     solve = _solve_with_highs if run.settings.solver == "highs" else _solve_with_other
     found = solve(lowered, scaled, run, search, scaling.objective)
     if found.values is None:

@@ -1,0 +1,132 @@
+"""Moves whole orders from path to path by simulated annealing, re-pricing only the loads that a move touches.
+
+Orders could not pass one another under a full capacity, so breaches start cheap and grow dear as the search cools.
+"""
+
+import math
+import random
+from bisect import bisect_right
+from collections.abc import Generator, Iterator
+from itertools import product
+
+from ptpl.methods.heuristics.itineraries import Itineraries, Path, Usage, cost_at
+from ptpl.run import Run
+
+_WORK_PER_TRIAL = 1.2e-5
+_TRIALS_PER_PAUSE = 15_000
+_GROUP_SHARE = 0.2  # of the trials
+_FIRST_HEAT, _LAST_HEAT = 0.15, 0.02  # as shares of what an order usually costs
+_MOST_DESIGN_WORK = 3.0
+_UNROUTED = Path((), -1, 0.0, (), frozenset())
+
+
+class Routing:
+    """One path for each order, under one design. `cost` includes the price of every limit that it breaches."""
+
+    def __init__(self, itineraries: Itineraries, opened: frozenset[int], run: Run) -> None:
+        """Routes the orders one by one, the largest first, each by the path that then costs least."""
+        self._itineraries, self._run, self._rng = itineraries, run, random.Random(0)
+        self._options = [[path for path in paths if path.openers <= opened] for paths in itineraries.paths]
+        self._levels = list(itineraries.levels)
+        self._undo: list[tuple[int, float, float]] = []
+        self.opened, self.chosen = opened, [_UNROUTED] * len(self._options)
+        self._own_cost = sum(itineraries.openers[opener].cost for opener in opened) if all(self._options) else math.inf
+        self._price_breaches(0.0)
+        for opener in sorted(opened):
+            self._add(itineraries.openers[opener].usage, 1.0)
+        if math.isfinite(self._own_cost):
+            self._descend()
+            self._descend()
+
+    @property
+    def cost(self) -> float:
+        return self._own_cost + sum(path.cost for path in self.chosen) + sum(self._paid)
+
+    @property
+    def is_breached(self) -> bool:
+        return any(self._paid[limit] > 0 for limit in self._itineraries.hard_limits)
+
+    def anneal(self, trials_per_order: int) -> Iterator[None]:
+        """Cools once from hot to cold, and pauses now and then."""
+        movable = [order for order, options in enumerate(self._options) if len(options) > 1]
+        rng, sizes = self._rng, self._itineraries.relative_sizes
+        pauses = max(20, trials_per_order * len(movable) // _TRIALS_PER_PAUSE)
+        trials = trials_per_order * len(movable) // pauses
+        for pause in range(pauses):
+            progress = pause / (pauses - 1)
+            heat = self._itineraries.order_cost * _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** progress
+            self._price_breaches(progress)
+            for order in rng.choices(movable, k=trials):
+                if (path := rng.choice(self._options[order])) is not self.chosen[order]:
+                    changes = self._in_company(order, path) if rng.random() < _GROUP_SHARE else [(order, path)]
+                    self._try(changes, heat * math.sqrt(sizes[order]) * rng.expovariate(1.0))
+            self._run.work.done += trials * _WORK_PER_TRIAL
+            yield
+        for strictness in (1.0, 1.3):
+            self._price_breaches(strictness)
+            self._descend()
+
+    def _price_breaches(self, strictness: float) -> None:
+        self._resources = self._itineraries.resources(strictness)
+        self._paid = [cost_at(*pair) for pair in zip(self._resources, self._levels, strict=True)]
+
+    def _in_company(self, order: int, path: Path) -> list[tuple[int, Path]]:
+        """With the orders that travel just as this one does, and sometimes more. Alone, none of them might gain."""
+        moves, others = self.chosen[order].moves, self._rng.choice((0.0, 0.6))
+        company = self._itineraries.companions[order]
+        company = [one for one in company if self.chosen[one].moves == moves or self._rng.random() < others]
+        return [(one, way) for one in company for way in self._options[one] if way.moves == path.moves]
+
+    def _descend(self) -> None:
+        for order in self._itineraries.largest_first:
+            for path in self._options[order]:
+                self._try([(order, path)], math.inf if self.chosen[order] is _UNROUTED else 0.0)
+            self._run.work.done += len(self._options[order]) * _WORK_PER_TRIAL / 2
+
+    def _try(self, changes: list[tuple[int, Path]], bearable: float) -> None:
+        """Makes the changes if they add less than is bearable."""
+        self._undo.clear()
+        change = 0.0
+        for order, path in changes:
+            old = self.chosen[order]
+            change += path.cost - old.cost + self._add(old.usage, -1.0) + self._add(path.usage, 1.0)
+        if change < bearable:
+            for order, path in changes:
+                self.chosen[order] = path
+        else:
+            for resource, level, paid in reversed(self._undo):
+                self._levels[resource], self._paid[resource] = level, paid
+
+    def _add(self, usage: Usage, sign: float) -> float:
+        """Gives the change in cost. This is the innermost loop, so `cost_at` is written out."""
+        levels, paid, change = self._levels, self._paid, 0.0
+        for resource, amount in usage:
+            self._undo.append((resource, levels[resource], paid[resource]))
+            starts, intercepts, slopes = self._resources[resource]
+            levels[resource] = level = levels[resource] + sign * amount
+            piece = bisect_right(starts, level) - 1
+            cost = intercepts[piece] + slopes[piece] * level
+            change += cost - paid[resource]
+            paid[resource] = cost
+        return change
+
+
+def designs(itineraries: Itineraries, run: Run) -> Generator[None, None, list[Routing]]:
+    """From everything open, closes or swaps one opener at a time while that pays. Gives all it tried, best first."""
+    everything, began = frozenset(range(len(itineraries.openers))), run.work.done
+    best = Routing(itineraries, everything, run)
+    tried = {everything: best}
+    while True:
+        closed = [best.opened - {opener} for opener in sorted(best.opened)]
+        swapped = [fewer | {other} for fewer, other in product(closed, sorted(everything - best.opened))]
+        for candidates in (closed, swapped):
+            for opened in candidates:
+                if opened not in tried and run.work.done - began < _MOST_DESIGN_WORK:
+                    tried[opened] = Routing(itineraries, opened, run)
+                    yield
+            ranked = sorted((one for one in tried.values() if math.isfinite(one.cost)), key=lambda one: one.cost)
+            if ranked and ranked[0].cost < best.cost:
+                best = ranked[0]
+                break
+        else:
+            return ranked

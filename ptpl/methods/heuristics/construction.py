@@ -1,0 +1,106 @@
+"""Builds a plan from a fractional point by relax and fix: one group of whole numbers is decided after another.
+
+The design comes first, then each product's own choices, then what the products share, a few periods at a time. A group
+is decided in a small part of the program, so that other products keep the hours and trucks that the LP gave them. If
+that fails the part is widened, and at last it may breach limits, which the neighbourhood search then removes.
+"""
+
+from collections.abc import Generator, Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats
+from ptpl.methods.heuristics.diving import dive
+from ptpl.methods.heuristics.parts import BRIEFLY, FOR_ANY_PLAN, searched
+from ptpl.methods.heuristics.space import Decision, Part, Space
+from ptpl.run import Run
+
+_WINDOW_COLUMNS = 6_000
+_MOST_COLUMNS = 60_000  # no part is widened beyond this
+_MOST_SEARCHED = 300  # more fractional columns than this are dived on, and not searched
+
+
+class Group(NamedTuple):
+    whole: Bools  # the columns to decide
+    around: Bools  # the columns that move with them
+
+
+class Construction:
+    """Each method that decides groups pauses after every one, and in the end tells whether all could be decided."""
+
+    def __init__(self, space: Space, point: Floats, run: Run) -> None:
+        self._space, self._run, self._rng = space, run, np.random.default_rng(0)
+        self._everything = np.ones(len(point), dtype=np.bool_)
+        self.point, self.decided = point, ~self._everything
+
+    def decide_design(self) -> Generator[None, None, bool]:
+        return self._decide([Group(self._space.kind == Decision.DESIGN, self._everything)])
+
+    def decide_choices(self) -> Generator[None, None, bool]:
+        return self._decide([*self._by_product(), *self._by_periods(self._space.kind < Decision.COUNT)])
+
+    def decide_counts(self) -> Generator[None, None, bool]:
+        return self._decide(self._by_periods(self._space.kind == Decision.COUNT))
+
+    def refit(self, known: Bools) -> Generator[None, None, bool]:
+        """For a point that no longer fits the data: keeps its `known` choices where it can, and solves for the rest."""
+        space, nothing = self._space, ~self._everything
+        kept = known & (space.kind < Decision.COUNT)
+        for _, around in list(self._by_product()) or [Group(nothing, self._everything)]:
+            attempts = (around & ~kept, False), (around & ~(kept & (self.point > 0.5)), False), (around, True)
+            parts = (space.part(free, self.point, nothing, may_breach=may_breach) for free, may_breach in attempts)
+            if not any(self._took(part, searched(part, self._run, BRIEFLY)) for part in parts):
+                return False
+            yield
+        return True
+
+    def _by_product(self) -> Iterator[Group]:
+        space, product = self._space, self._space.at.product
+        for one in () if space.is_small else np.unique(product[product >= 0]).tolist():
+            yield Group((space.kind < Decision.PIECE) & (product == one), (product == one) | (product < 0))
+
+    def _by_periods(self, whole: Bools) -> Iterator[Group]:
+        """Each window looks a period back and a period ahead, so that goods can move in time."""
+        space, period, periods = self._space, self._space.at.period, int(self._space.at.period.max()) + 1
+        inner = int(np.count_nonzero(~space.is_last_mile & ~space.is_tie))
+        length = max(1, _WINDOW_COLUMNS * periods // max(inner, 1) - 1)
+        for first in () if space.is_small else range(0, periods, length):
+            around = (period >= first - 1) & (period <= first + length) | (period < 0)
+            yield Group(whole & (period >= first) & (period < first + length), around)
+        yield Group(whole, self._everything)
+
+    def _decide(self, groups: Iterable[Group]) -> Generator[None, None, bool]:
+        for whole, around in groups:
+            if self._space.fractional(self.point)[whole].any():
+                if not self._decided(whole & ~self.decided, around & ~self.decided):
+                    return False
+                yield
+            self.decided = self.decided | whole
+        return True
+
+    def _decided(self, whole: Bools, around: Bools) -> bool:
+        space, is_fractional = self._space, self._space.fractional(self.point)
+        is_design = bool((space.kind[whole] == Decision.DESIGN).all())
+        if (is_design or space.is_small) and np.count_nonzero(is_fractional & whole) <= _MOST_SEARCHED:
+            # Without what the LP leaves shut, and the set-ups that it is sure of, a short search does best.
+            is_sure = (space.kind == Decision.SWITCH) | (space.kind == Decision.DESIGN) & (self.point < 0.5)
+            part = space.part(around & ~(whole & is_sure & ~is_fractional), self.point, whole)
+            if self._took(part, searched(part, self._run, BRIEFLY if is_design else FOR_ANY_PLAN)):
+                return True
+        widening = [around] if is_design or space.is_small else [space.slimmed(around, self._rng), around]
+        if space.size <= _MOST_COLUMNS and (~self.decided & ~around).any():
+            widening.append(~self.decided)
+        if not space.is_small and (space.kind[whole] == Decision.SWITCH).all():
+            widening[0] = around & ~space.is_last_mile
+        for free, may_breach in (*((free, False) for free in widening), (widening[-1], True)):
+            part = space.part(free, self.point, whole, may_breach=may_breach, tied=True)
+            if self._took(part, dive(part, self._run)):
+                return True
+        part = space.part(widening[-1], self.point, whole, may_breach=True)
+        return self._took(part, searched(part, self._run, FOR_ANY_PLAN))
+
+    def _took(self, part: Part, values: Floats | None) -> bool:
+        if values is not None:
+            self.point = part.placed_in(self.point, values)
+        return values is not None

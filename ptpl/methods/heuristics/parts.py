@@ -1,0 +1,52 @@
+"""Solves a part of the program as a small MIP."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats
+from ptpl.methods.heuristics.space import Decision, Part, Space
+from ptpl.program.solution import Options, Search
+from ptpl.program.solvers import SolverError, solver_for
+from ptpl.run import Run
+
+BRIEFLY = Options(
+    gap=1e-6, most_nodes=40, heuristics="none", restarts=False, symmetry=False, node_cuts=False, strong_branching=False
+)
+CAREFULLY = replace(BRIEFLY, most_nodes=300, node_cuts=True, strong_branching=True)
+FOR_ANY_PLAN = replace(BRIEFLY, gap=5e-4, heuristics="all")
+
+
+def searched(part: Part, run: Run, options: Options, start: Floats | None = None) -> Floats | None:
+    """The best values that a short search finds."""
+    matrix = part.matrix
+    if not matrix.column_count:
+        return np.zeros(0)
+    try:
+        found = solver_for(matrix).solve(run, Search(start=start, options=options))
+        if found.values is None:
+            return None
+        whole = np.round(found.values[matrix.integer])
+        if not np.array_equal(whole, found.values[matrix.integer]):  # a switch at 1e-7 would let goods trickle through
+            found = solver_for(matrix.fixing(matrix.integer, whole).relaxed()).solve(run)
+    except SolverError:
+        return None
+    return found.values
+
+
+def completed(space: Space, point: Floats, known: Bools, run: Run) -> Floats | None:
+    """The point with the best values for all that is not `known`."""
+    for may_breach in (False, True):
+        part = space.part(~known, point, space.matrix.integer, may_breach=may_breach)
+        if (values := searched(part, run, replace(FOR_ANY_PLAN, gap=1e-7, most_nodes=500))) is not None:
+            return part.placed_in(point, values)
+    return None
+
+
+def priced(space: Space, point: Floats, run: Run) -> Floats | None:
+    """The point with the trucks and the pieces of tariffs that its flows take."""
+    if not space.fractional(point).any():
+        return point
+    if space.fractional(point)[space.is_flow].any():
+        return None
+    return completed(space, point, space.is_flow | (space.kind < Decision.COUNT), run)

@@ -1,0 +1,167 @@
+"""Puts the heuristics in order, as one sequence of short steps.
+
+1. Begin from the planner's own plan, if there is one.
+2. Where orders move whole, route and anneal them. Otherwise construct a plan from the LP.
+3. Search neighbourhoods, until that has long brought nothing.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats
+from ptpl.formulations.formulation import Formulation
+from ptpl.methods.heuristics import itineraries
+from ptpl.methods.heuristics.annealing import designs
+from ptpl.methods.heuristics.construction import Construction
+from ptpl.methods.heuristics.lns import NeighbourhoodSearch
+from ptpl.methods.heuristics.neighbourhoods import Guide
+from ptpl.methods.heuristics.parts import completed, priced
+from ptpl.methods.heuristics.space import Decision, Space
+from ptpl.methods.heuristics.worker import Relaxation
+from ptpl.model.plan import Plan
+from ptpl.program.solvers import SolverError, solver_for
+from ptpl.run import Run, Work
+
+# Each round anneals the best few designs, for so many trials an order. A quick one misjudges tight designs.
+_ANNEALING_ROUNDS = ((7, 50), (3, 300), (1, 1500))
+_WORK_ON_A_START = 4.0
+_RELAXED_EFFORT = 4.0  # beside that of the construction
+_LEAST_PATIENCE = 3.0  # in work
+
+
+class Portfolio:
+    """`best` is the best plan so far. The steps pause with `wants_relaxation` until someone sets `relaxation`."""
+
+    def __init__(self, formulation: Formulation, run: Run) -> None:
+        self._formulation, self._run = formulation, run
+        self._space: Space | None = None
+        self._point: Floats | None = None  # the cheapest whole point, which may still breach limits
+        self._guide: Guide | None = None
+        self.best: Floats | None = None
+        self.has_constructed = self.wants_relaxation = False
+        self.relaxation: Relaxation | None = None
+
+    def steps(self) -> Iterator[None]:
+        if self._run.start is not None:
+            yield from self._begin_from(self._run.start)
+            self.has_constructed = self.best is not None
+        if itineraries.suits(self._formulation):
+            yield from self._route()
+        elif self._run.start is not None:
+            yield from self._improve(_WORK_ON_A_START)
+        if self._point is None or not itineraries.suits(self._formulation):
+            yield from self._construct()
+        self.has_constructed = True
+        yield from self._improve()
+
+    def steps_aside(self, best: Callable[[], Floats | None]) -> Iterator[Floats | None]:
+        """An endless search from the `best` plan known anywhere, which leaves no trace in the steps above."""
+        formulation = self.relaxation.formulation if self.relaxation else self._formulation
+        run, values = replace(self._run, work=Work()), best()
+        assert values is not None
+        space = Space(formulation, values)
+        search = NeighbourhoodSearch(space, space.point_from(values), space.matrix.integer, seed=1)
+        while True:
+            before = search.best
+            search.step(run)
+            yield None if search.best is before else search.best[: space.size]
+            if (latest := best()) is not values and (values := latest) is not None:
+                search.adopt(space.padded(values))
+
+    def _keep(self, point: Floats | None) -> None:
+        space = self._space
+        if point is None or space is None:
+            return
+        if self._point is None or space.rank(point) < space.rank(self._point):
+            self._point = point
+            self.best = self.best if space.is_breached(point) else point[: space.size]
+
+    def _begin_from(self, plan: Plan) -> Iterator[None]:
+        space, point, known = self._take(plan)
+        yield
+        if self.best is None:
+            construction = Construction(space, point, self._run)
+            is_refitted = yield from construction.refit(known)
+            if is_refitted and space.holds(construction.point):
+                yield from self._finish(space, construction)
+
+    def _take(self, plan: Plan) -> tuple[Space, Floats, Bools]:
+        """Keeps the plan if it fits as it is. Gives what it says of the program's columns."""
+        values = self._formulation.start(plan)
+        space = self._space = self._space or Space(self._formulation, np.nan_to_num(values))
+        point, known = space.padded(np.nan_to_num(values)), space.padded(~np.isnan(values)) > 0
+        if (whole := completed(space, point, known, self._run)) is not None:
+            whole = space.point_from(whole[: space.size])
+            self._keep(whole if space.holds(whole) and not space.fractional(whole).any() else None)
+        return space, np.clip(point, space.matrix.lower, space.matrix.upper), known
+
+    def _route(self) -> Iterator[None]:
+        if not (paths := itineraries.Itineraries(self._formulation)).is_complete:
+            return
+        routings, taken = (yield from designs(paths, self._run)), math.inf
+        for count, trials in _ANNEALING_ROUNDS:
+            routings = sorted(routings, key=lambda routing: routing.cost)[:count]
+            for routing in routings:
+                yield from routing.anneal(trials)
+                # Taking a plan into the program takes longer than a short annealing, so small gains wait.
+                if not routing.is_breached and routing.cost < taken - 0.01 * abs(routing.cost) * (count > 1):
+                    self._take(paths.plan(routing.chosen, sorted(routing.opened)))
+                    if self.best is None:
+                        return
+                    taken, self.has_constructed = routing.cost, True
+                    yield
+
+    def _construct(self) -> Iterator[None]:
+        self.wants_relaxation = True
+        while self.relaxation is None:
+            yield
+        self.wants_relaxation = False
+        formulation, relaxed = self.relaxation
+        try:
+            relaxed = relaxed or solver_for(formulation.program.matrix().relaxed()).solve(self._run)
+        except SolverError:
+            return
+        if (values := relaxed.values) is None:
+            return
+        space = self._space = Space(formulation, values, is_rough=relaxed.status != "optimal")
+        self._point = None if self.best is None else space.padded(self.best)
+        reduced_costs = None if relaxed.reduced_costs is None else space.padded(relaxed.reduced_costs)
+        self._guide = Guide(space.padded(values), reduced_costs)
+        yield from self._finish(space, Construction(space, space.point_from(values), self._run))
+
+    def _finish(self, space: Space, construction: Construction) -> Iterator[None]:
+        began = self._run.work.done
+        if not (yield from construction.decide_design()) or not (yield from construction.decide_choices()):
+            return
+        self._keep(priced(space, construction.point, self._run))
+        self.has_constructed |= self.best is not None
+        yield
+        if not space.fractional(construction.point)[space.kind == Decision.COUNT].any():
+            return
+        if not space.is_small and (construction.decided & space.matrix.integer).any():
+            # Set-ups move far more freely while trucks may still be fractional.
+            search = NeighbourhoodSearch(space, construction.point, construction.decided, self._guide)
+            until = self._run.work.done + _RELAXED_EFFORT * (self._run.work.done - began)
+            while self._run.work.done < until:
+                search.step(self._run)
+                yield
+            construction.point = search.best
+        for _ in construction.decide_counts():
+            self._keep(priced(space, construction.point, self._run))
+            yield
+
+    def _improve(self, most_work: float = math.inf) -> Iterator[None]:
+        if self._space is None or self._point is None:
+            return
+        space, work = self._space, self._run.work
+        search = NeighbourhoodSearch(space, self._point, space.matrix.integer, self._guide)
+        began = last_gain = work.done
+        while work.done - began < most_work and work.done - last_gain < max(_LEAST_PATIENCE, last_gain / 2):
+            before = search.best
+            search.step(self._run)
+            self._keep(search.best)
+            last_gain = last_gain if search.best is before else work.done
+            yield

@@ -1,0 +1,161 @@
+"""The thread on which the heuristics run, and the record of what they had found after how much work."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from threading import Condition, Event, Thread
+from typing import TYPE_CHECKING, NamedTuple
+
+from ptpl.arrays import Floats
+from ptpl.formulations.formulation import Formulation
+from ptpl.program.solution import Solution
+from ptpl.run import Run, Work, cores
+
+if TYPE_CHECKING:
+    from ptpl.methods.heuristics.portfolio import Portfolio
+
+_HEAD_START_SECONDS = 0.2  # most searches are over by then
+_POLL_SECONDS = 0.05
+
+
+class Candidate(NamedTuple):
+    """Values for a program's columns, and their objective as for a minimum."""
+
+    cost: float
+    values: Floats | None
+
+
+NOTHING = Candidate(math.inf, None)
+
+
+class Relaxation(NamedTuple):
+    """A program with the rows that strengthen it, and its LP's solution unless the heuristics are to find that."""
+
+    formulation: Formulation
+    solution: Solution | None
+
+
+class Worker:
+    """It takes the portfolio's steps, which are reproducible, while their plan is the best or someone waits for them.
+
+    Otherwise it searches from the best plan that it has heard of. On one thread it runs only while someone waits.
+    """
+
+    def __init__(self, formulation: Formulation, run: Run, on_plan: Callable[[], None]) -> None:
+        self._formulation, self._on_plan, self._callers_run = formulation.snapshot(), on_plan, run
+        self._run = replace(run.silent(), interrupt=Event(), work=Work())
+        self.is_parallel = (run.settings.threads or cores()) > 1
+        self.best = NOTHING
+        self.seconds = 0.0
+        self._changed = Condition()
+        self._history = [(0.0, NOTHING)]
+        self._reached = 0.0  # infinite once the steps are over
+        self._constructed_at = math.inf
+        self._relaxation: Relaxation | None = None
+        self._awaited: Callable[[], bool] | None = None
+        self._demanded = 0.0
+        self._is_idle = False  # for want of the relaxation, or of a plan to search from
+        self._failure: Exception | None = None
+
+    def start(self) -> None:
+        Thread(target=self._work, name="heuristics").start()
+
+    def stop(self) -> None:
+        """Does not wait for the step in progress. Raises what the thread has raised."""
+        self._run.interrupt.set()
+        with self._changed:
+            self._changed.notify_all()
+        if self._failure:
+            raise self._failure
+
+    def provide(self, relaxation: Relaxation) -> None:
+        """Only the first counts."""
+        with self._changed:
+            if self._relaxation is None:
+                self._relaxation = relaxation._replace(formulation=relaxation.formulation.snapshot())
+                self._is_idle = False
+                self._changed.notify_all()
+
+    def offer(self, values: Floats) -> Candidate:
+        program = self._formulation.program
+        found = Candidate(float(program.objective.at(values)[0]) * (-1 if program.maximize else 1), values)
+        with self._changed:
+            if is_better := found.cost < self.best.cost - 1e-9 * abs(found.cost):
+                self.best, self._is_idle = found, self._is_idle and self._relaxation is None
+                self._changed.notify_all()
+        if is_better:
+            self._on_plan()
+        return found
+
+    def best_after(self, work: float, *, or_first_plan: bool = False) -> Candidate:
+        """The portfolio's best plan after so much work, or after its construction if that is asked for and later."""
+
+        def due() -> float:
+            return max(work, self._constructed_at if or_first_plan else 0.0)
+
+        self._demanded = due()
+        self._wait(lambda: self._reached >= due())
+        with self._changed:
+            self._demanded = 0.0
+            return [found for done, found in self._history if done <= due()][-1]
+
+    def lend_time(self, until_seconds: float) -> None:
+        """Waits until the thread has worked so long in all."""
+        self._wait(lambda: self.seconds >= until_seconds)
+
+    def _wait(self, is_over: Callable[[], bool]) -> None:
+        with self._changed:
+            self._awaited = is_over
+            while not (is_over() or self._is_idle or self._failure or self._callers_run.must_stop):
+                self._changed.notify_all()
+                self._changed.wait(_POLL_SECONDS)
+            self._awaited = None
+
+    def _work(self) -> None:
+        try:
+            with self._changed:
+                self._changed.wait_for(lambda: self._is_awaited() or self._run.must_stop, _HEAD_START_SECONDS)
+            if self._has_turn():
+                from ptpl.methods.heuristics.portfolio import Portfolio
+
+                self._take_steps(Portfolio(self._formulation, self._run))
+        except Exception as failure:
+            self._failure = failure
+
+    def _take_steps(self, portfolio: Portfolio) -> None:
+        steps, aside = portfolio.steps(), portfolio.steps_aside(lambda: self.best.values)
+        while self._has_turn():
+            began, portfolio.relaxation = time.perf_counter(), self._relaxation
+            is_behind = portfolio.has_constructed and self.best.cost < self._history[-1][1].cost
+            if self._reached < self._demanded or (math.isfinite(self._reached) and not is_behind):
+                self._record(portfolio, is_over=next(steps, StopIteration) is StopIteration)
+            elif self.best.values is not None and (values := next(aside)) is not None:
+                self.offer(values)
+            with self._changed:
+                self.seconds += time.perf_counter() - began
+                lacks_plan = math.isinf(self._reached) and self.best.values is None
+                self._is_idle = lacks_plan or (portfolio.wants_relaxation and self._relaxation is None)
+                self._changed.notify_all()
+
+    def _record(self, portfolio: Portfolio, *, is_over: bool) -> None:
+        """A step's plan dates from just after the work before it, so that all who asked for more than that get it."""
+        found, when = self._history[-1][1], math.nextafter(self._reached, math.inf)
+        if portfolio.best is not None and portfolio.best is not found.values:
+            self._history.append((when, self.offer(portfolio.best)))
+        with self._changed:
+            if portfolio.has_constructed or is_over:
+                self._constructed_at = min(self._constructed_at, when)
+            self._reached = math.inf if is_over else max(self._run.work.done, when)
+
+    def _has_turn(self) -> bool:
+        with self._changed:
+            self._changed.wait_for(
+                lambda: self._run.interrupt.is_set() or (not self._is_idle and (self.is_parallel or self._is_awaited()))
+            )
+        return not self._run.must_stop
+
+    def _is_awaited(self) -> bool:
+        return self._awaited is not None and not self._awaited()

@@ -1,0 +1,56 @@
+"""Lets rows be breached at a price, so that a search can go on from a point that is not feasible yet."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.program.matrix import Matrix
+from ptpl.records import record
+
+_NOISE = 1e-7
+
+
+@record(frozen=True)
+class Breaches:
+    """One column for each finite limit of some rows."""
+
+    row: Ints
+    sign: Floats  # 1 where the column makes up for falling short, and -1 where it takes off an excess
+    price: Floats
+
+    @classmethod
+    def of(cls, matrix: Matrix, rows: Bools, typical: Floats) -> Breaches:
+        """Breaching a row by 1 % of its size costs 1 % of the objective, both as they are at a `typical` point."""
+        short, over = (np.flatnonzero(rows & np.isfinite(limit)) for limit in (matrix.row_lower, matrix.row_upper))
+        row = np.r_[short, over]
+        small = 0.01 * np.abs(typical).mean() if len(typical) else 0.0
+        terms = np.abs(matrix.value) * np.maximum(np.abs(typical), np.where(matrix.integer, 1.0, small))[matrix.column]
+        size = totals(matrix.row, terms, matrix.row_count)[row]
+        size = np.maximum(size, np.abs(np.r_[matrix.row_lower[short], matrix.row_upper[over]]))
+        stake = max(abs(matrix.objective_at(typical)), np.abs(matrix.cost).max(initial=0.0)) or 1.0
+        usual = np.median(size[size > 0]) if size.any() else 1.0
+        return cls(row, np.repeat([1.0, -1.0], [len(short), len(over)]), stake / np.where(size > 0, size, usual))
+
+    def added_to(self, matrix: Matrix) -> Matrix:
+        """For a minimum. They become its last columns."""
+        count, row = len(self.row), np.r_[matrix.row, self.row]
+        order = np.argsort(row, kind="stable")
+        return replace(
+            matrix,
+            cost=np.r_[matrix.cost, self.price],
+            lower=np.pad(matrix.lower, (0, count)),
+            upper=np.pad(matrix.upper, (0, count), constant_values=np.inf),
+            integer=np.pad(matrix.integer, (0, count)),
+            row=row[order],
+            column=np.r_[matrix.column, matrix.column_count + np.arange(count)][order],
+            value=np.r_[matrix.value, self.sign][order],
+        )
+
+    def at(self, matrix: Matrix, values: Floats) -> Floats:
+        """How far each limit is breached."""
+        limit = np.where(self.sign > 0, matrix.row_lower[self.row], matrix.row_upper[self.row])
+        breach = self.sign * (limit - matrix.rows_at(values)[self.row])
+        return np.where(breach > _NOISE * np.maximum(np.abs(limit), 1.0), breach, 0.0)
