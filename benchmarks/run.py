@@ -3,6 +3,7 @@
     python benchmarks/run.py                   everything, which takes a few hours
     python benchmarks/run.py depots K5W10      some classes, each beside its hand-written Pyomo baseline
     python benchmarks/run.py rounding growth   how close rounding comes to its bound; how time grows with size
+    python benchmarks/run.py companies         cost and gap of the real-size classes, at a short and a long limit
     python benchmarks/run.py editing           `lint` and `fmt` of a hundred lines
 
 Run it with the Python in which ptpl is installed.
@@ -21,6 +22,8 @@ import growth
 from processes import Measured, baseline, make, ptpl_solve
 
 CLASSES = {
+    "operations": "sop_tiny sop sop_large",
+    "design": "design_tiny design",
     "networks": "tiny lanes100k lanes1m depots lots lots_large",
     "stages": "K5W10 K10W10 K5W30 K10W100 WIDE LARGE",
     "concave": "I2 D2 GEN2 GEN4 XL",
@@ -28,6 +31,7 @@ CLASSES = {
     "policies": "cascade_20 cascade_74 cascade_242 diamond_free diamond_constant diamond_up_to_capacity",
 }
 FAMILY_OF = {name: family for family, names in CLASSES.items() for name in names.split()}
+REAL_SIZE = {"sop": ("10", "60"), "sop_large": ("30", "110"), "design": ("10", "60")}  # time limits
 ROUNDED = {"I": 6, "C": 6, "D": 3, "LTL": 5, "GEN": 5}
 
 
@@ -72,12 +76,21 @@ def compare(name: str, seeds: Sequence[int], limit: str) -> None:
     sides = list(zip(*pairs, strict=True))
     speed = statistics.geometric_mean(theirs.seconds / ours.seconds for ours, theirs in pairs)
     memory = " / ".join(f"{max(run.megabytes for run in side):,.0f}" for side in sides)
-    print_row(f"`{name}`", *("; ".join(map(described, side)) for side in sides), f"{speed:.1f}×", memory)
+    print_row(f"`{name}`", f"{limit} s", *("; ".join(map(described, side)) for side in sides), f"{speed:.1f}×", memory)
 
 
 def run_alone(name: str, seeds: Sequence[int], limit: str) -> None:
     runs = [ptpl_solve(at, "--time-limit", limit) for at in instances(FAMILY_OF[name], name, seeds)]
-    print_row(f"`{name}`", "; ".join(map(described, runs)), "", "", f"{max(run.megabytes for run in runs):,.0f}")
+    print_row(
+        f"`{name}`", f"{limit} s", "; ".join(map(described, runs)), "", "", f"{max(run.megabytes for run in runs):,.0f}"
+    )
+
+
+def report_companies(seeds: Sequence[int], *, alone: bool) -> None:
+    print_header("class", "limit", "ptpl", "baseline", "speed", "MB, ptpl / baseline")
+    for name, limits in REAL_SIZE.items():
+        for limit in limits:
+            (run_alone if alone else compare)(name, seeds, limit)
 
 
 def report_rounding(seeds: Sequence[int], limit: str) -> None:
@@ -119,7 +132,7 @@ def report_editing(runs: int = 31) -> None:
 
 
 def main() -> None:
-    everything = [*FAMILY_OF, "rounding", "growth", "editing"]
+    everything = [*FAMILY_OF, "companies", "rounding", "growth", "editing"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(everything))
     parser.add_argument("--seeds", default="1,2,3")
@@ -130,9 +143,11 @@ def main() -> None:
     if unknown := set(names) - set(everything):
         parser.error(f"there is no benchmark {', '.join(sorted(unknown))}")
     if compared := [name for name in names if name in FAMILY_OF]:
-        print_header("class", "ptpl", "baseline", "speed", "MB, ptpl / baseline")
+        print_header("class", "limit", "ptpl", "baseline", "speed", "MB, ptpl / baseline")
     for name in compared:
         (run_alone if arguments.alone else compare)(name, seeds, arguments.time_limit)
+    if "companies" in names:
+        report_companies(seeds, alone=arguments.alone)
     if "rounding" in names:
         report_rounding(seeds, arguments.time_limit)
     if "growth" in names:
