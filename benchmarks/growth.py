@@ -63,6 +63,32 @@ def lines_of_text(_: Path, tenths: int) -> str:
     return "supplier Mill\n" + "".join(pairs)
 
 
+def hourly_periods(_: Path, tenths: int) -> str:
+    """Its set-ups need a bound in every period. Only its LP is solved, since the search is not what is measured."""
+    return (
+        f"periods {876 * tenths}\nsupplier Plant {{ cost: 1, fixed: 50, capacity: 100 }}\n"
+        "warehouse Tank { holding: 0.1, safety: 5 }\ncustomer Town { demand: 20 }\n"
+        "lane Plant -> Tank\nlane Tank -> Town\nrelax incremental\n"
+    )
+
+
+def backlog(_: Path, tenths: int) -> str:
+    return (
+        f"periods {208 * tenths}\nsupplier Plant {{ cost: 1, capacity: 100 }}\nfor i in 1..5 {{\n"
+        '  customer "C{i}" { demand: [10 + mod(7 * t + i, 19) for t in periods], backlog: i, penalty: 500 }\n'
+        '  lane Plant -> "C{i}"\n}\n'
+    )
+
+
+def rules_on_cost(_: Path, tenths: int) -> str:
+    return (
+        f'for i in 1..20 {{\n  supplier "S{{i}}"\n}}\nfor j in 1..{100 * tenths} {{\n'
+        '  customer "C{j}" { demand: 10 }\n  for i in 1..20 {\n'
+        '    lane "S{i}" -> "C{j}" { cost: 1 + mod(i * j, 7) }\n  }\n}\n'
+        "for l in lanes {\n  constraint share: spend(l) <= 10% * cost\n}\n"
+    )
+
+
 # Each writes its tables and gives its model's text, at so many tenths of the size named here.
 MODELS: dict[str, Callable[[Path, int], str]] = {
     "1,000,000 lanes from a table": lanes_from_a_table,
@@ -70,4 +96,7 @@ MODELS: dict[str, Callable[[Path, int], str]] = {
     "52 periods × 200 products × 5 customers": periods_and_products,
     "100,000 orders": orders,
     "a model of 50,000 lines": lines_of_text,
+    "bounds on the loads of 8,760 periods": hourly_periods,
+    "2,080 periods with `backlog`": backlog,
+    "20,000 lanes, each with a rule that mentions `cost`": rules_on_cost,
 }

@@ -1,7 +1,7 @@
-"""Ctrl-C while there is work to lose, and a time limit on work that does not watch the clock."""
+"""Ctrl-C and SIGTERM while there is work to lose, and a time limit on work that does not watch the clock."""
 
 import signal
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from threading import Event, current_thread, main_thread
 
@@ -12,10 +12,20 @@ def stopping_on_ctrl_c(interrupt: Event) -> AbstractContextManager[None]:
     """The first Ctrl-C sets `interrupt`, so that the search can keep its plan; the next raises KeyboardInterrupt."""
 
     def on_ctrl_c(*_: object) -> None:
-        signal.signal(signal.SIGINT, signal.default_int_handler)
+        for number in heard:
+            signal.signal(number, signal.default_int_handler)
         interrupt.set()
 
-    return _handling_ctrl_c(on_ctrl_c)
+    # A program that ignores Ctrl-C goes on ignoring it, and one that has its own use for SIGTERM keeps that.
+    heard = [signal.SIGINT] * (signal.getsignal(signal.SIGINT) != signal.SIG_IGN)
+    heard += [signal.SIGTERM] * (signal.getsignal(signal.SIGTERM) is signal.default_int_handler)
+    return _handling(heard, on_ctrl_c)
+
+
+def terminating_like_ctrl_c() -> AbstractContextManager[None]:
+    """For the command line: SIGTERM, which schedulers send, keeps the best plan and leaves no drafts behind."""
+    is_unhandled = signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
+    return _handling([signal.SIGTERM] * is_unhandled, signal.default_int_handler)
 
 
 def finishing_despite_ctrl_c() -> AbstractContextManager[None]:
@@ -24,7 +34,7 @@ def finishing_despite_ctrl_c() -> AbstractContextManager[None]:
 
 
 def ignoring_ctrl_c() -> AbstractContextManager[None]:
-    return _handling_ctrl_c(signal.SIG_IGN)
+    return _handling([signal.SIGINT], signal.SIG_IGN)
 
 
 @contextmanager
@@ -48,14 +58,14 @@ def interrupted_after(seconds: float | None) -> Iterator[None]:
 
 
 @contextmanager
-def _handling_ctrl_c(handler: Callable[..., None] | signal.Handlers) -> Iterator[None]:
-    """Only the main thread hears signals. A program that ignores Ctrl-C goes on ignoring it."""
-    previous = signal.getsignal(signal.SIGINT)
-    if current_thread() is not main_thread() or previous in (None, signal.SIG_IGN):
-        yield
-        return
-    signal.signal(signal.SIGINT, handler)
+def _handling(numbers: Sequence[signal.Signals], handler: Callable[..., object] | signal.Handlers) -> Iterator[None]:
+    """Only the main thread hears signals. A handler that was not set from Python could not be put back."""
+    is_main = current_thread() is main_thread()
+    previous = {number: was for number in numbers if is_main and (was := signal.getsignal(number)) is not None}
+    for number in previous:
+        signal.signal(number, handler)
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
+        for number, was in previous.items():
+            signal.signal(number, was)

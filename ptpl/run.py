@@ -69,6 +69,12 @@ class Run:
         """The same run for a subproblem, whose values would mislead as progress."""
         return replace(self, on_progress=None)
 
+    def without_bounds(self) -> Run:
+        """The same run for a restricted search, whose plans are real but whose bounds are not."""
+        if (on_progress := self.on_progress) is None:
+            return self
+        return replace(self, on_progress=lambda progress: on_progress(progress._replace(bound=None)))
+
     def knowing(self, bound: float | None, maximize: bool = False) -> Run:
         """The same run, whose progress shows a bound that is already known until it has a better one."""
         if bound is None or (on_progress := self.on_progress) is None:

@@ -40,6 +40,7 @@ def doubling(first, step, times):
         ('for i in 1..1e5 { for j in 1..1e5 { customer "{i} {j}" } }', "steps"),
         ("".join(f"for i{k} in 1..10 {{ " for k in range(12)) + "param a = 1" + " }" * 12, "steps"),
         ("for i in 1..1e5 { param a = len(1..(8e5 + i)) }", "steps"),
+        ('for i in 1..5e6 { customer "C{i}" }', "sites, products or orders"),
         ('periods 10000\nfor i in 1..2001 { customer "C{i}" }', "values of one attribute"),
     ],
 )

@@ -37,11 +37,15 @@ class Ends(NamedTuple):
 
 
 class Slots(NamedTuple):
-    """The periods in which each order can be delivered, sorted by order and period."""
+    """The periods in which each order can be delivered, sorted by order and period.
+
+    An order in a queue has slots only until the next one is due, and each of them delivers to the whole queue.
+    """
 
     order: Ints
     period: Ints
     node: Ints
+    most: Floats  # that can be delivered there
 
 
 class Moves(NamedTuple):
@@ -66,6 +70,7 @@ class Graph:
     by_products: Ends
     stocked: Floats  # by node: `initial` and `receipts`
     slots: Slots
+    queue: Ints  # by order: its customer's line of orders that wait at one rate of backlog, or -1
 
     def __len__(self) -> int:
         return len(self.moves.kind)
@@ -73,6 +78,10 @@ class Graph:
     @property
     def node_count(self) -> int:
         return len(self.stocked)
+
+    @property
+    def has_queues(self) -> bool:
+        return bool(self.queue.max(initial=-1) >= 0)
 
     def of_kind(self, kind: MoveKind) -> Ints:
         first, end = np.searchsorted(self.moves.kind, np.array([kind, kind + 1], dtype=self.moves.kind.dtype))

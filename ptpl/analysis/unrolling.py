@@ -1,5 +1,7 @@
 """Unrolls a network into its graph, with a move only where goods can really flow."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -11,13 +13,22 @@ from ptpl.limits import PROGRAM_COLUMNS
 from ptpl.model.network import Network, SiteKind
 
 _MOST_PRUNING_ROUNDS = 20
+_SLOTS_WORTH_QUEUES = 30_000
 
 
-def unroll(network: Network) -> Graph:
-    routes = find_routes(network)
+class _Windows(NamedTuple):
+    """By order: how many slots it has, the most that each can deliver, and its queue."""
+
+    length: Ints
+    most: Floats
+    queue: Ints
+
+
+def unroll(network: Network, *, with_queues: bool = False) -> Graph:
+    routes, windows = find_routes(network), _windows(network, with_queues)
     moves = (len(routes.lane) + len(routes.maker)) * len(network.horizon)
-    PROGRAM_COLUMNS.check(moves + _slot_counts(network).sum(), network.horizon.span)
-    return _without_dead_ends(_Unrolling(network, routes).graph())
+    PROGRAM_COLUMNS.check(moves + windows.length.sum(), network.horizon.span)
+    return _without_dead_ends(_Unrolling(network, routes).graph(windows))
 
 
 def delay(network: Network, time: Floats) -> Ints:
@@ -38,11 +49,20 @@ class _Unrolling:
         self.ingredients = np.array(listed, dtype=np.float64).reshape(-1, 3).T
         self.pools = self._pool_keys()
 
-    def graph(self) -> Graph:
+    def graph(self, windows: _Windows) -> Graph:
         blocks = (self._carrying(), self._making(), *self._keeping(), self._reusing())
         moves = Moves(*map(np.concatenate, zip(*blocks, strict=True)))
         site, product = np.divmod(self.pools // 2, len(self.network.products))
-        return Graph(self.periods, site, product, moves, *self._recipe_ends(moves), self._stocked(), self._slots())
+        return Graph(
+            self.periods,
+            site,
+            product,
+            moves,
+            *self._recipe_ends(moves),
+            self._stocked(),
+            self._slots(windows),
+            windows.queue,
+        )
 
     def _key(self, site: Ints, product: Ints, is_output: ArrayLike) -> Ints:
         pair: Ints = site * np.int64(len(self.network.products)) + product
@@ -145,14 +165,37 @@ class _Unrolling:
         stocked[pool, 0] += self.network.stocks.initial[row]
         return stocked.ravel()
 
-    def _slots(self) -> Slots:
+    def _slots(self, windows: _Windows) -> Slots:
         orders = self.network.orders
-        order, period = ranges(orders.first, _slot_counts(self.network))
-        return Slots(order, period, self._first_node(orders.customer, orders.product, False)[order] + period)
+        order, period = ranges(orders.first, windows.length)
+        return Slots(
+            order, period, self._first_node(orders.customer, orders.product, False)[order] + period, windows.most[order]
+        )
 
 
-def _slot_counts(network: Network) -> Ints:
-    return np.maximum(network.orders.last - network.orders.first + 1, 0)
+def _windows(network: Network, with_queues: bool) -> _Windows:
+    orders = network.orders
+    count = np.maximum(orders.last - orders.first + 1, 0)
+    plain = _Windows(count, orders.quantity, np.broadcast_to(np.int32(-1), len(orders)))
+    if not with_queues or count.sum() - len(orders) <= _SLOTS_WORTH_QUEUES:
+        return plain
+    is_even = ~network.products.integer[orders.product] | (orders.quantity % 1 == 0)
+    order = np.flatnonzero((orders.first == orders.period) & (count > 0) & ~orders.whole.values & is_even)
+    terms = orders.customer, orders.product, orders.last, orders.backlog.values, orders.price.values
+    _, line, size = np.unique(
+        np.array([term[order] for term in terms]), axis=1, return_inverse=True, return_counts=True
+    )
+    order, line = order[size[line] > 1], line[size[line] > 1]
+    in_turn = np.lexsort((orders.first[order], line))
+    order, line = order[in_turn], line[in_turn]
+    first, is_last = orders.first[order], np.diff(line, append=-1) != 0
+    span = np.where(is_last, orders.last[order] + 1, np.roll(first, -1)) - first
+    so_far = np.concatenate([np.cumsum(own) for own in np.split(orders.quantity[order], np.flatnonzero(is_last) + 1)])
+    queued = _Windows(count, orders.quantity.copy(), plain.queue.copy())
+    queued.length[order] = np.maximum(span, 1)
+    queued.most[order] = np.where(span > 0, so_far, 0.0)  # of several orders in one period, the last delivers
+    queued.queue[order] = line
+    return queued
 
 
 def _moves(kind: MoveKind, asset: Ints, *columns: ArrayLike) -> Moves:

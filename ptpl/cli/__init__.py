@@ -9,6 +9,8 @@ import threading
 import time
 from collections.abc import Sequence
 
+from ptpl.interrupts import terminating_like_ctrl_c
+
 _INTERRUPTED = 128 + signal.SIGINT
 
 
@@ -20,7 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         atexit.register(gc.freeze)  # spares Python a last search for garbage among all that was imported
     words = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        exit_code = _run(words, time.perf_counter())
+        with terminating_like_ctrl_c():
+            exit_code = _run(words, time.perf_counter())
     except KeyboardInterrupt:  # before the boundary was in place, or while it reported an earlier one
         exit_code = _INTERRUPTED
     if arguments is None and (words[:1] == ["lint"] or _is_work_left_running()):

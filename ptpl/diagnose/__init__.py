@@ -7,6 +7,7 @@ from ptpl.diagnose.feasibility import afterwards
 from ptpl.diagnose.infeasible import diagnose
 from ptpl.diagnose.unbounded import what_grows
 from ptpl.diagnostics import Diagnostic
+from ptpl.methods.conclusion import TooLargeError
 from ptpl.model.model import AnyModel, Model
 from ptpl.model.outcome import Outcome
 from ptpl.run import Run
@@ -29,6 +30,8 @@ def explained(model: AnyModel, outcome: Outcome, run: Run) -> Outcome:
     try:
         return _explained(model, outcome, afterwards(run, _LEAST_SECONDS))
     except Exception as failure:  # the verdict is sound, and worth more than its explanation
+        if outcome.status == "unbounded" and isinstance(failure, TooLargeError):
+            raise
         message = f"the search for the cause failed: {str(failure) or type(failure).__name__}"
         return replace(outcome, notes=[*outcome.notes, Diagnostic("warning", "unexplained", message)])
 

@@ -43,7 +43,7 @@ def amounts(formulation: Formulation, model: Model, kind: Kind, cells: Ints) -> 
     measures = formulation.measures
     if kind is kinds.RULE:
         differences = [model.algebra.rules[cell].difference for cell in cells.tolist()]
-        return measures.of(differences) - [difference.constant for difference in differences]
+        return measures.of_many(formulation.program, differences) - [difference.constant for difference in differences]
     if kind is kinds.SERVICE:
         return measures.delivered.total() * (100 / (model.network.orders.quantity.sum() or 1.0))
     parts, cell = _parts(formulation, model, kind)

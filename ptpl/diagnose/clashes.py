@@ -7,7 +7,7 @@ import numpy as np
 from ptpl.diagnose import kinds
 from ptpl.diagnose.elastic import Knot, knots
 from ptpl.diagnose.feasibility import has_plan, one_step
-from ptpl.diagnose.limits import Clash, Limits, lifted, stated, without
+from ptpl.diagnose.limits import Clash, Limits, gathered, lifted, stated, without
 from ptpl.diagnose.shortages import shortage
 from ptpl.model.model import Model
 from ptpl.run import Run
@@ -41,6 +41,17 @@ def _unravelled(model: Model, knot: Knot, run: Run) -> Clash:
 def _linear(model: Model) -> Model:
     """A deadline among periods only narrows the graph, so it can stay."""
     return lifted(model, stated(model, [kind for kind in kinds.DISCRETE if kind is not kinds.LAST_PERIOD]))
+
+
+def decisive_rules(model: Model, run: Run) -> dict[str, Limits]:
+    """By name, the planner's constraints that are in every clash: without any one of them, the model has a plan."""
+    families: dict[str, list[int]] = {}
+    for row, rule in enumerate(model.algebra.rules):
+        families.setdefault(rule.name, []).append(row)
+    # A rule of few rows is the likelier to be news, and time may run out.
+    names = sorted(families, key=lambda name: len(families[name]))
+    tried = ((name, gathered([(kinds.RULE, np.array(families[name]))])) for name in names)
+    return {name: limits for name, limits in tried if has_plan(lifted(model, limits), run)}
 
 
 def first_clash(model: Model, run: Run) -> Clash | None:

@@ -1,13 +1,13 @@
 """Why a model has no plan: cheap arguments first, then an LP, then a search among all of its limits."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from ptpl.diagnose import kinds
 from ptpl.diagnose.advice import advice
-from ptpl.diagnose.clashes import first_clash, further_clashes, linear_clashes
+from ptpl.diagnose.clashes import decisive_rules, first_clash, further_clashes, linear_clashes
 from ptpl.diagnose.feasibility import has_plan, one_step, without_prices
-from ptpl.diagnose.limits import Clash, gathered, lifted, owner_count
+from ptpl.diagnose.limits import Clash, Limits, gathered, lifted, owner_count
 from ptpl.diagnose.mends import Mend, find_mends
 from ptpl.diagnose.phrases import labels, named
 from ptpl.diagnose.structure import Reach, late_orders, reserves_without_room, unreachable_orders
@@ -15,8 +15,10 @@ from ptpl.diagnostics import Diagnostic
 from ptpl.model.model import Model
 from ptpl.records import record
 from ptpl.run import Run
+from ptpl.wording import listed
 
 # Shares of the time; the rest is for mends. An LP that is stopped tells nothing, so it may take longer.
+_RULES_SHARE = 0.5
 _SEARCH_SHARE = 0.6
 _LP_SHARE = 0.9
 
@@ -43,14 +45,29 @@ def diagnose(model: Model, run: Run) -> Diagnosis:
     reach = Reach(model.network)
     clashes = [*unreachable_orders(model, reach), *late_orders(model, reach), *reserves_without_room(model)]
     known = gathered(part for clash in clashes for part in clash.limits.items())
+    decisive = {} if clashes else decisive_rules(model, run.within(_RULES_SHARE * run.remaining))
     clashes += linear_clashes(lifted(model, known), run.within(_LP_SHARE * run.remaining))
     if not clashes and has_plan(model, one_step(search)):
         message = "this method found no plan, but the model has one"
         return Diagnosis(model, (), (), Diagnostic("warning", "unexplained", message, help="solve it `--with mip`"))
     if not clashes and (first := first_clash(model, search)):
         clashes = [first, *further_clashes(model, first, search)]
+    clashes = _naming(model, clashes, decisive)
     mends = find_mends(model, clashes, run) if clashes else []
     return Diagnosis(model, clashes, mends, _caveat(clashes, mends, run))
+
+
+def _naming(model: Model, clashes: list[Clash], decisive: Mapping[str, Limits]) -> list[Clash]:
+    """The clashes, unless they are too vague or too long to name the decisive rules; then one clash that does."""
+    said = " ".join(clash.message or _message(model, clash) for clash in clashes if clash.is_minimal)
+    if all(f"`{name}`" in said or f"`{name}[" in said for name in decisive):
+        return clashes
+    names = listed([f"`{name}`" for name in decisive], most=len(decisive))
+    if len(decisive) == 1:
+        message = f"no plan can keep the constraint {names}; without it there is one"
+    else:
+        message = f"the constraints {names} cannot all hold; without any one of them there is a plan"
+    return [Clash(gathered(part for limits in decisive.values() for part in limits.items()), message=message)]
 
 
 def _caveat(clashes: Sequence[Clash], mends: Sequence[Mend], run: Run) -> Diagnostic | None:

@@ -6,12 +6,15 @@ from ptpl.analysis.graph import MoveKind
 from ptpl.arrays import Floats, Ints
 from ptpl.diagnose import kinds
 from ptpl.diagnostics import Diagnostic, Label, Span
+from ptpl.formulations.algebra import add_rules
 from ptpl.formulations.bounds.derivation import derive_bounds
 from ptpl.formulations.formulation import Choices, formulate
 from ptpl.formulations.layout import Layout
+from ptpl.methods.conclusion import too_large
 from ptpl.model.model import Model
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
+from ptpl.program.scaling import NO_LIMIT
 from ptpl.program.solving import solve
 from ptpl.program.sums import Sums
 from ptpl.run import Run
@@ -27,10 +30,14 @@ _WHAT_GROWS = {
 
 
 def what_grows(model: Model, run: Run) -> list[Diagnostic]:
+    """Raises ModelError if all that stops the objective is a limit too large for the solver, which took it for none."""
     layout = Layout.of(model)
     formulation = formulate(layout, derive_bounds(layout).trial, Choices())
+    add_rules(formulation.program, model.algebra.remote, formulation.measures)
     ray = _ray(formulation.program.matrix(), run)
     if ray is None:
+        if not run.must_stop and (remote := _remote_limit(model)):
+            raise too_large(*remote)
         return []
     own, moved = formulation.measures.variables.at(ray), formulation.measures.flow.at(ray) > 0
     growing = _variables(model, own) | _moves(layout, np.flatnonzero(moved))
@@ -48,6 +55,16 @@ def what_grows(model: Model, run: Run) -> list[Diagnostic]:
     message = f"the objective can {'rise' if objective.maximize else 'fall'} without end: {cause}"
     hint = f"add {listed([*filter(None, remedies), 'a constraint'], 'or')}, or check the signs of the costs"
     return [Diagnostic("error", "unbounded", message, span, hint, tuple(labels[:_MOST_PLACES]))]
+
+
+def _remote_limit(model: Model) -> tuple[str, Span | None] | None:
+    for rule in model.algebra.remote:
+        return f"the limit on `{rule.label}`", rule.span
+    for kind in (kinds.CAPACITY, kinds.SITE_STORAGE, kinds.STORAGE):
+        values = kind.values(model)
+        for row in np.flatnonzero((np.isfinite(values) & (values >= NO_LIMIT)).any(axis=1)).tolist():
+            return kind.name(model, row), kind.cited(model, row).span
+    return None
 
 
 def _ray(matrix: Matrix, run: Run) -> Floats | None:

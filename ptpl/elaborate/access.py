@@ -10,6 +10,7 @@ from ptpl.elaborate.display import describe, show, wrong_type
 from ptpl.elaborate.linear import Amount
 from ptpl.elaborate.lookups import Distinct
 from ptpl.elaborate.namespace import ModuleValue
+from ptpl.elaborate.periods import Calendar
 from ptpl.elaborate.problems import already_reported
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Described, Items, Thing, Value
@@ -32,11 +33,13 @@ class VarFamily(Described):
     arity: int
     elements: Distinct
 
-    def element(self, indices: Sequence[Value], span: Span) -> Amount:
+    def element(self, indices: Sequence[Value], calendar: Calendar, span: Span) -> Amount:
         if len(indices) != self.arity:
             message = f"`{self.name}` takes {counted(self.arity, 'index', 'indices')}, but is given {len(indices)}"
             raise fail("wrong-type", message, span)
         position = self.elements.position(indices)
+        if position is None and self.elements.entries:
+            position = self.elements.position([*map(calendar.label_like, self.elements.entries[0], indices)])
         if position is None:
             raise fail("no-such-item", f"`{self.name}` has no element [{', '.join(map(show, indices))}]", span)
         return Amount({Measure("var", self.first + position): 1.0})
@@ -96,7 +99,7 @@ def _exported(module: ModuleValue, name: nodes.Name) -> Value:
 
 def indexed(world: World, owner: Value, indices: Sequence[Value], node: nodes.Index) -> Value:
     if isinstance(owner, VarFamily):
-        return owner.element(indices, node.span)
+        return owner.element(indices, world.calendar, node.span)
     for index, written in zip(indices, node.indices, strict=True):
         if isinstance(owner, Row):
             owner = owner.cell(index if isinstance(index, float) else as_name(index, written.span), node.span)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from ptpl.elaborate.coercion import as_name, as_number
 from ptpl.elaborate.display import show, wrong_type
 from ptpl.elaborate.equality import Comparison
 from ptpl.elaborate.expressions import Compiler
-from ptpl.elaborate.linear import Amount, Priced, Relation, numbered
+from ptpl.elaborate.linear import Amount, Priced, Relation, Sense, numbered
 from ptpl.elaborate.lookups import Distinct
 from ptpl.elaborate.loops import Join
 from ptpl.elaborate.mentions import bare, steps
@@ -77,6 +77,7 @@ class Formulas:
         self._repeats: Counter[tuple[str, str, Index]] = Counter()
         self.constraint_names: set[str] = set()
         self._rules: list[Rule] = []
+        self._remote: list[Rule] = []
         self._charges: list[Charge] = []
         self._reports: list[Report] = []
 
@@ -107,6 +108,10 @@ class Formulas:
             label, bounds = indexed_name(name, index), f"at least {number_text(lower)} and at most {number_text(upper)}"
             help = None if "min" in given or binary else "`min` is 0 unless you give it"
             raise fail("out-of-range", f"`{label}` cannot be {bounds}", node.span, help)
+        value = {Measure("var", len(self._variables)): 1.0}
+        for limit, sense in ((lower, ">="), (upper, "<=")):
+            if LARGEST < abs(limit) < math.inf:
+                self._remote.append(Rule(name, index, Linear(value, -limit), cast(Sense, sense), node.span))
         lower, upper = -math.inf if lower < -LARGEST else lower, math.inf if upper > LARGEST else upper
         self._variables.append(
             _Variable(name, index, lower, upper, binary or given.get("integer", False), binary, node.span)
@@ -162,7 +167,7 @@ class Formulas:
             node, code, scope = self._goal
             with problems.recording(scope):
                 objective = Objective(self._linear(code(scope), node.value.span), node.sense == "maximize", node.span)
-        return Algebra(self._variable_columns(), self._rules, self._charges, self._reports, objective)
+        return Algebra(self._variable_columns(), self._rules, self._charges, self._reports, objective, self._remote)
 
     def _variable_columns(self) -> Variables:
         columns: list[Any] = list(map(list, zip(*self._variables, strict=True))) or [[] for _ in _Variable._fields]
@@ -180,6 +185,10 @@ class Formulas:
         if not slack > LARGEST:  # as for `<= inf`, which limits nothing
             difference = self._linear(relation.difference, span)
             self._rules.append(Rule(formula.name, formula.elements, difference, relation.sense, formula.node.span))
+        elif slack < math.inf:
+            terms = self._linear(Amount(relation.difference.terms), span).terms
+            difference = Linear(terms, relation.difference.constant)
+            self._remote.append(Rule(formula.name, formula.elements, difference, relation.sense, formula.node.span))
 
     def _add_charge(self, formula: _Waiting) -> None:
         span = formula.node.value.span

@@ -6,12 +6,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ptpl.diagnostics import ModelError, Span, fail
+from ptpl.diagnostics import Diagnostic, ModelError, Span, fail
 from ptpl.elaborate.attributes import SITES, Attribute
 from ptpl.elaborate.blocks import Filler, Leaf, compile_entries, key_of, misplaced
 from ptpl.elaborate.expressions import Compiler
 from ptpl.elaborate.ledger import Ledger
-from ptpl.elaborate.mentions import bare
+from ptpl.elaborate.mentions import bare, mentions
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Code, Items, Scope, Value
 from ptpl.elaborate.world import World, article
@@ -77,7 +77,23 @@ def compile_value(compiler: Compiler, attribute: Attribute | None, value: nodes.
         register, name = world.registers[attribute.type], value.text
         find = compiler.reference(value, register)
         return lambda scope: scope[name] if name in scope else register.thing(find(scope))
+    if attribute and attribute.type == "cost" and "sum" in mentions(value):
+        return _minding_empty_joins(world, compiler.quantity(value), value.span)
     return compiler.quantity(value) if attribute and attribute.type in ("number", "cost") else compiler.compile(value)
+
+
+def _minding_empty_joins(world: World, cost: Code, span: Span) -> Code:
+    """The sum of no rows is 0, so a rate that is looked up that way is free wherever its row is missing."""
+    message = "this `cost` is 0 because no row matches"
+    warning = Diagnostic("warning", "no-price", message, span, "use `only(…)`, which stops where a row is missing")
+
+    def evaluate(scope: Scope) -> Value:
+        before, value = world.empty_joins, cost(scope)
+        if value == 0 and world.empty_joins > before:
+            world.problems.add(warning)
+        return value
+
+    return evaluate
 
 
 def needs_product(attribute: Attribute, span: Span) -> ModelError:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+
+from ptpl import limits
 from ptpl.diagnostics import ModelError, fail
 from ptpl.elaborate.assignments import Target, compile_block
 from ptpl.elaborate.attributes import field_named
@@ -9,6 +12,7 @@ from ptpl.elaborate.coercion import as_name
 from ptpl.elaborate.definitions import compile_sheet
 from ptpl.elaborate.draft import Frame
 from ptpl.elaborate.losses import lose
+from ptpl.elaborate.price_lists import note_table
 from ptpl.elaborate.problems import already_reported
 from ptpl.elaborate.rows import RowReader
 from ptpl.elaborate.values import Scope, Step, Thing
@@ -19,6 +23,7 @@ def compile_declaration(frame: Frame, node: nodes.Declaration) -> Step:
     world, kind, written = frame.world, node.kind, node.name
     register, place = world.registers[kind], world.place(node.span)
     label = frame.compiler.label(written)
+    limits.NAMES.check(_sure_names(frame, written), node.span)
     fill = compile_block(frame.compiler, kind, node.block.entries) if node.block else None
 
     def declare(scope: Scope) -> None:
@@ -33,6 +38,19 @@ def compile_declaration(frame: Frame, node: nodes.Declaration) -> Step:
             fill(scope, Target(register.own, index))
 
     return declare
+
+
+def _sure_names(frame: Frame, name: nodes.Expression) -> int:
+    """How many different names its loops are sure to give it, as those over `1..n` do that it spells out."""
+    counts, is_apart = {}, True
+    for part in name.parts if isinstance(name, nodes.Text) else (name,):
+        if isinstance(part, str):
+            is_apart |= not part.isdigit() and part != ""
+        elif not (is_apart and isinstance(part, nodes.Name)):
+            return 1
+        else:
+            counts[part.text], is_apart = frame.ranges.get(part.text, 1), False
+    return math.prod(counts.values())
 
 
 def _bind_thing(frame: Frame, name: nodes.Name, thing: Thing) -> None:
@@ -73,6 +91,7 @@ def compile_rows(frame: Frame, node: nodes.RowDeclarations) -> Step:
     def declare(scope: Scope) -> None:
         sheet, problems = sheet_of(scope), draft.world.problems
         failures = problems.failures
+        note_table(frame, node, sheet.table)
         reader = RowReader(frame.compiler, node, sheet, scope)
         if problems.failures != failures:
             lose(frame, node)

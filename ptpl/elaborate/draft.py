@@ -82,6 +82,11 @@ class Frame:
     loop: Join | None = None  # the one in whose every pass the statement runs
 
     @property
+    def ranges(self) -> Mapping[str, int]:
+        """The loop variables that are sure to run through whole numbers, each with how many."""
+        return self.loop.ranges if self.loop else {}
+
+    @property
     def world(self) -> World:
         return self.draft.world
 

@@ -243,6 +243,7 @@ class Compiler:
                 if len(values) > limits.LIST_LENGTH.most:
                     break
             items = Items.checked(values, node.span)
+            self.world.empty_joins += not values and node.loop.condition is not None
             if notes_rows and len(values) > 1:
                 rows = ([inner[name] for name in join.names] for inner in join.run(scope))
                 items.origins = [row.place for bound in rows for row in bound if isinstance(row, Row)]

@@ -12,7 +12,7 @@ from ptpl.shipped_files import STDLIB
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.source import read_source
-from ptpl.tables import Table, TableReader, table_from_memory
+from ptpl.tables import Table, TableReader, fold, table_from_memory
 from ptpl.wording import did_you_mean, listed
 
 Parsed = tuple[nodes.Module, list[Diagnostic]]
@@ -27,7 +27,8 @@ class Inputs:
     def __init__(self, files: Files, reader: TableReader, in_memory: Mapping[str, object]) -> None:
         self.files = files
         self._reader = reader
-        self._in_memory = in_memory
+        self._in_memory = dict(entry for name, data in in_memory.items() for entry in _by_sheet(name, data))
+        self._sheet_served: dict[str, str | None] = {}
         self._from_memory: dict[str, Table] = {}
         self._parsed: dict[Path, Parsed] = {}
 
@@ -52,9 +53,15 @@ class Inputs:
 
     def table(self, name: str, folder: Path, span: Span, sheet: str | None, decimal: str | None) -> Table:
         """A table in memory stands in for the file of its name, or for one sheet as `book.xlsx:Sheet`."""
-        key = next((key for key in (f"{name}:{sheet}", name) if key in self._in_memory), None)
-        if key is None:
+        given = {fold(key.removeprefix(f"{name}:")): key for key in self._in_memory if key.startswith(f"{name}:")}
+        key = given.get(fold(sheet or ""), name)
+        if key not in self._in_memory:
             return self._reader.read(folder / name, name, span, sheet, decimal)
+        if fold((first := self._sheet_served.setdefault(key, sheet)) or "") != fold(sheet or ""):
+            raise OptionError(
+                f"the model reads several sheets of `{name}`, so one table cannot stand in for it; "
+                f'say which it replaces, as in {{"{name}": {{"{first or sheet}": table}}}}'
+            )
         if key not in self._from_memory:
             self._from_memory[key] = table_from_memory(self._in_memory[key], key, span, decimal)
         return self._from_memory[key]
@@ -62,4 +69,19 @@ class Inputs:
     def check_all_used(self) -> None:
         for name in self._in_memory:
             if name not in self._from_memory:
-                raise OptionError(f"the model reads no table named `{name}`")
+                book, _, sheet = str(name).rpartition(":")
+                wanted = f"sheet `{sheet}` of `{book}` by that name" if book else f"table named `{name}`"
+                raise OptionError(f"the model reads no {wanted}")
+
+
+def _by_sheet(name: str, data: object) -> list[tuple[str, object]]:
+    """A dict of tables gives some of a workbook's sheets. A dict of columns is one table."""
+
+    def is_table(value: object) -> bool:
+        if isinstance(value, list | tuple):
+            return isinstance(value[0], Mapping | list | tuple) if value else str(name).lower().endswith(".xlsx")
+        return isinstance(value, Mapping) or hasattr(value, "columns")
+
+    if isinstance(data, Mapping) and data and all(map(is_table, data.values())):
+        return [(f"{name}:{sheet}", table) for sheet, table in data.items()]
+    return [(str(name), data)]

@@ -64,6 +64,12 @@ class Join:
         self._runs = runs
         self.sure_passes = 1
         """Over all its runs, as far as the first shows; 1 if a `where` or a dependent list leaves that open."""
+        self.ranges: dict[str, int] = {}
+        """The names that run over `a..b` whatever the others are, with how far; known once `sure_passes` is."""
+        self._over_ranges = [
+            isinstance(items := bare(binding.items), nodes.Binary) and items.operator == ".."
+            for binding in loop.bindings
+        ]
         self._world = compiler.world
         self._span = loop.span
         self._body_steps = body_steps
@@ -155,6 +161,8 @@ class Join:
         self._world.meter.foresee(passes * self._body_steps, self._span)
         if len(lists) == len(self._levels):
             self.sure_passes, self._runs = max(passes, 1), 1
+            sure = (depth for depth in lists if passes and self._over_ranges[depth])
+            self.ranges |= {self.names[depth]: lists[depth].length for depth in sure}
 
 
 def _passes(tests: list[_Test], scope: Scope) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from decimal import Decimal
 from numbers import Real
 
@@ -149,6 +149,13 @@ class Overrides:
                 raise OptionError(_unknown("param", name, self.written))
         if self.wanted_scenario is not None and self.wanted_scenario not in self.scenarios:
             raise OptionError(_unknown("scenario", self.wanted_scenario, self.scenarios))
+
+    def replaced_texts(self) -> Iterator[tuple[str, str]]:
+        """Each param with each text that it was given from outside, and does not have by default."""
+        for name, value in self.values.items():
+            if value is not (default := self._defaults[name]):
+                given, own = ([*each] if isinstance(each, Items) else [each] for each in (value, default))
+                yield from ((name, text) for text in given if type(text) is str and text not in own)
 
     def as_python(self) -> dict[str, object]:
         return {name: _to_python(value) for name, value in self.values.items()}

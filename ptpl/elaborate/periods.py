@@ -89,6 +89,13 @@ class Calendar:
             raise self._unknown(value, span, subject)
         return position
 
+    def label_like(self, other: Value, value: Value) -> Value:
+        """Where `other` is a period's text, a number in its place is a position: this gives its label."""
+        is_period = self.span is not None and isinstance(other, str) and self.find(other) is not None
+        if is_period and isinstance(value, float) and not self._is_numbered and value in self._by_number:
+            return self.labels.values[self._by_number[value]]
+        return value
+
     def deadline(self, value: Value, span: Span, subject: str) -> float:
         """A deadline as it is kept until the periods are certain: a clock time, or a number that `last_by` takes."""
         if isinstance(value, float) and (self.find(number_text(value)) is None or self._is_numbered):

@@ -21,6 +21,7 @@ from ptpl.elaborate.loops import Join
 from ptpl.elaborate.losses import first_word, lose
 from ptpl.elaborate.mentions import mentions, steps
 from ptpl.elaborate.namespace import ModuleValue, Namespace
+from ptpl.elaborate.price_lists import note_loop
 from ptpl.elaborate.problems import already_reported, too_deep
 from ptpl.elaborate.values import Scope, Step
 from ptpl.syntax import nodes
@@ -122,7 +123,11 @@ def _sure_runs(frame: Frame, loop: nodes.Loop) -> int:
 
 def _compile_for(frame: Frame, node: nodes.For) -> Step:
     problems = frame.world.problems
-    join = Join(frame.compiler, node.loop, steps(node.body), _sure_runs(frame, node.loop))
+    runs = _sure_runs(frame, node.loop)
+    join = Join(frame.compiler, node.loop, steps(node.body), runs)
+    if runs > 1 and node.loop.condition is None:
+        join.ranges |= {name: count for name, count in frame.ranges.items() if name not in join.names}
+    note_loop(frame, node)
     body = Body(replace(frame, loop_names=(*frame.loop_names, *join.names), loop=join), node.body.statements)
     binds = any(isinstance(s, (*_DEFINITIONS, nodes.Var, nodes.If, nodes.Include)) for s in node.body.statements)
 

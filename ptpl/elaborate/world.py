@@ -44,6 +44,10 @@ class World:
         self.places: list[Place] = []
         self.repeatable: set[int] = set()
         """The places where a table may repeat one value on each of a thing's rows for products and periods."""
+        self.price_lists: dict[str, Span] = {}
+        """By kind of thing: the first statement that takes prices by product from a table."""
+        self.empty_joins = 0
+        """Rises whenever the `where` of a list leaves no item."""
         self.lost_names: set[str] = set()
         """The names that a failed statement would have declared."""
         self.running: list[Value] = []

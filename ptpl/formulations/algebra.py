@@ -32,7 +32,7 @@ def add_variables(program: Program, layout: Layout) -> Sums:
 
 
 def add_rules(program: Program, rules: Sequence[Rule], measures: Measures) -> None:
-    differences = measures.of([rule.difference for rule in rules]).merged()
+    differences = measures.of_many(program, [rule.difference for rule in rules]).merged()
     lower = np.array([-np.inf if rule.sense == "<=" else 0.0 for rule in rules])
     upper = np.array([np.inf if rule.sense == ">=" else 0.0 for rule in rules])
     labels = index_labels(measures.layout.network, [rule.index for rule in rules])

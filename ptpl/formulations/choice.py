@@ -11,7 +11,7 @@ _MOST_ARCS = 600_000
 
 def path_graphs(layout: Layout, settings: Settings) -> OrderGraphs | None:
     """The orders' graphs, if the model is concave and the settings ask for them or leave the choice open."""
-    if settings.cuts or settings.formulation not in (None, "disaggregated"):
+    if settings.cuts or layout.graph.has_queues or settings.formulation not in (None, "disaggregated"):
         return None
     has_choices = layout.switched.any() or not layout.of_shape(lambda shape: shape.is_convex).all()
     if not has_choices or first_obstacle(layout) is not None:

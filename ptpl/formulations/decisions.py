@@ -39,7 +39,10 @@ def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) 
     layout, measures, shipments = formulation.layout, formulation.measures, formulation.delivering.shipments
     moves, slots, deliveries, moved = layout.graph.moves, layout.graph.slots, plan.deliveries, moved_by(layout, plan)
     carrying, making = layout.graph.of_kind(MoveKind.CARRY), layout.graph.of_kind(MoveKind.MAKE)
-    delivered = _looked_up((slots.order, slots.period), (deliveries.order, deliveries.period), deliveries.quantity)
+    queue = layout.graph.queue
+    taker = np.where(queue >= 0, len(queue) + queue, np.arange(len(queue)))
+    handed = (taker[deliveries.order], deliveries.period), deliveries.quantity
+    delivered = _looked_up((taker[slots.order], slots.period), *handed) * (slots.most > 0)
     wanted = shipments.order, moves.asset[shipments.move] - len(layout.network.sites), moves.period[shipments.move]
     brought = _looked_up(wanted, (deliveries.order, deliveries.lane, deliveries.departure), deliveries.quantity) > 0
     is_used = totals(layout.touches.opener, moved[layout.touches.move], len(layout.openers)) > 0

@@ -4,6 +4,7 @@ import numpy as np
 
 from ptpl.analysis.graph import MoveKind
 from ptpl.arrays import Bools, Floats, Ints, join, positions, ranges
+from ptpl.formulations.backlog import add_backlog
 from ptpl.formulations.layout import Layout
 from ptpl.formulations.leaves import Leaves
 from ptpl.program.blocks import Role
@@ -26,15 +27,17 @@ class Shipments:
 class Delivering:
     delivered: Sums  # by slot
     shipments: Shipments
+    missed: Sums  # by order, for those in queues
+    cost: Sums  # backlog and penalties
 
 
 def add_deliveries(program: Program, layout: Layout, flow: Sums, leaves: Leaves) -> Delivering:
     orders, slots = layout.network.orders, layout.graph.slots
-    quantity, size = orders.quantity[slots.order], len(slots.order)
+    quantity, size, is_queued = slots.most, len(slots.order), layout.graph.queue >= 0
     is_whole_number = layout.network.products.integer[orders.product]
     choices = np.bincount(slots.order, minlength=len(orders))
     is_uneven = is_whole_number & (orders.quantity % 1 != 0)
-    is_settled = orders.required & (choices == 1) & ~orders.whole.values & ~is_uneven
+    is_settled = orders.required & (choices == 1) & ~orders.whole.values & ~is_uneven & ~is_queued
     at_leaf = leaves.node[slots.node]
     arriving = _arriving_at_leaves(layout, flow, at_leaf)
 
@@ -54,14 +57,15 @@ def add_deliveries(program: Program, layout: Layout, flow: Sums, leaves: Leaves)
     # A `whole` order's row counts in shares, so that a solver sees the choice of one shipment among several.
     has_row = ~is_settled & (orders.required | orders.whole.values | (choices > 1)) & (orders.quantity > 0)
     has_row[slots.order[at_leaf]] = ~leaves.settled[slots.node[at_leaf]]
-    limited = np.flatnonzero(has_row)
+    limited = np.flatnonzero(has_row & ~is_queued)
     most = np.where(orders.whole.values, 1.0, orders.quantity)[limited]
     served = (amounts.summed(split, size) + whole_share + arriving).summed(
         positions(limited, slots.order), len(limited)
     )
     least = np.where(orders.required[limited], most, -np.inf)
     program.add_rows("order", served, lower=least, upper=most, keys=layout.order_labels[limited], role=Role.DEMAND)
-    return Delivering(delivered, shipments)
+    missed, queue_costs = add_backlog(program, layout, delivered) if is_queued.any() else (Sums.zeros(len(orders)), 0.0)
+    return Delivering(delivered, shipments, missed, order_costs(layout, delivered) + queue_costs)
 
 
 def slot_costs(layout: Layout) -> Floats:
@@ -72,10 +76,10 @@ def slot_costs(layout: Layout) -> Floats:
 
 
 def order_costs(layout: Layout, delivered: Sums) -> Sums:
-    """Backlog and penalties."""
-    orders = layout.network.orders
-    penalty = np.nan_to_num(orders.penalty.values)
-    return (delivered * (slot_costs(layout) - penalty[layout.graph.slots.order])).total() + penalty @ orders.quantity
+    """Backlog and penalties, of the orders that are in no queue."""
+    orders, order, is_alone = layout.network.orders, layout.graph.slots.order, layout.graph.queue < 0
+    penalty = np.nan_to_num(orders.penalty.values) * is_alone
+    return (delivered * (slot_costs(layout) * is_alone[order] - penalty[order])).total() + penalty @ orders.quantity
 
 
 def revenue_from(layout: Layout, delivered: Sums) -> Sums:

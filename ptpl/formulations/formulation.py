@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from ptpl.analysis.pieces import Margin
 from ptpl.arrays import Floats
 from ptpl.formulations import disaggregated
 from ptpl.formulations.algebra import add_charges, add_rules, add_variables
+from ptpl.formulations.backlog import with_queues_served
 from ptpl.formulations.bounds.derivation import Bounds
+from ptpl.formulations.breaks import OpenEnds
 from ptpl.formulations.clock import add_clock
 from ptpl.formulations.decisions import EVERYTHING, Decided, column_values, decisions
-from ptpl.formulations.deliveries import Delivering, add_deliveries, order_costs, revenue_from
+from ptpl.formulations.deliveries import Delivering, add_deliveries, revenue_from
 from ptpl.formulations.encodings import ENCODINGS
 from ptpl.formulations.flows import add_balances, add_flows, stock_costs
 from ptpl.formulations.layout import Layout
@@ -35,7 +38,7 @@ from ptpl.records import record
 @record(frozen=True)
 class Choices:
     name: str = "incremental"
-    margin_share: float = 1.0  # of the usual margin at a break that belongs to its dearer side
+    margin: Margin = Margin.USUAL  # at a break that belongs to its dearer side
     exact_service_near: tuple[float, ...] = ()
     is_compact: bool = False  # customers are leaves, so that some flows have no variable of their own
 
@@ -48,6 +51,7 @@ class Formulation:
     delivering: Delivering
     measures: Measures
     charged: Sums  # what each tariff of a charge applies to
+    open_ends: Sequence[OpenEnds]
 
     @property
     def layout(self) -> Layout:
@@ -71,7 +75,11 @@ class Formulation:
         is_chosen = shipments.brings.at(values) > 0.5
         brought_by[shipments.order[is_chosen]] = shipments.move[is_chosen]
         opened = np.intersect1d(layout.openers[measures.opened.at(values) > 0.5], layout.asked_if_opened)
-        plan = plan_of(layout, measures.flow.at(values), measures.delivered.at(values), brought_by)
+        delivered, is_queued = measures.delivered.at(values), layout.graph.queue[layout.graph.slots.order] >= 0
+        plan = plan_of(layout, measures.flow.at(values), delivered * ~is_queued, brought_by)
+        if is_queued.any():
+            missed = self.delivering.missed.at(values)
+            plan = replace(plan, deliveries=with_queues_served(layout, plan.deliveries, delivered, missed))
         return replace(plan, opened=opened, variables=measures.variables.at(values))
 
 
@@ -79,7 +87,7 @@ def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
     """Where a choice needs a bound and has none, it is left out, and the program is a relaxation."""
     program, algebra = Program(), layout.model.algebra
     is_split = choices.name == "disaggregated"
-    pricing = Pricing(program, ENCODINGS["multiple_choice" if is_split else choices.name], choices.margin_share)
+    pricing = Pricing(program, ENCODINGS["multiple_choice" if is_split else choices.name], choices.margin)
 
     leaves = Leaves.of(layout) if choices.is_compact else Leaves.none(layout)
     flow = add_flows(program, layout, bounds.moves, leaves)
@@ -104,7 +112,7 @@ def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
         priced.cost.total(),
         (opened * layout.network.loads.opening[layout.openers]).total(),
         stock_costs(layout, flow),
-        order_costs(layout, delivered),
+        delivering.cost,
         add_service(program, layout, delivered, choices.exact_service_near),
     ]
     revenue = revenue_from(layout, delivered)
@@ -117,4 +125,4 @@ def formulate(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
 
     program.maximize = algebra.objective.maximize
     program.objective = measures.cost if algebra.objective.is_least_cost else measures.of([algebra.objective.value])
-    return Formulation(program, loads, priced, delivering, measures, charged)
+    return Formulation(program, loads, priced, delivering, measures, charged, pricing.open_ends)

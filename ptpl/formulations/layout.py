@@ -18,6 +18,7 @@ from ptpl.model.model import Model
 from ptpl.model.network import Network
 from ptpl.program.labels import Coordinates, Key, Labels
 from ptpl.records import record
+from ptpl.run import Run
 
 
 class Touches(NamedTuple):
@@ -35,10 +36,17 @@ WORK, RECEIPTS, SHIPMENTS = range(3)
 class Layout:
     model: Model
     graph: Graph
+    must_stop: Callable[[], bool] = lambda: False  # lets long work on it end early, with a weaker result
 
     @classmethod
     def of(cls, model: Model) -> Layout:
         return cls(model, unroll(model.network))
+
+    @classmethod
+    def for_solving(cls, model: Model, run: Run) -> Layout:
+        """Long backlogs wait in queues, unless the formulation has to follow each order."""
+        graph = unroll(model.network, with_queues=run.settings.formulation != "disaggregated")
+        return cls(model, graph, lambda: run.must_stop)
 
     @property
     def network(self) -> Network:

@@ -65,6 +65,7 @@ class Leaves:
 def _leaf_slots(layout: Layout) -> Ints:
     graph, orders, slots = layout.graph, layout.network.orders, layout.graph.slots
     is_plain = (np.bincount(slots.order, minlength=len(orders)) == 1) & ~orders.whole.values & (orders.quantity > 0)
+    is_plain &= graph.queue < 0
     is_plain &= ~layout.network.products.integer[orders.product] | (orders.quantity % 1 == 0)
     is_dead_end = (np.bincount(slots.node, minlength=graph.node_count) == 1) & (graph.stocked == 0)
     is_dead_end[graph.takes.node] = False

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,8 +13,13 @@ from ptpl.analysis.graph import MoveKind
 from ptpl.arrays import Ints, join
 from ptpl.formulations.layout import Layout
 from ptpl.model.algebra import Linear
+from ptpl.program.blocks import Role
+from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record
+
+_MANY_USES = 10
+_MANY_TERMS = 20_000
 
 
 class _Atoms(NamedTuple):
@@ -37,6 +42,29 @@ class Measures:
     cell_costs: Sums
     revenue: Sums
     cost: Sums
+
+    def of_many(self, program: Program, expressions: Sequence[Linear]) -> Sums:
+        """As `of`, but a long sum that many of them mention gets a column, so that it is written out only once.
+
+        A rule for each lane that mentions `cost` would otherwise grow with the square of the lanes.
+        """
+        uses = Counter(measure for expression in expressions for measure in expression.terms)
+        common = [measure for measure, count in uses.items() if count >= _MANY_USES]
+        sums = self.of([Linear({measure: 1.0}) for measure in common]).merged()
+        lengths = np.bincount(sums.row, minlength=len(common))
+        long = np.flatnonzero((lengths >= _MANY_USES) & (lengths * [uses[one] for one in common] > _MANY_TERMS))
+        if not len(long):
+            return self.of(expressions)
+        bounds, sums = program.column_bounds(), sums[long]
+        subtotals = program.add_columns(
+            "subtotal", len(long), lower=-(-sums).largest(*bounds), upper=sums.largest(*bounds)
+        )
+        program.equal("subtotal", subtotals, sums, role=Role.SUBTOTAL)
+        number = {common[position]: number for number, position in enumerate(long.tolist())}
+        rest = [Linear({m: w for m, w in one.terms.items() if m not in number}, one.constant) for one in expressions]
+        terms = [(i, number[m], w) for i, one in enumerate(expressions) for m, w in one.terms.items() if m in number]
+        expression, subtotal, weight = map(np.array, zip(*terms, strict=True))
+        return self.of(rest) + (subtotals[subtotal] * weight).summed(expression, len(expressions))
 
     def of(self, expressions: Sequence[Linear]) -> Sums:
         by_kind = defaultdict(list)

@@ -7,15 +7,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import field, replace
 from functools import lru_cache
 
 import numpy as np
 
+from ptpl.analysis.pieces import Margin, open_ends
 from ptpl.analysis.pieces import pieces as pieces_of
-from ptpl.analysis.segments import Segment, has_trucks, last_truck, parts_of
+from ptpl.analysis.segments import has_trucks, last_truck, parts_of
 from ptpl.analysis.tariff_shape import shape_of, spelled_out
 from ptpl.arrays import Bools, Floats, Ints, ranges
+from ptpl.formulations.breaks import OpenEnds
 from ptpl.formulations.encodings.encoding import Encoded, Encoding, Pieces
 from ptpl.model.tariff import Least, Most, Rate, Scaled, Sum, Tariff, Truckload, WithCharges
 from ptpl.program.blocks import Role
@@ -24,7 +26,7 @@ from ptpl.program.program import Program
 from ptpl.program.sums import Sums
 from ptpl.records import record
 
-_FREE = (Segment(0.0, math.inf, 0.0, 0.0),)
+_FREE = ((0.0, math.inf, 0.0, 0.0, math.nan, math.nan),)
 
 
 @record(frozen=True)
@@ -70,25 +72,34 @@ def _is_reversed(tariff: Tariff) -> bool:
     return isinstance(tariff, Scaled) and tariff.factor < 0
 
 
-def cut_pieces(terms: Terms, by_tariff: Bools, by_switch: Bools, margin_share: float = 1.0) -> Pieces:
+def cut_pieces(terms: Terms, by_tariff: Bools, by_switch: Bools, margin: Margin = Margin.NONE) -> Pieces:
     """The pieces of some loads, cut to what each load can be: those of its tariff, or one that only switches it on."""
     load = np.flatnonzero(by_tariff | by_switch)
     used, entry = np.unique(np.where(by_tariff[load], terms.tariff[load], -1), return_inverse=True)
     tops = np.zeros(len(used))
     np.maximum.at(tops, entry, terms.bound[load])
     lists = [
-        pieces_of(terms.tariffs[i], top if has_trucks(terms.tariffs[i]) else math.inf, margin_share)
+        _pieces_with_ends(terms.tariffs[i], top if has_trucks(terms.tariffs[i]) else math.inf, margin)
         if i >= 0
         else _FREE
         for i, top in zip(used.tolist(), tops.tolist(), strict=True)
     ]
     counts = np.array([len(found) for found in lists], dtype=np.int64)
     which, piece = ranges((np.cumsum(counts) - counts)[entry], counts[entry])
-    low, high, intercept, slope = np.array([one for found in lists for one in found]).reshape(-1, 4)[piece].T
+    low, high, intercept, slope, open_low, open_high = (
+        np.array([one for found in lists for one in found]).reshape(-1, 6)[piece].T
+    )
     load, factor = load[which], terms.factor[load[which]]
     low, high = np.maximum(low, terms.least[load]), np.minimum(high, terms.bound[load])
-    cut = Pieces(load, low, np.maximum(high, low), factor * intercept + terms.fixed[load], factor * slope, terms.labels)
+    intercept, slope = factor * intercept + terms.fixed[load], factor * slope
+    open_low[(open_low == 0) & (intercept >= 0)] = np.nan  # a `fixed` charge outweighs what the tariff refunds
+    cut = Pieces(load, low, np.maximum(high, low), intercept, slope, open_low, open_high, terms.labels)
     return _without_needless_points(cut[(low <= high * (1 + 1e-9)) & (high > 0)])
+
+
+@lru_cache(maxsize=4096)
+def _pieces_with_ends(tariff: Tariff, top: float, margin: Margin) -> tuple[tuple[float, ...], ...]:
+    return tuple((*piece, *open_ends(tariff, piece)) for piece in pieces_of(tariff, top, margin))
 
 
 def _without_needless_points(pieces: Pieces) -> Pieces:
@@ -97,6 +108,7 @@ def _without_needless_points(pieces: Pieces) -> Pieces:
     before = np.roll(pieces.intercept, 1) + np.roll(pieces.slope, 1) * low
     own = pieces.intercept + pieces.slope * low
     is_covered = (np.roll(load, 1) == load) & (np.roll(high, 1) >= low) & (before <= own + 1e-12 * np.abs(own))
+    is_covered &= np.isnan(np.roll(pieces.open_high, 1))
     return pieces[~((high <= low) & is_covered & (pieces.rank > 0))]
 
 
@@ -104,7 +116,8 @@ def _without_needless_points(pieces: Pieces) -> Pieces:
 class Pricing:
     program: Program
     encoding: Encoding
-    margin_share: float = 1.0
+    margin: Margin
+    open_ends: list[OpenEnds] = field(default_factory=list)  # of all that it has priced
 
     def price(self, loads: Sums, terms: Terms) -> Priced:
         """A load that needs a bound and has none is priced between two lines, which makes a relaxation."""
@@ -118,8 +131,11 @@ class Pricing:
         by_line = by_load([shape.is_linear for shape in shapes]) | is_unbounded
         by_trucks = by_load([has_trucks(tariff) and not _is_reversed(tariff) for tariff in every]) & ~by_line
         by_bands = by_load([shape.is_convex for shape in shapes]) & ~by_line & ~terms.switched
-        pieces = cut_pieces(terms, ~(by_line | by_trucks | by_bands), terms.switched & ~is_unbounded, self.margin_share)
+        pieces = cut_pieces(terms, ~(by_line | by_trucks | by_bands), terms.switched & ~is_unbounded, self.margin)
         encoded = self._choose(loads, pieces, (terms.switched | ~(by_line | by_trucks | by_bands)) & ~is_unbounded)
+
+        if not np.isnan(pieces.open_low).all() or not np.isnan(pieces.open_high).all():
+            self.open_ends.append(OpenEnds.of(loads, pieces, encoded))
 
         size = len(loads)
         costs = [

@@ -24,12 +24,13 @@ from ptpl.program.labels import Coordinates, Labels
 from ptpl.program.sums import Sums
 
 _WINDOW = 5  # periods
+LONG_HORIZON = 400  # over more periods the ties make the LP too slow to be of use
 
 
 def tie_setups_to_demand(formulation: Formulation) -> None:
     layout, program, flow = formulation.layout, formulation.program, formulation.measures.flow
     graph, moves, periods = layout.graph, layout.graph.moves, layout.graph.periods
-    if periods < 2 or not layout.switched.any():
+    if not 2 <= periods <= LONG_HORIZON or not layout.switched.any():
         return
     making = graph.of_kind(MoveKind.MAKE)
     making = making[moves.tail[making] < 0]  # processing in passing makes nothing new
@@ -97,7 +98,7 @@ def _reserve_rises(layout: Layout, products: Ints) -> Floats:
 def _net_demand(layout: Layout, products: Ints, stage: Ints) -> Floats:
     """By stage: the most that it can call for, once the stock that is there already has been used up."""
     graph, slots, size = layout.graph, layout.graph.slots, len(products) * layout.graph.periods
-    ordered = totals(stage[slots.node] + 1, layout.network.orders.quantity[slots.order], size + 1)[1:]
+    ordered = totals(stage[slots.node] + 1, slots.most, size + 1)[1:]
     gross = ordered + _reserve_rises(layout, products) - totals(stage + 1, graph.stocked, size + 1)[1:]
     so_far = np.maximum.accumulate(np.maximum(gross.reshape(len(products), -1).cumsum(axis=1), 0.0), axis=1)
     net = np.diff(so_far, axis=1, prepend=0.0).ravel()

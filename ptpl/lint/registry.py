@@ -30,11 +30,14 @@ NETWORK_RULES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
     "falling-tariff": tariffs.falling_tariffs,
     "timeless-loop": loops.timeless_loops,
     "no-costs": costs.no_costs,
+    "free-supply": costs.free_supply,
 }
 
 # Reading a model and its tables gives these, whatever the command.
 READER_CODES = (
     "no-effect",
+    "no-price",
+    "near-name",
     "near-column",
     "unread-columns",
     "first-sheet",

@@ -31,7 +31,7 @@ def choose_and_run(model: Model, run: Run) -> Outcome:
     if run.must_stop:
         return Outcome("no_plan", "mip")
     with run.timing("build"):
-        layout = Layout.of(model)
+        layout = Layout.for_solving(model, run)
         graphs = path_graphs(layout, run.settings)
     if graphs is not None:
         return _by_paths(graphs, run)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ptpl.diagnostics import Diagnostic, InternalError
+from ptpl.diagnostics import Diagnostic, InternalError, ModelError, Span
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome, Status, relative_gap
 from ptpl.model.plan import Plan
@@ -19,6 +19,15 @@ class FailedCheckError(InternalError):
         self.violations = violations
 
 
+class TooLargeError(ModelError):
+    """The best plan has numbers that no solver can work with."""
+
+
+def too_large(limit: str, span: Span | None) -> TooLargeError:
+    message = f"the best plan is held back only by {limit}, which is too large for the solver to work with"
+    return TooLargeError([Diagnostic("error", "magnitude", message, span, "use larger units, or a realistic limit")])
+
+
 def conclude(
     model: Model, run: Run, plan: Plan, bound: float | None, method: str, formulation: str | None = None
 ) -> Outcome:
@@ -26,6 +35,9 @@ def conclude(
     found = audit(model, plan)
     if found.violations:
         raise FailedCheckError(method, found.violations)
+    if remote := model.algebra.remote:
+        for broken in audit(replace(model, algebra=replace(model.algebra, rules=remote)), plan).violations:
+            raise too_large("this limit", broken.span)
     outcome = Outcome("feasible", method, formulation, found.objective, None, plan, found)
     return with_bound(outcome, bound, model.algebra.objective.maximize, run)
 

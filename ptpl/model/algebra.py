@@ -107,6 +107,7 @@ class Algebra:
     charges: Sequence[Charge]
     reports: Sequence[Report]
     objective: Objective
+    remote: Sequence[Rule] = ()  # limits too large for a solver, which are left out of the rules and the variables
 
     @property
     def expressions(self) -> list[Linear]:

@@ -12,7 +12,11 @@ from ptpl.records import record
 
 def at_break(load: float, mark: float) -> bool:
     """Whether a load is on a break but for rounding: 8.3 + 8.4 + 7.3 tonnes fill exactly one truck of 24."""
-    return abs(load - mark) <= 1e-6 * min(1.0, mark) + 1e-9 * mark
+    return abs(load - mark) <= break_tolerance(mark)
+
+
+def break_tolerance(mark: float) -> float:
+    return 1e-6 * min(1.0, mark) + 1e-9 * mark
 
 
 class Tier(NamedTuple):

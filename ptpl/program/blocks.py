@@ -47,6 +47,7 @@ class Role(Enum):
     SERVICE = auto()
     FINE = auto()  # for missing the service target
     RULE = auto()  # the planner's `constraint`
+    SUBTOTAL = auto()  # defines a column for a long sum that many rules mention
     COVER = auto()  # the open sites have room enough; implied by the others
     SINGLE_PERIOD = auto()  # a limit that a repeating plan keeps in each period, and not only on average
 

@@ -9,6 +9,7 @@ from ptpl.program.matrix import Matrix
 from ptpl.program.sums import Sums
 
 _MOST_ROUNDS = 6
+_NOISE = 1e-13
 
 
 class Gates(NamedTuple):
@@ -33,6 +34,8 @@ def implied_upper(matrix: Matrix) -> Floats:
     for _ in range(_MOST_ROUNDS):
         least = rows.value * np.where(rows.value > 0, lower, upper[rows.column])
         room = -rows.constant - totals(rows.row, least, len(rows))
+        # 0.3 − 0.1 − 0.2 leaves no room, whatever rounding says.
+        room[np.abs(room) < _NOISE * (np.abs(rows.constant) + totals(rows.row, np.abs(least), len(rows)))] = 0.0
         before = upper.copy()
         np.minimum.at(upper, rows.column[limited], lower[limited] + room[rows.row[limited]] / rows.value[limited])
         if np.array_equal(before, upper):

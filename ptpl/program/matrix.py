@@ -29,6 +29,7 @@ class Matrix:
     row: Ints
     column: Ints
     value: Floats
+    has_units: bool = False  # its columns are scaled already
 
     @property
     def column_count(self) -> int:

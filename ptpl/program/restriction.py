@@ -40,6 +40,7 @@ class Restrictor:
             row=row[column >= 0],
             column=column[column >= 0],
             value=value[column >= 0],
+            has_units=matrix.has_units,
         )
 
 

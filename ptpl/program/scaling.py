@@ -5,7 +5,8 @@ loads in thousandths it rounds them away. Every factor is a power of two, so not
 everyday magnitudes is left as it is.
 
 A unit suits the typical size, but only as far as the others can bear it. Where most capacities are 1e12, or most lanes
-are ruled out by a cost of 1e9, the few small numbers are the ones that decide the plan.
+are ruled out by a cost of 1e9, the few small numbers are the ones that decide the plan. Where columns are in
+units far apart, such as sales in euros beside sales in billions, each gets a unit of its own.
 """
 
 from __future__ import annotations
@@ -15,14 +16,22 @@ from dataclasses import replace
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints
+from ptpl.diagnostics import InternalError, fail
+from ptpl.program.implications import implied_upper
+from ptpl.program.magnitudes import column_sizes
 from ptpl.program.matrix import Matrix
 from ptpl.records import record
 
+NO_LIMIT = 1e18  # a limit this large is left out, since no plan could hold such numbers
+SMALLEST_COEFFICIENT = 1e-12  # a solver drops anything less
+_LARGEST_COEFFICIENT = 1e15
 _EASY_QUANTITIES = (0.5, 2e4)
 _EASY_COEFFICIENTS = (1e-2, 1e4)
 _EASY_COSTS = (1e-2, 1e5)
 _AIM = 64.0
 _BEARABLE = (1e-2, 1e8)  # scaling takes no size out of this range
+_EVERYDAY = (1e-4, 1e6)  # with all its numbers in this range, one unit does for a whole program
+_SAFE_COEFFICIENTS = (1e-7, 1e9)
 _RESIDUE = 1e-5  # beside large quantities, anything less is left over from rounding
 
 
@@ -42,7 +51,8 @@ class Scaling:
     def suiting(cls, matrix: Matrix) -> Scaling:
         # Whole numbers and shares of one have their unit already.
         is_quantity = ~matrix.integer & (matrix.upper != 1)
-        column = np.where(is_quantity, _quantity_unit(matrix, is_quantity), 1.0)
+        column = np.ones(matrix.column_count) if matrix.has_units else column_units(matrix)
+        is_quantity |= column != 1
         row = row_units(matrix.row, matrix.value * column[matrix.column], is_quantity[matrix.column], matrix.row_count)
         return cls(column, row, _objective_unit(matrix, matrix.cost * column))
 
@@ -61,23 +71,86 @@ class Scaling:
         )
 
 
+def column_units(matrix: Matrix) -> Floats:
+    is_quantity = ~matrix.integer & (matrix.upper != 1)
+    sizes = np.abs(_compared_with_quantities(matrix, is_quantity))
+    bounds = np.abs(np.r_[matrix.lower[is_quantity], matrix.upper[is_quantity]])
+    common = _common_unit(sizes, bounds)
+    units = np.where(is_quantity, common, 1.0)
+    if all(map(_is_everyday, (sizes / common, bounds / common, np.abs(matrix.value[is_quantity[matrix.column]])))):
+        return units
+    own = column_sizes(matrix)
+    is_odd = ~matrix.integer & ((own / units < _EASY_COEFFICIENTS[0]) | (own / units > _EVERYDAY[1]))
+    return np.where(is_odd, _power_of_two(np.where(is_odd, own / _AIM, 1.0)), units)
+
+
+def cost_unit(costs: Floats) -> float:
+    """For costs that are set once the program is loaded."""
+    return float(_unit(np.abs(costs).max(initial=0.0), (_EASY_COSTS[0], _BEARABLE[1]), _AIM))
+
+
+def has_mixed_units(matrix: Matrix) -> bool:
+    return len(np.unique(column_units(matrix)[~matrix.integer & (matrix.upper != 1)])) > 1
+
+
 def row_units(row: Ints, value: Floats, of_quantity: Bools, row_count: int) -> Floats:
     """Each row's unit, from its largest coefficient: on a quantity, if it has any."""
     has_quantity = np.zeros(row_count, dtype=np.bool_)
     has_quantity[row[of_quantity]] = True
     counted = of_quantity | ~has_quantity[row]
-    row, value = row[counted], value[counted]
-    largest, smallest = _largest(row, value, row_count), np.full(row_count, np.inf)
-    np.minimum.at(smallest, row, np.abs(value))
-    return _tempered(_unit(largest, _EASY_COEFFICIENTS, 1.0), smallest, largest)
+    smallest, largest = _extremes(row[counted], value[counted], row_count)
+    units = _tempered(_unit(largest, _EASY_COEFFICIENTS, 1.0), smallest, largest)
+    if np.abs(value / units[row]).min(initial=1.0) >= _SAFE_COEFFICIENTS[0]:
+        return units
+    smallest, largest = _extremes(row, value, row_count)
+    return _power_of_two(
+        np.minimum(units, np.maximum(smallest / _SAFE_COEFFICIENTS[0], largest / _SAFE_COEFFICIENTS[1]))
+    )
 
 
-def _quantity_unit(matrix: Matrix, is_quantity: Bools) -> float:
-    sizes = _compared_with_quantities(matrix, is_quantity)
+def without_remote_limits(matrix: Matrix) -> Matrix:
+    limits = matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper
+    if not any(((np.abs(limit) >= NO_LIMIT) & np.isfinite(limit)).any() for limit in limits):
+        return matrix
+    lower, row_lower = (np.where(limit <= -NO_LIMIT, -np.inf, limit) for limit in (matrix.lower, matrix.row_lower))
+    upper, row_upper = (np.where(limit >= NO_LIMIT, np.inf, limit) for limit in (matrix.upper, matrix.row_upper))
+    return replace(matrix, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
+
+
+def require_representable(scaled: Matrix) -> None:
+    """A solver accepts NaN, drops a tiny coefficient, and drops a row with a huge one, so none may reach it."""
+    arrays = (scaled.cost, scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper, scaled.value)
+    if any(np.isnan(array).any() for array in arrays):
+        raise InternalError("the program holds a value that is not a number")
+    sizes = np.abs(scaled.value)
+    is_lost = False
+    if len(tiny := np.flatnonzero(sizes <= SMALLEST_COEFFICIENT)):
+        reach = np.maximum(np.abs(implied_upper(scaled)), np.abs(scaled.lower))[scaled.column[tiny]]
+        is_lost = bool((sizes[tiny] * reach > _SAFE_COEFFICIENTS[0]).any())
+    if is_lost or max(sizes.max(initial=0), np.abs(scaled.cost).max(initial=0)) >= _LARGEST_COEFFICIENT:
+        raise fail(
+            "magnitude",
+            "the model's numbers span too many orders of magnitude for the solver",
+            None,
+            "use larger units for the largest quantities or costs; `ptpl lint` shows where they are",
+        )
+
+
+def _is_everyday(sizes: Floats) -> bool:
+    return not ((sizes > 0) & (sizes < _EVERYDAY[0]) | np.isfinite(sizes) & (sizes > _EVERYDAY[1])).any()
+
+
+def _common_unit(sizes: Floats, bounds: Floats) -> float:
     if (unit := _unit(_typical(sizes), _EASY_QUANTITIES, _AIM)) == 1:
         return 1.0
-    every = np.abs(np.r_[sizes, matrix.lower[is_quantity], matrix.upper[is_quantity]])
-    return float(_tempered(unit, every[every > _RESIDUE].min(initial=np.inf), np.abs(sizes).max()))
+    every = np.r_[sizes, bounds]
+    return float(_tempered(unit, every[every > _RESIDUE].min(initial=np.inf), sizes.max()))
+
+
+def _extremes(row: Ints, value: Floats, row_count: int) -> tuple[Floats, Floats]:
+    smallest = np.full(row_count, np.inf)
+    np.minimum.at(smallest, row, np.abs(value))
+    return smallest, _largest(row, value, row_count)
 
 
 def _objective_unit(matrix: Matrix, cost: Floats) -> float:

@@ -2,26 +2,23 @@
 
 from dataclasses import replace
 from threading import Event
-from typing import Literal
 
 import numpy as np
 
-from ptpl.diagnostics import OptionError
+from ptpl.arrays import Floats
+from ptpl.diagnostics import ModelError, OptionError
 from ptpl.model.settings import Settings
 from ptpl.program import sifting
+from ptpl.program.magnitudes import with_room_for_rounding
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.solution import Search, Solution
+from ptpl.program.scaling import has_mixed_units
+from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import SolverError, solver_for
 from ptpl.run import Run
 
 _POLISH_SECONDS = 0.5
-_BARRIER_ROWS = 15_000
-
-
-def first_lp_method(row_count: int) -> Literal["auto", "barrier"]:
-    """Without a basis to start from, the simplex method takes several times as long on a large relaxation."""
-    return "barrier" if row_count > _BARRIER_ROWS else "auto"
+_CONFIRMING_NODES = 2_000
 
 
 def uses_pyomo(settings: Settings) -> bool:
@@ -60,7 +57,31 @@ def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix)
         found = _ask_solver(program, matrix, run, cautious)
     if found.status in ("infeasible", "unbounded"):
         found = _confirmed(found, program, matrix, run, cautious)
+    if found.status == "infeasible" and has_mixed_units(matrix):
+        roomy = with_room_for_rounding(matrix)
+        answers = (_ask_solver(program, roomy, run, each) for each in (search, cautious))
+        found = next((answer for answer in answers if answer.values is not None), found)
     return found
+
+
+def second_opinion(program: Program, run: Run, search: Search, matrix: Matrix, found: Solution) -> Solution:
+    """Solves again without presolve, which can cut off the optimum where numbers lie within its tolerances."""
+    options = replace(search.options, presolve=False, most_nodes=_CONFIRMING_NODES)
+    try:
+        patience = run.within(2 + run.elapsed).silent()
+        other = _ask_solver(program, matrix.with_whole_bounds(), patience, Search(start=found.values, options=options))
+    except SolverError:
+        return found
+    if other.objective is None or found.bound is None:
+        return found
+    excess = (found.bound - other.objective) * (-1 if matrix.maximize else 1)
+    if excess <= 1e-7 * max(abs(found.bound), 1.0):
+        return found
+    # Its plan may owe that to a leak. Then the first answer stands, for the checker to judge.
+    exact = solve_rest(matrix, other.values, run, Options()) if other.values is not None else None
+    if exact is None or (found.bound - matrix.objective_at(exact)) * (-1 if matrix.maximize else 1) <= 0:
+        return found
+    return other
 
 
 def polished(found: Solution, matrix: Matrix, run: Run) -> Solution:
@@ -68,14 +89,21 @@ def polished(found: Solution, matrix: Matrix, run: Run) -> Solution:
     if found.values is None or not matrix.integer.any():
         return found
     values = np.where(matrix.integer, np.round(found.values), found.values)
-    if not matrix.integer.all():
-        # A plan is worth finishing even when time is up or the user has pressed Ctrl-C.
-        limit = run.settings.time_limit and run.elapsed + max(run.remaining, _POLISH_SECONDS, 0.05 * run.elapsed)
-        finishing = replace(run.changed(time_limit=limit).silent(), interrupt=Event())
-        exact = solver_for(matrix.fixing(matrix.integer, values[matrix.integer]).relaxed()).solve(finishing)
-        if exact.status == "optimal" and exact.values is not None:
-            values = exact.values
+    if not matrix.integer.all() and (exact := solve_rest(matrix, values, run, Options())) is not None:
+        values = exact
     return replace(found, values=values, objective=matrix.objective_at(values))
+
+
+def solve_rest(matrix: Matrix, values: Floats, run: Run, options: Options) -> Floats | None:
+    """The best values with the whole numbers as they are. It finishes a plan, so it runs even when time is up."""
+    limit = run.settings.time_limit and run.elapsed + max(run.remaining, _POLISH_SECONDS, 0.05 * run.elapsed)
+    finishing = replace(run.changed(time_limit=limit).silent(), interrupt=Event())
+    fixed = matrix.fixing(matrix.integer, np.round(values[matrix.integer])).relaxed()
+    try:
+        found = solver_for(fixed).solve(finishing, Search(options=options))
+    except (SolverError, ModelError):
+        return None
+    return found.values if found.status == "optimal" else None
 
 
 def _ask_solver(program: Program, matrix: Matrix, run: Run, search: Search) -> Solution:

@@ -4,7 +4,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from ptpl.analysis.pieces import margin_at, pieces
+from ptpl.analysis.pieces import Margin, pieces
 from ptpl.analysis.segments import segments
 from ptpl.analysis.tariff_shape import shape_of
 from tests.random_models import random_tariff
@@ -44,7 +44,7 @@ def test_what_a_shape_claims_is_true(seed):
     assert shape.steps or np.all(rises[loads[:-1] >= shape.settles_at] >= -1e-9)
 
 
-@pytest.mark.parametrize(("word", "cheap_until"), [("from", 100 - margin_at(100)), ("above", 100)])
+@pytest.mark.parametrize(("word", "cheap_until"), [("from", 100 - Margin.USUAL.width_at(100)), ("above", 100)])
 def test_a_dearer_tier_keeps_the_break_that_is_its_own(word, cheap_until):
     first, second = pieces(tariff_from(f"all_units {{ from 0: 2, {word} 100: 3 }}"))
     assert first.high == second.low == cheap_until

@@ -45,12 +45,12 @@ def project(tmp_path, monkeypatch):
 def press_ctrl_c(monkeypatch):
     """Presses it, once or more, just before a function is called."""
 
-    def before(name, times=1):
+    def before(name, times=1, number=signal.SIGINT):
         function = pkgutil.resolve_name(name)
 
         def interrupted(*arguments, **keywords):
             for _ in range(times):
-                signal.raise_signal(signal.SIGINT)
+                signal.raise_signal(number)
             return function(*arguments, **keywords)
 
         monkeypatch.setattr(name, interrupted)
@@ -79,6 +79,14 @@ def test_ctrl_c_after_the_search_costs_neither_the_plan_nor_its_file(press_ctrl_
     ran = ptpl("solve", "model.ptpl", "--json", "-o", "new.xlsx")
     assert (ran.exit_code, ran.json["objective"]) == (0, 169)
     assert Path("new.xlsx").is_file()
+
+
+@pytest.mark.parametrize(("stage", "exit_code"), [("ptpl.methods.solve", 4), ("os.fsync", 0)])
+def test_sigterm_counts_as_ctrl_c(press_ctrl_c, stage, exit_code):
+    press_ctrl_c(stage, number=signal.SIGTERM)
+    assert ptpl("solve", "model.ptpl", "-o", "new.json").exit_code == exit_code
+    assert not list(Path().glob(".ptpl-*"))
+    assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
 
 
 def test_ctrl_c_after_the_search_does_not_cost_the_plan_in_python(press_ctrl_c):

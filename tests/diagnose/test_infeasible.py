@@ -141,3 +141,11 @@ def test_no_clash_is_invented_for_a_model_that_has_a_plan():
 def test_where_no_cycle_works_a_single_period_is_explained():
     notes = explained(model_from(SHORT_OF_SUPPLY), Outcome("infeasible", "periodic"), Run()).notes
     assert [note.code for note in notes] == ["shortage", "one-period"]
+
+
+def test_a_constraint_that_is_in_every_clash_is_named_however_many_limits_there_are():
+    assert "`near" in told("""
+        for i in 1..30 { supplier "S{i}" { capacity: 10 }, customer "C{i}" { demand: 9 } }
+        for s in suppliers, c in customers { lane s -> c }
+        constraint near: sum(flow(s, c) for s in suppliers, c in customers where s != "S1" and s != "S2") <= 240
+    """)

@@ -2,6 +2,7 @@
 
 import pytest
 
+import ptpl
 from tests.solving import optimum_of
 
 CHAIN = """
@@ -86,3 +87,13 @@ def test_a_small_order_does_not_slip_through_a_closed_depot(large, small, charge
         lane Mill -> Large, lane Mill -> Small {{ cost: {500 / small} }}
         lane Mill -> Depot {{ capacity: {large} }}, lane Depot -> Large {{ cost: 1 }}, lane Depot -> Small
     """) == pytest.approx(500)
+
+
+@pytest.mark.parametrize("text", ["var x { max: 1e21 }", "var x\nconstraint roof: x <= 1e21"])
+def test_a_limit_too_large_for_the_solver_is_not_taken_for_none(text):
+    with pytest.raises(ptpl.ModelError, match=r"too large|1e15"):
+        ptpl.loads(text + "\nmaximize x").solve()
+
+
+def test_a_remote_limit_that_does_not_bind_is_harmless():
+    assert optimum_of("var x { max: 5 }\nconstraint roof: x <= 1e21\nmaximize x") == pytest.approx(5)

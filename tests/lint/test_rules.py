@@ -228,6 +228,14 @@ CASES = [
         ("-> Shop", "-> Shop\nmaximize flow(Mill, Shop)"),
     ),
     case(
+        "free-supply",
+        4,
+        "Quarry supplies goods for nothing, while other suppliers have a price",
+        SOUND + "supplier Quarry\nlane Quarry -> Shop",
+        ("supplier Quarry", "supplier Quarry { cost: 0 }"),
+        ("supplier Quarry", "supplier Quarry { cost: 3 }"),
+    ),
+    case(
         "thousands-separator",
         3,
         "`1,200` is read as two numbers (and 1 more like it)",

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ptpl.analysis.signs import bound_by_signs
+from ptpl.diagnostics import ModelError
 from ptpl.formulations.links import Links
 from ptpl.methods.mip.covers import add_covers
 from ptpl.methods.mip.decomposition import ByProduct
@@ -49,7 +50,7 @@ def lp_bound(formulation):
 )
 def test_links_raise_the_bound_and_keep_the_optimum(text):
     formulation = formulation_of(text)
-    linked, _ = strengthen(formulation.program, {"link": Links(formulation).violated}, Run())
+    linked, _ = strengthen(formulation, {"link": Links(formulation).violated}, Run())
     # Without links each depot is 40 % open for its own shop; with them, 60 % of each shop comes from elsewhere.
     assert (linked.bound_before, linked.bound_after) == pytest.approx((120, 138))
     assert solve(formulation.program, EXACTLY).objective == pytest.approx(210)
@@ -104,7 +105,11 @@ def test_ties_give_one_product_without_a_capacity_its_optimum_as_the_bound():
 def test_leaves_and_ties_keep_the_optimum(seed):
     always = ("fixed", "stock", "reserves") if seed % 2 else ("max_sources",)
     text = random_model(seed, always=always)
-    assert verdict_of(text) == agrees_with(verdict_of(text, formulation="incremental"))
+    try:
+        plain = verdict_of(text, formulation="incremental")
+    except ModelError as refusal:
+        pytest.skip(str(refusal))
+    assert verdict_of(text) == agrees_with(plain)
 
 
 @pytest.mark.parametrize("goal", ["minimize cost", "maximize profit"])

@@ -9,6 +9,7 @@ import numpy as np
 from ptpl import limits
 from ptpl.arrays import Bools, Ints
 from ptpl.elaborate.assemble.columns import NestedRows, marked, origins_of
+from ptpl.elaborate.assemble.omissions import held_to_price_lists
 from ptpl.elaborate.ledger import Facts
 from ptpl.elaborate.registers import as_array
 from ptpl.elaborate.values import Items, Thing
@@ -58,6 +59,12 @@ def handling_of(
             sets.number(_bits(products[start:end]) | (0 if only else sets.bits[default]))
             for start, end, only, default in zip(bounds, bounds[1:], is_price_list, defaults, strict=False)
         ]
+    is_held = held_to_price_lists(world, rows, costs, lists)
+    priced = dict.fromkeys(np.flatnonzero(is_held).tolist(), 0)
+    for layer in (layer.take(is_held[layer.thing]) for layer in costs):
+        for asset, product in zip(layer.thing.tolist(), layer.product.tolist(), strict=True):
+            priced[asset] |= 1 << product
+    set_of_asset[is_held] = [sets.number(bits) for bits in priced.values()]
     for layer in lists:
         references, which = np.unique(layer.reference, return_inverse=True)
         numbers = [sets.number(_listed(world.storage.objects[reference])) for reference in references.tolist()]

@@ -10,6 +10,7 @@ from ptpl.elaborate.assemble.checks import check_attributes
 from ptpl.elaborate.assemble.firms import firms_of
 from ptpl.elaborate.assemble.network import network_of
 from ptpl.elaborate.assemble.orders import check_orders, orders_of
+from ptpl.elaborate.assemble.replaced_text import check_replaced_texts
 from ptpl.elaborate.draft import Draft
 from ptpl.elaborate.mentions import walk
 from ptpl.elaborate.rows import key_columns
@@ -31,6 +32,7 @@ def model_of(draft: Draft, source: Source) -> AnyModel | None:
     draft.overrides.check_scenarios()
     draft.recipes.check_for_cycles()
     _note_unread_columns(draft)
+    check_replaced_texts(draft)
     limits.MODEL_CELLS.check((len(world.sites) + len(world.lanes)) * len(world.calendar), world.calendar.span)
     check_attributes(world)
     if world.has_policy:

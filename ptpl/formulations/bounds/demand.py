@@ -23,7 +23,11 @@ def ordered_in_all(layout: Layout) -> Floats:
 def serving_bounds(layout: Layout, feasible: Floats) -> tuple[Floats, Floats]:
     """For moves and for nodes. Adding along paths counts an order once for each path, so reach caps the sum."""
     graph = layout.graph
-    upstream, demand, cap = Direction.upstream(graph), demand_at_nodes(layout), _demand_within_reach(layout)
+    upstream, demand, cap = (
+        Direction.upstream(graph, layout.must_stop),
+        demand_at_nodes(layout),
+        _demand_within_reach(layout),
+    )
     moves = upstream.accumulated(np.zeros(len(graph)), demand, feasible, cap)
     return moves, np.minimum(upstream.at_nodes(moves, demand), cap)
 

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.analysis.requirements import inputs_of
+from ptpl.analysis.requirements import Requirements, inputs_of
 from ptpl.analysis.tariff_shape import shape_of
-from ptpl.arrays import Bools, Floats, Ints
+from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.formulations.bounds import reasons
 from ptpl.formulations.bounds.demand import ordered_in_all, serving_bounds
 from ptpl.formulations.bounds.limits import consistent, feasible_bounds
@@ -61,7 +61,7 @@ class Derivation:
         """The valid bounds, filled in with the guesses."""
         return self.widened(1.0)
 
-    def guessing_at_least(self, moved: float, charged: float) -> Derivation:
+    def guessing_at_least(self, moved: Floats, charged: float) -> Derivation:
         guess = Bounds(np.maximum(self.guess.moves, moved), self.guess.nodes, np.maximum(self.guess.charged, charged))
         return replace(self, guess=guess)
 
@@ -80,7 +80,12 @@ def derive_bounds(layout: Layout) -> Derivation:
     feasible = feasible_bounds(layout)
     pressure = find_pressure(layout, feasible)
     reasoned, nodes = _reasoned(layout, pressure.reasons, feasible)
-    scale, is_proved = _scale(layout, pressure), not len(pressure.wanted) and not _reuses_by_products(layout)
+    is_proved = not len(pressure.wanted) and not _reuses_by_products(layout)
+    scales = _scales(layout, pressure)
+    scale, node_scale = (
+        scales[layout.graph.moves.product],
+        scales[layout.graph.pool_product].repeat(layout.graph.periods),
+    )
     remote = reasoned if is_proved else feasible
     guess = 4 * np.minimum(reasoned, 10 * scale) + scale
     moves = np.where(remote <= (_SUSPECT * scale if is_proved else guess), remote, np.inf)
@@ -90,7 +95,7 @@ def derive_bounds(layout: Layout) -> Derivation:
     charged = _charged(pressure, moves)
     charged[charged > _SUSPECT * charge_guess] = np.inf
 
-    valid = Bounds(moves, np.where(is_proved & (nodes <= _SUSPECT * scale), nodes, np.inf), charged)
+    valid = Bounds(moves, np.where(is_proved & (nodes <= _SUSPECT * node_scale), nodes, np.inf), charged)
     guess[~needed | np.isfinite(moves)] = charge_guess[~needed_charges | np.isfinite(charged)] = np.inf
     return Derivation(
         valid, Bounds(guess, valid.nodes, charge_guess), np.where(remote <= _USELESS * scale, remote, np.inf)
@@ -146,17 +151,22 @@ def _reuses_by_products(layout: Layout) -> bool:
     return any(not outputs.isdisjoint(inputs_of(recipe)) for recipe in recipes)
 
 
-def _scale(layout: Layout, pressure: Pressure) -> float:
-    """The largest quantity that the data asks for. A `capacity` or a `max` only allows, and may stand for no limit."""
-    sizes = [
-        *ordered_in_all(layout),
-        layout.graph.stocked.sum(),
-        reasons.thresholds(layout).units.max(initial=0),
-        reasons.reserves(layout).units.max(initial=0),
-        pressure.stated,
-        reasons.largest_step(layout),
-    ]
-    return float(max(sizes)) or 1.0
+def _scales(layout: Layout, pressure: Pressure) -> Floats:
+    """By product: the largest quantity that the data asks for, of it or of what recipes turn it into or from.
+
+    A `capacity` or a `max` only allows, and may stand for no limit.
+    """
+    graph, needs = layout.graph, Requirements(layout.network)
+    stocked = totals(graph.pool_product.repeat(graph.periods), graph.stocked, len(layout.network.products))
+    scale = np.maximum(ordered_in_all(layout), stocked)
+    for asked in (reasons.thresholds(layout), reasons.reserves(layout), reasons.steps(layout), pressure.stated):
+        np.maximum.at(scale, graph.moves.product[asked.move], asked.units)
+    np.maximum.at(scale, needs.whole, scale[needs.part] / needs.units)
+    np.maximum.at(scale, needs.part, scale[needs.whole] * needs.units)
+    for recipe in layout.network.recipes:
+        for product, units in recipe.inputs.items():
+            scale[product] = max(scale[product], -units * scale[recipe.product])  # as a by-product
+    return np.where(scale > 0, scale, scale.max() or 1.0)
 
 
 def _money_scale(layout: Layout) -> float:

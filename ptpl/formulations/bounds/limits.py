@@ -16,7 +16,7 @@ def cell_limits(layout: Layout) -> Floats:
 
 def demand_at_nodes(layout: Layout) -> Floats:
     slots = layout.graph.slots
-    return totals(slots.node, layout.network.orders.quantity[slots.order], layout.graph.node_count)
+    return totals(slots.node, slots.most, layout.graph.node_count)
 
 
 def feasible_bounds(layout: Layout) -> Floats:
@@ -32,8 +32,8 @@ def feasible_bounds(layout: Layout) -> Floats:
 def consistent(layout: Layout, bound: Floats) -> Floats:
     """The bounds that follow from these by the balance of each node."""
     graph = layout.graph
-    bound = Direction.upstream(graph).narrowed(bound, demand_at_nodes(layout))
-    return Direction.downstream(graph).narrowed(bound, graph.stocked)
+    bound = Direction.upstream(graph, layout.must_stop).narrowed(bound, demand_at_nodes(layout))
+    return Direction.downstream(graph, layout.must_stop).narrowed(bound, graph.stocked)
 
 
 def _storage(layout: Layout) -> Floats:

@@ -18,7 +18,7 @@ from ptpl.program.sums import Sums
 
 class Pressure(NamedTuple):
     reasons: Reasons
-    stated: float  # the most units that a rule's constant asks of a move, whatever the rule's other terms may add
+    stated: Reasons  # the units that a rule's constant asks of a move, whatever the rule's other terms may add
     wanted: Ints  # the moves of which the model may want more than these reasons give: they are then an estimate
     ruled: Ints  # the moves that share a rule with one that helps to meet it
     charged: Sums  # what each charge's tariffs apply to; the first columns are the moves
@@ -31,14 +31,14 @@ def find_pressure(layout: Layout, feasible: Floats) -> Pressure:
     """Reads the algebra as a function of the moves, with each cost at the least rate at which it can rise."""
     algebra, program = layout.model.algebra, Program()
     measures = _measures(layout, program, feasible)
+    rules, is_priced = _rules_to_keep_positive(layout, program, measures)
     lower, upper = program.column_bounds()
     tariffs = [priced for charge in algebra.charges for priced in charge.tariffs]
     charged = measures.of([amount for _, amount in tariffs]).merged()
     objective = (measures.of([algebra.objective.value]) * (-1.0 if algebra.objective.maximize else 1.0)).merged()
-    rules, is_priced = _rules_to_keep_positive(layout, measures)
     reasons, is_estimate = _reasons(layout, rules, lower, upper)
     helps = _helping(layout, rules)
-    stated = float((-rules.constant[rules.row[helps]] / rules.value[helps]).max(initial=0.0))
+    stated = Reasons.each_alone(rules.column[helps], -rules.constant[rules.row[helps]] / rules.value[helps])
     falls = np.array([not shape_of(tariff).never_falls for tariff, _ in tariffs], dtype=np.bool_)
     wanted = np.r_[
         reasons.move[(is_estimate | is_priced)[reasons.which]],
@@ -71,9 +71,7 @@ def _helping(layout: Layout, rules: Sums) -> Bools:
 def _measures(layout: Layout, program: Program, feasible: Floats) -> Measures:
     network, graph, cells, variables = layout.network, layout.graph, layout.cells, layout.model.algebra.variables
     flow = program.add_columns("flow", len(graph), upper=feasible)
-    delivered = program.add_columns(
-        "delivered", len(graph.slots.order), upper=network.orders.quantity[graph.slots.order]
-    )
+    delivered = program.add_columns("delivered", len(graph.slots.order), upper=graph.slots.most)
     own = program.add_columns("var", len(variables), lower=variables.lower, upper=variables.upper)
     opened = program.add_binaries("opened", len(layout.openers))
     slope = layout.of_shape(lambda shape: shape.trend if shape.is_linear else min(shape.trend, 0.0))
@@ -89,14 +87,21 @@ def _measures(layout: Layout, program: Program, feasible: Floats) -> Measures:
     return Measures(layout, flow, delivered, own, opened, cell_costs, revenue, cost)
 
 
-def _rules_to_keep_positive(layout: Layout, measures: Measures) -> tuple[Sums, Bools]:
+def _rules_to_keep_positive(layout: Layout, program: Program, measures: Measures) -> tuple[Sums, Bools]:
     """Each rule as one or two amounts that must not be negative, and whether money is a part of each."""
     rules = layout.model.algebra.rules
     sides = [
         (rule, sign) for rule in rules for sign, sense in ((1.0, ">="), (-1.0, "<=")) if rule.sense in (sense, "==")
     ]
-    amounts = measures.of([rule.difference for rule, _ in sides]) * [sign for _, sign in sides]
-    return amounts.merged(), _have_money([rule.difference for rule, _ in sides])
+    first = program.column_count
+    amounts = measures.of_many(program, [rule.difference for rule, _ in sides]) * [sign for _, sign in sides]
+    # Where a rule wants a subtotal high, that is a rule that its sum be no less; and the other way round.
+    surplus, is_subtotal = program.matrix().rows(), amounts.column >= first
+    high, low = (np.unique(amounts.column[is_subtotal & (sign * amounts.value > 0)]) - first for sign in (1, -1))
+    has_money = np.r_[
+        _have_money([rule.difference for rule, _ in sides]), np.ones(len(high) + len(low), dtype=np.bool_)
+    ]
+    return Sums.stacked([amounts, -surplus[high], surplus[low]]).merged(), has_money
 
 
 def _have_money(amounts: Sequence[Linear]) -> Bools:

@@ -3,6 +3,7 @@
 Every pass starts from bounds that hold and only lowers them, so it may stop at any round.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from ptpl.analysis.graph import Ends, Graph
 from ptpl.arrays import Floats, distinct, totals
 
 _WORK_ALLOWED = 2e8  # moves visited in one pass
+_MOST_ROUNDS = 120  # a round carries a bound one period on, so without a limit the work would grow as periods squared
 
 
 class Direction(NamedTuple):
@@ -19,14 +21,15 @@ class Direction(NamedTuple):
     gathered: Ends
     bounded: Ends
     rounds: int
+    must_stop: Callable[[], bool]
 
     @classmethod
-    def downstream(cls, graph: Graph) -> "Direction":
-        return cls(graph.gives, graph.takes, _rounds(graph))
+    def downstream(cls, graph: Graph, must_stop: Callable[[], bool] = lambda: False) -> "Direction":
+        return cls(graph.gives, graph.takes, _rounds(graph), must_stop)
 
     @classmethod
-    def upstream(cls, graph: Graph) -> "Direction":
-        return cls(graph.takes, graph.gives, _rounds(graph))
+    def upstream(cls, graph: Graph, must_stop: Callable[[], bool] = lambda: False) -> "Direction":
+        return cls(graph.takes, graph.gives, _rounds(graph), must_stop)
 
     def at_nodes(self, bound: Floats, own: Floats) -> Floats:
         ends = self.gathered
@@ -38,7 +41,7 @@ class Direction(NamedTuple):
         for _ in range(self.rounds):
             lowered = bound.copy()
             np.minimum.at(lowered, ends.move, self.at_nodes(bound, at_nodes)[ends.node] / ends.amount)
-            if np.array_equal(lowered, bound):
+            if np.array_equal(lowered, bound) or self.must_stop():
                 break
             bound = lowered
         return bound
@@ -49,7 +52,7 @@ class Direction(NamedTuple):
         for _ in range(self.rounds):
             asked = np.minimum(self.at_nodes(bound, at_nodes), most_at_nodes)[ends.node] / ends.amount
             lowered = np.minimum(bound, at_moves + totals(ends.move, asked, len(bound)))
-            if np.array_equal(lowered, bound):
+            if np.array_equal(lowered, bound) or self.must_stop():
                 break
             bound = lowered
         return bound
@@ -57,4 +60,4 @@ class Direction(NamedTuple):
 
 def _rounds(graph: Graph) -> int:
     longest_path = graph.periods + 4 * len(distinct(graph.pool_site)) + len(graph.inputs.move) // graph.periods + 4
-    return int(min(longest_path, max(20, _WORK_ALLOWED // max(len(graph), 1))))
+    return int(min(longest_path, _MOST_ROUNDS, max(20, _WORK_ALLOWED // max(len(graph), 1))))

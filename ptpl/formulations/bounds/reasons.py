@@ -70,9 +70,10 @@ def roundings(layout: Layout) -> Reasons:
     )
 
 
-def largest_step(layout: Layout) -> float:
-    part, size = _stepped_parts(layout)
-    return float((size / layout.cells.parts.weight[part]).max(initial=0.0))
+def steps(layout: Layout) -> Reasons:
+    """One batch or one truck."""
+    parts, (part, size) = layout.cells.parts, _stepped_parts(layout)
+    return Reasons.each_alone(parts.move[part], size / parts.weight[part])
 
 
 def _stepped_parts(layout: Layout) -> tuple[Ints, Floats]:

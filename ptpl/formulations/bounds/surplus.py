@@ -20,7 +20,7 @@ def surplus_bounds(layout: Layout, reasons: Reasons, feasible: Floats) -> tuple[
     graph, nothing = layout.graph, np.zeros(layout.graph.node_count)
     if not len(reasons.move) and not graph.stocked.any():
         return np.zeros(len(graph)), nothing
-    downstream, upstream = Direction.downstream(graph), Direction.upstream(graph)
+    downstream, upstream = Direction.downstream(graph, layout.must_stop), Direction.upstream(graph, layout.must_stop)
     has_by_products = len(graph.by_products.move) > 0
     # Surplus goes only where it can end: in stock, in disposal, or round a loop.
     most = feasible if has_by_products else upstream.narrowed(feasible, nothing)

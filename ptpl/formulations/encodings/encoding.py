@@ -26,14 +26,17 @@ class Pieces:
     high: Floats
     intercept: Floats
     slope: Floats
+    open_low: Floats  # a break at that end which belongs to a dearer piece, or NaN
+    open_high: Floats
     load_labels: Labels
 
     def __len__(self) -> int:
         return len(self.load)
 
     def __getitem__(self, kept: Bools) -> Pieces:
-        low, high, intercept, slope = (column[kept] for column in (self.low, self.high, self.intercept, self.slope))
-        return Pieces(self.load[kept], low, high, intercept, slope, self.load_labels)
+        columns = self.low, self.high, self.intercept, self.slope, self.open_low, self.open_high
+        low, high, intercept, slope, open_low, open_high = (column[kept] for column in columns)
+        return Pieces(self.load[kept], low, high, intercept, slope, open_low, open_high, self.load_labels)
 
     @property
     def rank(self) -> Ints:

@@ -17,6 +17,7 @@ from ptpl.methods.heuristics.space import Decision, Part, Space
 from ptpl.run import Run
 
 _WINDOW_COLUMNS = 6_000
+_MOST_PRODUCT_COLUMNS = 20_000  # a larger product is decided a few periods at a time
 _MOST_COLUMNS = 60_000  # no part is widened beyond this
 _MOST_SEARCHED = 300  # more fractional columns than this are dived on, and not searched
 
@@ -47,7 +48,8 @@ class Construction:
         """For a point that no longer fits the data: keeps its `known` choices where it can, and solves for the rest."""
         space, nothing = self._space, ~self._everything
         kept = known & (space.kind < Decision.COUNT)
-        for _, around in list(self._by_product()) or [Group(nothing, self._everything)]:
+        slices = [around for _, around in self._by_product()]
+        for around in slices if slices and np.any(slices, axis=0).all() else [self._everything]:
             attempts = (around & ~kept, False), (around & ~(kept & (self.point > 0.5)), False), (around, True)
             parts = (space.part(free, self.point, nothing, may_breach=may_breach) for free, may_breach in attempts)
             if not any(self._took(part, searched(part, self._run, BRIEFLY)) for part in parts):
@@ -57,7 +59,8 @@ class Construction:
 
     def _by_product(self) -> Iterator[Group]:
         space, product = self._space, self._space.at.product
-        for one in () if space.is_small else np.unique(product[product >= 0]).tolist():
+        sizes = np.bincount(product[product >= 0])
+        for one in () if space.is_small else np.flatnonzero((sizes > 0) & (sizes <= _MOST_PRODUCT_COLUMNS)).tolist():
             yield Group((space.kind < Decision.PIECE) & (product == one), (product == one) | (product < 0))
 
     def _by_periods(self, whole: Bools) -> Iterator[Group]:

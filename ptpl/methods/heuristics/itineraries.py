@@ -78,7 +78,7 @@ def suits(formulation: Formulation) -> bool:
     return bool(
         np.count_nonzero(orders.whole.values) >= max(_FEWEST_ORDERS, len(orders) / 2)
         and shares_tariffs
-        and not (network.recipes or layout.keeps_time or len(layout.source_limited))
+        and not (network.recipes or layout.keeps_time or layout.graph.has_queues or len(layout.source_limited))
         and not any(values.any() for values in (*forcing, layout.setup))
     )
 

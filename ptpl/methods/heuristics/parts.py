@@ -50,3 +50,12 @@ def priced(space: Space, point: Floats, run: Run) -> Floats | None:
     if space.fractional(point)[space.is_flow].any():
         return None
     return completed(space, point, space.is_flow | (space.kind < Decision.COUNT), run)
+
+
+def rounded_up(space: Space, point: Floats, run: Run) -> Floats | None:
+    """The point's flows as they are, with all that they use switched on, if the limits allow that."""
+    if space.fractional(point)[space.is_flow].any():
+        return None
+    part = space.part(~space.is_flow, point, space.matrix.integer)
+    values = searched(part, run, BRIEFLY)
+    return None if values is None else part.placed_in(point, values)

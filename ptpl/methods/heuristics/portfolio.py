@@ -18,7 +18,7 @@ from ptpl.methods.heuristics.annealing import designs
 from ptpl.methods.heuristics.construction import Construction
 from ptpl.methods.heuristics.lns import NeighbourhoodSearch
 from ptpl.methods.heuristics.neighbourhoods import Guide
-from ptpl.methods.heuristics.parts import completed, priced
+from ptpl.methods.heuristics.parts import completed, priced, rounded_up
 from ptpl.methods.heuristics.space import Decision, Space
 from ptpl.methods.heuristics.worker import Relaxation
 from ptpl.model.plan import Plan
@@ -67,9 +67,9 @@ class Portfolio:
         while True:
             before = search.best
             search.step(run)
-            yield None if search.best is before else search.best[: space.size]
+            yield None if search.best is before else space.values_of(search.best)
             if (latest := best()) is not values and (values := latest) is not None:
-                search.adopt(space.padded(values))
+                search.adopt(space.unbreached(values))
 
     def _keep(self, point: Floats | None) -> None:
         space = self._space
@@ -77,7 +77,7 @@ class Portfolio:
             return
         if self._point is None or space.rank(point) < space.rank(self._point):
             self._point = point
-            self.best = self.best if space.is_breached(point) else point[: space.size]
+            self.best = self.best if space.is_breached(point) else space.values_of(point)
 
     def _begin_from(self, plan: Plan) -> Iterator[None]:
         space, point, known = self._take(plan)
@@ -92,9 +92,9 @@ class Portfolio:
         """Keeps the plan if it fits as it is. Gives what it says of the program's columns."""
         values = self._formulation.start(plan)
         space = self._space = self._space or Space(self._formulation, np.nan_to_num(values))
-        point, known = space.padded(np.nan_to_num(values)), space.padded(~np.isnan(values)) > 0
+        point, known = space.unbreached(np.nan_to_num(values)), space.padded(~np.isnan(values)) > 0
         if (whole := completed(space, point, known, self._run)) is not None:
-            whole = space.point_from(whole[: space.size])
+            whole = space.point_from(space.values_of(whole))
             self._keep(whole if space.holds(whole) and not space.fractional(whole).any() else None)
         return space, np.clip(point, space.matrix.lower, space.matrix.upper), known
 
@@ -127,10 +127,14 @@ class Portfolio:
         if (values := relaxed.values) is None:
             return
         space = self._space = Space(formulation, values, is_rough=relaxed.status != "optimal")
-        self._point = None if self.best is None else space.padded(self.best)
+        self._point = None if self.best is None else space.unbreached(self.best)
         reduced_costs = None if relaxed.reduced_costs is None else space.padded(relaxed.reduced_costs)
-        self._guide = Guide(space.padded(values), reduced_costs)
-        yield from self._finish(space, Construction(space, space.point_from(values), self._run))
+        self._guide = Guide(space.unbreached(values), reduced_costs)
+        point = space.point_from(values)
+        if not space.is_small and relaxed.status == "optimal":
+            self._keep(rounded_up(space, point, self._run))  # poor, but there at once
+            yield
+        yield from self._finish(space, Construction(space, point, self._run))
 
     def _finish(self, space: Space, construction: Construction) -> Iterator[None]:
         began = self._run.work.done

@@ -21,6 +21,7 @@ from ptpl.program.implications import implied_upper
 from ptpl.program.labels import Coordinates
 from ptpl.program.matrix import Matrix
 from ptpl.program.restriction import Restrictor
+from ptpl.program.scaling import Scaling, column_units, without_remote_limits
 
 _BREACHABLE = (Role.CAPACITY, Role.STORAGE, Role.RESERVE, Role.SOURCES, Role.SERVICE, Role.RULE, Role.COVER)
 _WEIGHTY_ROWS = 12  # a binary of the planner's that is in so many rows is taken to open something
@@ -64,6 +65,10 @@ class Space:
         If that point `is_rough`, every row that it breaks may be breached too.
         """
         program, matrix = formulation.program, formulation.program.matrix().with_whole_bounds()
+        # Parts inherit these units. Their own limits are leftovers, from which no unit could be told.
+        self._units = column_units(without_remote_limits(matrix))
+        matrix = Scaling(self._units, np.ones(matrix.row_count), 1.0).applied_to(matrix)
+        matrix, typical = replace(matrix, has_units=True), typical / self._units
         breachable = program.rows_with(*_BREACHABLE)
         if is_rough:
             level = matrix.rows_at(typical)
@@ -87,7 +92,16 @@ class Space:
 
     def point_from(self, values: Floats) -> Floats:
         """From values for the program's own columns, with the breaches that they make."""
-        return np.append(values, self._breaches.at(self.matrix, self.padded(values)))
+        own = values / self._units
+        return np.append(own, self._breaches.at(self.matrix, self.padded(own)))
+
+    def unbreached(self, values: Floats) -> Floats:
+        """From values for the program's own columns, whatever they breach."""
+        return self.padded(values / self._units)
+
+    def values_of(self, point: Floats) -> Floats:
+        """For the program's own columns."""
+        return point[: self.size] * self._units
 
     def holds(self, point: Floats) -> bool:
         """Whether the point keeps all bounds, and all rows but the ties."""

@@ -10,8 +10,10 @@ from threading import Condition, Event, Thread
 from typing import TYPE_CHECKING, NamedTuple
 
 from ptpl.arrays import Floats
+from ptpl.diagnostics import ModelError
 from ptpl.formulations.formulation import Formulation
 from ptpl.program.solution import Solution
+from ptpl.program.solvers import SolverError
 from ptpl.run import Run, Work, cores
 
 if TYPE_CHECKING:
@@ -58,6 +60,7 @@ class Worker:
         self._awaited: Callable[[], bool] | None = None
         self._demanded = 0.0
         self._is_idle = False  # for want of the relaxation, or of a plan to search from
+        self._has_ended = False
         self._failure: Exception | None = None
 
     def start(self) -> None:
@@ -109,7 +112,7 @@ class Worker:
     def _wait(self, is_over: Callable[[], bool]) -> None:
         with self._changed:
             self._awaited = is_over
-            while not (is_over() or self._is_idle or self._failure or self._callers_run.must_stop):
+            while not (is_over() or self._is_idle or self._has_ended or self._callers_run.must_stop):
                 self._changed.notify_all()
                 self._changed.wait(_POLL_SECONDS)
             self._awaited = None
@@ -122,8 +125,11 @@ class Worker:
                 from ptpl.methods.heuristics.portfolio import Portfolio
 
                 self._take_steps(Portfolio(self._formulation, self._run))
+        except (SolverError, ModelError):  # a part whose numbers defeat the solver; the search can do without
+            pass
         except Exception as failure:
             self._failure = failure
+        self._has_ended = True
 
     def _take_steps(self, portfolio: Portfolio) -> None:
         steps, aside = portfolio.steps(), portfolio.steps_aside(lambda: self.best.values)

@@ -20,7 +20,7 @@ def _run(model: Model, run: Run) -> Outcome:
         if strong.obstacle(model) is None:
             return strong.run(model, run)
     with run.timing("build"):
-        layout = Layout.of(model)
+        layout = Layout.for_solving(model, run)
         graphs = path_graphs(layout, run.settings)
     if graphs is None:
         return solve_aggregate(layout, run)
@@ -36,6 +36,8 @@ def solve_aggregate(layout: Layout, run: Run) -> Outcome:
     name = run.settings.formulation or Choices().name
     with run.timing("build"):
         derivation = derive_bounds(layout)
+    if run.must_stop:
+        return Outcome("no_plan", "mip", name)
     if run.settings.relax:
         return relax(layout, derivation.valid, name, run)
     if derivation.is_settled:

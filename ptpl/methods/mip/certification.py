@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.analysis.features import asset_words
+from ptpl.analysis.pieces import Margin
 from ptpl.arrays import Bools, Floats
 from ptpl.diagnostics import Diagnostic, ModelError
 from ptpl.formulations.bounds.derivation import Bounds, Derivation, derive_again
@@ -25,6 +26,7 @@ from ptpl.program.solving import solve
 from ptpl.program.sums import Sums
 from ptpl.run import Run
 
+_SLACK = 1e-3  # a bound that only just holds would lie within a solver's tolerances of the best plan
 _ROUGH_GAP = 0.02
 _MOST_SINGLE_LPS = 300
 _WIDENINGS = (1, 30, 1000)
@@ -40,10 +42,14 @@ def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: st
     bounds, first, missing = certify(layout, derivation, run)
     if first.status in ("infeasible", "unbounded"):
         return replace(first, formulation=name)
-    maximize, found = layout.model.algebra.objective.maximize, search(layout, bounds, name, run)
+    maximize, found = (
+        layout.model.algebra.objective.maximize,
+        search(layout, bounds, name, run.without_bounds() if missing else run),
+    )
     if found.status in ("infeasible", "unbounded") and first.plan is None:
-        caveat = "nothing limits this load, so only plans within a few thousand times the model's quantities were tried"
-        return replace(found, notes=[replace(missing, severity="note", message=caveat)] if missing else [])
+        if missing and found.status == "infeasible":  # under a guess, which proves nothing
+            raise ModelError([replace(missing, message=missing.message.replace("can be proved best", "was found"))])
+        return found
     if missing:
         found = replace(found, bound=None, status="feasible" if found.plan else "no_plan")
     best = replace(better(first, found, maximize, run), formulation=name, details=found.details)
@@ -51,20 +57,32 @@ def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: st
 
 
 def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
-    maximize, loose = layout.model.algebra.objective.maximize, formulate(layout, derivation.valid, Choices())
+    maximize, loose = (
+        layout.model.algebra.objective.maximize,
+        formulate(layout, derivation.valid, Choices(margin=Margin.NONE)),
+    )
     relaxed = solve(loose.program, run.silent(), matrix=loose.program.matrix().relaxed())
     if relaxed.status == "infeasible":
         return Certified(derivation.trial, Outcome("infeasible", "mip", Choices().name), None)
     if relaxed.values is not None:
         derivation = _with_room_for(relaxed.values, loose, derivation)
     first = _plan_under_guesses(layout, derivation, run)
+    if first.status == "infeasible":
+        # Whole numbers can call for far more than the LP does, as when a tanker has to be full.
+        least_flow = loose.program.matrix().minimizing(loose.measures.flow.total())
+        whole = solve(loose.program, run.changed(gap=1.0).silent(), matrix=least_flow)
+        if whole.status == "infeasible":
+            return Certified(derivation.trial, first, None)
+        if whole.values is not None:
+            derivation = _with_room_for(whole.values, loose, derivation)
+            first = _plan_under_guesses(layout, derivation, run)
     if first.status == "unbounded":
         return Certified(derivation.trial, first, None)
     first = with_bound(
         replace(first, bound=None, status="feasible" if first.plan else "no_plan"), relaxed.bound, maximize, run
     )
     if first.objective is not None:
-        cutoff = first.objective + (-1 if maximize else 1) * 1e-6 * max(abs(first.objective), 1.0)
+        cutoff = first.objective + (-1 if maximize else 1) * _SLACK * max(abs(first.objective), 1.0)
         (loose.program.at_least if maximize else loose.program.at_most)("cutoff", loose.program.objective, cutoff)
 
     valid, widest = derivation.valid, derivation.widened(_WIDENINGS[-1])
@@ -93,13 +111,14 @@ def _proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floa
 
 def _with_room_for(values: Floats, loose: Formulation, derivation: Derivation) -> Derivation:
     """The relaxation shows sizes that the data does not state, such as a year's spend or the far end of a ratio."""
-    moved = loose.measures.flow.at(values)[derivation.open_moves].max(initial=0.0)
+    product, moved = loose.layout.graph.moves.product, np.zeros(len(loose.layout.network.products))
+    np.maximum.at(moved, product, loose.measures.flow.at(values) * derivation.open_moves)
     charged = np.abs(np.r_[loose.charged.at(values), loose.measures.cell_costs.at(values).sum()]).max()
-    return derivation.guessing_at_least(2 * moved, 2 * charged)
+    return derivation.guessing_at_least(2 * moved[product], 2 * charged)
 
 
 def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Outcome:
-    rough = run.changed(gap=max(run.settings.gap, _ROUGH_GAP), cuts=False).within(run.remaining / 3)
+    rough = run.changed(gap=max(run.settings.gap, _ROUGH_GAP), cuts=False).within(run.remaining / 3).without_bounds()
     for widening in _WIDENINGS:
         if (found := search(layout, derivation.widened(widening), Choices().name, rough)).status != "infeasible":
             break
@@ -119,7 +138,7 @@ def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
         with suppress(SolverError):  # then these amounts stay without a bound
             found = lp.solve(run.silent())
             if found.status == "optimal" and found.values is not None:
-                largest[group] = max(total.at(found.values)[0], 0.0) * (1 + 1e-6)
+                largest[group] = max(total.at(found.values)[0], 0.0) * (1 + _SLACK)
     return largest
 
 

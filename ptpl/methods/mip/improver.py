@@ -13,13 +13,17 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from ptpl.arrays import Floats
+from ptpl.diagnostics import ModelError
 from ptpl.formulations.formulation import Formulation
 from ptpl.methods.conclusion import proves
 from ptpl.methods.heuristics.worker import NOTHING, Candidate, Relaxation, Worker
 from ptpl.program.blocks import Role
+from ptpl.program.restriction import Restrictor
 from ptpl.program.solution import Solution, SolverStatus
-from ptpl.program.solvers import solver_for
+from ptpl.program.solvers import SolverError, solver_for
 from ptpl.run import Progress, Run
 
 _HEAD_START = 0.3  # of the solver, in work or in seconds
@@ -101,7 +105,16 @@ class Improver:
         program, values = self._formulation.program, self._advised.values
         if values is None or not (is_tie := program.columns_with(Role.TIE)).any():
             return values
-        return solver_for(program.matrix().fixing(~is_tie, values[~is_tie]).relaxed()).solve(self.run.silent()).values
+        ties = np.flatnonzero(is_tie)
+        try:
+            found = solver_for(Restrictor(program.matrix()).restricted(ties, values)).solve(self.run.silent())
+        except (SolverError, ModelError):
+            return None
+        if found.values is None:
+            return None
+        values = values.copy()
+        values[ties] = found.values
+        return values
 
     def answers(self, found: Solution) -> list[Solution]:
         """The solver's answer, and before it any better one, which the checker has yet to pass."""

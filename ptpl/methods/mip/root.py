@@ -32,7 +32,7 @@ def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None
     if not separators and program.row_count <= _MANY_ROWS:
         improver.provide(None)
         return None
-    cuts, relaxed = strengthen(program, separators, run, _SHARE_FOR_CUTS)
+    cuts, relaxed = strengthen(formulation, separators, run, _SHARE_FOR_CUTS)
     improver.prove(relaxed.bound)
     improver.provide(relaxed)
     if _MANY_ROWS < program.row_count <= _TOO_MANY_ROWS and (products := ByProduct.of(program)):

@@ -1,75 +1,128 @@
 """Solves a formulation under given bounds, and tries again where the checker does not bear the solver out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from ptpl.analysis.pieces import Margin
+from ptpl.arrays import Floats
 from ptpl.formulations.bounds.derivation import Bounds
 from ptpl.formulations.formulation import Choices, Formulation, formulate
 from ptpl.formulations.layout import Layout
 from ptpl.formulations.service import is_approximate
 from ptpl.formulations.setups import tie_setups_to_demand
-from ptpl.methods.conclusion import FailedCheckError, better, conclude, proves, with_bound
+from ptpl.methods.conclusion import FailedCheckError, better, conclude, with_bound
 from ptpl.methods.mip.improver import Improver
 from ptpl.methods.mip.leaks import solve_without_leaks
 from ptpl.methods.mip.root import prepare, separators_for
-from ptpl.methods.mip.strengthening import Strengthened, strengthen
+from ptpl.methods.mip.strengthening import Strengthened, first_lp_method, strengthen
 from ptpl.model.outcome import Outcome
 from ptpl.program.blocks import Role
+from ptpl.program.scaling import has_mixed_units
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solving import first_lp_method, polished, solve, solve_unpolished, uses_pyomo
+from ptpl.program.solving import polished, second_opinion, solve, solve_rest, solve_unpolished, uses_pyomo
+from ptpl.program.sums import Sums
 from ptpl.run import Run
 
-_MOST_ATTEMPTS = 8
+_MOST_REFINEMENTS = 6
+_MOST_ENTRIES_TO_CONFIRM = 20_000
 _STRICT = Options(tolerance=1e-9)
 # With few yes-or-no choices over many flows, the solver's sub-searches take as long as the search itself.
 _LOCATION = Options(heuristics="few")
-_NARROWEST_MARGIN = 1e-4
 
 
 def search(layout: Layout, bounds: Bounds, name: str, run: Run) -> Outcome:
-    maximize = layout.model.algebra.objective.maximize
-    choices, is_strict = Choices(name, is_compact=run.settings.formulation is None), False
-    best, failure, cuts = Outcome("no_plan", "mip", name), None, None
-    for _ in range(_MOST_ATTEMPTS):
-        if run.must_stop:
-            break
-        formulation = _build(layout, bounds, choices, run)
-        answers, cuts = _solve(formulation, run, is_strict)
-        outcome = None
+    return _Attempts(layout, bounds, name, run).outcome()
+
+
+class _Attempts:
+    """Keeps the best checked plan of any program, and the best bound of those that are true relaxations."""
+
+    def __init__(self, layout: Layout, bounds: Bounds, name: str, run: Run) -> None:
+        self._layout, self._bounds, self._name, self._run = layout, bounds, name, run
+        self._maximize = layout.model.algebra.objective.maximize
+        self._choices = Choices(name, Margin.NONE, is_compact=run.settings.formulation is None)
+        self._best = Outcome("no_plan", "mip", name)
+        self._cuts: Strengthened | None = None
+        self._failure: FailedCheckError | None = None
+        self._has_open_ends = False
+
+    def outcome(self) -> Outcome:
+        if self._attempt(Margin.NONE):
+            # The checker has disagreed: a load sits on a break, or goods have slipped past a switch at 1e-7.
+            self._attempt(Margin.TOLERANCE, is_strict=True)
+        for margin in (Margin.USUAL, Margin.NARROW) if self._has_open_ends else ():
+            self._attempt(margin, is_strict=margin is Margin.NARROW)
+        if self._failure and self._best.status == "no_plan" and not self._run.must_stop:
+            raise self._failure
+        return _with_cuts(self._best, self._cuts, self._run)
+
+    def _attempt(self, margin: Margin, *, is_strict: bool = False) -> bool:
+        """Tells whether the solver finished, and yet nothing is proved."""
+        for _ in range(_MOST_REFINEMENTS):
+            if self._best.status not in ("no_plan", "feasible") or self._run.must_stop:
+                return False
+            formulation = _build(self._layout, self._bounds, replace(self._choices, margin=margin), self._run)
+            found = self._solve(formulation, margin, is_strict)
+            if found.status != "optimal" or found.values is None:
+                return False
+            near, delivered = self._choices.exact_service_near, formulation.measures.delivered.at(found.values).sum()
+            if not is_approximate(self._layout) or any(abs(delivered - total) <= 1 for total in near):
+                break
+            self._choices = replace(self._choices, exact_service_near=(*near, float(delivered)))
+        return True
+
+    def _solve(self, formulation: Formulation, margin: Margin, is_strict: bool) -> Solution:
+        run = self._run
+        if margin is Margin.NONE and any(len(ends.mark) for ends in formulation.open_ends):
+            # This program may dwell on plans that the breaks rule out, so it leaves time for one with a margin.
+            self._has_open_ends, run = True, run.within(run.remaining * 2 / 3)
+        elif self._best.plan is not None and self._has_open_ends:
+            run = replace(run, start=self._best.plan)
+        answers, cuts = _solve(formulation, run if margin.is_relaxation else run.without_bounds(), is_strict)
         for found in answers:
-            if found.values is not None:
-                plan = formulation.plan_from(found.values)
-                try:
-                    outcome = conclude(layout.model, run, plan, found.bound, "mip", name)
-                    best = better(outcome, best, maximize, run)
-                    break
-                except FailedCheckError as error:
-                    failure = error
-        if found.values is None:
-            best = best if best.plan else _without_plan(found, name)
-            break
-        if best.status == "optimal" or found.status != "optimal":
-            break
-        delivered = float(plan.deliveries.quantity.sum())
-        if outcome and _is_overpriced(outcome, found, maximize) and choices.margin_share > _NARROWEST_MARGIN:
-            # A load lies within the margin of a break, where the program charges the dearer side.
-            choices, best = replace(choices, margin_share=choices.margin_share / 100), replace(best, bound=None)
-        elif is_approximate(layout) and all(abs(delivered - near) > 1 for near in choices.exact_service_near):
-            choices = replace(choices, exact_service_near=(*choices.exact_service_near, delivered))
-        elif not is_strict:
-            is_strict = True  # a switch within the solver's tolerance of zero has let goods through
-        else:
-            break
-    if failure and best.plan is None and not run.must_stop and best.status != "infeasible":
-        raise failure
-    return _with_cuts(with_bound(best, cuts and cuts.bound_after, maximize, run), cuts, run)
+            if found.values is None or self._keep(formulation, found, margin):
+                break
+        if margin.is_relaxation:
+            self._cuts = cuts or self._cuts
+            if found.status in ("infeasible", "unbounded") and self._best.plan is None:
+                self._best = _without_plan(found, self._name)
+            else:
+                self._best = with_bound(self._best, found.bound, self._maximize, run)
+        return found
+
+    def _keep(self, formulation: Formulation, found: Solution, margin: Margin) -> bool:
+        """Takes the plan of a solution, or one just beside it. Tells whether any passed its check."""
+        has_passed, model = False, self._layout.model
+        for values in self._near(formulation, found):
+            try:
+                bound = found.bound if margin.is_relaxation else None
+                outcome = conclude(model, self._run, formulation.plan_from(values), bound, "mip", self._name)
+            except FailedCheckError as failure:
+                self._failure = failure
+                continue
+            self._best, has_passed = better(outcome, self._best, self._maximize, self._run), True
+            if self._best.status == "optimal":
+                break
+        return has_passed
+
+    def _near(self, formulation: Formulation, found: Solution) -> Iterator[Floats]:
+        """The values, and then the same choices with the loads ever closer to the breaks that they may not reach."""
+        assert found.values is not None
+        yield found.values
+        for margin in (Margin.USUAL, Margin.NARROW, Margin.LEAST) if self._has_open_ends else ():
+            excess = Sums.stacked(ends.excess(found.values, margin) for ends in formulation.open_ends)
+            if (excess.at(found.values) > 0).any():
+                program = formulation.program.copy()
+                program.at_most("margin", excess, 0.0)
+                if (values := solve_rest(program.matrix(), found.values, self._run, _STRICT)) is not None:
+                    yield values
 
 
 def relax(layout: Layout, bounds: Bounds, name: str, run: Run) -> Outcome:
-    formulation = _build(layout, bounds, Choices(name), run)
+    formulation = _build(layout, bounds, Choices(name, Margin.NONE), run)
     program = formulation.program
     if program.column_count and (separators := separators_for(formulation, run)):
-        cuts, _ = strengthen(program, separators, run)
+        cuts, _ = strengthen(formulation, separators, run)
         if cuts.bound_after is not None:
             return _with_cuts(Outcome("relaxed", "mip", name, bound=cuts.bound_after), cuts, run)
     return relaxed_outcome(solve(program, run, Search("solving the LP"), program.matrix().relaxed()), name)
@@ -94,38 +147,41 @@ def _solve(formulation: Formulation, run: Run, is_strict: bool) -> tuple[Iterabl
     """The answers, best first."""
     program = formulation.program
     if not program.has_whole_numbers:
-        cuts = strengthen(program, {}, run)[0] if run.settings.cuts and program.column_count else None
+        cuts = strengthen(formulation, {}, run)[0] if run.settings.cuts and program.column_count else None
         return [solve(program, run, Search(options=_STRICT if is_strict else Options()))], cuts
     with Improver(formulation, run) as improver:
         cuts = prepare(formulation, improver)
         improver.before_a_long_stage()
         # Through Pyomo a solver cannot ask for advice, so it gets a first plan or none.
         improver.catch_up(to_first_plan=run.start is not None or (improver.is_large and uses_pyomo(run.settings)))
-        found = Solution("stopped")
-        if not improver.is_enough and not run.must_stop:
+        found, matrix = Solution("stopped"), program.matrix()
+        if is_strict or not improver.is_enough:
             options = _STRICT if is_strict else _LOCATION if program.rows_with(Role.COVER).any() else Options()
-            options = replace(options, lp_method=first_lp_method(program.row_count))
+            options = replace(options, lp_method=first_lp_method(formulation))
             search = Search(start=improver.advice(), options=options, companion=None if is_strict else improver)
-            found = (solve_without_leaks if is_strict else solve_unpolished)(
-                program, improver.run, search, program.matrix()
-            )
+            found = (solve_without_leaks if is_strict else solve_unpolished)(program, improver.run, search, matrix)
+    if found.status == "optimal" and not improver.is_enough and _is_delicate(formulation):
+        found = second_opinion(program, run, search, matrix, found)
+    if is_strict and found.status != "stopped":
+        return [found], cuts
     # Polishing takes an LP, so it waits until the solver's own plan is wanted.
-    needs_polish = None if is_strict else found.values
-    return (
-        polished(one, program.matrix(), run) if one.values is needs_polish else one for one in improver.answers(found)
-    ), cuts
+    answers = improver.answers(found)
+    return (polished(one, matrix, run) if one.values is found.values else one for one in answers), cuts
+
+
+def _is_delicate(formulation: Formulation) -> bool:
+    """Whether it is small, and has units far apart or a break within a hair of a bound."""
+    program, pieces = formulation.program, formulation.priced.pieces
+    if program.entry_count > _MOST_ENTRIES_TO_CONFIRM:
+        return False
+    is_narrow = (pieces.high > pieces.low) & (pieces.high - pieces.low < 1e-3 * pieces.high)
+    return bool(is_narrow.any()) or has_mixed_units(program.matrix())
 
 
 def _without_plan(found: Solution, name: str) -> Outcome:
     if found.status in ("infeasible", "unbounded"):
         return Outcome("infeasible" if found.status == "infeasible" else "unbounded", "mip", name)
     return Outcome("no_plan", "mip", name, bound=found.bound)
-
-
-def _is_overpriced(outcome: Outcome, found: Solution, maximize: bool) -> bool:
-    if outcome.objective is None or found.bound is None or proves(outcome.objective, found.bound, 0.0):
-        return False
-    return outcome.objective > found.bound if maximize else outcome.objective < found.bound
 
 
 def _with_cuts(outcome: Outcome, cuts: Strengthened | None, run: Run) -> Outcome:

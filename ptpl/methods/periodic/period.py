@@ -28,7 +28,7 @@ _YES_OR_NO = (Role.SWITCH, Role.OPENING, Role.SOURCE, Role.ASSIGNMENT)
 # and the rows that tie a load to its switch, since one period may carry the load of the whole cycle.
 _IN_EVERY_PERIOD = (
     *(Role.BATCH, Role.TRUCK_ROOM, Role.MINIMUM, Role.STORAGE, Role.REUSE, Role.SHIPMENT),
-    *(Role.SERVICE, Role.FINE, Role.SINGLE_PERIOD),
+    *(Role.SERVICE, Role.FINE, Role.SUBTOTAL, Role.SINGLE_PERIOD),
 )
 _NOISE = 1e-9
 

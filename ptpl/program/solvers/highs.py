@@ -10,9 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ptpl.arrays import Floats, Ints
-from ptpl.diagnostics import InternalError, fail
 from ptpl.program.matrix import Matrix
-from ptpl.program.scaling import Scaling, row_units
+from ptpl.program.scaling import (
+    SMALLEST_COEFFICIENT,
+    Scaling,
+    cost_unit,
+    require_representable,
+    row_units,
+    without_remote_limits,
+)
 from ptpl.program.solution import Options, Search, Solution, SolverStatus
 from ptpl.program.solvers.highs_watch import Watch
 from ptpl.program.solvers.protocol import SolverError
@@ -37,7 +43,6 @@ _LP_METHODS = {"auto": "choose", "simplex": "simplex", "primal": "simplex", "bar
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 _NO_LIMIT = 2**31 - 1
 _FEASIBLE = 2
-_LARGEST_COEFFICIENT = 1e15
 
 
 class Highs:
@@ -51,9 +56,10 @@ class Highs:
     def from_matrix(cls, matrix: Matrix) -> Highs:
         import highspy
 
+        matrix = without_remote_limits(matrix)
         scaling = Scaling.suiting(matrix)
         scaled = scaling.applied_to(matrix)
-        _require_sound_numbers(scaled)
+        require_representable(scaled)
         solver = quiet_solver()
         _require_accepted(
             solver.passModel(
@@ -107,7 +113,12 @@ class Highs:
         _require_accepted(self._solver.changeRowsBounds(len(rows), rows.astype(np.int32), low, high))
 
     def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
-        scaled = np.asarray(costs) * self._scaling.column[columns] / self._scaling.objective
+        scaled = np.asarray(costs) * self._scaling.column[columns]
+        if len(columns) == len(self._scaling.column):  # a new objective, whose costs may be of another size
+            offset = self._solver.getObjectiveOffset()[1] * self._scaling.objective
+            self._scaling = replace(self._scaling, objective=cost_unit(scaled))
+            self._solver.changeObjectiveOffset(offset / self._scaling.objective)
+        scaled = scaled / self._scaling.objective
         _require_accepted(self._solver.changeColsCost(len(columns), columns.astype(np.int32), scaled))
 
     def solve(self, run: Run, search: Search | None = None) -> Solution:
@@ -207,6 +218,7 @@ def quiet_solver() -> Any:
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("small_matrix_value", SMALLEST_COEFFICIENT)
     return solver
 
 
@@ -215,17 +227,3 @@ def _require_accepted(status: Any) -> None:
 
     if status == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the program")
-
-
-def _require_sound_numbers(matrix: Matrix) -> None:
-    """HiGHS accepts NaN, and drops a row with a huge coefficient, so neither may reach it."""
-    arrays = (matrix.cost, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper, matrix.value)
-    if any(np.isnan(array).any() for array in arrays):
-        raise InternalError("the program holds a value that is not a number")
-    if max(np.abs(matrix.value).max(initial=0), np.abs(matrix.cost).max(initial=0)) >= _LARGEST_COEFFICIENT:
-        raise fail(
-            "magnitude",
-            "the model's numbers span too many orders of magnitude for the solver",
-            None,
-            "use larger units for the largest quantities or costs; `ptpl lint` shows where they are",
-        )

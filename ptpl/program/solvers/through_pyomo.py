@@ -18,7 +18,7 @@ from ptpl.diagnostics import OptionError
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.pyomo_model import Lowered, lower
-from ptpl.program.scaling import Scaling
+from ptpl.program.scaling import Scaling, require_representable, without_remote_limits
 from ptpl.program.solution import Search, Solution, SolverStatus
 from ptpl.program.solvers.highs import Highs, quiet_solver
 from ptpl.program.solvers.protocol import SolverError
@@ -52,8 +52,10 @@ _STATUSES: dict[str, SolverStatus] = {
 
 
 def solve_with_pyomo(program: Program, matrix: Matrix, run: Run, search: Search) -> Solution:
+    matrix = without_remote_limits(matrix)
     scaling = Scaling.suiting(matrix)
     scaled = scaling.applied_to(matrix)
+    require_representable(scaled)
     with run.timing("build"):
         lowered = lower(program, scaled)
     search = replace(search, start=None if search.start is None else search.start / scaling.column, companion=None)

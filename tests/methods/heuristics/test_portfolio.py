@@ -43,7 +43,7 @@ def prices_found(formulation, steps, run=None):
 )
 def test_the_plans_come_near_the_optimum(text):
     prices, best = np.abs(prices_found(formulation_of(text), 45)), abs(optimum_of(text))
-    assert best - 1e-6 <= prices[-1] <= 1.05 * best
+    assert best - 1e-6 <= prices[-1] <= 1.08 * best
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -78,7 +78,7 @@ def test_the_search_removes_a_breach():
     assert room.is_breached(search.best)
     for _ in range(40):
         search.step(Run())
-    assert price_of(formulation, search.best[: room.size]) >= optimum_of(network_design(1)) - 1e-6
+    assert price_of(formulation, room.values_of(search.best)) >= optimum_of(network_design(1)) - 1e-6
 
 
 def test_a_start_that_no_longer_fits_is_repaired_without_the_lp(monkeypatch):

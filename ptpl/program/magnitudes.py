@@ -1,0 +1,63 @@
+"""Estimates how large each column's values are, for a program whose columns are in very different units.
+
+Sizes start from what the program asks for: a limit that zero does not meet, or a bound that the objective presses
+against. A limit that only allows, such as a capacity, may stand for "no limit" and counts only as a ceiling. From there
+sizes spread along the rows, since the terms of one row are of one kind.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ptpl.arrays import Bools, Floats, totals
+from ptpl.program.implications import implied_upper
+from ptpl.program.matrix import Matrix
+
+_MOST_ROUNDS = 12
+_ROUNDING = 1e-13
+_RESIDUE = 1e-13  # a ceiling this far below the sizes near it is zero but for rounding
+
+
+def column_sizes(matrix: Matrix) -> Floats:
+    """By column: the geometric mean of the smallest and largest sizes near it, or NaN if nothing suggests one."""
+    ceiling = np.maximum(np.abs(implied_upper(matrix)), np.abs(matrix.lower))
+    is_limited = np.isfinite(ceiling) & (ceiling > 0)
+    is_wanted = is_limited & ~matrix.integer & ((matrix.cost > 0) if matrix.maximize else (matrix.cost < 0))
+    asked = np.where(is_wanted, ceiling, _least_size(matrix.lower, matrix.upper))
+    asked[matrix.integer] = np.nan
+    sizes = _spread(matrix, asked, _least_size(matrix.row_lower, matrix.row_upper), ~matrix.integer)
+    sizes = np.where(is_limited & ~(ceiling < _RESIDUE * sizes), np.fmin(sizes, ceiling), sizes)
+    # Whatever is still without a size takes it from any number beside it.
+    limit = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
+    limit = np.where(np.isfinite(limit) & (limit > 0), limit, np.nan)
+    return _spread(matrix, np.where(matrix.integer, 1.0, sizes), limit, np.ones(len(sizes), dtype=np.bool_))
+
+
+def with_room_for_rounding(matrix: Matrix) -> Matrix:
+    """Widens each row by the error of adding up its terms, which in a row of large ones passes a solver's tolerance."""
+    terms = np.abs(matrix.value) * np.nan_to_num(column_sizes(matrix))[matrix.column]
+    room = _ROUNDING * totals(matrix.row, terms, matrix.row_count)
+    return replace(matrix, row_lower=matrix.row_lower - room, row_upper=matrix.row_upper + room)
+
+
+def _least_size(lower: Floats, upper: Floats) -> Floats:
+    """How far a range is from zero, or NaN if zero is within it."""
+    distance = np.maximum(lower, -upper)
+    return np.where(distance > 0, distance, np.nan)
+
+
+def _spread(matrix: Matrix, of_columns: Floats, of_rows: Floats, counts: Bools) -> Floats:
+    """Gives each column without a size that of the nearest rows which have one, through the columns that count."""
+    entries = counts[matrix.column]
+    row, column, factor = matrix.row[entries], matrix.column[entries], np.abs(matrix.value[entries])
+    least, most = of_columns.copy(), of_columns.copy()
+    for _ in range(_MOST_ROUNDS):
+        row_least, row_most = of_rows.copy(), of_rows.copy()
+        np.fmin.at(row_least, row, factor * least[column])
+        np.fmax.at(row_most, row, factor * most[column])
+        reached = np.flatnonzero(np.isnan(least[column]) & ~np.isnan(row_least[row]))
+        if not len(reached):
+            break
+        np.fmin.at(least, column[reached], row_least[row[reached]] / factor[reached])
+        np.fmax.at(most, column[reached], row_most[row[reached]] / factor[reached])
+    return np.asarray(np.sqrt(least) * np.sqrt(most))

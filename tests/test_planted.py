@@ -1,0 +1,19 @@
+"""Each model is built around a plan that the checker has passed, so no proof may rule that plan out."""
+
+import os
+
+import pytest
+
+from tests.planted import planted
+from tests.solving import outcome_of
+
+SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "100"))
+DELICATE = (2489,)  # a row whose terms are so large that adding them up passes the solver's tolerance
+
+
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS), *DELICATE}))
+def test_no_proof_rules_out_a_planted_plan(seed):
+    text, price = planted(seed)
+    outcome = outcome_of(text, threads=1)
+    assert outcome.status in ("optimal", "feasible")
+    assert outcome.bound is None or outcome.bound <= price + 2e-6 * max(abs(price), 1)
