@@ -15,6 +15,7 @@ from ptpl.program.matrix import Matrix
 
 _MOST_ROUNDS = 12
 _ROUNDING = 1e-13
+_TRACE_SHARE, _LARGEST_TRACE = 1e-7, 1e-3
 _RESIDUE = 1e-13  # a ceiling this far below the sizes near it is zero but for rounding
 
 
@@ -25,7 +26,8 @@ def column_sizes(matrix: Matrix) -> Floats:
     is_wanted = is_limited & ~matrix.integer & ((matrix.cost > 0) if matrix.maximize else (matrix.cost < 0))
     asked = np.where(is_wanted, ceiling, _least_size(matrix.lower, matrix.upper))
     asked[matrix.integer] = np.nan
-    sizes = _spread(matrix, asked, _least_size(matrix.row_lower, matrix.row_upper), ~matrix.integer)
+    asked, of_rows = _without_traces(matrix, asked, _least_size(matrix.row_lower, matrix.row_upper))
+    sizes = _spread(matrix, asked, of_rows, ~matrix.integer)
     sizes = np.where(is_limited & ~(ceiling < _RESIDUE * sizes), np.fmin(sizes, ceiling), sizes)
     # Whatever is still without a size takes it from any number beside it.
     limit = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
@@ -44,6 +46,20 @@ def _least_size(lower: Floats, upper: Floats) -> Floats:
     """How far a range is from zero, or NaN if zero is within it."""
     distance = np.maximum(lower, -upper)
     return np.where(distance > 0, distance, np.nan)
+
+
+def _without_traces(matrix: Matrix, of_columns: Floats, of_rows: Floats) -> tuple[Floats, Floats]:
+    """Drops sizes far below one that equations tie them to, such as a stock of 1e-9 on the way to an order of 1e6."""
+    entries = (matrix.row_lower == matrix.row_upper)[matrix.row] & ~matrix.integer[matrix.column] & (matrix.value != 0)
+    row, column, factor = matrix.row[entries], matrix.column[entries], np.abs(matrix.value[entries])
+    most, row_most = of_columns.copy(), of_rows.copy()
+    for _ in range(_MOST_ROUNDS):
+        np.fmax.at(most, column, row_most[row] / factor)
+        np.fmax.at(row_most, row, factor * most[column])
+    # An order of 5 beside a stock of 1e12 is no trace: it has to be small by itself too.
+    is_trace = of_columns < np.minimum(_TRACE_SHARE * most, _LARGEST_TRACE)
+    is_trace_row = of_rows < np.minimum(_TRACE_SHARE * row_most, _LARGEST_TRACE)
+    return np.where(is_trace, np.nan, of_columns), np.where(is_trace_row, np.nan, of_rows)
 
 
 def _spread(matrix: Matrix, of_columns: Floats, of_rows: Floats, counts: Bools) -> Floats:

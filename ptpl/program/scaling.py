@@ -84,6 +84,15 @@ def column_units(matrix: Matrix) -> Floats:
     return np.where(is_odd, _power_of_two(np.where(is_odd, own / _AIM, 1.0)), units)
 
 
+def in_own_units(matrix: Matrix) -> tuple[Floats, Matrix]:
+    """Each column's unit, and the matrix in those units, for a program that is going to be solved in parts.
+
+    Parts inherit the units. Their own limits are leftovers, from which no unit could be told.
+    """
+    units = column_units(without_remote_limits(matrix))
+    return units, replace(Scaling(units, np.ones(matrix.row_count), 1.0).applied_to(matrix), has_units=True)
+
+
 def cost_unit(costs: Floats) -> float:
     """For costs that are set once the program is loaded."""
     return float(_unit(np.abs(costs).max(initial=0.0), (_EASY_COSTS[0], _BEARABLE[1]), _AIM))

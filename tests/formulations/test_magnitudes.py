@@ -97,3 +97,16 @@ def test_a_limit_too_large_for_the_solver_is_not_taken_for_none(text):
 
 def test_a_remote_limit_that_does_not_bind_is_harmless():
     assert optimum_of("var x { max: 5 }\nconstraint roof: x <= 1e21\nmaximize x") == pytest.approx(5)
+
+
+@pytest.mark.parametrize("trace", ["initial: 1e-9", "initial: 0.1 + 0.2 - 0.3", "safety: 0.1 + 0.2 - 0.3"])
+def test_a_trace_of_stock_does_not_set_the_units(trace):
+    assert optimum_of(f"""
+        supplier Mill {{ cost: 1 }}
+        warehouse Yard {{ {trace} }}
+        warehouse Depot
+        customer Shop {{ demand: 1e6 }}
+        lane Mill -> Yard {{ fixed: 10 }}
+        lane Yard -> Depot
+        lane Depot -> Shop
+    """) == pytest.approx(1e6 + 10)

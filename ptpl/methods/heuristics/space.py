@@ -21,7 +21,7 @@ from ptpl.program.implications import implied_upper
 from ptpl.program.labels import Coordinates
 from ptpl.program.matrix import Matrix
 from ptpl.program.restriction import Restrictor
-from ptpl.program.scaling import Scaling, column_units, without_remote_limits
+from ptpl.program.scaling import in_own_units
 
 _BREACHABLE = (Role.CAPACITY, Role.STORAGE, Role.RESERVE, Role.SOURCES, Role.SERVICE, Role.RULE, Role.COVER)
 _WEIGHTY_ROWS = 12  # a binary of the planner's that is in so many rows is taken to open something
@@ -65,10 +65,8 @@ class Space:
         If that point `is_rough`, every row that it breaks may be breached too.
         """
         program, matrix = formulation.program, formulation.program.matrix().with_whole_bounds()
-        # Parts inherit these units. Their own limits are leftovers, from which no unit could be told.
-        self._units = column_units(without_remote_limits(matrix))
-        matrix = Scaling(self._units, np.ones(matrix.row_count), 1.0).applied_to(matrix)
-        matrix, typical = replace(matrix, has_units=True), typical / self._units
+        self._units, matrix = in_own_units(matrix)
+        typical = typical / self._units
         breachable = program.rows_with(*_BREACHABLE)
         if is_rough:
             level = matrix.rows_at(typical)

@@ -19,6 +19,7 @@ from ptpl.program.elasticity import Breaches
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.restriction import Restrictor
+from ptpl.program.scaling import in_own_units
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import Solver, solver_for
 from ptpl.program.sums import Sums
@@ -43,7 +44,8 @@ class ByProduct:
     """Its bounds and duals are in the sense of the program, and all else here is for a minimum."""
 
     def __init__(self, matrix: Matrix, product: Ints, shared_rows: Ints) -> None:
-        self._sense, self._matrix = -1.0 if matrix.maximize else 1.0, matrix.as_minimum()
+        self._units, scaled = in_own_units(matrix)
+        self._sense, self._matrix = -1.0 if matrix.maximize else 1.0, scaled.as_minimum()
         restrictor, zeros = Restrictor(self._matrix), np.zeros(matrix.column_count)
         self._rows, self._shared = shared_rows, np.flatnonzero(product < 0)
         self._linking = restrictor.restricted(np.arange(len(product)), zeros, shared_rows)
@@ -81,7 +83,8 @@ class ByProduct:
             if mixed.values is None or mixed.duals is None or mixed.objective is None:
                 return
             duals = totals(self._rows, self._sense * best_prices, self._matrix.row_count)
-            yield Solution("stopped", mixed.values, None, self._sense * best if math.isfinite(best) else None, duals)
+            proved = self._sense * best if math.isfinite(best) else None
+            yield Solution("stopped", mixed.values * self._units, None, proved, duals)
             if mixed.objective - best <= _CLOSE_ENOUGH * abs(mixed.objective) and not master.is_breached:
                 return
             if done - best_pass > PASSES_FOR_A_POINT:
