@@ -8,7 +8,7 @@ from tests.planted import planted
 from tests.solving import outcome_of
 
 SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "100"))
-DELICATE = (2489,)  # a row whose terms are so large that adding them up passes the solver's tolerance
+DELICATE = (2489, 4075)  # terms whose sum is off by more than the solver's tolerance; a hair over three trucks
 
 
 @pytest.mark.parametrize("seed", sorted({*range(SEEDS), *DELICATE}))

@@ -18,6 +18,7 @@ from ptpl.program.solvers import SolverError, solver_for
 from ptpl.run import Run
 
 _POLISH_SECONDS = 0.5
+_LENIENT_TOLERANCE = 1e-5
 _CONFIRMING_NODES = 2_000
 
 
@@ -61,6 +62,8 @@ def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix)
         roomy = with_room_for_rounding(matrix)
         answers = (_ask_solver(program, roomy, run, each) for each in (search, cautious))
         found = next((answer for answer in answers if answer.values is not None), found)
+    if found.status == "infeasible" and matrix.integer.any() and search.options.tolerance is None:
+        found = _leniently(program, matrix, run, search) or found
     return found
 
 
@@ -130,6 +133,16 @@ def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, ca
         return verdict
     found = _ask_solver(program, matrix, run, replace(cautious, start=any_plan.values))
     return Solution("unbounded") if found.status == "infeasible" else found
+
+
+def _leniently(program: Program, matrix: Matrix, run: Run, search: Search) -> Solution | None:
+    """A load within a hair of three full trucks can pass for impossible. The checker judges any plan found here."""
+    options = replace(search.options, tolerance=_LENIENT_TOLERANCE, most_nodes=_CONFIRMING_NODES)
+    try:
+        found = _ask_solver(program, matrix, run.within(2 + run.elapsed).silent(), Search(options=options))
+    except SolverError:
+        return None
+    return None if found.values is None else found
 
 
 def _is_plainly_infeasible(matrix: Matrix) -> bool:
