@@ -47,8 +47,9 @@ def tie_setups_to_demand(formulation: Formulation) -> None:
     labels = labels[np.arange(size) // periods].joined(layout.period_labels[np.arange(size) % periods])
     # By the balances this is what is delivered, and most flows cancel out of it.
     arriving = at_nodes(flow, graph.gives, graph.node_count) - at_nodes(flow, graph.takes, graph.node_count)
-    needed = arriving.summed(stage, size).merged() + _reserve_rises(layout, products)
-    most = _net_demand(layout, products, stage)
+    rises = _reserve_rises(layout, products)
+    needed = arriving.summed(stage, size).merged() + rises
+    most = _net_demand(layout, stage, rises)
 
     switch, making = switch[stage[moves.head[making]] >= 0], making[stage[moves.head[making]] >= 0]
     ready = stage[moves.head[making]]
@@ -95,11 +96,11 @@ def _reserve_rises(layout: Layout, products: Ints) -> Floats:
     return np.diff(reserves, axis=1, prepend=0.0).ravel()
 
 
-def _net_demand(layout: Layout, products: Ints, stage: Ints) -> Floats:
+def _net_demand(layout: Layout, stage: Ints, reserve_rises: Floats) -> Floats:
     """By stage: the most that it can call for, once the stock that is there already has been used up."""
-    graph, slots, size = layout.graph, layout.graph.slots, len(products) * layout.graph.periods
+    graph, slots, size = layout.graph, layout.graph.slots, len(reserve_rises)
     ordered = totals(stage[slots.node] + 1, slots.most, size + 1)[1:]
-    gross = ordered + _reserve_rises(layout, products) - totals(stage + 1, graph.stocked, size + 1)[1:]
-    so_far = np.maximum.accumulate(np.maximum(gross.reshape(len(products), -1).cumsum(axis=1), 0.0), axis=1)
+    gross = ordered + reserve_rises - totals(stage + 1, graph.stocked, size + 1)[1:]
+    so_far = np.maximum.accumulate(np.maximum(gross.reshape(-1, graph.periods).cumsum(axis=1), 0.0), axis=1)
     net = np.diff(so_far, axis=1, prepend=0.0).ravel()
     return np.where(net > 1e-12 * so_far.ravel(), net, 0.0)

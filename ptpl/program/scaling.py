@@ -49,10 +49,8 @@ class Scaling:
 
     @classmethod
     def suiting(cls, matrix: Matrix) -> Scaling:
-        # Whole numbers and shares of one have their unit already.
-        is_quantity = ~matrix.integer & (matrix.upper != 1)
         column = np.ones(matrix.column_count) if matrix.has_units else column_units(matrix)
-        is_quantity |= column != 1
+        is_quantity = _quantities(matrix) | (column != 1)
         row = row_units(matrix.row, matrix.value * column[matrix.column], is_quantity[matrix.column], matrix.row_count)
         return cls(column, row, _objective_unit(matrix, matrix.cost * column))
 
@@ -72,7 +70,7 @@ class Scaling:
 
 
 def column_units(matrix: Matrix) -> Floats:
-    is_quantity = ~matrix.integer & (matrix.upper != 1)
+    is_quantity = _quantities(matrix)
     sizes = np.abs(_compared_with_quantities(matrix, is_quantity))
     bounds = np.abs(np.r_[matrix.lower[is_quantity], matrix.upper[is_quantity]])
     common = _common_unit(sizes, bounds)
@@ -99,7 +97,7 @@ def cost_unit(costs: Floats) -> float:
 
 
 def has_mixed_units(matrix: Matrix) -> bool:
-    return len(np.unique(column_units(matrix)[~matrix.integer & (matrix.upper != 1)])) > 1
+    return len(np.unique(column_units(matrix)[_quantities(matrix)])) > 1
 
 
 def row_units(row: Ints, value: Floats, of_quantity: Bools, row_count: int) -> Floats:
@@ -143,6 +141,11 @@ def require_representable(scaled: Matrix) -> None:
             None,
             "use larger units for the largest quantities or costs; `ptpl lint` shows where they are",
         )
+
+
+def _quantities(matrix: Matrix) -> Bools:
+    """By column. Whole numbers and shares of one have their unit already."""
+    return np.asarray(~matrix.integer & (matrix.upper != 1))
 
 
 def _is_everyday(sizes: Floats) -> bool:

@@ -63,18 +63,16 @@ def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix)
         answers = (_ask_solver(program, roomy, run, each) for each in (search, cautious))
         found = next((answer for answer in answers if answer.values is not None), found)
     if found.status == "infeasible" and matrix.integer.any() and search.options.tolerance is None:
-        found = _leniently(program, matrix, run, search) or found
+        # A load within a hair of three full trucks can pass for impossible. The checker judges any plan found here.
+        lenient = _ask_briefly(program, matrix, run, replace(search.options, tolerance=_LENIENT_TOLERANCE))
+        found = found if lenient.values is None else lenient
     return found
 
 
 def second_opinion(program: Program, run: Run, search: Search, matrix: Matrix, found: Solution) -> Solution:
     """Solves again without presolve, which can cut off the optimum where numbers lie within its tolerances."""
-    options = replace(search.options, presolve=False, most_nodes=_CONFIRMING_NODES)
-    try:
-        patience = run.within(2 + run.elapsed).silent()
-        other = _ask_solver(program, matrix.with_whole_bounds(), patience, Search(start=found.values, options=options))
-    except SolverError:
-        return found
+    options = replace(search.options, presolve=False)
+    other = _ask_briefly(program, matrix.with_whole_bounds(), run, options, found.values)
     if other.objective is None or found.bound is None:
         return found
     excess = (found.bound - other.objective) * (-1 if matrix.maximize else 1)
@@ -135,14 +133,13 @@ def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, ca
     return Solution("unbounded") if found.status == "infeasible" else found
 
 
-def _leniently(program: Program, matrix: Matrix, run: Run, search: Search) -> Solution | None:
-    """A load within a hair of three full trucks can pass for impossible. The checker judges any plan found here."""
-    options = replace(search.options, tolerance=_LENIENT_TOLERANCE, most_nodes=_CONFIRMING_NODES)
+def _ask_briefly(program: Program, matrix: Matrix, run: Run, options: Options, start: Floats | None = None) -> Solution:
+    """A short search that questions an answer already in hand, so a solver that gives up only counts as stopped."""
+    search = Search(start=start, options=replace(options, most_nodes=_CONFIRMING_NODES))
     try:
-        found = _ask_solver(program, matrix, run.within(2 + run.elapsed).silent(), Search(options=options))
+        return _ask_solver(program, matrix, run.within(2 + run.elapsed).silent(), search)
     except SolverError:
-        return None
-    return None if found.values is None else found
+        return Solution("stopped")
 
 
 def _is_plainly_infeasible(matrix: Matrix) -> bool:

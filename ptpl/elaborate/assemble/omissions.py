@@ -34,6 +34,7 @@ def held_to_price_lists(world: World, rows: NestedRows, costs: Sequence[Facts], 
     has_list_price = marked(size, *(layer.thing[layer.product >= 0] for layer in costs))
     priced_rows = marked(len(rows), *(rows.placed(layer).thing for layer in costs))
     has_unpriced_block = marked(size, rows.nested_thing[~priced_rows[size:]])
+    beside_priced = np.isin(place, place[_priced_from_elsewhere(world, costs, place)])
     for word in (*_SELLERS, "warehouse", "lane"):
         is_open = (kind == (-1 if word == "lane" else world.sites.kinds.index(word))) & ~is_exempt
         if word in world.price_lists:
@@ -43,7 +44,6 @@ def held_to_price_lists(world: World, rows: NestedRows, costs: Sequence[Facts], 
             _warn(world, word, held & has_cost & has_unpriced_block, "does not handle what it has no price for")
             if word not in _SELLERS and not (is_open & has_list_price).any():
                 _warn(world, word, is_open & ~held, "has no price, and neither has any other, so it is free")
-        beside_priced = np.isin(place, place[_priced_from_elsewhere(world, costs, place)])
         _warn(world, word, is_open & ~is_held & ~has_cost & beside_priced, "has no `cost`, so it is free")
     return is_held
 

@@ -116,9 +116,10 @@ class ByProduct:
     def _first_prices(self, run: Run) -> Floats:
         """What the shared rows charge for a first trickle of every product: a truck's rate, an hour's regular cost."""
         trickle = np.full(self._linking.column_count, _TRICKLE)
-        alone = Restrictor(self._linking).restricted(self._shared, trickle)
+        restrictor = Restrictor(self._linking)
+        rows = restrictor.rows_of(self._shared)
+        alone = restrictor.restricted(self._shared, trickle, rows)
         found = solver_for(alone.relaxed()).solve(run) if alone.column_count else Solution("stopped")
-        rows = Restrictor(self._linking).rows_of(self._shared)
         return totals(rows, np.zeros(len(rows)) if found.duals is None else found.duals, len(self._rows))
 
     def _cheapest_point(self, lps: list[Solver], prices: Floats, run: Run, threads: int = 1) -> Floats | None:
