@@ -1,6 +1,6 @@
 """Array types, and the few index manipulations that NumPy lacks."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,19 +8,6 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Bools = NDArray[np.bool_]
-
-_Scalar = TypeVar("_Scalar", bound=np.generic)
-
-
-def distinct(values: NDArray[_Scalar]) -> NDArray[_Scalar]:
-    """`np.unique`, which unless it is asked for counts first spends 10 ms on importing masked arrays."""
-    return np.unique(values, return_counts=True)[0]
-
-
-def median(values: Floats) -> float:
-    """`np.median` of a row that is not empty, without that import."""
-    lower, upper = (len(values) - 1) // 2, len(values) // 2
-    return float(np.partition(values, [lower, upper])[lower : upper + 1].mean())
 
 
 def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:

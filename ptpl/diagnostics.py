@@ -9,12 +9,10 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
-from ptpl.records import record
-
 Severity = Literal["error", "warning", "note"]
 
 
-@record(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Source:
     """One file's text, without a byte order mark and with every line end turned into a line feed."""
 

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 from typing import Any, get_args
 
 from ptpl.diagnostics import OptionError
 from ptpl.model.settings import FIRM_METHODS, FORMULATIONS, METHODS, Backend, CycleOptions, Settings
-from ptpl.records import record
 from ptpl.wording import did_you_mean, listed
 
 _FORMULATING_METHODS = ("auto", "mip")
 _METHODS_OF_ANOTHER_PROBLEM = ("periodic", *FIRM_METHODS)  # `mip` in their place would answer a different question
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Overrides:
     """None leaves a setting as the file has it. Raises OptionError for a value that no model could accept."""
 

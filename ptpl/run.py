@@ -7,12 +7,11 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ptpl.model.settings import Settings
-from ptpl.records import record
 
 if TYPE_CHECKING:
     from ptpl.model.plan import Plan
@@ -25,14 +24,14 @@ class Progress(NamedTuple):
     seconds: float
 
 
-@record
+@dataclass
 class Work:
     """Counts iterations, weighted so that one unit takes about a second. Unlike time, it is the same in every run."""
 
     done: float = 0.0
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Run:
     """`started` is a `time.perf_counter` reading from before the model was read, so the time limit covers it all."""
 

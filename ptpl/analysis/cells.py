@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,6 @@ from ptpl.analysis.graph import Graph, MoveKind
 from ptpl.arrays import Bools, Floats, Ints
 from ptpl.model.columns import Numbers
 from ptpl.model.network import Network, SiteKind
-from ptpl.records import record
 
 
 class Parts(NamedTuple):
@@ -26,7 +26,7 @@ class Parts(NamedTuple):
         return Parts(self.cell[kept], self.move[kept], self.weight[kept])
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Cells:
     """Only those that some move can load, sorted by row and period."""
 

@@ -6,7 +6,7 @@ period. A *move* takes goods from nodes and gives them to others, and a plan is 
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +14,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints
-from ptpl.records import record
 
 
 class MoveKind(IntEnum):
@@ -60,7 +59,7 @@ class Moves(NamedTuple):
     head: Ints  # -1 where goods are discarded, or held past the horizon
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Graph:
     periods: int
     pool_site: Ints

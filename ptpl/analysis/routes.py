@@ -1,18 +1,19 @@
 """Which products can really be made at each site and carried on each lane, whatever the period."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ptpl.analysis import bitsets
 from ptpl.analysis.bitsets import Bitsets
 from ptpl.arrays import Bools, Ints
 from ptpl.model.network import Network, SiteKind
-from ptpl.records import record
 
 # Each round only removes routes that no plan could use, so stopping early costs size and nothing else.
 _MOST_ROUNDS = 50
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Routes:
     lane: Ints
     lane_product: Ints

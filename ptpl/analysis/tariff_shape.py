@@ -2,15 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import lru_cache
 from itertools import pairwise
 
 from ptpl.analysis.segments import Segments, flat, has_trucks, last_truck, same_cost, segments
 from ptpl.model.tariff import Least, Most, Rate, Scaled, Sum, Tariff, Truckload, WithCharges
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Shape:
     """Up to `limit`, the cost of a load q lies between `trend × q + below` and `trend × q + above`.
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ptpl.analysis import bitsets
 from ptpl.analysis.graph import Ends, Graph, MoveKind, Moves, Slots
 from ptpl.analysis.routes import Routes, find_routes
-from ptpl.arrays import Bools, Floats, Ints, distinct, join, positions, ranges, totals
+from ptpl.arrays import Bools, Floats, Ints, join, positions, ranges, totals
 from ptpl.limits import PROGRAM_COLUMNS
 from ptpl.model.network import Network, SiteKind
 
@@ -97,7 +97,7 @@ class _Unrolling:
             self._key(site, product, is_output),
             self._key(network.orders.customer, network.orders.product, False),
         )
-        pools = distinct(np.concatenate(keys))
+        pools = np.unique(np.concatenate(keys))
         PROGRAM_COLUMNS.check(len(pools) * self.periods, network.horizon.span)
         return pools
 
@@ -141,7 +141,7 @@ class _Unrolling:
 
     def _reusing(self) -> Moves:
         which, ingredient, quantity = self._ingredients_of(self.routes.recipe)
-        wanted = distinct(self._key(self.routes.maker[which], ingredient, False)[quantity > 0])
+        wanted = np.unique(self._key(self.routes.maker[which], ingredient, False)[quantity > 0])
         wanted = wanted[positions(self.pools, wanted + 1) >= 0]
         route, period = self._over_periods(np.zeros_like(wanted), np.zeros_like(wanted))
         site, product = np.divmod(wanted[route] // 2, len(self.network.products))

@@ -26,8 +26,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
             exit_code = _run(words, time.perf_counter())
     except KeyboardInterrupt:  # before the boundary was in place, or while it reported an earlier one
         exit_code = _INTERRUPTED
-    if arguments is None and (words[:1] == ["lint"] or _is_work_left_running()):
-        # All is said and saved. Python would take NumPy apart piece by piece, or wait for a slow solver to stop.
+    if arguments is None and _is_work_left_running():
+        # All is said and saved. Python would wait for a slow solver to stop.
         os._exit(exit_code)
     return exit_code
 

@@ -5,9 +5,11 @@ the options from its signature and the help from its docstring; a paragraph that
 wrapped. It returns an exit code, or under `--json` a JsonReply. Mistakes are raised, and `boundary.py` reports them.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from importlib import import_module
-from typing import NamedTuple, cast
+from typing import cast
+
+import typer
 
 from ptpl.cli.exits import ExitCode, Reply, UsageError
 from ptpl.version import __version__
@@ -27,27 +29,6 @@ COMMANDS = {
     "lsp": "Run the language server, for editors",
 }
 
-
-class _Quick(NamedTuple):
-    """A command of only paths and switches, which can do without Typer: its module's `run` takes them as they are."""
-
-    module: str
-    switches: Mapping[str, str]  # to the keyword that each sets
-
-    def understands(self, word: str) -> bool:
-        return word in self.switches or word == "-" or not word.startswith("-")
-
-    def run(self, words: Sequence[str]) -> Reply:
-        paths = [word for word in words if word not in self.switches]
-        keywords = {keyword: switch in words for switch, keyword in self.switches.items()}
-        return cast(Reply, import_module(f"ptpl.cli.{self.module}").run(paths, **keywords))
-
-
-# Hooks and editors run these all the time, and Typer takes longer to load than they take to finish.
-_QUICK = {
-    "lint": _Quick("linting", {"--strict": "strict", "--json": "as_json"}),
-    "fmt": _Quick("formatting", {"--check": "check", "--diff": "diff"}),
-}
 
 _HELP = """\
 Usage: ptpl COMMAND [OPTIONS]
@@ -77,8 +58,6 @@ def dispatch(words: Sequence[str], started: float) -> Reply:
             print(f"ptpl {__version__}")
         case ["help", name] if name in COMMANDS:
             return _run(name, ["--help"], started)
-        case [name, *rest] if name in _QUICK and all(map(_QUICK[name].understands, rest)):
-            return _QUICK[name].run(rest)
         case [name, *rest] if name in COMMANDS:
             return _run(name, rest, started)
         case [word, *_]:
@@ -87,8 +66,6 @@ def dispatch(words: Sequence[str], started: float) -> Reply:
 
 
 def _run(name: str, words: list[str], started: float) -> Reply:
-    import typer
-
     app = typer.Typer(add_completion=False, rich_markup_mode=None)
     app.command(name, context_settings={"help_option_names": ["-h", "--help"]})(
         import_module(f"ptpl.cli.{name}").command

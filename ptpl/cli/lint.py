@@ -1,12 +1,18 @@
 """`ptpl lint`."""
 
+from collections import Counter
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
 
 from ptpl.cli import options
-from ptpl.cli.exits import Reply
-from ptpl.cli.linting import run
+from ptpl.cli.exits import ExitCode, JsonReply, Reply
+from ptpl.cli.paths import model_files
+from ptpl.cli.streams import print_diagnostics, tell
+from ptpl.lint.linter import lint_files
+from ptpl.report.result import diagnostic_row
+from ptpl.wording import counted, listed
 
 
 def command(
@@ -25,4 +31,13 @@ def command(
       ptpl lint model.ptpl
       ptpl lint --strict models/
     """
-    return run(paths or (), strict=strict, as_json=as_json)
+    files = model_files(Path(path) for path in paths or ["."])
+    diagnostics = lint_files(files)
+    counts = Counter(found.severity for found in diagnostics)
+    exit_code = ExitCode.MODEL if counts["error"] or (strict and counts["warning"]) else ExitCode.OK
+    if as_json:
+        return JsonReply({"diagnostics": [diagnostic_row(found) for found in diagnostics]}, exit_code)
+    print_diagnostics(diagnostics)
+    problems = listed([counted(counts[severity], severity) for severity in ("error", "warning") if counts[severity]])
+    tell(f"{problems or 'No problems'} in {counted(len(files), 'file')}" if files else "No .ptpl files found")
+    return exit_code

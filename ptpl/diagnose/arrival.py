@@ -1,14 +1,15 @@
 """The earliest that goods can be at each site, whatever the capacities: a time on a clock, and else a period."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ptpl.analysis.routes import Routes, find_routes
 from ptpl.arrays import Floats, Ints, join, positions
 from ptpl.model.network import Network, SiteKind
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Arrivals:
     network: Network
     routes: Routes

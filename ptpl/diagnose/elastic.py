@@ -7,6 +7,7 @@ limits in question, so both come from a model without them, and they return as r
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -24,7 +25,6 @@ from ptpl.model.model import Model
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 from ptpl.run import Run
 
 _NOISE = 1e-7
@@ -50,7 +50,7 @@ class _Soft(NamedTuple):
         return np.where(np.abs(shift) > _NOISE * np.clip(np.abs(self.values), 1e-2, 1e2), shift, 0.0)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class _Elastic:
     program: Program
     soft: list[_Soft]

@@ -1,7 +1,7 @@
 """Why a model has no plan: cheap arguments first, then an LP, then a search among all of its limits."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ptpl.diagnose import kinds
 from ptpl.diagnose.advice import advice
@@ -13,7 +13,6 @@ from ptpl.diagnose.phrases import labels, named
 from ptpl.diagnose.structure import Reach, late_orders, reserves_without_room, unreachable_orders
 from ptpl.diagnostics import Diagnostic
 from ptpl.model.model import Model
-from ptpl.records import record
 from ptpl.run import Run
 from ptpl.wording import listed
 
@@ -23,7 +22,7 @@ _SEARCH_SHARE = 0.6
 _LP_SHARE = 0.9
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Diagnosis:
     model: Model  # without its prices: the one that the clashes and mends refer to
     clashes: Sequence[Clash]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.coercion import as_name, as_whole
@@ -16,7 +17,6 @@ from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Described, Items, Thing, Value
 from ptpl.elaborate.world import World
 from ptpl.model.algebra import Measure
-from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.tables.names import quoted
 from ptpl.wording import counted, did_you_mean
@@ -24,7 +24,7 @@ from ptpl.wording import counted, did_you_mean
 _LANE_MEMBERS = ("origin", "destination", "mode")
 
 
-@record(eq=False)
+@dataclass(eq=False)
 class VarFamily(Described):
     """An indexed `var`: its elements are the variables from `first` on."""
 

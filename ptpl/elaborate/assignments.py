@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ptpl.diagnostics import Diagnostic, ModelError, Span, fail
 from ptpl.elaborate.attributes import SITES, Attribute
@@ -15,12 +15,11 @@ from ptpl.elaborate.mentions import bare, mentions
 from ptpl.elaborate.sheets import Row
 from ptpl.elaborate.values import Code, Items, Scope, Value
 from ptpl.elaborate.world import World, article
-from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.wording import nearest
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Target:
     """What a block describes: a thing, or for a `default` a kind. A table's row may narrow it."""
 

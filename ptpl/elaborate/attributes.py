@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
-
-from ptpl.records import record
 
 LARGEST = math.nextafter(1e15, 0)
 """Solvers drop a row that holds a coefficient of 1e15."""
@@ -40,7 +39,7 @@ COUNT = Range(1, LARGEST, "a whole number, 1 or more", whole=True)
 SHARE = Range(0, 1, "a share from 0 to 100%")
 
 
-@record(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Attribute:
     """`kinds` are the words whose blocks take it. `default` fills the Model's column; NaN means "not given"."""
 

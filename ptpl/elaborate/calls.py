@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from ptpl import limits
 from ptpl.diagnostics import Label, ModelError, Span, fail
 from ptpl.elaborate.problems import with_rows
 from ptpl.elaborate.values import Code, Described, Scope, Value
-from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.wording import counted, did_you_mean
 
@@ -31,7 +30,7 @@ class Call(NamedTuple):
         return self.node.span
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Builtin(Described):
     """A built-in function, which takes from `least` to `most` arguments and any of `keywords`."""
 
@@ -63,7 +62,7 @@ class Builtin(Described):
         return f"the function `{self.signature}`"
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class BuiltinName:
     """A built-in that is not called, such as `customers`."""
 
@@ -76,7 +75,7 @@ class BuiltinName:
         return self.name
 
 
-@record(eq=False)
+@dataclass(eq=False)
 class Function(Described):
     """`parameters` holds the code of each default."""
 

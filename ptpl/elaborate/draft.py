@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ptpl.diagnostics import Span
@@ -19,12 +19,11 @@ from ptpl.elaborate.sheets import Sheet
 from ptpl.elaborate.solving import Solving
 from ptpl.elaborate.world import World
 from ptpl.model.network import Service
-from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.tables import Table
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Foresight:
     """What must be known before the first statement, though it may be written anywhere."""
 
@@ -70,7 +69,7 @@ class Draft:
         self._singles[what] = span
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Frame:
     """Where a statement stands. `files` are those being read, outermost first; `loop_names` are its loops'."""
 

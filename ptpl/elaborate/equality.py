@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Hashable
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -9,7 +10,6 @@ from typing import TYPE_CHECKING
 from ptpl.diagnostics import Span, fail
 from ptpl.elaborate.coercion import flag_of
 from ptpl.elaborate.values import CellText, DateLabel, DoubtfulText, Items, Thing, Value, number_text
-from ptpl.patterns import lazy_pattern
 from ptpl.tables import CellNumber, fold
 from ptpl.tables.column import FLAGS
 from ptpl.tables.dates import date_problem, date_readings
@@ -19,7 +19,7 @@ from ptpl.tables.numerals import read_numeral
 if TYPE_CHECKING:
     from ptpl.elaborate.world import World
 
-_IDENTIFIER = lazy_pattern(r"^0\d|\d[eE]|\d{16}")
+_IDENTIFIER = re.compile(r"^0\d|\d[eE]|\d{16}")
 _SPELT_FLAGS = dict.fromkeys(("yes", "Yes", "YES", "true", "True", "TRUE"), True) | dict.fromkeys(
     ("no", "No", "false", "False", "FALSE"), False
 )

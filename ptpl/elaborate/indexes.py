@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Any
 
 from ptpl.diagnostics import ModelError, Span
@@ -14,7 +14,6 @@ from ptpl.elaborate.lookups import Lookup
 from ptpl.elaborate.operators import NUMBER_TYPES
 from ptpl.elaborate.values import Code, Items, Scope, Value
 from ptpl.elaborate.world import World
-from ptpl.records import record
 
 _MOST_ANSWERS = 20_000
 _STEPS_PER_KEY = 15
@@ -31,7 +30,7 @@ class _Index:
         self.answers: dict[tuple[int, ...], tuple[list[Value], list[int]]] = {}
 
 
-@record(eq=False)
+@dataclass(eq=False)
 class _Terms:
     """Terms of one loop variable that each compare a key, which mentions nothing else, with a probe, which does not
     mention it. `members` are the attributes that the keys read."""
@@ -103,7 +102,7 @@ class Equalities(_Terms):
         return index.answers[identities][1]
 
 
-@record(eq=False)
+@dataclass(eq=False)
 class Bounds(_Terms):
     """The terms that order two numbers, such as those that find a rate card's band: `ordering(key, probe)`."""
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from dataclasses import dataclass
 from typing import Literal
 
 from ptpl.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.values import Described
 from ptpl.model.algebra import Measure
 from ptpl.model.tariff import Tariff
-from ptpl.records import record
 from ptpl.tables.names import quoted
 
 Plan = Callable[[Measure], float]
@@ -35,7 +35,7 @@ def not_linear(span: Span, what: str = "depends on the plan, but a known value i
     return fail("nonlinear", f"{quoted(span.text)} {what}", span, help)
 
 
-@record(eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Amount(Described):
     """A linear expression. It is never changed once it is a value."""
 
@@ -67,7 +67,7 @@ class Amount(Described):
         return "an amount that depends on the plan"
 
 
-@record(eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Priced:
     """A tariff applied to a linear amount, as in `rebate(spend(Acme))`."""
 
@@ -76,7 +76,7 @@ class Priced:
     span: Span
 
 
-@record(eq=False, slots=True)
+@dataclass(eq=False, slots=True)
 class Relation(Described):
     """A comparison of amounts: the left side less the right, against zero."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from ptpl.diagnostics import ModelError, Span, fail
@@ -14,7 +14,6 @@ from ptpl.elaborate.mentions import bare, mentions, steps, walk
 from ptpl.elaborate.operators import ORDERINGS
 from ptpl.elaborate.problems import with_rows
 from ptpl.elaborate.values import Code, Items, Scope, Value
-from ptpl.records import record
 from ptpl.syntax import nodes
 
 if TYPE_CHECKING:
@@ -27,7 +26,7 @@ _SHORT_LIST = 8
 _MIRRORED = {"==": "==", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 
 
-@record(eq=False)
+@dataclass(eq=False)
 class _Level:
     """One `name in items`, with the terms that can be tested once it is bound."""
 

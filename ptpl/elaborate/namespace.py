@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ptpl.diagnostics import Label, ModelError, Span, fail
@@ -9,7 +10,6 @@ from ptpl.elaborate.builtins import BUILTINS
 from ptpl.elaborate.problems import already_reported
 from ptpl.elaborate.values import Described, Value
 from ptpl.elaborate.world import World
-from ptpl.records import record
 from ptpl.syntax import nodes
 
 
@@ -80,7 +80,7 @@ class Namespace:
         )
 
 
-@record(eq=False)
+@dataclass(eq=False)
 class ModuleValue(Described):
     name: str
     namespace: Namespace

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,11 +16,10 @@ from ptpl.elaborate.display import wrong_type
 from ptpl.elaborate.values import Described, Value, number_text
 from ptpl.model import tariff as shapes
 from ptpl.model.tariff import Tariff
-from ptpl.records import record
 from ptpl.syntax import nodes
 
 
-@record(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True)
 class TariffValue(Described):
     """`factor × base`, with a positive factor kept apart so that lanes which scale one rate card share it."""
 

@@ -1,5 +1,7 @@
 """When each order is delivered, and what that costs and earns."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ptpl.analysis.graph import MoveKind
@@ -11,10 +13,9 @@ from ptpl.program.blocks import Role
 from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Shipments:
     """Each shipment that could bring each `whole` order, and whether it does."""
 
@@ -23,7 +24,7 @@ class Shipments:
     brings: Sums
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Delivering:
     delivered: Sums  # by slot
     shipments: Shipments

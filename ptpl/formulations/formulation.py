@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,10 +32,9 @@ from ptpl.model.plan import Plan
 from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Choices:
     name: str = "incremental"
     margin: Margin = Margin.USUAL  # at a break that belongs to its dearer side
@@ -43,7 +42,7 @@ class Choices:
     is_compact: bool = False  # customers are leaves, so that some flows have no variable of their own
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Formulation:
     program: Program
     loads: CellLoads

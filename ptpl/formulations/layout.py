@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -13,11 +14,10 @@ from ptpl.analysis.cells import Cells, find_cells, worked
 from ptpl.analysis.graph import Graph, MoveKind
 from ptpl.analysis.tariff_shape import Shape, shapes_of
 from ptpl.analysis.unrolling import unroll
-from ptpl.arrays import Bools, Floats, Ints, distinct, join, positions
+from ptpl.arrays import Bools, Floats, Ints, join, positions
 from ptpl.model.model import Model
 from ptpl.model.network import Network
 from ptpl.program.labels import Coordinates, Key, Labels
-from ptpl.records import record
 from ptpl.run import Run
 
 
@@ -32,7 +32,7 @@ class Touches(NamedTuple):
 WORK, RECEIPTS, SHIPMENTS = range(3)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Layout:
     model: Model
     graph: Graph
@@ -99,7 +99,7 @@ class Layout:
             for measure in amount.terms
             if measure.kind == "opened"
         ]
-        return distinct(np.array(asked, dtype=np.int64))
+        return np.unique(np.array(asked, dtype=np.int64))
 
     @cached_property
     def openers(self) -> Ints:
@@ -134,7 +134,7 @@ class Layout:
             return np.zeros(0, dtype=np.int64)
         carrying = graph.of_kind(MoveKind.CARRY)
         origin, destination = graph.site_of(graph.moves.tail[carrying]), graph.site_of(graph.moves.head[carrying])
-        origins = np.bincount(distinct(destination * len(sites) + origin) // len(sites), minlength=len(sites))
+        origins = np.bincount(np.unique(destination * len(sites) + origin) // len(sites), minlength=len(sites))
         return carrying[(origins > sites.max_sources.values)[destination]]
 
     def site_pairs(self, carrying: Ints) -> tuple[Ints, Ints, Ints]:

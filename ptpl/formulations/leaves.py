@@ -7,6 +7,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints, totals
@@ -14,10 +16,9 @@ from ptpl.formulations.layout import Layout
 from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Leaves:
     node: Bools  # whether it is a leaf
     ordered: Floats  # by move: the quantity of the order at its leaf, or infinity if it ends elsewhere

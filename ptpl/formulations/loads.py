@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,7 +17,6 @@ from ptpl.formulations.pricing import Terms
 from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
 class ProductLoads(NamedTuple):
@@ -27,7 +27,7 @@ class ProductLoads(NamedTuple):
     bound: Floats
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class CellLoads:
     layout: Layout
     flow: Sums

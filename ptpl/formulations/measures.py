@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,6 @@ from ptpl.model.algebra import Linear
 from ptpl.program.blocks import Role
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 _MANY_USES = 10
 _MANY_TERMS = 20_000
@@ -32,7 +32,7 @@ class _Atoms(NamedTuple):
     mode: Ints | int = -1
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Measures:
     layout: Layout
     flow: Sums  # by move

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,7 +14,6 @@ from ptpl.arrays import Floats, Ints, join, positions, ranges, totals
 from ptpl.formulations.layout import Layout
 from ptpl.limits import PROGRAM_COLUMNS
 from ptpl.program.labels import Labels
-from ptpl.records import record
 
 
 class Visits(NamedTuple):
@@ -27,7 +27,7 @@ class Visits(NamedTuple):
     share: Floats  # of the visit's size, when the arc is used in full
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class OrderGraphs:
     """An *arc* is an order and a move, and a *stop* an order and a node. Stops are sorted, and arcs by their head."""
 

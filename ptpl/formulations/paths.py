@@ -9,7 +9,7 @@ There is no surplus, no limit on a piece, and no need for Σ y_s ≤ 1. After Ch
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +28,6 @@ from ptpl.formulations.pricing import cut_pieces
 from ptpl.model.plan import Plan
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
 class Paths(NamedTuple):
@@ -38,7 +37,7 @@ class Paths(NamedTuple):
     slots: Bools
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class PathCosts:
     """What each whole order pays on its way: by itself on arcs, in slots or if missed, and with others on visits."""
 
@@ -100,7 +99,7 @@ class PathCosts:
         return plan_of(layout, moved, orders.quantity[graph.slots.order] * paths.slots, brought_by)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class PathProgram:
     costs: PathCosts
     program: Program

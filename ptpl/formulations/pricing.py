@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
@@ -24,12 +24,11 @@ from ptpl.program.blocks import Role
 from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 _FREE = ((0.0, math.inf, 0.0, 0.0, math.nan, math.nan),)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Terms:
     """Load i is zero or between `least` and `bound`, and costs `fixed + factor × tariffs[tariff]` if it is not zero.
 
@@ -51,7 +50,7 @@ class Terms:
         return cls(tariffs, tariff, none + 1, none, none, bound, none > 0, labels)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Priced:
     cost: Sums  # by load
     runs: Sums  # by load: 1 if it is not zero, for those that have pieces
@@ -112,7 +111,7 @@ def _without_needless_points(pieces: Pieces) -> Pieces:
     return pieces[~((high <= low) & is_covered & (pieces.rank > 0))]
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Pricing:
     program: Program
     encoding: Encoding

@@ -7,6 +7,7 @@ they are made into. Where goods mix, so do their costs. What reaches no customer
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from ptpl.insights.findings import Findings, Row
 from ptpl.model.audit import Audit
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan
-from ptpl.records import record
 from ptpl.verify.movements import handling_period, lag
 from ptpl.verify.sparse import stacked, take
 
@@ -25,7 +25,7 @@ _ROUNDS_FOR_LOOPS = 2_000
 _NOWHERE = -1
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class _Work:
     """What counts as the load of each site and lane, and where those goods are afterwards."""
 

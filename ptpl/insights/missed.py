@@ -1,6 +1,7 @@
 """Why each missed order was missed: what would happen if it were served, and every other order got what it gets now."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,6 @@ from ptpl.insights.linear import FixedProgram
 from ptpl.insights.orders import reordered
 from ptpl.model.algebra import Linear
 from ptpl.model.model import Model
-from ptpl.records import record
 from ptpl.run import Run
 from ptpl.wording import amount, counted
 
@@ -44,7 +44,7 @@ _UNKNOWN = _Reason("unknown", "time ran out before this order's turn")
 _BLOCKED = _Reason("limits", "no plan serves it as well as the others; time ran out before the limit was found")
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Misses:
     model: Model
     missed: Floats  # by order

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
 from ptpl.diagnostics import ModelError, Source, Span
 from ptpl.elaborate import Elaboration, analyse
 from ptpl.files import Files
-from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.source import read_source
@@ -38,7 +38,7 @@ class RecordingReader(TableReader):
         return super().read(path, label, named_at, sheet, decimal)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Reading:
     """`modules` are the model's own file and then those that it includes or imports, the standard library aside."""
 

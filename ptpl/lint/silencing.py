@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ptpl.diagnostics import Label, Source, Span
-from ptpl.patterns import lazy_pattern
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.walk import walk
 
-_DIRECTIVE = lazy_pattern(r"#\s*ptpl:\s*ignore\b:?\s*(?P<codes>[\w-]+(?:\s*,\s*[\w-]+)*)?")
-_CODE = lazy_pattern(r"[\w-]+")
+_DIRECTIVE = re.compile(r"#\s*ptpl:\s*ignore\b:?\s*(?P<codes>[\w-]+(?:\s*,\s*[\w-]+)*)?")
+_CODE = re.compile(r"[\w-]+")
 
 
 class Directive(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -13,11 +14,10 @@ from ptpl.lint.paths import Paths
 from ptpl.lint.usefulness import useful_assets
 from ptpl.model.model import Model
 from ptpl.model.network import Network
-from ptpl.records import record
 from ptpl.syntax import nodes
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Subject:
     model: Model
     modules: Sequence[nodes.Module]

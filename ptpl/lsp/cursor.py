@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from dataclasses import field
+from dataclasses import dataclass, field
 
 from ptpl.diagnostics import Source, Span
 from ptpl.elaborate.attributes import SITES
-from ptpl.records import record
 from ptpl.syntax.lexer import CONTINUING, SHAPES, Token, tokenize
 
 _WORD = re.compile(r"\w+")
 
 
-@record
+@dataclass
 class _Level:
     """The inside of a bracket. `kind` is the word whose block it is; empty where statements or values stand."""
 
@@ -53,7 +52,7 @@ class _Level:
         return token.kind == "NEWLINE" and self.bracket == "{" and self.tokens[-1].text not in CONTINUING
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Cursor:
     word: Span  # the name that the cursor touches; empty if there is none
     block: str  # the kind of the block that it is directly in, such as `lane` or `all_units`

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +14,6 @@ from ptpl.files import Files
 from ptpl.lint.reading import Reading
 from ptpl.model.model import Model, PolicyModel
 from ptpl.model.network import SiteKind
-from ptpl.records import record
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.walk import children
@@ -42,7 +42,7 @@ def tree_of(source: Source) -> nodes.Module:
     return parse(source)[0]
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Scope:
     """The text as it is now, and the latest reading of its model, which may be a few keystrokes old."""
 

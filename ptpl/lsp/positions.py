@@ -1,5 +1,6 @@
 """Between offsets in a source and an editor's positions, which count in the encoding agreed with it."""
 
+from dataclasses import dataclass
 from pathlib import Path
 
 from lsprotocol import types
@@ -7,10 +8,9 @@ from pygls.uris import from_fs_path, to_fs_path
 from pygls.workspace import PositionCodec
 
 from ptpl.diagnostics import Source, Span
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Positions:
     codec: PositionCodec
 

@@ -1,12 +1,12 @@
 """The form that every method has: can it apply, and run."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Generic, NamedTuple, TypeVar
 
 from ptpl.diagnostics import Span
 from ptpl.model.model import Model, PolicyModel
 from ptpl.model.outcome import Outcome
-from ptpl.records import record
 from ptpl.run import Run
 
 ModelKind = TypeVar("ModelKind", Model, PolicyModel)
@@ -30,7 +30,7 @@ class DeclinedError(Exception):
         self.obstacle = obstacle
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Method(Generic[ModelKind]):
     """Each method's module has one of these, named METHOD."""
 

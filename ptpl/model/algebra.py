@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from ptpl.arrays import Bools, Floats
 from ptpl.diagnostics import Span
 from ptpl.model.tariff import Tariff
-from ptpl.records import record
 
 IndexValue = int | float | str
 
@@ -28,13 +27,13 @@ class Measure(NamedTuple):
     mode: int = -1
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Linear:
     terms: Mapping[Measure, float] = field(default_factory=dict)
     constant: float = 0.0
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Variables:
     """One row for each element of each `var`. A `binary` one is also `integer`, with bounds within 0 and 1."""
 
@@ -55,7 +54,7 @@ def indexed_name(name: str, index: Sequence[IndexValue]) -> str:
     return f"{name}[{', '.join(map(str, index))}]" if index else name
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Rule:
     """A `constraint`: the left side less the right, compared with zero. No two share both name and index."""
 
@@ -70,7 +69,7 @@ class Rule:
         return indexed_name(self.name, self.index)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Charge:
     """Adds to `cost` a linear part, and tariffs applied to amounts that may not be negative. None holds `cost`."""
 
@@ -80,7 +79,7 @@ class Charge:
     span: Span
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Report:
     """`evaluate` takes a plan's value for each measure; it gives None where the result is undefined, as for 0 / 0."""
 
@@ -89,7 +88,7 @@ class Report:
     span: Span
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Objective:
     value: Linear = field(default_factory=lambda: Linear({Measure("cost"): 1.0}))
     maximize: bool = False
@@ -100,7 +99,7 @@ class Objective:
         return not self.maximize and self.value == Objective().value
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Algebra:
     variables: Variables
     rules: Sequence[Rule]

@@ -1,10 +1,10 @@
 """What the checker finds out about a plan."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 from ptpl.arrays import Floats, Ints
 from ptpl.diagnostics import Diagnostic
-from ptpl.records import record
 
 COST_KINDS = (
     "supply",
@@ -21,7 +21,7 @@ COST_KINDS = (
 )
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class UsedLoads:
     """A row for each row of the network's `loads` and period in which it carries anything."""
 
@@ -32,7 +32,7 @@ class UsedLoads:
     cost: Floats  # `cost` and `fixed`
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Times:
     """On a clock. Sites that the plan does not use have NaN."""
 
@@ -42,7 +42,7 @@ class Times:
     delivery_arrival: Floats  # by row of the plan's deliveries: when the last of it is there
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Audit:
     violations: Sequence[Diagnostic]  # each rule that the plan breaks; none for a valid plan
     objective: float

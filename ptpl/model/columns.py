@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -10,7 +11,6 @@ from numpy.typing import NDArray
 
 from ptpl.arrays import Bools, Ints
 from ptpl.diagnostics import Span
-from ptpl.records import record
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -22,7 +22,7 @@ class Place(NamedTuple):
     table: str | None = None
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Origins:
     """For each entry: its index in `places` (-1 where nothing was written) and its row as a spreadsheet numbers it."""
 
@@ -43,7 +43,7 @@ class Origins:
         return f"{table}, row {self.row[entry]}" if table else None
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Column(Generic[Scalar]):
     """One attribute of every row, its default filled in: shape (rows,), or (rows, periods) if it can vary.
 

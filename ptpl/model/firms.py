@@ -1,18 +1,18 @@
 """A model with a `policy` block: independent firms that order from each other and pay each other."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 from ptpl.arrays import Ints
 from ptpl.diagnostics import Span
 from ptpl.model.columns import Numbers, Origins
 from ptpl.model.network import Horizon
-from ptpl.records import record
 
 OrderingRule = Literal["free", "constant", "up_to_capacity"]
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Parties:
     """Suppliers, firms (PCs) and customers. An attribute that a kind lacks has its default."""
 
@@ -36,7 +36,7 @@ class Parties:
         return len(self.names)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Links:
     """The lanes, each from a seller to a buyer."""
 
@@ -51,7 +51,7 @@ class Links:
         return len(self.seller)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Firms:
     horizon: Horizon
     rule: OrderingRule

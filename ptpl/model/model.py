@@ -1,6 +1,7 @@
 """The two kinds of model that a file can describe."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from ptpl.diagnostics import Diagnostic
@@ -8,10 +9,9 @@ from ptpl.model.algebra import Algebra
 from ptpl.model.firms import Firms
 from ptpl.model.network import Network
 from ptpl.model.settings import Settings
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class About:
     """What every model has besides its mathematics."""
 
@@ -23,14 +23,14 @@ class About:
     notes: Sequence[Diagnostic]  # warnings and notes from reading it
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Model:
     about: About
     network: Network
     algebra: Algebra
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class PolicyModel:
     about: About
     firms: Firms

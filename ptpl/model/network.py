@@ -7,6 +7,7 @@ A product or mode of -1 means that none applies.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
@@ -16,7 +17,6 @@ from ptpl.arrays import Bools, Floats, Ints, positions
 from ptpl.diagnostics import Span
 from ptpl.model.columns import Flags, Numbers, Origins
 from ptpl.model.tariff import Tariff
-from ptpl.records import record
 
 PeriodLabel = int | float | str
 
@@ -32,7 +32,7 @@ class SiteKind(IntEnum):
         return self.name.lower()
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Horizon:
     """Without a `periods` statement there are no labels, one period, and a clock."""
 
@@ -50,7 +50,7 @@ class Horizon:
         return self.labels[period] if self.labels and period >= 0 else None
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Products:
     """A model that declares none has one, named None."""
 
@@ -63,7 +63,7 @@ class Products:
         return len(self.names)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Sites:
     names: Sequence[str]
     kind: Ints
@@ -80,7 +80,7 @@ class Sites:
         return len(self.names)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Lanes:
     origin: Ints
     destination: Ints
@@ -92,7 +92,7 @@ class Lanes:
         return len(self.origin)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Loads:
     """The rules and prices of every load.
 
@@ -120,7 +120,7 @@ class Loads:
         return len(self.asset)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Stocks:
     """The rules and prices of stock and disposal.
 
@@ -144,7 +144,7 @@ class Stocks:
         return len(self.site)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Handling:
     """Which products each asset offers (supplier), makes (PC), passes on (warehouse), takes (customer) or carries.
 
@@ -159,7 +159,7 @@ class Handling:
         return np.asarray(self.sets[self.set_of_asset[asset], product])
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Recipe:
     product: int
     mode: int
@@ -171,7 +171,7 @@ class Recipe:
         return self.sites is None or site in self.sites
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Orders:
     """Every order and every customer's positive `demand`, each with its terms resolved."""
 
@@ -197,7 +197,7 @@ class Orders:
         return np.isnan(self.penalty.values)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Service:
     target: float  # a share of all ordered units
     penalty: float | None  # None: the target must be met
@@ -205,7 +205,7 @@ class Service:
     span: Span
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Network:
     """A model of algebra alone has a network without sites."""
 

@@ -1,18 +1,17 @@
 """What a method hands back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ptpl.diagnostics import Diagnostic
 from ptpl.model.audit import Audit
 from ptpl.model.plan import Plan
-from ptpl.records import record
 
 Status = Literal["optimal", "feasible", "relaxed", "infeasible", "unbounded", "no_plan", "error"]
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Outcome:
     """`objective` is always a checker's price. A policy model has no `plan` or `audit`, and says all in `details`."""
 

@@ -3,12 +3,11 @@
 Rows of zero are left out, and an empty table is the default. A plan says nothing of costs: the checker prices it.
 """
 
-from dataclasses import field
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ptpl.arrays import Floats, Ints
-from ptpl.records import record
 
 
 def _no_ints() -> Ints:
@@ -19,7 +18,7 @@ def _no_floats() -> Floats:
     return np.zeros(0)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Flows:
     """By period of departure."""
 
@@ -29,7 +28,7 @@ class Flows:
     quantity: Floats = field(default_factory=_no_floats)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class SiteAmounts:
     """Stock at a period's end (at a PC, inputs and outputs together), or goods discarded."""
 
@@ -39,14 +38,14 @@ class SiteAmounts:
     quantity: Floats = field(default_factory=_no_floats)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Production(SiteAmounts):
     """What suppliers and PCs start in each period. `recipe` is -1 at a supplier and for processing in passing."""
 
     recipe: Ints = field(default_factory=_no_ints)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Deliveries:
     """A `whole` order names the shipment that brought it by `lane` and `departure`; other orders have -1 there."""
 
@@ -57,7 +56,7 @@ class Deliveries:
     departure: Ints = field(default_factory=_no_ints)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Plan:
     flows: Flows = field(default_factory=Flows)
     made: Production = field(default_factory=Production)

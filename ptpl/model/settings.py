@@ -1,9 +1,9 @@
 """How a model is to be solved: what its file says, with the caller's options laid over that."""
 
+from dataclasses import dataclass
 from typing import Literal
 
 from ptpl.diagnostics import Span
-from ptpl.records import record
 
 NETWORK_METHODS = ("mip", "rounding", "spo", "identical", "designated", "divisible", "lpr", "periodic")
 FIRM_METHODS = ("policy", "simulate", "steady")
@@ -13,7 +13,7 @@ FORMULATIONS = ("incremental", "multiple_choice", "convex_combination", "logarit
 Backend = Literal["auto", "pyomo", "highs"]
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class CycleOptions:
     """The options of `solve with periodic`; `every_period` is split into constraint names and assets."""
 
@@ -22,7 +22,7 @@ class CycleOptions:
     every_period_assets: frozenset[int] = frozenset()
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Settings:
     method: str = "auto"
     formulation: str | None = None

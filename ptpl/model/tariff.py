@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
-
-from ptpl.records import record
 
 
 def at_break(load: float, mark: float) -> bool:
@@ -42,7 +41,7 @@ class Tariff(ABC):
     def _price(self, load: float) -> float: ...
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Rate(Tariff):
     """A number, where tariffs are combined."""
 
@@ -52,7 +51,7 @@ class Rate(Tariff):
         return self.rate * load
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Incremental(Tariff):
     tiers: tuple[Tier, ...]
 
@@ -62,7 +61,7 @@ class Incremental(Tariff):
         return sum(tier.rate * (min(load, end) - tier.start) for tier, end in bands if load > tier.start)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class AllUnits(Tariff):
     tiers: tuple[Tier, ...]
     bump: bool = False
@@ -73,7 +72,7 @@ class AllUnits(Tariff):
         return min([self.tiers[reached].rate * load, *bumps])
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Curve(Tariff):
     points: tuple[Point, ...]
 
@@ -86,7 +85,7 @@ class Curve(Tariff):
         return math.inf
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Truckload(Tariff):
     size: float
     truck_price: float
@@ -102,7 +101,7 @@ class Truckload(Tariff):
         return full * self.truck_price + min(self.truck_price, last)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class WithCharges(Tariff):
     """A shape's options: at least `minimum`, then `fixed` on top."""
 
@@ -114,7 +113,7 @@ class WithCharges(Tariff):
         return max(self.base.price(load), self.minimum) + self.fixed
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Scaled(Tariff):
     factor: float
     base: Tariff
@@ -124,7 +123,7 @@ class Scaled(Tariff):
         return cost if math.isinf(cost) else self.factor * cost
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Sum(Tariff):
     parts: tuple[Tariff, ...]
 
@@ -132,7 +131,7 @@ class Sum(Tariff):
         return sum(part.price(load) for part in self.parts)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Least(Tariff):
     parts: tuple[Tariff, ...]
 
@@ -140,7 +139,7 @@ class Least(Tariff):
         return min(part.price(load) for part in self.parts)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Most(Tariff):
     parts: tuple[Tariff, ...]
 

@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from ptpl.arrays import Floats, Ints
 from ptpl.diagnostics import Diagnostic, fail
-from ptpl.records import record
 from ptpl.tables.names import quoted
 from ptpl.wording import listed, nearest
 
@@ -34,7 +33,7 @@ class SavedColumn(NamedTuple):
     problem: Callable[[int], str | None] = lambda code: None  # why a text that looks like a number is none
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class SavedTable:
     label: str
     row_numbers: Ints
@@ -95,7 +94,7 @@ def _value(text: str, number: float) -> Value:
     return number if math.isfinite(number) else {"": None, "true": True, "false": False}.get(text, text)
 
 
-@record
+@dataclass
 class SavedPlan:
     """Tables are named as in a folder of CSV files, and read when first asked for."""
 

@@ -6,13 +6,13 @@ Methods ask for those. A block's name is only for people, in exported files and 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints
 from ptpl.program.labels import Coordinates, Key, Labels
-from ptpl.records import record
 
 Keys = Callable[[], Sequence[Key]]
 
@@ -52,7 +52,7 @@ class Role(Enum):
     SINGLE_PERIOD = auto()  # a limit that a repeating plan keeps in each period, and not only on average
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Block:
     """Consecutive columns or rows of one kind. `keys` names each, and is called only when someone will read them."""
 

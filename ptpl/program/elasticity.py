@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.program.matrix import Matrix
-from ptpl.records import record
 
 _NOISE = 1e-7
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Breaches:
     """One column for each finite limit of some rows."""
 

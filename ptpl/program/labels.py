@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ptpl.arrays import Bools, Ints
-from ptpl.records import record
 
 Key = tuple[str | int | float | None, ...]
 
@@ -44,7 +43,7 @@ class Coordinates(NamedTuple):
         return Coordinates(*(np.where(theirs >= 0, theirs, ours) for ours, theirs in zip(self, other, strict=True)))
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Labels:
     """Selects like an array; calling it gives the keys."""
 

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ptpl.arrays import Bools, Floats, Ints, totals
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Matrix:
     """Optimise `cost·x + offset` with `row_lower ≤ Ax ≤ row_upper` and `lower ≤ x ≤ upper`.
 

@@ -11,7 +11,7 @@ units far apart, such as sales in euros beside sales in billions, each gets a un
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,7 +20,6 @@ from ptpl.diagnostics import InternalError, fail
 from ptpl.program.implications import implied_upper
 from ptpl.program.magnitudes import column_sizes
 from ptpl.program.matrix import Matrix
-from ptpl.records import record
 
 NO_LIMIT = 1e18  # a limit this large is left out, since no plan could hold such numbers
 SMALLEST_COEFFICIENT = 1e-12  # a solver drops anything less
@@ -35,7 +34,7 @@ _SAFE_COEFFICIENTS = (1e-7, 1e9)
 _RESIDUE = 1e-5  # beside large quantities, anything less is left over from rounding
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Scaling:
     """The solver sees each column, each row and the objective in these units."""
 

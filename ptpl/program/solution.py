@@ -1,14 +1,14 @@
 """What is asked of a solver, and what it answers."""
 
+from dataclasses import dataclass
 from typing import Literal, Protocol
 
 from ptpl.arrays import Floats
-from ptpl.records import record
 
 SolverStatus = Literal["optimal", "stopped", "infeasible", "unbounded"]
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Options:
     """How to solve, in terms that any solver has. Each default leaves the choice to the solver."""
 
@@ -38,7 +38,7 @@ class Companion(Protocol):
         """Whether the search may end."""
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Search:
     """`start` has a value for every column, or NaN where the solver is to fill it in."""
 
@@ -48,7 +48,7 @@ class Search:
     companion: Companion | None = None
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Solution:
     """`stopped` is a limit or an interrupt; it has `values` only if they are feasible.
 

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ptpl.arrays import Bools, Floats, Ints, join, totals
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Sums:
     """Expression i is `constant[i]` plus `value × x[column]` over the terms whose `row` is i.
 

@@ -1,7 +1,8 @@
 """Diagnostics as people read them: the message, the lines of the model with the span marked, and what to do."""
 
+from dataclasses import dataclass
+
 from ptpl.diagnostics import Diagnostic, Span
-from ptpl.records import record
 from ptpl.report.text import encodable, printable, width
 
 _ANSI = {"error": "1;31", "warning": "1;33", "note": "1;36", "help": "1;32", "frame": "34", "message": "1"}
@@ -16,7 +17,7 @@ def render(diagnostic: Diagnostic, *, colour: bool = False, encoding: str = "utf
     return "".join(f"{line}\n" for line in _Layout(colour, encoding, gutter).lines(diagnostic))
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class _Layout:
     colour: bool
     encoding: str

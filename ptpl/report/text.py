@@ -1,13 +1,12 @@
 """Text that is safe to put on a terminal, and the room that it takes there."""
 
 import os
+import re
 import unicodedata
 from typing import TextIO
 
-from ptpl.patterns import lazy_pattern
-
 # Control characters, lone surrogates, line separators, and the marks that reorder right-to-left text.
-_UNSAFE = lazy_pattern(r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_UNSAFE = re.compile(r"[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def printable(text: str) -> str:

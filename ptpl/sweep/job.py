@@ -1,7 +1,7 @@
 """All that another process needs in order to solve any run of a sweep."""
 
 from collections.abc import Callable, Generator, Mapping, Sequence
-from dataclasses import field, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -12,7 +12,6 @@ from ptpl.elaborate import elaborate
 from ptpl.files import Files
 from ptpl.model.model import AnyModel
 from ptpl.overrides import Overrides
-from ptpl.records import record
 from ptpl.report.result import Result, Row, diagnostic_row
 from ptpl.report.rows import result_of
 from ptpl.run import Run
@@ -47,7 +46,7 @@ class ModelReader:
         )
 
 
-@record
+@dataclass
 class Job:
     path: Path
     contents: Mapping[Path, bytes]  # of every file that any case reads

@@ -1,16 +1,16 @@
 """A sweep and the runs that it has finished."""
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 from ptpl.model.model import AnyModel
-from ptpl.records import record
 from ptpl.report.result import Row
 from ptpl.sweep.cases import BASE, Case
 from ptpl.sweep.job import Job
 
 
-@record
+@dataclass
 class Sweep:
     job: Job
     model: AnyModel  # of the first sound case, but with the `inputs` of all

@@ -7,13 +7,12 @@ from collections.abc import Callable
 from typing import Any, cast
 
 from ptpl.diagnostics import Span, fail
-from ptpl.patterns import lazy_pattern
 from ptpl.syntax import nodes as ast
 from ptpl.syntax.lexer import Token
 from ptpl.syntax.literals import PATH_HELP, composed, number_value, unescaped
 
 _CONSTANTS = {"true": True, "false": False, "none": None}
-_DECLARING = lazy_pattern(
+_DECLARING = re.compile(
     r"""(?!(?:lane|recipe|default|for|if)\b) \w+ \s+ (?!from\b)
     (?: "([^"{\\\n]*)"
       | ['‘“] ([^'’”\n]*) ['’”]             # in the wrong quotes

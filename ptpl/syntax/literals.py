@@ -7,10 +7,9 @@ import re
 import unicodedata
 
 from ptpl.diagnostics import Span, fail
-from ptpl.patterns import lazy_pattern
 
 _ESCAPES = {"{": "{", "}": "}", '"': '"', "\\": "\\", "n": "\n"}
-_ESCAPE = lazy_pattern(r"\\(.)")
+_ESCAPE = re.compile(r"\\(.)")
 PATH_HELP = 'write a path with forward slashes, which work on Windows too: "data/sites.csv"'
 
 

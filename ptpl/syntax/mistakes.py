@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ptpl.diagnostics import Diagnostic, Source, Span
-from ptpl.patterns import lazy_pattern
 from ptpl.syntax.automaton import END, automaton
 from ptpl.syntax.lexer import CLOSERS, CLOSING, COMPARISONS, OPERATORS, RESERVED, SHAPES, TIER_WORDS, Token
 from ptpl.syntax.literals import PATH_HELP
@@ -17,7 +16,7 @@ from ptpl.wording import did_you_mean, listed
 
 _NAMED_THINGS = frozenset({"model", "supplier", "pc", "warehouse", "customer", "product", "order", "recipe", "lane"})
 _LONGEST_QUOTE = 40
-_LOOSE_NAME = lazy_pattern(r"\w+(?:[ &'./-]+(?!(?:by|at|from)\b)\w+)*")
+_LOOSE_NAME = re.compile(r"\w+(?:[ &'./-]+(?!(?:by|at|from)\b)\w+)*")
 
 
 class Mistake(NamedTuple):

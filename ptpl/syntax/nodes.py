@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Literal
 
 from ptpl.diagnostics import Source, Span
-from ptpl.records import record
 
 Kind = Literal["supplier", "pc", "warehouse", "customer", "product", "order", "recipe", "lane"]
 Shape = Literal["incremental", "all_units", "curve", "truckload"]
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Node:
     span: Span = field(compare=False, repr=False)
 
@@ -20,46 +19,46 @@ class Node:
 # Expressions
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Number(Node):
     """`8%` has the value 0.08, and `inf` is a number. The span keeps the spelling."""
 
     value: float
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Constant(Node):
     """`true`, `false` or `none`."""
 
     value: bool | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Text(Node):
     """A string: literal stretches, escapes resolved, and the expressions interpolated between them."""
 
     parts: tuple[str | Expression, ...]
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Name(Node):
     """An identifier, with its accents composed (NFC)."""
 
     text: str
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Parenthesized(Node):
     inner: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Unary(Node):
     operator: Literal["-", "not"]
     operand: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Chain(Node):
     """Left-associative operators of one precedence: `or`, `and`, `+ -` or `* /`.
 
@@ -70,7 +69,7 @@ class Chain(Node):
     operators: tuple[str, ...]
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Binary(Node):
     """A comparison, `in`, `..` or `^`."""
 
@@ -79,14 +78,14 @@ class Binary(Node):
     right: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Conditional(Node):
     condition: Expression
     then: Expression
     otherwise: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Member(Node):
     """`owner.name`."""
 
@@ -94,19 +93,19 @@ class Member(Node):
     name: Name
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Index(Node):
     owner: Expression
     indices: tuple[Expression, ...]
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Argument(Node):
     name: Name | None
     value: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Call(Node):
     """In `sum(e for a in xs)` the one argument is a Comprehension that is not bracketed."""
 
@@ -114,12 +113,12 @@ class Call(Node):
     arguments: tuple[Argument, ...]
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class ListOf(Node):
     items: tuple[Expression, ...]
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Binding(Node):
     """`name in items`."""
 
@@ -127,7 +126,7 @@ class Binding(Node):
     items: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Loop(Node):
     """`a in xs, b in ys where condition`."""
 
@@ -135,14 +134,14 @@ class Loop(Node):
     condition: Expression | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Comprehension(Node):
     element: Expression
     loop: Loop
     bracketed: bool
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class TariffShape(Node):
     shape: Shape
     block: Block
@@ -170,7 +169,7 @@ Expression = (
 # Entries of a block
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Pair(Node):
     """`key: value`. The key is a string only where it names a recipe's input."""
 
@@ -178,7 +177,7 @@ class Pair(Node):
     value: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Tier(Node):
     """`from load: value` in a tariff."""
 
@@ -187,7 +186,7 @@ class Tier(Node):
     value: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class ProductBlock(Node):
     """`product p { … }` inside a site or lane."""
 
@@ -195,13 +194,13 @@ class ProductBlock(Node):
     block: Block
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class ForEntries(Node):
     loop: Loop
     block: Block
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class IfEntries(Node):
     condition: Expression
     then: Block
@@ -211,7 +210,7 @@ class IfEntries(Node):
 Entry = Pair | Tier | ProductBlock | ForEntries | IfEntries
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Block(Node):
     entries: tuple[Entry, ...]
 
@@ -219,26 +218,26 @@ class Block(Node):
 # Statements
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Title(Node):
     """`model NAME`."""
 
     name: Name | Text
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Periods(Node):
     value: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Param(Node):
     word: Literal["param", "tariff"]
     name: Name
     value: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class TableFile(Node):
     """`"file" [sheet "S"] [decimal ","]`; `decimal` settles a table whose numbers could be read two ways."""
 
@@ -247,41 +246,41 @@ class TableFile(Node):
     decimal: Expression | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class TableDefinition(Node):
     name: Name
     file: TableFile
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Parameter(Node):
     name: Name
     default: Expression | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class FunctionDefinition(Node):
     name: Name
     parameters: tuple[Parameter, ...]
     body: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class FieldDefinition(Node):
     name: Name
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Import(Node):
     module: Name
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Include(Node):
     path: Text
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Declaration(Node):
     """A site, product or order. Its name is a Name, a Text, or such as `row.id` or `names[i]`."""
 
@@ -290,7 +289,7 @@ class Declaration(Node):
     block: Block | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class RecipeDeclaration(Node):
     product: Expression
     mode: Expression | None
@@ -298,7 +297,7 @@ class RecipeDeclaration(Node):
     block: Block | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class LaneDeclaration(Node):
     origin: Expression
     destination: Expression
@@ -306,7 +305,7 @@ class LaneDeclaration(Node):
     block: Block | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class RowDeclarations(Node):
     """`KIND from "file" [where e] { … }`."""
 
@@ -316,56 +315,56 @@ class RowDeclarations(Node):
     block: Block | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Default(Node):
     kind: Kind
     block: Block
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Body(Node):
     """Statements in braces."""
 
     statements: tuple[Statement, ...]
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class For(Node):
     loop: Loop
     body: Body
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class If(Node):
     condition: Expression
     then: Body
     otherwise: Body | If | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Service(Node):
     block: Block
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Policy(Node):
     block: Block
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Scenario(Node):
     name: Name | Text
     block: Block
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Var(Node):
     name: Name
     loop: Loop | None
     block: Block | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Formula(Node):
     """`constraint NAME: e`, `charge NAME: e` or `report NAME: e`."""
 
@@ -374,26 +373,26 @@ class Formula(Node):
     value: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Goal(Node):
     sense: Literal["minimize", "maximize"]
     value: Expression
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Solve(Node):
     method: Name | None
     block: Block | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Formulate(Node):
     word: Literal["formulate", "relax"]
     formulation: Name
     cuts: bool
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Broken(Node):
     """A statement that did not parse. `declares` is the name it seems to declare, so its uses stay quiet."""
 
@@ -428,7 +427,7 @@ Statement = (
 )
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Module:
     """One parsed file. Each comment's span starts at its `#` and stops before the line end."""
 

@@ -1,12 +1,12 @@
 """Commas that look like thousands separators, though they part two numbers."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ptpl.patterns import lazy_pattern
 from ptpl.syntax.nodes import Node
 
-_THOUSANDS = lazy_pattern(r"[0-9]{1,3},[0-9]{3}(\.[0-9]+)?")
+_THOUSANDS = re.compile(r"[0-9]{1,3},[0-9]{3}(\.[0-9]+)?")
 
 
 def may_group_thousands(text: str) -> bool:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import re
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ptpl.arrays import Floats, Ints
-from ptpl.patterns import lazy_pattern
-from ptpl.records import record
 from ptpl.tables.dates import date_problem
 from ptpl.tables.grid import Cells
 from ptpl.tables.names import snake_case
@@ -25,7 +25,7 @@ _YES = "true t yes y 1 1.0 x on ✓ ✔ ja j wahr oui vrai sí si verdadero sim 
 _NO = "false f no n 0 0.0 off ✗ ✘ nein falsch non faux falso não nao nee onwaar nej nie"
 FLAGS = dict.fromkeys(_YES.split(" "), 1) | dict.fromkeys(_NO.split(" "), 0)
 _TRUTH = {"true": True, "false": False}
-_ERROR_VALUE = lazy_pattern(r"#(?:N/A|NV|[A-Z¡¿/0_]+[!?]|GETTING_DATA|#{2,})|Err:[0-9]{3}")
+_ERROR_VALUE = re.compile(r"#(?:N/A|NV|[A-Z¡¿/0_]+[!?]|GETTING_DATA|#{2,})|Err:[0-9]{3}")
 
 
 class CellNumber(float):
@@ -43,7 +43,7 @@ class CellNumber(float):
         return type(self), (float(self), self.text)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class UnusableCell:
     """A cell that is an error to use. `reason` says why and what to do, to follow its place and text.
 

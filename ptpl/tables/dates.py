@@ -5,8 +5,6 @@ import re
 from collections.abc import Iterable
 from contextlib import suppress
 
-from ptpl.patterns import lazy_pattern
-
 _MONTH_NAMES = "january february march april may june july august september october november december"
 _MONTHS = {
     spelling: number for number, name in enumerate(_MONTH_NAMES.split(" "), start=1) for spelling in (name, name[:3])
@@ -17,9 +15,9 @@ _MIDNIGHT = r"(?:,?[ T](?:0?0:00(?::00(?:\.0+)?)?(?:Z|\+00:00)?|12:00(?::00)?\sA
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
-_DAY_AND_YEAR = lazy_pattern(r"\d\D+\d\d|\d{4}\D\d")  # turns most other texts away at a glance
+_DAY_AND_YEAR = re.compile(r"\d\D+\d\d|\d{4}\D\d")  # turns most other texts away at a glance
 _SPELLINGS = [
-    lazy_pattern(_WEEKDAY + spelling + _MIDNIGHT, re.IGNORECASE | re.ASCII)
+    re.compile(_WEEKDAY + spelling + _MIDNIGHT, re.IGNORECASE | re.ASCII)
     for spelling in (
         r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
         r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})",

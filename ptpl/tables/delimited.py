@@ -9,15 +9,14 @@ from contextlib import suppress
 from itertools import islice
 
 from ptpl.limits import TABLE_CELLS
-from ptpl.patterns import lazy_pattern
 from ptpl.tables.encoding import as_utf8
 from ptpl.tables.grid import Grid, Origin, grid_of_rows
 from ptpl.tables.regular import split_regular
 
 _DELIMITERS = "\t;,|"  # where two fit equally well, the earlier is less likely to be part of a cell
 _CUSTOMARY_MARKS = {",": ".", "|": ".", ";": ","}
-_SEP_LINE = lazy_pattern(rb'"?sep=([\t !#-~])"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)
-_COMMA_IN_NUMBER = lazy_pattern(r"([;\t|][^;\t|,\n]{0,30}\d),(?=\d)")
+_SEP_LINE = re.compile(rb'"?sep=([\t !#-~])"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)
+_COMMA_IN_NUMBER = re.compile(r"([;\t|][^;\t|,\n]{0,30}\d),(?=\d)")
 _SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 16, 200
 _LARGE_BYTES = 1 << 16  # below this, the csv module is done before NumPy has started
 

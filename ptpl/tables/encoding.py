@@ -3,7 +3,6 @@
 import codecs
 import re
 
-from ptpl.patterns import lazy_pattern
 from ptpl.tables.grid import Origin
 
 _SAVE_AS_UTF8 = "save it as CSV UTF-8, or as an .xlsx workbook"
@@ -13,7 +12,7 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_STRAY_BYTES = lazy_pattern("[\udc80-\udcff]+")
+_STRAY_BYTES = re.compile("[\udc80-\udcff]+")
 _END_PADDING = b"\x00\x1a"  # old programs end a file with these
 
 

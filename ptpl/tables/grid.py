@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import islice, zip_longest
 from numbers import Integral, Real
@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 from ptpl.arrays import Bools, Ints
 from ptpl.diagnostics import Diagnostic, ModelError, Severity, Span
 from ptpl.limits import TABLE_CELLS, TABLE_COLUMNS
-from ptpl.records import record
 from ptpl.tables.names import column_letters, tidy
 
 Texts = NDArray[Any]  # of StringDType, which takes a fraction of the memory of Python strings
@@ -56,7 +55,7 @@ class Origin(NamedTuple):
         TABLE_CELLS.check(rows * columns, self.named_at, extent)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Cells:
     """One column: row `i` holds `texts[codes[i]]`.
 
@@ -97,7 +96,7 @@ class Cells:
         return _merged(self.codes, zip(texts, self.stored.tolist(), strict=True))
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Grid:
     """Columns of equal length. `widths` is the number of cells written in each row, where that can differ."""
 

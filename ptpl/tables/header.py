@@ -3,17 +3,16 @@
 import re
 
 from ptpl.arrays import Ints
-from ptpl.patterns import lazy_pattern
 from ptpl.tables.grid import Grid
 from ptpl.tables.numerals import read_numeral
 
 _MOST_EXTRA_ROWS = 30
-_SURELY_A_NOTE = lazy_pattern(
+_SURELY_A_NOTE = re.compile(
     r"[#*]+ |[-=`]{3}|\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle) ?:|page \d"
     r"|end of (?:report|file|data|list)|(?:exported|generated|printed) (?:on|by|at|from|\d)",
     re.IGNORECASE,
 )
-_SENTENCE = lazy_pattern(r"[*(]|.*:\s|(?:\S+\s+){4}")
+_SENTENCE = re.compile(r"[*(]|.*:\s|(?:\S+\s+){4}")
 
 
 def count_title_rows(grid: Grid, rows: Ints, filled: Ints) -> int:

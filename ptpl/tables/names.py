@@ -1,13 +1,13 @@
 """How texts are tidied, and when two of them are the same name."""
 
+import re
 import unicodedata
 
-from ptpl.patterns import lazy_pattern
 from ptpl.tables.dates import date_readings
 
-_INVISIBLE = lazy_pattern("[\x00\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
+_INVISIBLE = re.compile("[\x00\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _FULL_WIDTH = {letter + 0xFEE0: letter for letter in range(ord("!"), ord("~") + 1)}
-_KEPT_AS_TEXT = lazy_pattern(r'="([^"]*)"')
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
 def tidy(text: str) -> str:

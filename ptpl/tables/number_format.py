@@ -5,15 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ptpl.arrays import Floats
-from ptpl.patterns import lazy_pattern
-from ptpl.records import record
 from ptpl.tables.grid import Cells, cell_text, in_batches
 from ptpl.tables.names import quoted
 from ptpl.tables.numerals import MARKS, Numeral, read_numeral
@@ -21,8 +19,8 @@ from ptpl.tables.numerals import MARKS, Numeral, read_numeral
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SAY_WHICH = 'write `decimal "."` or `decimal ","` after the file name to say which is the decimal mark'
 _PLAIN_CHARACTERS = b"0123456789.+-eE"
-_POINT_OR_THOUSANDS = lazy_pattern(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
-_DIGIT_OR_INFINITY = lazy_pattern(r"[\d∞]|^inf$", re.IGNORECASE)
+_POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
+_DIGIT_OR_INFINITY = re.compile(r"[\d∞]|^inf$", re.IGNORECASE)
 
 
 class Reading(NamedTuple):
@@ -32,7 +30,7 @@ class Reading(NamedTuple):
     problems: dict[int, str]
 
 
-@record
+@dataclass
 class FileFormat:
     """What a whole file says about its decimal mark."""
 

@@ -4,8 +4,6 @@ import math
 import re
 from typing import NamedTuple
 
-from ptpl.patterns import lazy_pattern
-
 MARKS = (".", ",")
 
 _SIGN = "[-+−–]"
@@ -13,12 +11,12 @@ _CURRENCY = (
     "(?:US|CA|AU|NZ|HK|[ACRS])?[$]|[€£¥₹₩₽₺₪₫฿₱₴₦]|zł|Kč"
     "|(?<![^ ])(?:USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|ZAR|kr[.]?|Fr[.])(?![^ ])"
 )
-_DRESSED = lazy_pattern(
+_DRESSED = re.compile(
     rf"(?P<sign>{_SIGN})? ?(?P<before>{_CURRENCY})? ?(?P<inner_sign>{_SIGN})?"
     rf"(?P<digits>[0-9.,](?:[0-9.,'’ ]*[0-9.,])?)(?:[eE](?P<exponent>[-+]?[0-9]{{1,4}}))?"
     rf"(?: ?(?P<percent>%)| ?(?P<after>{_CURRENCY}))?"
 )
-_ACCOUNTANTS_MINUS = lazy_pattern(r"([^()0-9]*)\(([^()]+)\)([^()0-9]*)|(.*[0-9])-")  # (12) or 12-
+_ACCOUNTANTS_MINUS = re.compile(r"([^()0-9]*)\(([^()]+)\)([^()0-9]*)|(.*[0-9])-")  # (12) or 12-
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％￥＄", "0123456789.,-+%¥$")
 _LONGEST = 100
 
@@ -26,7 +24,7 @@ _LONGEST = 100
 def _digits_pattern(mark: str, other: str) -> re.Pattern[str]:
     thousands = rf"[1-9][0-9]{{0,2}}(?P<gap>[{other}'’ ])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
     lakhs = rf"[1-9][0-9]?(?:,[0-9]{{2}})+{re.escape(other)}[0-9]{{3}}"
-    return lazy_pattern(rf"(?=.*[0-9])(?P<whole>[0-9]*|{thousands}|{lakhs})(?:[{mark}](?P<fraction>[0-9]*))?")
+    return re.compile(rf"(?=.*[0-9])(?P<whole>[0-9]*|{thousands}|{lakhs})(?:[{mark}](?P<fraction>[0-9]*))?")
 
 
 _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}

@@ -4,6 +4,7 @@ Calamine reads an error value, or a formula that was never worked out, as a blan
 as one rectangle, so the sheet's size has to be known beforehand.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from itertools import compress
@@ -11,12 +12,11 @@ from typing import IO
 from xml.parsers import expat
 
 from ptpl.limits import TABLE_CELLS
-from ptpl.patterns import lazy_pattern
 from ptpl.tables.column import UNCALCULATED
 
 _PLAIN_CELL = rb'c r="([A-Z]{1,3})([1-9][0-9]{0,6})"(?: s="[0-9]+")?'
-_WITH_VALUE = lazy_pattern(rb'<%s(?:( t="s")| t="[bn]")?><v>([-+.0-9Ee]+)</v></c>' % _PLAIN_CELL)
-_WITHOUT_VALUE = lazy_pattern(rb'<%s(?: t="n")?(?:/>|></c>)|</?row\b[^<>]*>' % _PLAIN_CELL)
+_WITH_VALUE = re.compile(rb'<%s(?:( t="s")| t="[bn]")?><v>([-+.0-9Ee]+)</v></c>' % _PLAIN_CELL)
+_WITHOUT_VALUE = re.compile(rb'<%s(?: t="n")?(?:/>|></c>)|</?row\b[^<>]*>' % _PLAIN_CELL)
 _MOST_AT_A_GLANCE = 32 << 20
 
 

@@ -7,16 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.arrays import Bools, Floats
-from ptpl.patterns import lazy_pattern
 from ptpl.tables.column import TableColumn
 from ptpl.tables.grid import in_batches
 
 _WORDS = (
     "(?:grand |sub-? ?)?(?:totals?|totale|totaal|totalt|totaux)|sum|summe|gesamt(?:summe|ergebnis)?|somme|suma|razem"
 )
-_ANYWHERE = lazy_pattern("tot|sum|gesamt|somme|razem")
-_LABEL = lazy_pattern(rf"(?:{_WORDS})\b.*|.*\b(?:{_WORDS})[:.)]?", re.IGNORECASE)
-_BARE_LABEL = lazy_pattern(rf"(?:{_WORDS}) ?:?", re.IGNORECASE)
+_ANYWHERE = re.compile("tot|sum|gesamt|somme|razem")
+_LABEL = re.compile(rf"(?:{_WORDS})\b.*|.*\b(?:{_WORDS})[:.)]?", re.IGNORECASE)
+_BARE_LABEL = re.compile(rf"(?:{_WORDS}) ?:?", re.IGNORECASE)
 _ROUNDING = 1e-3
 
 

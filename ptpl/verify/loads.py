@@ -1,12 +1,13 @@
 """The load that a plan puts on each site and lane, and the rules on it: `capacity`, `min` and `batch`."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ptpl.arrays import Floats, Ints, totals
 from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan
-from ptpl.records import record
 from ptpl.verify.movements import departures
 from ptpl.verify.sparse import group, stacked, take
 from ptpl.verify.tolerance import exceeds, off_multiple
@@ -14,7 +15,7 @@ from ptpl.verify.violations import Violations, cite
 from ptpl.wording import amount
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Work:
     """What each asset supplies, makes, passes on or carries, by the period in which that counts as its load."""
 

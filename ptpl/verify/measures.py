@@ -1,6 +1,7 @@
 """The quantities of a plan that the planner's algebra can name."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +10,6 @@ from ptpl.model.algebra import Measure
 from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.records import record
 from ptpl.verify.movements import deliveries_at_customers, departures
 from ptpl.verify.pricing import Openings
 from ptpl.verify.sparse import group, stacked, take
@@ -17,7 +17,7 @@ from ptpl.verify.sparse import group, stacked, take
 Meter = Callable[[Measure], float]
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class _Facts:
     """The rows that one kind of measure sums. A key is -1 where it does not apply."""
 

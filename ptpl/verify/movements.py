@@ -1,6 +1,6 @@
 """When and where a plan's decisions add goods to a site or take them away."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -8,11 +8,10 @@ from ptpl.arrays import Bools, Floats, Ints, join
 from ptpl.model.columns import Numbers
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
-from ptpl.records import record
 from ptpl.verify.sparse import group, positive_cells, stacked, take
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Movements:
     """Each by the period in which it changes the site's stock. What would come after the horizon is left out."""
 

@@ -1,7 +1,7 @@
 """What loads and openings cost, with the tariffs as they were written."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,6 @@ from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan
 from ptpl.model.tariff import Curve, Least, Most, Scaled, Sum, Tariff, WithCharges
-from ptpl.records import record
 from ptpl.verify.loads import describe_load
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations
@@ -59,7 +58,7 @@ def costs_by_kind(network: Network, used: UsedLoads) -> dict[str, float]:
     return at_sites | {"transport": float(used.cost[~on_site].sum())}
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Openings:
     assets: Ints  # every open one, in rising order
     rows: Ints  # the rows of `loads` whose `opening` is due

@@ -1,6 +1,7 @@
 """Rules on each row by itself: it names things that exist, and its quantity is a number, and whole where it must be."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,6 @@ import numpy as np
 from ptpl.arrays import Bools, Ints
 from ptpl.model.network import Network
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.records import record
 from ptpl.verify.sparse import Rows, columns, take
 from ptpl.verify.tolerance import ABSOLUTE, off_multiple
 from ptpl.verify.violations import Cited, Violations, cite
@@ -16,7 +16,7 @@ from ptpl.verify.violations import Cited, Violations, cite
 LARGEST_QUANTITY = 1e18
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Screened:
     """A plan without its empty and meaningless rows, and which of the given flows and deliveries remain in it."""
 

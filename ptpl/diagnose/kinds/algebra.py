@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,6 @@ from ptpl.arrays import Bools, Floats
 from ptpl.diagnose.kinds.kind import Kind, with_algebra
 from ptpl.model.algebra import Linear, Rule, indexed_name
 from ptpl.model.model import Model
-from ptpl.records import record
 from ptpl.verify.violations import Cited
 
 
@@ -48,7 +47,7 @@ class RightSide(Kind):
         return Cited(model.algebra.rules[row].span)
 
 
-@record(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class OfVariable(Kind):
     """That a `var` is not negative, and that a `binary` is at most 1, is its nature rather than a limit."""
 

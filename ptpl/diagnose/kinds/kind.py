@@ -6,7 +6,7 @@ A kind's values form a table, with a column for each period if they can vary. A 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
@@ -15,7 +15,6 @@ import numpy as np
 from ptpl.arrays import Bools, Floats
 from ptpl.model.columns import Column
 from ptpl.model.model import Model
-from ptpl.records import record
 from ptpl.verify.violations import Cited
 from ptpl.wording import amount
 
@@ -29,7 +28,7 @@ class Give(Enum):
     GOES = None  # it holds or it does not
 
 
-@record(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Kind(ABC):
     word: str
     give: Give

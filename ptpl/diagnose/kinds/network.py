@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,6 @@ from ptpl.model.columns import Column
 from ptpl.model.model import Model
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.tariff import Curve, Point
-from ptpl.records import record
 from ptpl.verify.violations import Cited, cite
 from ptpl.wording import amount
 
@@ -44,7 +43,7 @@ def _owner_words(network: Network, table: str, row: int) -> str:
     return f"{place} for {product}" if product else place
 
 
-@record(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False)
 class Attribute(Kind):
     """A column of one of the network's tables, named by `word`."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints, distinct
+from ptpl.arrays import Bools, Ints
 from ptpl.diagnostics import Diagnostic, Label
 from ptpl.elaborate.assemble.columns import matching
 from ptpl.elaborate.attributes import Attribute
@@ -162,7 +162,7 @@ class _Inspection:
                 problem = f"must be a whole number of periods, but is {number_text(float(numbers[at]))}"
                 self._complain("out-of-range", at, count, problem, "round it with `ceil(…)`, or use shorter periods")
         elif name == "deadline":
-            unknown = [number for number in distinct(numbers).tolist() if calendar.last_by(number) is None]
+            unknown = [number for number in np.unique(numbers).tolist() if calendar.last_by(number) is None]
             for at, count in self._one_for_each(np.isin(numbers, unknown)):
                 problem = f"is {number_text(float(numbers[at]))}, which is not a period"
                 self._complain("unknown-period", at, count, problem, calendar.summary)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ptpl import limits
-from ptpl.arrays import Bools, Ints, distinct, positions
+from ptpl.arrays import Bools, Ints, positions
 from ptpl.elaborate.attributes import Attribute
 from ptpl.elaborate.ledger import Facts
 from ptpl.elaborate.registers import Register
@@ -71,7 +71,7 @@ class NestedRows:
     def __init__(self, count: int, product_count: int, layers: Sequence[Facts]) -> None:
         self._count, self._width = count, np.int64(product_count)
         nested = [layer.take(layer.product >= 0) for layer in layers]
-        self._keys = distinct(np.concatenate([np.empty(0, np.int64), *map(self._key, nested)]))
+        self._keys = np.unique(np.concatenate([np.empty(0, np.int64), *map(self._key, nested)]))
         self.nested_thing, self.nested_product = (part.astype(np.int32) for part in np.divmod(self._keys, self._width))
         self.thing: Ints = np.concatenate([np.arange(count, dtype=np.int32), self.nested_thing])
         self.product: Ints = np.concatenate([np.full(count, -1, np.int32), self.nested_product])

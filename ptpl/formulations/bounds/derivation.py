@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,14 +18,13 @@ from ptpl.formulations.bounds.reasons import Reasons
 from ptpl.formulations.bounds.surplus import surplus_bounds
 from ptpl.formulations.layout import Layout
 from ptpl.formulations.pricing import needs_bound
-from ptpl.records import record
 
 # A bound this many times anything in the data holds, but is too loose to give to a solver unexamined.
 _SUSPECT = 1e3
 _USELESS = 1e6
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Bounds:
     moves: Floats
     nodes: Floats  # all that passes through
@@ -37,7 +36,7 @@ class Bounds:
         return cls(*(np.broadcast_to(np.inf, size) for size in (len(layout.graph), layout.graph.node_count, tariffs)))
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Derivation:
     """Some best plan keeps within `valid`, which is infinite where no bound of a usable size follows from the data.
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.analysis.graph import Ends, Graph
-from ptpl.arrays import Floats, distinct, totals
+from ptpl.arrays import Floats, totals
 
 _WORK_ALLOWED = 2e8  # moves visited in one pass
 _MOST_ROUNDS = 120  # a round carries a bound one period on, so without a limit the work would grow as periods squared
@@ -59,5 +59,5 @@ class Direction(NamedTuple):
 
 
 def _rounds(graph: Graph) -> int:
-    longest_path = graph.periods + 4 * len(distinct(graph.pool_site)) + len(graph.inputs.move) // graph.periods + 4
+    longest_path = graph.periods + 4 * len(np.unique(graph.pool_site)) + len(graph.inputs.move) // graph.periods + 4
     return int(min(longest_path, _MOST_ROUNDS, max(20, _WORK_ALLOWED // max(len(graph), 1))))

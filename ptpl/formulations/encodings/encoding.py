@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +12,9 @@ from ptpl.arrays import Bools, Floats, Ints
 from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Pieces:
     """Piece s of a load covers [low, high] and costs `intercept + slope × q`. They are sorted by load.
 

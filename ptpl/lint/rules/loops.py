@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ptpl.analysis.graph import MoveKind
-from ptpl.arrays import Bools, Ints, distinct
+from ptpl.arrays import Bools, Ints
 from ptpl.components import components_in_order
 from ptpl.lint.columns import distinct_periods
 from ptpl.lint.findings import Finding, by_statement
@@ -24,7 +24,7 @@ def timeless_loops(subject: Subject) -> Iterator[Finding]:
     parts = cells.parts.of_cells(rewards[cells.row])
     return by_statement(
         loads.cost.origins,
-        distinct(cells.row[parts.cell[_on_timeless_loop(subject)[parts.move]]]),
+        np.unique(cells.row[parts.cell[_on_timeless_loop(subject)[parts.move]]]),
         lambda row: (
             f"goods can go round a loop through {network.asset_name(loads.asset[row])} in no time, and a larger load "
             "costs less there, so a plan may circulate them just for the discount"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats, median
+from ptpl.arrays import Floats
 from ptpl.diagnostics import Diagnostic, Label
 from ptpl.lint.columns import distinct_periods
 from ptpl.lint.findings import Finding, at_entry, collapsed
@@ -53,7 +53,7 @@ def risky_magnitudes(model: AnyModel | None) -> Iterator[Finding]:
     network = model.network
     if (ordered := network.orders.quantity[network.orders.quantity > 0]).size:
         yield from _spread_of_quantities(network)
-        yield from _spread_of_costs(network, median(ordered))
+        yield from _spread_of_costs(network, float(np.median(ordered)))
         yield from _large_whole_numbers(network)
     for rule in model.algebra.rules:
         sizes = [abs(weight) for weight in rule.difference.terms.values() if weight]

@@ -1,6 +1,7 @@
 """What the deadline methods have in common: they recognise the shape, test their own preconditions, and solve."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,11 +11,10 @@ from ptpl.methods.deadlines.shape import Shape, obstacle_at, obstacle_at_load
 from ptpl.methods.method import DeclinedError, Method, Obstacle
 from ptpl.model.model import Model
 from ptpl.model.outcome import Outcome
-from ptpl.records import record
 from ptpl.run import Run
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Algorithm:
     """`unmet` gives the first precondition that a shape fails; `solve` may rely on there being none."""
 

@@ -5,6 +5,7 @@ inflow ≤  min(supplier's, PC's capacity) × "starts at its time or later"
 start + unit_time × load ≤ finish
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +16,6 @@ from ptpl.methods.deadlines.schedule import Schedule
 from ptpl.methods.deadlines.shape import Shape, least, with_rounding
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 
 class Levels(NamedTuple):
@@ -52,7 +52,7 @@ def start_and_finish_levels(shape: Shape) -> tuple[Levels, Levels]:
     return starts, Levels.among(options.pc, np.minimum(options.due, latest[options.pc]), count)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Ladder:
     """One binary for each level, which says that the PC's time is this or later."""
 
@@ -86,7 +86,7 @@ class Ladder:
         return np.flatnonzero(self.levels.is_first) + np.bincount(self.levels.pc[is_reached]) - 1
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Chains:
     flow: Flow
     start: Ladder

@@ -6,7 +6,7 @@ short bundle of each size is kept.
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, distinct, totals
+from ptpl.arrays import Floats, Ints, totals
 from ptpl.methods.deadlines.algorithm import (
     Algorithm,
     at_capacity,
@@ -47,7 +47,7 @@ def _deadline(shape: Shape) -> Obstacle | None:
 
 def _missing_supply(shape: Shape) -> Obstacle | None:
     inbound, suppliers = shape.inbound, shape.suppliers
-    supplier = distinct(inbound.supplier * shape.pc_count + inbound.pc) // shape.pc_count
+    supplier = np.unique(inbound.supplier * shape.pc_count + inbound.pc) // shape.pc_count
     for lacking in np.flatnonzero(np.bincount(supplier, minlength=len(suppliers.site)) < shape.pc_count)[:1]:
         pc = np.setdiff1d(np.arange(shape.pc_count), inbound.pc[inbound.supplier == lacking])[0]
         ends = f"{shape.network.asset_name(suppliers.site[lacking])} has none to {shape.pc_name(pc)}"
@@ -105,7 +105,7 @@ def _solve(shape: Shape, run: Run) -> Outcome:
 def _packed(quantity: Floats, saving: Floats, capacity: Floats) -> Ints:
     """The PC of each order, or -1, in the packing that saves most. An item is an order, or a bundle of items."""
     pc = np.full(len(quantity), -1)
-    sizes = distinct(quantity)
+    sizes = np.unique(quantity)
     places = whole_part(capacity / sizes.min(initial=np.inf))
     waiting = item = np.zeros(0, dtype=np.int64)
     for size, per_bundle in zip(sizes, np.r_[np.round(sizes[1:] / sizes[:-1]), np.inf], strict=False):

@@ -1,6 +1,6 @@
 """The program that is left of a deadline model once time is taken out: who serves each order, and who supplies it."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from threading import Event
 
 import numpy as np
@@ -13,7 +13,6 @@ from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import solver_for
 from ptpl.program.sums import Sums
-from ptpl.records import record
 from ptpl.run import Run
 
 # Simplex ends at a corner, which is whole where the data are; without presolve, "infeasible" can be believed.
@@ -21,7 +20,7 @@ SIMPLEX = Options("simplex", presolve=False)
 WHOLE = 1e-5  # how far from 0 or 1 a share may be and still count as that
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Flow:
     program: Program
     serve: Sums  # by option

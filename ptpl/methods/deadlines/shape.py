@@ -4,6 +4,7 @@ Suppliers, PCs and orders are numbered from 0 among their own kind. Every quanti
 also at a supplier of parts, and every rate and time of a site is folded into a lane.
 """
 
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -15,7 +16,6 @@ from ptpl.methods.method import Obstacle
 from ptpl.model.columns import Numbers, Origins
 from ptpl.model.model import Model
 from ptpl.model.network import Network
-from ptpl.records import record
 
 ROUNDING = 1e-9
 
@@ -58,7 +58,7 @@ class Options(NamedTuple):
     due: Floats  # the latest that the PC's start plus its time for the load may be; inf where that cannot be passed
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Shape:
     model: Model
     product: int

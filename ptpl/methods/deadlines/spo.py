@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, distinct
+from ptpl.arrays import Floats, Ints
 from ptpl.methods.deadlines.algorithm import Algorithm, at_order, order_without_penalty
 from ptpl.methods.deadlines.recognition import WITH_PARTS_AND_SERVICE
 from ptpl.methods.deadlines.schedule import Schedule, outcome_of
@@ -43,8 +43,8 @@ class _Knapsack:
         self.step = float(math.gcd(*map(round, shape.sizes.tolist())) or 1)
         self.width = int(whole_part(shape.most_load / self.step)[0]) + 1
         self.extra_cost = options.cost - shape.orders.forfeit[options.order]
-        self.starts = distinct(shape.inbound.time)
-        self.dues = distinct(options.due)[::-1]
+        self.starts = np.unique(shape.inbound.time)
+        self.dues = np.unique(options.due)[::-1]
         # A dearer, faster mode stands in for its order only until the next mode is on time as well.
         self.is_stand_in = np.diff(options.order, append=-1) == 0
         self.replaced_at = np.where(self.is_stand_in, np.roll(options.due, -1), -np.inf)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,6 @@ import numpy as np
 from ptpl.arrays import Bools, Floats
 from ptpl.methods.firms.roles import by_party, from_supplier, is_buying_firm, is_firm, to_customer
 from ptpl.model.firms import Firms
-from ptpl.records import record
 from ptpl.verify.firms.simulation import Orders, Simulator, is_bankrupt, solvent_orders
 
 
@@ -25,7 +25,7 @@ class Goods(NamedTuple):
     output: Floats
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Bounds:
     demanded: Floats  # by lane and period: the customers' orders, which nobody chooses
     order: Floats  # by lane and period: the largest order that makes a difference

@@ -6,6 +6,7 @@ banned for a while, so that the search comes down somewhere else. After Ropke an
 """
 
 import math
+from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
@@ -15,7 +16,6 @@ from ptpl.methods.heuristics.diving import dive
 from ptpl.methods.heuristics.neighbourhoods import Guide, Neighbourhoods, Pick
 from ptpl.methods.heuristics.parts import BRIEFLY, CAREFULLY, searched
 from ptpl.methods.heuristics.space import Decision, Part, Space
-from ptpl.records import record
 from ptpl.run import Run
 
 _FIRST_CHOICES = 60
@@ -34,7 +34,7 @@ class _Way(Enum):
     WIDE_SEARCH = auto()  # flows outside the neighbourhood may move too
 
 
-@record
+@dataclass
 class _Operator:
     pick: Pick
     way: _Way

@@ -5,7 +5,7 @@ Multiplied by T it is the program of a cycle's totals. So nothing in it may be r
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -21,7 +21,6 @@ from ptpl.program.blocks import Role, where
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.sums import Sums
-from ptpl.records import record
 
 _YES_OR_NO = (Role.SWITCH, Role.OPENING, Role.SOURCE, Role.ASSIGNMENT)
 # Balances and the planner's rules are told apart one by one. All other rows hold on average: capacities, demands,
@@ -41,7 +40,7 @@ class Cycle(NamedTuple):
     shares: Floats | None = None  # by period and split column, where plain spreading would break a rule
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Period:
     formulation: Formulation
     matrix: Matrix  # always minimises: its objective is the model's times `sense`

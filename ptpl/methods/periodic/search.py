@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -16,7 +16,6 @@ from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solving import solve
-from ptpl.records import record
 from ptpl.run import Run
 from ptpl.wording import counted
 
@@ -27,7 +26,7 @@ _MOST_SHARES_OF_FIXED_TOTALS = 20_000
 _MOST_SHARES_OF_FREE_TOTALS = 600
 
 
-@record
+@dataclass
 class Length:
     """What is known of the cycles of one length. An infinite `bound` says that there are none."""
 

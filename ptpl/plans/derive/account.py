@@ -6,10 +6,10 @@ wait from one to the next for free, and only what is left after the last is stoc
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ptpl.plans.derive.cheapest_flow import FREE, Graph, Price
-from ptpl.records import record
 
 # Where some rule must break, these choose the breach that tells the planner most about what is wrong.
 LATE_OR_SPLIT = Price(faults=1)
@@ -36,7 +36,7 @@ class Want(NamedTuple):
         return Price(money=self.backlog * (slot - self.first)) if slot <= self.last else LATE_OR_SPLIT
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Account:
     """Every sequence but `wants` is by slot."""
 

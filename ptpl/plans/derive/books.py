@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,7 +12,6 @@ from ptpl.model.plan import Deliveries, Plan, SiteAmounts
 from ptpl.plans.derive.account import Account, Delivery, Settlement, Want
 from ptpl.plans.derive.grid import Grid
 from ptpl.plans.derive.whole_orders import Shipment, settle_with_whole_orders
-from ptpl.records import record
 from ptpl.verify.clock import keeps_time, lane_arrivals, site_times
 from ptpl.verify.loads import measure_loads, work_done
 from ptpl.verify.movements import lag, movements
@@ -21,7 +20,7 @@ from ptpl.verify.tolerance import exceeds, slack
 from ptpl.verify.violations import Violations
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class _Shipments:
     """Sorted by the grid's row, the period of arrival, and falling quantity."""
 

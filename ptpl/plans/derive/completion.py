@@ -1,6 +1,6 @@
 """From what a plan file states to a whole plan."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -12,13 +12,12 @@ from ptpl.model.plan import Plan
 from ptpl.plans.derive.settlement import name_shipments
 from ptpl.plans.derive.sites import fitted_to_flows
 from ptpl.plans.derive.unknowns import with_forced_values
-from ptpl.records import record
 from ptpl.verify import audit
 from ptpl.verify.pricing import assets_in_use
 from ptpl.wording import listed
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Stated:
     plan: Plan  # with no quantity that is negative or not a number
     tables: frozenset[str]  # those that the file has, even if empty

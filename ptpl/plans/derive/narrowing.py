@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from ptpl.model.algebra import Measure
-from ptpl.records import record
 from ptpl.verify.tolerance import ABSOLUTE
 
 _MOST_PASSES = 100
 
 
-@record
+@dataclass
 class Range:
     low: float
     high: float

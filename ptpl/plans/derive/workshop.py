@@ -1,6 +1,7 @@
 """One supplier or PC by itself: what the flows bring and take, and the limits on what it makes."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +11,6 @@ from ptpl.arrays import Bools, Floats, Ints
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Flows, Plan, SiteAmounts
 from ptpl.plans.derive.grid import Grid
-from ptpl.records import record
 from ptpl.verify.movements import Movements, is_output, lag, movements
 from ptpl.verify.pricing import tariff_limit
 from ptpl.verify.sparse import positive_cells, stacked, take
@@ -37,7 +37,7 @@ class LoadLimits(NamedTuple):
     setup: Floats
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Workshop:
     """Arrays have a row for each product and, where they vary, a column for each period."""
 

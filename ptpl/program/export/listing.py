@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,10 +11,9 @@ from ptpl.arrays import Floats, ranges
 from ptpl.program.export.names import Names, plain_name
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.records import record
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Listing:
     """There is a row and a column at least, each row is an equation or has one limit, and there is no offset."""
 

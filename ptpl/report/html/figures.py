@@ -2,10 +2,9 @@
 
 import html
 from collections.abc import Mapping, Sequence
-from dataclasses import field
+from dataclasses import dataclass, field
 from typing import Any
 
-from ptpl.records import record
 from ptpl.report.text import printable
 from ptpl.wording import amount
 
@@ -16,7 +15,7 @@ PALETTE = (BLUE, ORANGE, GREEN, PURPLE, "#c9a227", "#d05a8c", "#2aa5b8", "#7b5e4
 _LEAST_ROWS = 4
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Chart:
     """`title` and `note` are plain text. `layout` is laid over the page's own."""
 

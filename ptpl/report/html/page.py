@@ -2,13 +2,13 @@
 
 import json
 from collections.abc import Sequence
+from dataclasses import dataclass
 from html import escape
 from importlib.resources import files
 from importlib.util import find_spec
 from string import Template
 
 from ptpl.diagnostics import OptionError
-from ptpl.records import record
 from ptpl.report.html.figures import Chart
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.sheets import Sheet
@@ -21,7 +21,7 @@ def require_charts() -> None:
         raise OptionError("an HTML report needs Plotly, which is not installed; run `pip install plotly`")
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Page:
     """Every text is plain, and is escaped here."""
 

@@ -3,6 +3,7 @@
 import heapq
 import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TextIO
 
 from rich.console import Console
@@ -10,7 +11,6 @@ from rich.segment import Segment, Segments
 from rich.style import Style
 from rich.text import Text
 
-from ptpl.records import record
 from ptpl.report.numbers import is_number
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
@@ -21,7 +21,7 @@ _ROWS_WHEN_CUT = 12
 _TITLE, _FAINT = Style(bold=True), Style(dim=True)
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class Table:
     """Rows under a title. One without rows is not shown, nor is a column that holds only None."""
 

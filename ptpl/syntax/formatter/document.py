@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import chain
-
-from ptpl.records import record
 
 _INDENT = 2
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Break:
     """A line end if the group around it is broken, else the text `flat`. With no such text it breaks the group."""
 
     flat: str | None
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Trailer:
     """Text that appears only in a broken group, and does not make that group too wide: a last comma, a comment."""
 
     text: str
 
 
-@record(slots=True)
+@dataclass(slots=True)
 class Indent:
     contents: Document
 

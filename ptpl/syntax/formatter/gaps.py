@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections import deque
 
-from ptpl.patterns import lazy_pattern
 from ptpl.syntax.formatter.document import LINE_END, Document, Trailer
 from ptpl.syntax.nodes import Module, Node
 
-_UP_TO_CLOSER = lazy_pattern(r"(?:[\s,(]|#.*)*")
+_UP_TO_CLOSER = re.compile(r"(?:[\s,(]|#.*)*")
 
 
 class Gaps:

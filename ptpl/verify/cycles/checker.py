@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import NamedTuple
 
@@ -14,7 +14,6 @@ from ptpl.model.audit import COST_KINDS, Audit, UsedLoads
 from ptpl.model.model import Model
 from ptpl.model.plan import Plan
 from ptpl.model.settings import CycleOptions
-from ptpl.records import record
 from ptpl.verify.algebra import charges_cost, check_rules, check_variables, value_of
 from ptpl.verify.checker import network_costs
 from ptpl.verify.cycles import goods, head_starts
@@ -32,7 +31,7 @@ from ptpl.verify.violations import Cited, Violations
 from ptpl.wording import counted, listed
 
 
-@record(frozen=True)
+@dataclass(frozen=True)
 class CycleAudit:
     average: Plan
     audit: Audit  # of that average, with what any period breaks among its violations
