@@ -8,20 +8,20 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ptpl.version import __version__
+from ptpl.base.version import __version__
 
 __all__ = ["Diagnostic", "Model", "ModelError", "Result", "__version__", "load", "loads"]
 
 if TYPE_CHECKING:
     from ptpl.api import Model, load, loads
-    from ptpl.diagnostics import Diagnostic, ModelError
+    from ptpl.base.diagnostics import Diagnostic, ModelError
     from ptpl.report.result import Result
 else:
     # Every command imports this package, so each name is fetched only when it is asked for.
     _HOMES = {
-        "Diagnostic": "ptpl.diagnostics",
+        "Diagnostic": "ptpl.base.diagnostics",
         "Model": "ptpl.api",
-        "ModelError": "ptpl.diagnostics",
+        "ModelError": "ptpl.base.diagnostics",
         "Result": "ptpl.report.result",
         "load": "ptpl.api",
         "loads": "ptpl.api",

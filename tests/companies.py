@@ -2,10 +2,10 @@
 
 import random
 
-from ptpl.formulations.bounds.derivation import derive_bounds
-from ptpl.formulations.formulation import Choices, formulate
-from ptpl.formulations.layout import Layout
-from ptpl.formulations.setups import tie_setups_to_demand
+from ptpl.formulate.bounds.derivation import derive_bounds
+from ptpl.formulate.core import Choices, program_for
+from ptpl.formulate.layout import Layout
+from ptpl.formulate.strengthening.setups import tie_setups_to_demand
 from ptpl.verify import audit
 from tests.support import model_from
 
@@ -68,7 +68,7 @@ def formulation_of(text, *, compact=True):
     layout = Layout.of(model_from(text))
     if not (derivation := derive_bounds(layout)).is_settled:
         return None
-    formulation = formulate(layout, derivation.valid, Choices(is_compact=compact))
+    formulation = program_for(layout, derivation.valid, Choices(is_compact=compact))
     if compact:
         tie_setups_to_demand(formulation)
     return formulation

@@ -4,10 +4,10 @@ import math
 import random
 from collections import defaultdict
 from dataclasses import dataclass, replace
-from importlib import import_module
 
+from ptpl.methods.method import method_named
+from ptpl.model.run import Run
 from ptpl.model.settings import Settings
-from ptpl.run import Run
 from tests.support import model_from
 
 RULES = ("free", "constant", "up_to_capacity")
@@ -17,7 +17,7 @@ MONEY = ("capital", "credit")
 
 
 def run_method(name, model, **settings):
-    method = import_module(f"ptpl.methods.firms.{name}").METHOD
+    method = method_named(name)
     assert method.obstacle(model) is None
     return method.run(model, Run(Settings(**{"gap": 0.0, "threads": 1, **settings})))
 

@@ -4,15 +4,18 @@ from dataclasses import replace
 
 import pytest
 
+from ptpl.api.problem import problem_of
 from ptpl.methods import solve
-from ptpl.run import Run
+from ptpl.model.model import NetworkModel
+from ptpl.model.run import Run
 from tests.support import model_from
 
 
 def outcome_of(model, *, params=None, **settings):
     """`model` is a text or a Model. The gap is zero unless the settings say otherwise."""
     model = model_from(model, params=params or {}) if isinstance(model, str) else model
-    return solve(model, Run(replace(model.about.settings, **{"gap": 0.0, **settings})))
+    run = Run(replace(model.about.settings, **{"gap": 0.0, **settings}))
+    return solve(model, run) if isinstance(model, NetworkModel) else problem_of(model).solve(run)
 
 
 def optimum_of(model, **settings):

@@ -4,7 +4,7 @@ from textwrap import dedent
 
 import pytest
 
-from ptpl.diagnostics import ModelError
+from ptpl.base.diagnostics import ModelError
 from ptpl.elaborate import elaborate
 from ptpl.syntax.source import source_from_text
 

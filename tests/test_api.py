@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import ptpl
-from ptpl.interrupts import stopping_on_ctrl_c
+from ptpl.base.interrupts import stopping_on_ctrl_c
 from tests.report.plans import TWO_SUPPLIERS
 
 FROM_A_TABLE = 'supplier Mill { cost: 2 }\ncustomer from "customers.csv"\nlane Mill -> "Shop"'

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from ptpl import limits
+from ptpl.base import limits
 from tests.support import errors_of, model_from
 from tests.tables.reading import refusal, workbook
 

@@ -3,9 +3,8 @@ from dataclasses import replace
 
 import pytest
 
-from ptpl.diagnostics import OptionError, Source, Span
-from ptpl.model.settings import CycleOptions, Settings
-from ptpl.overrides import Overrides
+from ptpl.base.diagnostics import OptionError, Source, Span
+from ptpl.model.settings import CycleOptions, Overrides, Settings
 
 LINE = Span(Source("m.ptpl", "solve"), 0, 5)
 RELAXED = Settings("mip", "incremental", relax=True, cuts=True, gap=0.1, method_span=LINE, formulation_span=LINE)

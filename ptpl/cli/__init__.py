@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Sequence
 
-from ptpl.interrupts import terminating_like_ctrl_c
+from ptpl.base.interrupts import terminating_like_ctrl_c
 
 _INTERRUPTED = 128 + signal.SIGINT
 
@@ -33,6 +33,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(words: list[str], started: float) -> int:
+    # Not at the top: NumPy has to find the settings above in place, and Ctrl-C may come while it loads.
     from ptpl.cli.app import dispatch
     from ptpl.cli.boundary import guarded
 

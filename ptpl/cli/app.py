@@ -11,9 +11,9 @@ from typing import cast
 
 import typer
 
+from ptpl.base.version import __version__
+from ptpl.base.wording import did_you_mean
 from ptpl.cli.exits import ExitCode, Reply, UsageError
-from ptpl.version import __version__
-from ptpl.wording import did_you_mean
 
 COMMANDS = {
     "solve": "Find the best plan for a model",

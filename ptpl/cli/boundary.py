@@ -7,10 +7,12 @@ from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from typing import NamedTuple
 
+from ptpl.base.diagnostics import Diagnostic, ModelError, OptionError, describe_defect
+from ptpl.base.interrupts import finishing_despite_ctrl_c
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.streams import abandon, prepare_streams, print_diagnostics, stdout_kept_clear
-from ptpl.diagnostics import Diagnostic, ModelError, OptionError, describe_defect
-from ptpl.interrupts import finishing_despite_ctrl_c
+from ptpl.report.json_text import to_json
+from ptpl.report.result import Result, diagnostic_row
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -55,14 +57,10 @@ def _unpacked(reply: Reply) -> tuple[str, int]:
     if not isinstance(reply, JsonReply):
         return "", reply
     with finishing_despite_ctrl_c():
-        from ptpl.report.json_text import to_json
-
         return to_json(reply.document, ascii_only=True), reply.exit_code
 
 
 def _as_json(failure: _Failure) -> JsonReply:
-    from ptpl.report.result import Result, diagnostic_row
-
     result = Result(status=failure.status, diagnostics=[diagnostic_row(found) for found in failure.diagnostics])
     return JsonReply(result.to_dict(), failure.exit_code)
 

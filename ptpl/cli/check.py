@@ -3,22 +3,24 @@
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from ptpl.api import check_plan
+from ptpl.base.diagnostics import Diagnostic
+from ptpl.base.wording import amount
 from ptpl.cli import options
 from ptpl.cli.exits import EXIT_CODE_OF_STATUS, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics
-from ptpl.diagnostics import Diagnostic
+from ptpl.model.run import Run
+from ptpl.plans.reading import read_plan
 from ptpl.report.excerpts import render
 from ptpl.report.result import Result
+from ptpl.report.rows import result_of
+from ptpl.report.terminal import SECTIONS, plan, summary
+from ptpl.report.terminal.blocks import Block, line, show
 from ptpl.report.text import is_styled
-from ptpl.run import Run
-from ptpl.wording import amount
-
-if TYPE_CHECKING:
-    from ptpl.report.terminal.blocks import Block
 
 PlanPath = Annotated[
     Path, typer.Argument(metavar="PLAN", help="A plan that -o saved, or a table of flows.", readable=False)
@@ -52,10 +54,6 @@ def command(
       0  the plan keeps every rule            2  a mistake in the command line
       1  a mistake in the model or the file   3  the plan breaks a rule
     """
-    from ptpl.plans.checking import check_plan
-    from ptpl.plans.reading import read_plan
-    from ptpl.report.rows import result_of
-
     run = Run(started=context.obj)
     with run.timing("read"):
         model, saved = options.load_model(path, settings, scenario), read_plan(plan)
@@ -69,17 +67,12 @@ def command(
 
 
 def _show(result: Result, broken: Sequence[Diagnostic], *, whole: bool) -> None:
-    from ptpl.report.terminal.blocks import show
-
     show(_blocks(result, whole=whole), whole=whole)
     colour, encoding = is_styled(sys.stdout), sys.stdout.encoding or "utf-8"
     sys.stdout.write("".join("\n" + render(found, colour=colour, encoding=encoding) for found in broken))
 
 
-def _blocks(result: Result, *, whole: bool) -> Iterator["Block"]:
-    from ptpl.report.terminal import SECTIONS, plan, summary
-    from ptpl.report.terminal.blocks import line
-
+def _blocks(result: Result, *, whole: bool) -> Iterator[Block]:
     verdict, colour = (
         ("keeps every rule", "green") if result.status == "feasible" else ("breaks the rules below", "red")
     )

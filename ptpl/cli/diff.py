@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ptpl.base.wording import amount, listed
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics
@@ -13,9 +14,8 @@ from ptpl.model.algebra import indexed_name
 from ptpl.plans.comparison import TABLES, compare
 from ptpl.plans.reading import read_plan
 from ptpl.report.result import Row, diagnostic_row
-from ptpl.report.terminal.blocks import Block, Table, line, show
+from ptpl.report.terminal.blocks import Block, TextTable, line, show
 from ptpl.report.views import asset_name
-from ptpl.wording import amount, listed
 
 Before = Annotated[Path, typer.Argument(metavar="A", help="The plan to start from.", readable=False)]
 After = Annotated[Path, typer.Argument(metavar="B", help="The plan to compare with it.", readable=False)]
@@ -50,13 +50,13 @@ def _blocks(changes: Mapping[str, Any], *, whole: bool) -> Iterator[Block]:
     if lacking := [name for name, rows in changes.items() if rows is None]:
         yield line(f"Not in both files, and so not compared: {listed(lacking, most=20)}", "dim")
     revenue = [{"kind": "revenue"} | changes["revenue"]] if changes["revenue"]["change"] else []
-    yield Table("Costs", [*(changes["costs"] or ()), *revenue])
-    yield Table("Reports", changes["reports"] or (), cut_short=False)
+    yield TextTable("Costs", [*(changes["costs"] or ()), *revenue])
+    yield TextTable("Reports", changes["reports"] or (), cut_short=False)
     # Deliveries repeat what the flows and the missed orders show, unless only they have moved.
     repetitive = () if whole or not (changes["flows"] or changes["missed"]) else ("deliveries",)
     for name, compared in TABLES.items():
         rows = [_shown(name, row) for row in changes[name] or () if name not in repetitive]
-        yield Table(compared.title, rows, largest="change" if compared.value else None, headed=bool(compared.value))
+        yield TextTable(compared.title, rows, largest="change" if compared.value else None, headed=bool(compared.value))
 
 
 def _verdict(changes: Mapping[str, Any]) -> str:

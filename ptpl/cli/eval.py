@@ -4,12 +4,14 @@ from typing import Annotated
 
 from typer import Argument
 
+from ptpl.base.diagnostics import ModelError
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics
-from ptpl.diagnostics import ModelError
+from ptpl.elaborate import analyse
 from ptpl.report.result import diagnostic_row
 from ptpl.report.text import printable
+from ptpl.syntax.source import read_source
 
 Expression = Annotated[str, Argument(metavar="EXPR", help="As it would be written at the end of the model.")]
 
@@ -33,9 +35,6 @@ def command(
       ptpl eval model.ptpl "ltl(120)" --set fuel=30%
     """
     settings_text = options.assignments(settings)
-    from ptpl.elaborate import analyse
-    from ptpl.syntax.source import read_source
-
     elaboration = analyse(read_source(path), settings_text=settings_text, scenario=scenario)
     errors = [found for found in elaboration.diagnostics if found.severity == "error"]
     try:

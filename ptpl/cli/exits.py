@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from ptpl.diagnostics import OptionError
+from ptpl.base.diagnostics import OptionError
 
 
 class ExitCode(IntEnum):

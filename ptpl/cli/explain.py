@@ -8,6 +8,9 @@ from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics
 from ptpl.report.result import diagnostic_row
+from ptpl.report.terminal.blocks import show
+from ptpl.tools.inspection.facts import explain
+from ptpl.tools.inspection.view import blocks
 
 
 def command(
@@ -25,15 +28,10 @@ def command(
       ptpl explain model.ptpl --scenario peak --json
     """
     model = options.load_model(path, settings, scenario)
-    from ptpl.explain.facts import explain
-
     facts, errors = explain(model)
     diagnostics, exit_code = [*model.about.notes, *errors], ExitCode.MODEL if errors else ExitCode.OK
     print_diagnostics(diagnostics)
     if as_json:
         return JsonReply({**facts, "diagnostics": [*map(diagnostic_row, diagnostics)]}, exit_code)
-    from ptpl.explain.view import blocks
-    from ptpl.report.terminal.blocks import show
-
     show(blocks(facts, whole=whole), whole=True)
     return exit_code

@@ -2,20 +2,22 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
+from ptpl.api.problem import problem_of
+from ptpl.base.files import write_atomically
+from ptpl.base.wording import counted, listed
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, Reply, UsageError
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.files import write_atomically
-from ptpl.overrides import Overrides
-from ptpl.wording import counted, listed
-
-if TYPE_CHECKING:
-    from ptpl.model.model import AnyModel
-    from ptpl.program.export.listing import Listing
+from ptpl.model.model import AnyModel
+from ptpl.model.settings import Overrides
+from ptpl.program.export import WRITERS, file_content
+from ptpl.program.export.listing import Listing
+from ptpl.report.outputs import writing
+from ptpl.report.outputs.targets import check_file
 
 Target = Annotated[Path, Option("-o", "--output", metavar="FILE", help="An .lp or .mps file.", readable=False)]
 
@@ -34,10 +36,6 @@ def command(
       ptpl export model.ptpl -o model.lp
       ptpl export model.ptpl -o model.mps --formulate logarithmic
     """
-    from ptpl.program.export import WRITERS, file_content
-    from ptpl.report.outputs import writing
-    from ptpl.report.outputs.targets import check_file
-
     overrides, suffix = Overrides(formulate=formulate), target.suffix.lower()
     if suffix not in WRITERS:
         raise UsageError(f"`{target}` is not a format that `export` writes", f"end it in {listed([*WRITERS], 'or')}")
@@ -56,13 +54,8 @@ def command(
     return ExitCode.OK
 
 
-def _listing(model: "AnyModel", overrides: Overrides) -> "Listing":
-    from ptpl.methods.dispatch import require_solvable
-    from ptpl.methods.programs import program_of
-    from ptpl.model.model import PolicyModel
-    from ptpl.program.export.listing import Listing
-
-    exact = "policy" if isinstance(model, PolicyModel) else "mip"
-    settings = replace(overrides, method=exact).applied_to(model.about.settings)
-    require_solvable(model, settings)
-    return Listing.of(program_of(model, settings).program, model.about.title, relaxed=settings.relax)
+def _listing(model: AnyModel, overrides: Overrides) -> Listing:
+    problem = problem_of(model)
+    settings = replace(overrides, method=model.exact_method).applied_to(model.about.settings)
+    problem.require_solvable(settings)
+    return Listing.of(problem.program(settings).program, model.about.title, relaxed=settings.relax)

@@ -12,16 +12,16 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ptpl.base.diagnostics import Diagnostic, ModelError
+from ptpl.base.files import Files, write_atomically
+from ptpl.base.limits import MODEL_BYTES
+from ptpl.base.wording import counted
 from ptpl.cli.exits import ExitCode, Reply, UsageError
 from ptpl.cli.paths import model_files
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.diagnostics import Diagnostic, ModelError
-from ptpl.files import Files, write_atomically
-from ptpl.limits import MODEL_BYTES
 from ptpl.report.text import printable
 from ptpl.syntax.formatter import format_source
 from ptpl.syntax.source import source_from_bytes
-from ptpl.wording import counted
 
 _STANDARD_INPUT = "-"
 

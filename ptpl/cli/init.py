@@ -7,9 +7,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ptpl.base.wording import did_you_mean, listed
 from ptpl.cli.exits import ExitCode, Reply, UsageError
 from ptpl.report.text import printable
-from ptpl.wording import did_you_mean, listed
 
 TEMPLATES = Path(__file__).with_name("templates")
 

@@ -6,13 +6,13 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ptpl.base.wording import counted, listed
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.paths import model_files
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.lint.linter import lint_files
 from ptpl.report.result import diagnostic_row
-from ptpl.wording import counted, listed
+from ptpl.tools.lint.linter import lint_files
 
 
 def command(

@@ -5,6 +5,7 @@ from typing import Annotated
 from typer import Option
 
 from ptpl.cli.exits import ExitCode, Reply
+from ptpl.tools.lsp.server import serve
 
 
 def command(
@@ -14,7 +15,5 @@ def command(
 
     It gives diagnostics while you type, formatting, completion, hover help, go to definition and an outline.
     """
-    from ptpl.lsp.server import serve
-
     serve()
     return ExitCode.OK

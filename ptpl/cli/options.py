@@ -2,16 +2,15 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
+from ptpl.api import read_model
+from ptpl.base.files import Files
 from ptpl.cli.exits import UsageError
+from ptpl.model.model import AnyModel
 from ptpl.model.settings import FORMULATIONS, METHODS
-
-if TYPE_CHECKING:
-    from ptpl.files import Files
-    from ptpl.model.model import AnyModel
 
 
 def _share(text: str) -> float:
@@ -72,10 +71,7 @@ def assignments(texts: Sequence[str] | None, option: str = "--set") -> dict[str,
 
 
 def load_model(
-    path: Path, settings: Sequence[str] | None = None, scenario: str | None = None, files: "Files | None" = None
-) -> "AnyModel":
+    path: Path, settings: Sequence[str] | None = None, scenario: str | None = None, files: Files | None = None
+) -> AnyModel:
     """The model under its `--set` and `--scenario` options. Its `about.notes` are for the caller to print."""
-    settings_text = assignments(settings)
-    from ptpl.api import read_model
-
-    return read_model(path, files, settings_text=settings_text, scenario=scenario)
+    return read_model(path, files, settings_text=assignments(settings), scenario=scenario)

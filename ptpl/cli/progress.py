@@ -7,12 +7,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from threading import Timer
 
+from ptpl.base.wording import amount
 from ptpl.cli.streams import tell
 from ptpl.model.outcome import relative_gap
+from ptpl.model.run import Progress, Run
 from ptpl.report.headline import percent
 from ptpl.report.text import is_styled, printable
-from ptpl.run import Progress, Run
-from ptpl.wording import amount
 
 REMINDER_SECONDS = 60.0
 

@@ -2,22 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
+from ptpl.api import starting_from
+from ptpl.api.problem import problem_of
+from ptpl.base.diagnostics import Diagnostic, OptionError
+from ptpl.base.interrupts import interrupted_after, stopping_on_ctrl_c
 from ptpl.cli import options
 from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply
+from ptpl.cli.progress import reminding, watched
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.diagnostics import Diagnostic, OptionError
-from ptpl.interrupts import interrupted_after, stopping_on_ctrl_c
-from ptpl.overrides import Overrides
+from ptpl.methods.dispatch import no_plan_note
+from ptpl.model.model import AnyModel
+from ptpl.model.run import Run
+from ptpl.model.settings import Overrides
 from ptpl.report.headline import is_remark
+from ptpl.report.outputs import check_targets
 from ptpl.report.result import Result, diagnostic_row
-from ptpl.run import Run
-
-if TYPE_CHECKING:
-    from ptpl.model.model import AnyModel
+from ptpl.report.rows import result_of
 
 Insights = Annotated[
     bool, typer.Option("--insights", help="Add marginal values, the cost to serve, and why orders were missed.")
@@ -71,38 +75,26 @@ def command(
     run = Run(started=context.obj)
     try:
         with run.timing("read"):
-            from ptpl.cli.progress import watched
-
             patience = None if time_limit is None else max(time_limit - run.elapsed, 0.0) + _READING_GRACE_SECONDS
             with interrupted_after(patience), watched(run, "reading the model", wanted=not as_json):
                 model = options.load_model(path, settings, scenario)
     except KeyboardInterrupt:
-        from ptpl.methods.unfinished import no_plan_note
-
         print_diagnostics([note := no_plan_note(has_bound=False)])
         return _reply(Result(status="no_plan", diagnostics=[diagnostic_row(note)]), as_json=as_json)
-
-    from ptpl.api import starting_from
 
     model, run = starting_from(start, model, run)
     with stopping_on_ctrl_c(run.interrupt):  # to the very end, so that one Ctrl-C never costs a plan
         run = replace(run, settings=overrides.applied_to(model.about.settings))
         if outputs:
-            from ptpl.report.outputs import check_targets
-
             check_targets(outputs, model)
         result = _solved(model, run, insights=insights, show_progress=not as_json)
         return _reply(result, outputs or (), as_json=as_json, whole=whole)
 
 
-def _solved(model: "AnyModel", run: Run, *, insights: bool, show_progress: bool) -> Result:
-    from ptpl.api import search
-    from ptpl.cli.progress import reminding, watched
-    from ptpl.report.rows import result_of
-
+def _solved(model: AnyModel, run: Run, *, insights: bool, show_progress: bool) -> Result:
     print_diagnostics(_not_in_headline(model.about.notes))
     with watched(run, "preparing", wanted=show_progress) as watched_run, reminding(run):
-        outcome = search(model, watched_run, insights=insights)
+        outcome = problem_of(model).solve(watched_run, insights=insights)
     print_diagnostics(_not_in_headline(outcome.notes))
     return result_of(model, outcome, run.seconds, run.elapsed)
 

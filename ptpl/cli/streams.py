@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from typing import TextIO
 
-from ptpl.diagnostics import Diagnostic
+from ptpl.base.diagnostics import Diagnostic
 from ptpl.report.excerpts import render
 from ptpl.report.text import is_styled, printable
 

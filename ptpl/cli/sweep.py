@@ -2,23 +2,24 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
+from ptpl.base.diagnostics import Diagnostic
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply, UsageError
 from ptpl.cli.progress import counting
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.diagnostics import Diagnostic
-from ptpl.overrides import Overrides
+from ptpl.model.run import cores
+from ptpl.model.settings import Overrides
 from ptpl.report.result import diagnostic_row
-from ptpl.run import cores
-from ptpl.sweep.cases import values_in
-
-if TYPE_CHECKING:
-    from ptpl.sweep.job import Runner
-    from ptpl.sweep.sweep import Sweep
+from ptpl.tools.sweep import cluster, local
+from ptpl.tools.sweep.cases import values_in
+from ptpl.tools.sweep.job import Runner
+from ptpl.tools.sweep.running import Saver, run_sweep
+from ptpl.tools.sweep.survey import CaseReader
+from ptpl.tools.sweep.sweep import Sweep
 
 Vary = Annotated[
     list[str] | None,
@@ -81,10 +82,7 @@ def command(
     overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
     varied, runner = _varied(vary or ()), _runner(jobs, cluster, threads)
 
-    from ptpl.sweep.running import Saver, run_sweep
-    from ptpl.sweep.survey import Survey
-
-    survey = Survey(path, options.assignments(settings), overrides)
+    survey = CaseReader(path, options.assignments(settings), overrides)
     cases = survey.cases(scenarios or (), varied)
     with counting("reading", 0, len(cases), wanted=not as_json) as advance:
         sweep = survey.sweep(cases, advance)
@@ -104,9 +102,7 @@ def _varied(texts: Sequence[str]) -> dict[str, list[str]]:
     return {name: values_in(name, text) for name, text in lists.items()}
 
 
-def _runner(jobs: int | None, address: str | None, threads: int | None) -> "Runner":
-    from ptpl.sweep import cluster, local
-
+def _runner(jobs: int | None, address: str | None, threads: int | None) -> Runner:
     if address is None:
         count = jobs or max(1, cores() // (threads or 1))
         return local.in_this_process if jobs == 1 else partial(local.in_processes, count)
@@ -118,13 +114,13 @@ def _runner(jobs: int | None, address: str | None, threads: int | None) -> "Runn
     return partial(cluster.on_cluster, address, tell)
 
 
-def _reply(sweep: "Sweep", errors: Sequence[Diagnostic], saved: Sequence[str], *, as_json: bool) -> Reply:
+def _reply(sweep: Sweep, errors: Sequence[Diagnostic], saved: Sequence[str], *, as_json: bool) -> Reply:
     exit_code = ExitCode.USAGE if errors else _exit_code(sweep)
     if as_json:
         print_diagnostics(errors)
         return JsonReply(sweep.to_dict() | {"diagnostics": [*map(diagnostic_row, errors)]}, exit_code)
 
-    from ptpl.sweep.terminal import show_sweep
+    from ptpl.tools.sweep.terminal import show_sweep
 
     try:
         if sweep.finished or not errors:
@@ -136,7 +132,7 @@ def _reply(sweep: "Sweep", errors: Sequence[Diagnostic], saved: Sequence[str], *
     return exit_code
 
 
-def _exit_code(sweep: "Sweep") -> ExitCode:
+def _exit_code(sweep: Sweep) -> ExitCode:
     """If every run failed, what `ptpl solve` would have said of the first."""
     if sweep.pending:
         return ExitCode.INTERRUPTED

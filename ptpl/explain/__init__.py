@@ -1,1 +1,1 @@
-"""What `ptpl explain` says of a model: `facts` gathers it as plain data, and `view` lays it out for a terminal."""
+"""Why a model has no plan, why its plan is what it is, and what may make an answer doubtful."""

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ptpl.diagnostics import Diagnostic, InternalError, ModelError, Span
-from ptpl.model.model import Model
+from ptpl.base.diagnostics import Diagnostic, InternalError, ModelError, Span
+from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome, Status, relative_gap
 from ptpl.model.plan import Plan
-from ptpl.run import Run
+from ptpl.model.run import Run
 from ptpl.verify import audit
 
 _LEAST_GAP = 1e-6
@@ -29,7 +29,7 @@ def too_large(limit: str, span: Span | None) -> TooLargeError:
 
 
 def conclude(
-    model: Model, run: Run, plan: Plan, bound: float | None, method: str, formulation: str | None = None
+    model: NetworkModel, run: Run, plan: Plan, bound: float | None, method: str, formulation: str | None = None
 ) -> Outcome:
     """An exact method passes its own value for the plan as `bound`, and so has that value checked too."""
     found = audit(model, plan)

@@ -1,71 +1,110 @@
-"""Runs the method that the settings name, or says why it cannot."""
+"""Runs the method that the settings name, or says why it cannot; and tells the planner how the search ended."""
 
-from ptpl.analysis.gains import invented_costs
-from ptpl.analysis.signs import bound_by_signs
-from ptpl.diagnostics import Label, ModelError, OptionError, fail
-from ptpl.methods.conclusion import with_bound
-from ptpl.methods.method import DeclinedError, Obstacle
+from dataclasses import replace
+
+import numpy as np
+
+from ptpl.base.diagnostics import Diagnostic, Label, ModelError, OptionError, fail
+from ptpl.base.wording import amount, listed
+from ptpl.methods.conclusion import FailedCheckError, better, conclude, with_bound
+from ptpl.methods.method import DeclinedError, Obstacle, method_named, obstacle_to
 from ptpl.methods.periodic.hint import with_hint
-from ptpl.methods.registry import method_named, methods_for, obstacle_to
-from ptpl.methods.starting import no_worse_than_start
-from ptpl.methods.unfinished import with_prospects
-from ptpl.model.model import AnyModel, Model
+from ptpl.methods.strategy import choose_and_run
+from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.outcome import Outcome
+from ptpl.model.run import Run
 from ptpl.model.settings import Settings
-from ptpl.run import Run
-from ptpl.wording import listed
+from ptpl.network.invented_costs import invented_costs
+from ptpl.network.sign_bound import bound_by_signs
+from ptpl.program.solving import require_back_end
+
+_WHAT_TO_TRY = (
+    "allow more time; begin from any plan that you have, with `--start`; "
+    "or give orders a `penalty`, so that a plan may leave some out"
+)
 
 
-def solve(model: AnyModel, run: Run) -> Outcome:
+def solve(model: NetworkModel, run: Run) -> Outcome:
     require_solvable(model, run.settings)
-    if not isinstance(model, Model) or run.settings.method == "periodic":
+    if run.settings.method == "periodic":
         if run.start is not None:
             raise OptionError("`periodic` plans a cycle, so it cannot begin from an ordinary plan")
-        return with_prospects(_run_method(model, run))
+        return with_prospects(run_method("periodic", model, run))
     maximize, by_signs = model.algebra.objective.maximize, bound_by_signs(model)
-    outcome = no_worse_than_start(model, _run_method(model, run.knowing(by_signs, maximize)), run)
+    outcome = no_worse_than_start(model, _search(model, run.knowing(by_signs, maximize)), run)
     if outcome.status == "feasible" or (outcome.status == "no_plan" and outcome.bound is not None):
         outcome = with_bound(outcome, by_signs, maximize, run)
     return with_prospects(outcome)
 
 
-def _run_method(model: AnyModel, run: Run) -> Outcome:
+def _search(model: NetworkModel, run: Run) -> Outcome:
     name = run.settings.method
-    if name == "auto" and isinstance(model, Model):
-        from ptpl.methods.auto import choose_and_run
+    outcome = choose_and_run(model, run) if name == "auto" else run_method(name, model, run)
+    return with_hint(model, outcome, run) if name in ("auto", "mip") else outcome
 
-        return with_hint(model, choose_and_run(model, run), run)
-    name = "policy" if name == "auto" else name
+
+def run_method(name: str, model: AnyModel, run: Run) -> Outcome:
     try:
-        outcome = method_named(name).run(model, run)
+        return method_named(name).run(model, run)
     except DeclinedError as declined:
         raise _refusal(name, declined.obstacle, model, run.settings) from None
-    return with_hint(model, outcome, run) if name == "mip" and isinstance(model, Model) else outcome
 
 
-def require_solvable(model: AnyModel, settings: Settings) -> None:
-    """Raises every error that stands between a sound model and its method, without solving."""
-    if settings.solver != "highs":
-        from ptpl.program.solving import require_back_end
-
-        require_back_end(settings)
-    if isinstance(model, Model) and (invented := invented_costs(model)):
+def require_solvable(model: NetworkModel, settings: Settings) -> None:
+    """Raises every error that stands between a sound network model and its method, without solving."""
+    require_back_end(settings)
+    if invented := invented_costs(model):
         raise ModelError(invented)
-    name = settings.method if settings.method != "auto" else "mip" if isinstance(model, Model) else "policy"
+    require_method(model, settings)
+
+
+def require_method(model: AnyModel, settings: Settings) -> str:
+    """The method that the settings name, or the exact one for `auto`. Raises ModelError if it does not apply."""
+    name = model.exact_method if settings.method == "auto" else settings.method
     if (settings.formulation or settings.cuts) and name != "mip":
         word = "relax" if settings.relax else "formulate" if settings.formulation else "with cuts"
         message = f"`{word}` is for the method `mip`, and `{name}` has a way of its own"
         raise fail(
             "wrong-method", message, settings.formulation_span or settings.method_span, "leave out one of the two"
         )
-    takes_any_network = name == "mip" and isinstance(model, Model)
-    if not takes_any_network and (obstacle := obstacle_to(name, model)):
+    if obstacle := obstacle_to(name, model):
         raise _refusal(name, obstacle, model, settings)
+    return name
 
 
 def _refusal(name: str, obstacle: Obstacle, model: AnyModel, settings: Settings) -> ModelError:
-    fitting = [f"`{other}`" for other in methods_for(model) if other != name and obstacle_to(other, model) is None]
+    fitting = [f"`{other}`" for other in model.methods if other != name and obstacle_to(other, model) is None]
     advice = f"{listed(fitting, most=9)} {'fit' if len(fitting) > 1 else 'fits'} this model" if fitting else None
     related = [Label(obstacle.span, "this stands in its way")] if obstacle.span and settings.method_span else []
     span = settings.method_span or obstacle.span
     return fail("wrong-method", f"`{name}` does not apply: {obstacle.reason}", span, advice, related)
+
+
+def no_worse_than_start(model: NetworkModel, outcome: Outcome, run: Run) -> Outcome:
+    """The start itself, if it keeps every rule and the method found nothing better; with a note either way."""
+    if run.start is None or outcome.status in ("relaxed", "unbounded"):
+        return outcome
+    if np.isnan(run.start.variables).any():
+        return outcome.noting("start", "the start gives no values for the vars, so only its flows were used")
+    try:
+        start = conclude(model, run, run.start, None, outcome.method, outcome.formulation)
+    except FailedCheckError as failed:
+        return outcome.noting("start", f"the start needed repair: {failed.violations[0].message}")
+    best = better(outcome, start, model.algebra.objective.maximize, run)
+    message = f"the start keeps every rule, with an objective of {amount(start.objective or 0.0)}"
+    return replace(best, notes=outcome.notes, details=outcome.details).noting("start", message)
+
+
+def with_prospects(outcome: Outcome) -> Outcome:
+    if outcome.status == "no_plan":
+        return replace(outcome, notes=[*outcome.notes, no_plan_note(has_bound=outcome.bound is not None)])
+    if outcome.status != "feasible" or outcome.objective is None or outcome.bound is None:
+        return outcome
+    gain = abs(outcome.objective - outcome.bound)
+    message = f"a better plan could gain at most {amount(round(gain, 2) or gain)}, and there may be none"
+    return outcome.noting("gap", message)
+
+
+def no_plan_note(*, has_bound: bool) -> Diagnostic:
+    known = "the rules can be met if choices may be fractional" if has_bound else "nothing has ruled one out"
+    return Diagnostic("note", "no-plan", f"a plan may exist: {known}, and the search was cut short", help=_WHAT_TO_TRY)

@@ -1,15 +1,30 @@
-"""The form that every method has: can it apply, and run."""
+"""The form that every method has, and every method by name."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from importlib import import_module
+from typing import Any, Generic, NamedTuple, TypeVar
 
-from ptpl.diagnostics import Span
-from ptpl.model.model import Model, PolicyModel
+from ptpl.base.diagnostics import Span
+from ptpl.model.model import AnyModel, NetworkModel, PolicyModel
 from ptpl.model.outcome import Outcome
-from ptpl.run import Run
+from ptpl.model.run import Run
 
-ModelKind = TypeVar("ModelKind", Model, PolicyModel)
+ModelKind = TypeVar("ModelKind", NetworkModel, PolicyModel)
+# Each is imported only when it is asked for.
+_MODULES = {
+    "mip": "ptpl.methods.mip",
+    "rounding": "ptpl.methods.rounding",
+    "spo": "ptpl.methods.deadlines.spo",
+    "identical": "ptpl.methods.deadlines.identical",
+    "designated": "ptpl.methods.deadlines.designated",
+    "divisible": "ptpl.methods.deadlines.divisible",
+    "lpr": "ptpl.methods.deadlines.lpr",
+    "periodic": "ptpl.methods.periodic",
+    "policy": "ptpl.policy.methods.best_orders",
+    "simulate": "ptpl.policy.methods.simulate",
+    "steady": "ptpl.policy.methods.steady",
+}
 
 
 class Obstacle(NamedTuple):
@@ -38,3 +53,12 @@ class Method(Generic[ModelKind]):
     summary: str
     obstacle: Callable[[ModelKind], Obstacle | None]
     run: Callable[[ModelKind, Run], Outcome]
+
+
+def method_named(name: str) -> Method[Any]:
+    method: Method[Any] = import_module(_MODULES[name]).METHOD
+    return method
+
+
+def obstacle_to(name: str, model: AnyModel) -> Obstacle | None:
+    return method_named(name).obstacle(model) if name in model.methods else Obstacle(*model.wrong_kind)

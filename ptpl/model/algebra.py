@@ -6,14 +6,14 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ptpl.arrays import Bools, Floats
-from ptpl.diagnostics import Span
+from ptpl.base.arrays import Bools, Floats
+from ptpl.base.diagnostics import Span
 from ptpl.model.tariff import Tariff
 
 IndexValue = int | float | str
 
 
-class Measure(NamedTuple):
+class PlanQuantity(NamedTuple):
     """One quantity of a plan, summed over whatever is left at -1.
 
     The subject is a variable (`var`), a lane (`flow`), a site (`made`, `stock`, `delivered`) or an asset (`opened`,
@@ -27,10 +27,19 @@ class Measure(NamedTuple):
     mode: int = -1
 
 
+PlanValues = Callable[[PlanQuantity], float]
+"""Gives what each quantity comes to in one plan."""
+
+
 @dataclass(frozen=True)
 class Linear:
-    terms: Mapping[Measure, float] = field(default_factory=dict)
+    terms: Mapping[PlanQuantity, float] = field(default_factory=dict)
     constant: float = 0.0
+
+    @property
+    def has_money(self) -> bool:
+        """Whether it mentions `cost` or a `spend`, which tariffs make more than linear in the flows."""
+        return any(quantity.kind in ("cost", "spend") for quantity in self.terms)
 
 
 @dataclass(frozen=True)
@@ -81,16 +90,16 @@ class Charge:
 
 @dataclass(frozen=True)
 class Report:
-    """`evaluate` takes a plan's value for each measure; it gives None where the result is undefined, as for 0 / 0."""
+    """`evaluate` takes a plan's value for each quantity; it gives None where the result is undefined, as for 0 / 0."""
 
     name: str
-    evaluate: Callable[[Callable[[Measure], float]], float | str | bool | None]
+    evaluate: Callable[[PlanValues], float | str | bool | None]
     span: Span
 
 
 @dataclass(frozen=True)
 class Objective:
-    value: Linear = field(default_factory=lambda: Linear({Measure("cost"): 1.0}))
+    value: Linear = field(default_factory=lambda: Linear({PlanQuantity("cost"): 1.0}))
     maximize: bool = False
     span: Span | None = None
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from ptpl.arrays import Floats, Ints
-from ptpl.diagnostics import Diagnostic
+from ptpl.base.arrays import Floats, Ints
+from ptpl.base.diagnostics import Diagnostic
 
 COST_KINDS = (
     "supply",

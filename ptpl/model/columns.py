@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ptpl.arrays import Bools, Ints
-from ptpl.diagnostics import Span
+from ptpl.base.arrays import Bools, Ints
+from ptpl.base.diagnostics import Span
 
 Scalar = TypeVar("Scalar", bound=np.generic)
 
@@ -59,9 +59,38 @@ class Column(Generic[Scalar]):
         """The rows for which the model wrote this attribute, itself or through a `default`."""
         return self.origins.place >= 0
 
+    def refilled(self, values: ArrayLike) -> Self:
+        return replace(self, values=np.broadcast_to(np.asarray(values, dtype=self.values.dtype), self.values.shape))
+
     def __getitem__(self, index: Any) -> NDArray[Scalar]:
         return self.values[index]  # type: ignore[no-any-return]
 
 
 Numbers = Column[np.float64]
 Flags = Column[np.bool_]
+
+
+def distinct_periods(values: NDArray[Any]) -> NDArray[Any]:
+    """A column by period, cut down to one period if it is only a view that repeats that one."""
+    return values if values.strides[1] else values[:, :1]
+
+
+@dataclass(frozen=True)
+class AttributeTable:
+    """Things of one kind, with a column for each attribute that the schema lists for them: `loads.capacity`."""
+
+    columns: Mapping[str, Column[Any]] = field(kw_only=True)
+
+    def __getattr__(self, name: str) -> Numbers:
+        try:
+            column: Numbers = self.__dict__["columns"][name]
+        except KeyError:
+            raise AttributeError(f"{type(self).__name__} has no column {name!r}") from None
+        return column
+
+    def with_columns(self, **columns: Column[Any]) -> Self:
+        return replace(self, columns={**self.columns, **columns})
+
+    def with_values(self, **values: ArrayLike) -> Self:
+        """The same table with other values in some columns, each of which keeps its shape and its origins."""
+        return self.with_columns(**{name: self.columns[name].refilled(new) for name, new in values.items()})

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from ptpl.arrays import Ints
-from ptpl.diagnostics import Span
+from ptpl.base.arrays import Ints
+from ptpl.base.diagnostics import Span
 from ptpl.model.columns import Numbers, Origins
 from ptpl.model.network import Horizon
 

@@ -3,12 +3,13 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import ClassVar
 
-from ptpl.diagnostics import Diagnostic
+from ptpl.base.diagnostics import Diagnostic, Span
 from ptpl.model.algebra import Algebra
-from ptpl.model.firms import Firms
-from ptpl.model.network import Network
-from ptpl.model.settings import Settings
+from ptpl.model.firms import Firms, Parties
+from ptpl.model.network import Horizon, Network, Sites
+from ptpl.model.settings import FIRM_METHODS, NETWORK_METHODS, Settings
 
 
 @dataclass(frozen=True)
@@ -24,10 +25,26 @@ class About:
 
 
 @dataclass(frozen=True)
-class Model:
+class NetworkModel:
     about: About
     network: Network
     algebra: Algebra
+
+    methods: ClassVar[Sequence[str]] = NETWORK_METHODS
+    exact_method: ClassVar[str] = "mip"  # the one that solves the model's whole program
+
+    @property
+    def horizon(self) -> Horizon:
+        return self.network.horizon
+
+    @property
+    def sites(self) -> Sites:
+        return self.network.sites
+
+    @property
+    def wrong_kind(self) -> tuple[str, Span | None]:
+        """Why a method for the other kind of model does not apply, and the line that says so."""
+        return "it needs a `policy` block", None
 
 
 @dataclass(frozen=True)
@@ -35,5 +52,20 @@ class PolicyModel:
     about: About
     firms: Firms
 
+    methods: ClassVar[Sequence[str]] = FIRM_METHODS
+    exact_method: ClassVar[str] = "policy"
 
-AnyModel = Model | PolicyModel
+    @property
+    def horizon(self) -> Horizon:
+        return self.firms.horizon
+
+    @property
+    def sites(self) -> Parties:
+        return self.firms.parties
+
+    @property
+    def wrong_kind(self) -> tuple[str, Span | None]:
+        return "it plans for one owner, and a `policy` block makes the firms independent", self.firms.span
+
+
+AnyModel = NetworkModel | PolicyModel

@@ -1,6 +1,6 @@
 """A supply network, column by column, with every default and inheritance already resolved.
 
-Periods are positions from 0. An *asset* is a site or a lane: site i is asset i, and lane j is asset len(sites) + j.
+Periods are positions from 0. An *asset* is a site or a lane: site i is asset i, and the lanes follow the sites.
 A product or mode of -1 means that none applies.
 """
 
@@ -10,15 +10,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, positions
-from ptpl.diagnostics import Span
-from ptpl.model.columns import Flags, Numbers, Origins
+from ptpl.base.arrays import Bools, Floats, Ints, positions
+from ptpl.base.diagnostics import Span
+from ptpl.model.columns import AttributeTable, Flags, Origins
 from ptpl.model.tariff import Tariff
 
 PeriodLabel = int | float | str
+Position = TypeVar("Position", int, Ints)
 
 
 class SiteKind(IntEnum):
@@ -30,6 +32,11 @@ class SiteKind(IntEnum):
     @property
     def word(self) -> str:
         return self.name.lower()
+
+    @classmethod
+    def counts(cls, kinds: Ints) -> dict[str, int]:
+        """`{"suppliers": 2, "pcs": 0, …}`."""
+        return {f"{kind.word}s": int(np.count_nonzero(kinds == kind)) for kind in cls}
 
 
 @dataclass(frozen=True)
@@ -51,49 +58,45 @@ class Horizon:
 
 
 @dataclass(frozen=True)
-class Products:
+class Products(AttributeTable):
     """A model that declares none has one, named None."""
 
     names: Sequence[str | None]
     declared: Origins
-    weight: Numbers
-    integer: Flags
 
     def __len__(self) -> int:
         return len(self.names)
 
+    @property
+    def integer(self) -> Flags:
+        return self.columns["integer"]
+
 
 @dataclass(frozen=True)
-class Sites:
+class Sites(AttributeTable):
+    """Their `storage` is the most weight in stock, of all products together."""
+
     names: Sequence[str]
     kind: Ints
     declared: Origins
-    time: Numbers
-    max_sources: Numbers  # inf without a limit
-    storage: Numbers  # by period: the most weight in stock, all products together
-    x: Numbers  # this and the other coordinates are NaN where not given
-    y: Numbers
-    lat: Numbers
-    lon: Numbers
 
     def __len__(self) -> int:
         return len(self.names)
 
 
 @dataclass(frozen=True)
-class Lanes:
+class Lanes(AttributeTable):
     origin: Ints
     destination: Ints
     mode: Ints
     declared: Origins
-    time: Numbers
 
     def __len__(self) -> int:
         return len(self.origin)
 
 
 @dataclass(frozen=True)
-class Loads:
+class Loads(AttributeTable):
     """The rules and prices of every load.
 
     Row a, for each asset a, is its own block and applies to its whole load. The nested blocks that give load
@@ -105,23 +108,14 @@ class Loads:
 
     asset: Ints
     product: Ints
-    cost: Numbers  # by period
     tariff: Ints  # by period
-    fixed: Numbers  # by period
-    capacity: Numbers  # by period; inf without a limit
-    min: Numbers  # by period
-    batch: Numbers  # by period; 0 without one
-    setup: Numbers  # by period; nested rows only
-    usage: Numbers  # nested rows only; NaN where the default holds
-    opening: Numbers
-    unit_time: Numbers  # of sites, on a clock; a product's own comes on top of the site's
 
     def __len__(self) -> int:
         return len(self.asset)
 
 
 @dataclass(frozen=True)
-class Stocks:
+class Stocks(AttributeTable):
     """The rules and prices of stock and disposal.
 
     Row s, for each site s, holds for every product that has no row of its own there. The rows of single products
@@ -132,16 +126,14 @@ class Stocks:
     site: Ints
     product: Ints
     can_hold: Bools
-    holding: Numbers  # by period
-    disposal: Numbers  # by period; NaN where nothing may be discarded
-    storage: Numbers  # by period; inf without a limit
-    receipts: Numbers  # by period
-    safety: Numbers  # by period
-    initial: Numbers
-    final: Numbers
 
     def __len__(self) -> int:
         return len(self.site)
+
+    def least(self, row: Ints, period: Ints | int) -> Floats:
+        """The least stock at a period's end: `safety`, and in the last period `final` too."""
+        is_last = np.asarray(period) == self.safety.values.shape[1] - 1
+        return np.maximum(self.safety[row, period], np.where(is_last, self.final[row], 0.0))
 
 
 @dataclass(frozen=True)
@@ -172,8 +164,11 @@ class Recipe:
 
 
 @dataclass(frozen=True)
-class Orders:
-    """Every order and every customer's positive `demand`, each with its terms resolved."""
+class Orders(AttributeTable):
+    """Every order and every customer's positive `demand`, each with its terms resolved.
+
+    `deadline` is a time on a clock; with periods it is infinite, and `last` holds it. `backlog` counts from `period`.
+    """
 
     names: Sequence[str | None]  # None for a `demand`, or a table's row without a name
     customer: Ints
@@ -183,14 +178,13 @@ class Orders:
     first: Ints  # delivery counts from this period to `last`; the window is empty if last < first
     last: Ints
     declared: Origins
-    deadline: Numbers  # the time on a clock; inf without one, and in every model with periods
-    backlog: Numbers  # per unit and period after `period`; 0 where none is due
-    penalty: Numbers  # NaN where the order must be met
-    price: Numbers
-    whole: Flags
 
     def __len__(self) -> int:
         return len(self.customer)
+
+    @property
+    def whole(self) -> Flags:
+        return self.columns["whole"]
 
     @property
     def required(self) -> Bools:
@@ -228,8 +222,18 @@ class Network:
 
     @property
     def has_whole_orders_on_a_clock(self) -> bool:
-        """Only then is it worth loading the methods for deadlines."""
+        """Only then can a method for deadlines apply."""
         return self.horizon.on_clock and bool(self.orders.whole.values.any())
+
+    def lane_asset(self, lane: Position) -> Position:
+        return lane + len(self.sites)
+
+    def lane_of(self, asset: Position) -> Position:
+        """Negative for a site."""
+        return asset - len(self.sites)
+
+    def is_lane(self, asset: Ints | int) -> Bools:
+        return np.asarray(asset >= len(self.sites))
 
     def nested_load(self, asset: Ints, product: Ints) -> Ints:
         """The row of `loads` for a product's own block at an asset, or -1."""
@@ -247,7 +251,7 @@ class Network:
 
     def usage(self, asset: Ints, product: Ints) -> Floats:
         """The load that one unit of a product puts on an asset."""
-        default = np.where(asset >= len(self.sites), self.products.weight[product], 1.0)
+        default = np.where(self.is_lane(asset), self.products.weight[product], 1.0)
         row = self.nested_load(asset, product)
         stated = np.where(row >= 0, self.loads.usage[row], np.nan)
         return np.where(np.isnan(stated), default, stated)
@@ -270,7 +274,7 @@ class Network:
         """`Lyon`, or `Lyon -> Paris by rail`."""
         if asset < len(self.sites):
             return self.sites.names[asset]
-        lane, names = asset - len(self.sites), self.sites.names
+        lane, names = self.lane_of(asset), self.sites.names
         mode = self.mode_name(self.lanes.mode[lane])
         ends = f"{names[self.lanes.origin[lane]]} -> {names[self.lanes.destination[lane]]}"
         return f"{ends} by {mode}" if mode else ends
@@ -281,8 +285,7 @@ class Network:
         return np.r_[sites, self.lanes.origin][asset], np.r_[sites, self.lanes.destination][asset]
 
     def asset_span(self, asset: int) -> Span | None:
-        sites = len(self.sites)
-        return self.sites.declared.span(asset) if asset < sites else self.lanes.declared.span(asset - sites)
+        return self.lanes.declared.span(self.lane_of(asset)) if self.is_lane(asset) else self.sites.declared.span(asset)
 
     @cached_property
     def order_names(self) -> list[str]:

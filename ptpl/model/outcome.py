@@ -1,10 +1,12 @@
 """What a method hands back."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ptpl.diagnostics import Diagnostic
+from ptpl.base.diagnostics import Diagnostic
 from ptpl.model.audit import Audit
 from ptpl.model.plan import Plan
 
@@ -24,6 +26,9 @@ class Outcome:
     audit: Audit | None = None
     notes: Sequence[Diagnostic] = ()
     details: Mapping[str, Any] = field(default_factory=dict)  # further fields of the result, ready for JSON
+
+    def noting(self, code: str, message: str, help: str | None = None) -> Outcome:
+        return replace(self, notes=[*self.notes, Diagnostic("note", code, message, help=help)])
 
 
 def relative_gap(objective: float, bound: float) -> float:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
 
 
 def _no_ints() -> Ints:

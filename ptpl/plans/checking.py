@@ -1,43 +1,33 @@
-"""Prices and checks a saved plan, by the checker for its kind.
+"""A saved plan for a network, or for algebra alone: priced and checked, or taken as the start of a search."""
 
-A kind's module has `check(model, saved, most_of_a_kind) -> Outcome`. The status is `feasible` or `infeasible`, and
-the rules that are broken are the errors among the notes.
-"""
-
-import math
-from collections.abc import Iterator
-from dataclasses import replace
-from importlib import import_module
-
-from ptpl.diagnostics import Diagnostic, fail
-from ptpl.model.model import AnyModel, PolicyModel
+from ptpl.base.diagnostics import Diagnostic
+from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
+from ptpl.model.plan import Plan
+from ptpl.plans.derive.completion import completed
 from ptpl.plans.saved import SavedPlan
-from ptpl.wording import amount
-
-CHECKERS = {
-    "network": "ptpl.plans.network_plan",
-    "periodic": "ptpl.plans.cycle_plan",
-    "policy": "ptpl.plans.policy_plan",
-}
-
-_WITHOUT_A_PLAN = ("relaxed", "infeasible", "unbounded", "no_plan", "error")
+from ptpl.plans.stated import stated_in
+from ptpl.verify import audit
 
 
-def check_plan(model: AnyModel, saved: SavedPlan, most_of_a_kind: int = 10) -> Outcome:
-    """Raises ModelError for a file that cannot be read as a plan for this model."""
-    outcome: Outcome = import_module(CHECKERS[kind_of(model, saved)]).check(model, saved, most_of_a_kind)
-    return replace(outcome, notes=[*outcome.notes, *_repriced(saved.summary.get("objective"), outcome.objective)])
+def check(model: NetworkModel, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
+    stated, warnings = stated_in(model, saved)
+    plan, notes = completed(model, stated)
+    found = audit(model, plan, most_of_a_kind)
+    return Outcome(
+        status="infeasible" if found.violations else "feasible",
+        method="check",
+        objective=found.objective,
+        plan=plan,
+        audit=found,
+        notes=[*warnings, *notes, *found.violations],
+    )
 
 
-def kind_of(model: AnyModel, saved: SavedPlan) -> str:
-    """Raises ModelError for a result that holds no plan."""
-    summary = saved.summary
-    if summary.get("status") in _WITHOUT_A_PLAN and summary.get("objective") is None:
-        raise fail("plan-file", f"`{saved.label}` holds no plan: its status is `{summary['status']}`", None)
-    return "policy" if isinstance(model, PolicyModel) else "periodic" if "cycle.length" in summary else "network"
-
-
-def _repriced(before: object, now: float | None) -> Iterator[Diagnostic]:
-    if isinstance(before, float) and now is not None and not math.isclose(before, now, rel_tol=1e-6, abs_tol=1e-6):
-        yield Diagnostic("note", "repriced", f"the plan was saved with an objective of {amount(before)}")
+def as_start(model: NetworkModel, saved: SavedPlan) -> tuple[Plan, list[Diagnostic]]:
+    """For a model that may have changed since the plan was saved."""
+    stated, notes = stated_in(model, saved, drops_unknown=True)
+    plan, _ = completed(model, stated, needs_values=False)
+    if len(saved.table("flows")) and not len(plan.flows.lane):
+        notes.append(Diagnostic("warning", "start", f"no flow in `{saved.label}` fits this model"))
+    return plan, notes

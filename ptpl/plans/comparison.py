@@ -5,7 +5,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from ptpl.noise import clean
+from ptpl.base.noise import clean
 from ptpl.plans.saved import SavedPlan, SavedTable, Value
 from ptpl.report.cells import list_from_cell
 from ptpl.report.result import LABEL_COLUMNS, Result, Row

@@ -5,24 +5,24 @@ from functools import partial
 
 import numpy as np
 
-from ptpl.arrays import Ints
-from ptpl.diagnostics import Diagnostic, ModelError, fail
-from ptpl.limits import PERIODS
-from ptpl.methods.periodic.fields import cycle_fields
+from ptpl.base.arrays import Ints
+from ptpl.base.diagnostics import Diagnostic, ModelError, fail
+from ptpl.base.limits import PERIODS
 from ptpl.methods.periodic.scope import obstacle
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.plan import Plan
-from ptpl.plans.names import Names, Rows
+from ptpl.plans.names import NameFinder, Rows
 from ptpl.plans.saved import SavedPlan, SavedTable
 from ptpl.plans.stated import stated_in
+from ptpl.report.cycle_rows import cycle_fields
 from ptpl.verify.cycles import audit_cycle
 
 _BY_PERIOD = ("flows", "made", "stock", "disposed", "deliveries", "vars")
 _FOR_THE_CYCLE = ("opened", "loads")
 
 
-def check(model: Model, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
+def check(model: NetworkModel, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
     if found := obstacle(model):
         raise fail(
             "plan-kind", f"`{saved.label}` is a cycle, and `periodic` does not apply: {found.reason}", found.span
@@ -46,7 +46,7 @@ def _without_openings_by_use(plan: Plan, loaded: Ints) -> Plan:
 
 def _periods(saved: SavedPlan) -> list[SavedPlan]:
     """Each period as a saved plan of the one-period model."""
-    numbers = Names("period", range(1, _length(saved) + 1))
+    numbers = NameFinder("period", range(1, _length(saved) + 1))
     tables = {name: saved.table(f"cycle_plan_{name}") for name in _BY_PERIOD}
     problems: list[Diagnostic] = []
     period_of = {name: Rows(table, problems).required("period", numbers) for name, table in tables.items()}

@@ -6,22 +6,22 @@ from functools import cached_property
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints
-from ptpl.diagnostics import Diagnostic
+from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.base.diagnostics import Diagnostic
+from ptpl.base.wording import amount, counted, did_you_mean, listed
 from ptpl.plans.saved import SavedTable
 from ptpl.tables import fold
 from ptpl.tables.dates import date_readings
 from ptpl.tables.grid import cell_text
 from ptpl.tables.names import quoted, tidy
-from ptpl.verify.quantities import LARGEST_QUANTITY
+from ptpl.verify.screening import LARGEST_QUANTITY
 from ptpl.verify.tolerance import ABSOLUTE
-from ptpl.wording import amount, counted, did_you_mean, listed
 
 BLANK, UNKNOWN = -1, -2
 _MOST_OF_A_KIND = 5
 
 
-class Names:
+class NameFinder:
     """A text finds its thing as written, or else whatever its case and spacing, if only one fits."""
 
     def __init__(self, noun: str, names: Sequence[object]) -> None:
@@ -86,7 +86,7 @@ class Rows:
         self.good &= ~self._ignored
         return quantity
 
-    def optional(self, name: str, names: Names) -> Ints:
+    def optional(self, name: str, names: NameFinder) -> Ints:
         """The position of each row's thing; BLANK for none."""
         column = self.table.column(name)
         found = np.array([names.find(text) for text in column.texts], dtype=np.int64)[column.codes]
@@ -98,7 +98,7 @@ class Rows:
         self.reject(found == UNKNOWN, name, "unknown-name", fault)
         return np.maximum(found, BLANK)
 
-    def required(self, name: str, names: Names) -> Ints:
+    def required(self, name: str, names: NameFinder) -> Ints:
         """Where the model has only one such thing, it need not be named."""
         if names.size != 1:
             self.table.require(name)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ptpl.diagnostics import ModelError, fail
-from ptpl.files import Files
-from ptpl.limits import TABLE_BYTES
+from ptpl.base.diagnostics import ModelError, fail
+from ptpl.base.files import Files
+from ptpl.base.limits import TABLE_BYTES
 from ptpl.plans.saved import SavedColumn, SavedPlan, SavedTable, empty_table
 from ptpl.report.cells import restore
 from ptpl.report.result import COLUMNS, Result

@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
-from ptpl.diagnostics import Diagnostic, fail
+from ptpl.base.arrays import Floats, Ints
+from ptpl.base.diagnostics import Diagnostic, OptionError, fail
+from ptpl.base.wording import listed, nearest
 from ptpl.tables.names import quoted
-from ptpl.wording import listed, nearest
 
 _OTHER_HEADERS = {
     "origin": ("from",),
     "destination": ("to",),
     "quantity": ("qty", "amount", "units", "flow"),
 }
+
+_WITHOUT_A_PLAN = ("relaxed", "infeasible", "unbounded", "no_plan", "error")
 
 Value = float | str | bool | None
 
@@ -114,6 +116,19 @@ class SavedPlan:
     def summary(self) -> dict[str, Value]:
         """`status`, `objective` and the like; nothing for a lone table."""
         return self.table("summary").values("field")
+
+    @property
+    def is_cycle(self) -> bool:
+        return "cycle.length" in self.summary
+
+    def require_plan(self) -> None:
+        """Raises ModelError for a result that holds no plan."""
+        summary = self.summary
+        if summary.get("status") in _WITHOUT_A_PLAN and summary.get("objective") is None:
+            raise fail("plan-file", f"`{self.label}` holds no plan: its status is `{summary['status']}`", None)
+
+    def no_start(self, kind: str) -> OptionError:
+        return OptionError(f"only an ordinary plan can be a start, and `{self.label}` would be a {kind} one")
 
     @property
     def notes(self) -> list[Diagnostic]:

@@ -5,25 +5,25 @@ from functools import cached_property
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, join, totals
-from ptpl.diagnostics import Diagnostic, ModelError
+from ptpl.base.arrays import Bools, Floats, Ints, join, totals
+from ptpl.base.diagnostics import Diagnostic, ModelError
+from ptpl.base.wording import did_you_mean, listed
 from ptpl.model.algebra import indexed_name
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.network import SiteKind
 from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
 from ptpl.plans.derive.completion import Stated
-from ptpl.plans.names import BLANK, Names, Rows
+from ptpl.plans.names import BLANK, NameFinder, Rows
 from ptpl.plans.saved import SavedPlan, SavedTable
 from ptpl.report.cells import list_from_cell
 from ptpl.tables.grid import cell_text
 from ptpl.tables.names import quoted
 from ptpl.verify.sparse import group, take
-from ptpl.wording import did_you_mean, listed
 
 _UNKNOWN = ("unknown-name", "unknown-lane")
 
 
-def stated_in(model: Model, saved: SavedPlan, *, drops_unknown: bool = False) -> tuple[Stated, list[Diagnostic]]:
+def stated_in(model: NetworkModel, saved: SavedPlan, *, drops_unknown: bool = False) -> tuple[Stated, list[Diagnostic]]:
     """What the file states, and warnings. Raises ModelError for what cannot be read or is not in the model.
 
     With `drops_unknown`, rows that name what the model lacks are left out, with one note.
@@ -58,13 +58,13 @@ def stated_in(model: Model, saved: SavedPlan, *, drops_unknown: bool = False) ->
 class PlanReader:
     """Each method gives the good rows of one table, and adds what is wrong with the others to `problems`."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: NetworkModel) -> None:
         self._network = network = model.network
         self._variables = model.algebra.variables
-        self._sites = Names("site", network.sites.names)
-        self._products = Names("product", network.products.names)
-        self._periods = Names("period", network.horizon.labels or [None])
-        self._modes = Names("mode", network.modes)
+        self._sites = NameFinder("site", network.sites.names)
+        self._products = NameFinder("product", network.products.names)
+        self._periods = NameFinder("period", network.horizon.labels or [None])
+        self._modes = NameFinder("mode", network.modes)
         self.problems: list[Diagnostic] = []
 
     def flows(self, table: SavedTable) -> Flows:
@@ -118,7 +118,7 @@ class PlanReader:
             return Deliveries()
         orders, rows = self._network.orders, Rows(table, self.problems)
         quantity = rows.quantities()
-        order = rows.required("order", Names("order", self._network.order_names))
+        order = rows.required("order", NameFinder("order", self._network.order_names))
         period, origin = rows.required("period", self._periods), rows.optional("origin", self._sites)
         departure = np.maximum(rows.optional("shipped", self._periods), -(len(self._network.horizon) > 1))
         order[~rows.good] = len(orders)
@@ -133,7 +133,7 @@ class PlanReader:
         nameless = rows.good & (site < 0) & ((origin < 0) | (destination < 0))
         rows.reject(nameless, "site", "plan-cell", lambda _: ("the row names neither a site nor a lane", None))
         lane = self._lanes(rows, origin, destination, site < 0)
-        return np.unique(np.where(site >= 0, site, len(self._network.sites) + lane)[rows.good])
+        return np.unique(np.where(site >= 0, site, self._network.lane_asset(lane))[rows.good])
 
     def variables(self, table: SavedTable) -> Floats:
         """A variable without a row is zero."""
@@ -180,7 +180,7 @@ class PlanReader:
 
         def fault(i: int) -> tuple[str, str]:
             name = f"{network.sites.names[origin[i]]} -> {network.sites.names[destination[i]]}"
-            others = [quoted(network.asset_name(len(network.sites) + other)) for other in joining[row == i].tolist()]
+            others = [quoted(network.asset_name(network.lane_asset(other))) for other in joining[row == i].tolist()]
             way = f" by {quoted(network.modes[mode[i]])}" if mode[i] >= 0 else " without a mode" if others else ""
             advice = f"it has {listed(others)}" if others else "to price goods on that way, add the lane to the model"
             return f"the model has no lane {quoted(name)}{way}", advice

@@ -11,7 +11,7 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints
+from ptpl.base.arrays import Bools, Floats, Ints
 from ptpl.program.labels import Coordinates, Key, Labels
 
 Keys = Callable[[], Sequence[Key]]

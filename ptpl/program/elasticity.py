@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.program.matrix import Matrix
 
 _NOISE = 1e-7

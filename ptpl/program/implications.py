@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, join, totals
+from ptpl.base.arrays import Bools, Floats, Ints, join, totals
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
-from ptpl.program.sums import Sums
 
 _MOST_ROUNDS = 6
 _NOISE = 1e-13
@@ -16,14 +16,14 @@ class Gates(NamedTuple):
     """Each column is zero unless its gate, a sum of whole numbers that are never negative, is 1 or more."""
 
     column: Ints
-    gate: Sums
+    gate: Expressions
 
 
-def one_sided(matrix: Matrix, rows: Bools) -> Sums:
+def one_sided(matrix: Matrix, rows: Bools) -> Expressions:
     """Some rows, as amounts that must not be positive. An equation gives two."""
     below, above = rows & np.isfinite(matrix.row_upper), rows & np.isfinite(matrix.row_lower)
     amounts = matrix.rows()
-    return Sums.stacked([amounts[below] - matrix.row_upper[below], matrix.row_lower[above] - amounts[above]])
+    return Expressions.stacked([amounts[below] - matrix.row_upper[below], matrix.row_lower[above] - amounts[above]])
 
 
 def implied_upper(matrix: Matrix) -> Floats:
@@ -52,7 +52,7 @@ def gates(matrix: Matrix, rows: Bools, can_gate: Bools) -> Gates:
     can_be_negative = totals(amounts.row, matrix.lower[amounts.column] < 0, len(amounts)) > 0
     amounts = amounts[~can_be_negative & (amounts.constant >= 0)]
     allows = amounts.value < 0
-    allowing = Sums(amounts.row[allows], amounts.column[allows], np.ones(allows.sum()), np.zeros(len(amounts)))
+    allowing = Expressions(amounts.row[allows], amounts.column[allows], np.ones(allows.sum()), np.zeros(len(amounts)))
     count = np.bincount(allowing.row, minlength=len(amounts))
     is_whole = (count > 0) & (totals(allowing.row, ~can_gate[allowing.column], len(amounts)) == 0)
     only = np.full(len(amounts), -1)

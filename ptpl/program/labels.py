@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptpl.arrays import Bools, Ints
+from ptpl.base.arrays import Bools, Ints
 
 Key = tuple[str | int | float | None, ...]
 

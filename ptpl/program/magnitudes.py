@@ -9,7 +9,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, totals
+from ptpl.base.arrays import Bools, Floats, totals
 from ptpl.program.implications import implied_upper
 from ptpl.program.matrix import Matrix
 
@@ -51,7 +51,9 @@ def _least_size(lower: Floats, upper: Floats) -> Floats:
 def _without_traces(matrix: Matrix, of_columns: Floats, of_rows: Floats) -> tuple[Floats, Floats]:
     """Drops sizes far below one that equations tie them to, such as a stock of 1e-9 on the way to an order of 1e6."""
     entries = (matrix.row_lower == matrix.row_upper)[matrix.row] & ~matrix.integer[matrix.column] & (matrix.value != 0)
-    row, column, factor = matrix.row[entries], matrix.column[entries], np.abs(matrix.value[entries])
+    row = matrix.row[entries]
+    column = matrix.column[entries]
+    factor = np.abs(matrix.value[entries])
     most, row_most = of_columns.copy(), of_rows.copy()
     for _ in range(_MOST_ROUNDS):
         np.fmax.at(most, column, row_most[row] / factor)
@@ -65,7 +67,9 @@ def _without_traces(matrix: Matrix, of_columns: Floats, of_rows: Floats) -> tupl
 def _spread(matrix: Matrix, of_columns: Floats, of_rows: Floats, counts: Bools) -> Floats:
     """Gives each column without a size that of the nearest rows which have one, through the columns that count."""
     entries = counts[matrix.column]
-    row, column, factor = matrix.row[entries], matrix.column[entries], np.abs(matrix.value[entries])
+    row = matrix.row[entries]
+    column = matrix.column[entries]
+    factor = np.abs(matrix.value[entries])
     least, most = of_columns.copy(), of_columns.copy()
     for _ in range(_MOST_ROUNDS):
         row_least, row_most = of_rows.copy(), of_rows.copy()

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, totals
-from ptpl.program.sums import Sums
+from ptpl.base.arrays import Bools, Floats, Ints, totals
+from ptpl.program.expressions import Expressions
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Matrix:
         """Where each row's entries start, and where the last one's end."""
         return np.searchsorted(self.row, np.arange(self.row_count + 1))
 
-    def rows(self) -> Sums:
-        return Sums(self.row, self.column, self.value, np.zeros(self.row_count))
+    def rows(self) -> Expressions:
+        return Expressions(self.row, self.column, self.value, np.zeros(self.row_count))
 
     def objective_at(self, values: Floats) -> float:
         return float(self.cost @ values) + self.offset
@@ -70,7 +70,7 @@ class Matrix:
     def as_minimum(self) -> Matrix:
         return replace(self, cost=-self.cost, offset=-self.offset, maximize=False) if self.maximize else self
 
-    def minimizing(self, amount: Sums) -> Matrix:
+    def minimizing(self, amount: Expressions) -> Matrix:
         cost = totals(amount.column, amount.value, self.column_count)
         return replace(self, cost=cost, offset=float(amount.constant.sum()), maximize=False)
 
@@ -84,7 +84,9 @@ class Matrix:
         count = np.bincount(self.row, minlength=self.row_count)
         is_kept = (count > 1) | (count == 0) & ((self.row_lower > 0) | (self.row_upper < 0))
         kept = is_kept[self.row]
-        row, column, value = self.row[~kept], self.column[~kept], self.value[~kept]
+        row = self.row[~kept]
+        column = self.column[~kept]
+        value = self.value[~kept]
         ends = self.row_lower[row] / value, self.row_upper[row] / value
         lower, upper = self.lower.copy(), self.upper.copy()
         np.maximum.at(lower, column, np.minimum(*ends))

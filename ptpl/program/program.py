@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from copy import copy
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptpl.arrays import Bools, Floats, Ints, totals
-from ptpl.limits import PROGRAM_COLUMNS
+from ptpl.base.arrays import Bools, Floats, Ints, totals
+from ptpl.base.limits import PROGRAM_COLUMNS
 from ptpl.program.blocks import Block, Keys, Role, where
-from ptpl.program.labels import Coordinates
+from ptpl.program.expressions import Expressions
+from ptpl.program.labels import Coordinates, Labels
 from ptpl.program.matrix import Matrix
-from ptpl.program.sums import Sums
 
 
 class Program:
@@ -22,10 +23,10 @@ class Program:
         self.row_blocks: list[Block] = []
         self.column_count = 0
         self.row_count = 0
-        self.objective = Sums.zeros(1)
+        self.objective = Expressions.zeros(1)
         self.maximize = False
         self._integer: list[Bools] = []
-        self._rows: list[Sums] = []
+        self._rows: list[Expressions] = []
 
     def add_columns(
         self,
@@ -37,7 +38,7 @@ class Program:
         integer: ArrayLike = False,
         keys: Keys | None = None,
         role: Role = Role.AUXILIARY,
-    ) -> Sums:
+    ) -> Expressions:
         """New variables, each as an expression of its own; `.column` gives their positions."""
         PROGRAM_COLUMNS.check(self.column_count + count, None)
         block = Block(name, role, self.column_count, _spread(lower, count), _spread(upper, count), keys)
@@ -45,15 +46,17 @@ class Program:
             self.column_blocks.append(block)
             self._integer.append(np.broadcast_to(np.asarray(integer, dtype=np.bool_), count))
             self.column_count += count
-        return Sums.of(block.positions)
+        return Expressions.of(block.positions)
 
-    def add_binaries(self, name: str, count: int, *, keys: Keys | None = None, role: Role = Role.AUXILIARY) -> Sums:
+    def add_binaries(
+        self, name: str, count: int, *, keys: Keys | None = None, role: Role = Role.AUXILIARY
+    ) -> Expressions:
         return self.add_columns(name, count, upper=1.0, integer=True, keys=keys, role=role)
 
     def add_rows(
         self,
         name: str,
-        sums: Sums,
+        sums: Expressions,
         *,
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
@@ -71,19 +74,42 @@ class Program:
         return block.positions
 
     def at_most(
-        self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None, role: Role = Role.AUXILIARY
+        self,
+        name: str,
+        left: Expressions,
+        right: Expressions | ArrayLike,
+        *,
+        keys: Keys | None = None,
+        role: Role = Role.AUXILIARY,
     ) -> Ints:
         return self.add_rows(name, left - right, upper=0.0, keys=keys, role=role)
 
     def at_least(
-        self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None, role: Role = Role.AUXILIARY
+        self,
+        name: str,
+        left: Expressions,
+        right: Expressions | ArrayLike,
+        *,
+        keys: Keys | None = None,
+        role: Role = Role.AUXILIARY,
     ) -> Ints:
         return self.add_rows(name, left - right, lower=0.0, keys=keys, role=role)
 
     def equal(
-        self, name: str, left: Sums, right: Sums | ArrayLike, *, keys: Keys | None = None, role: Role = Role.AUXILIARY
+        self,
+        name: str,
+        left: Expressions,
+        right: Expressions | ArrayLike,
+        *,
+        keys: Keys | None = None,
+        role: Role = Role.AUXILIARY,
     ) -> Ints:
         return self.add_rows(name, left - right, lower=0.0, upper=0.0, keys=keys, role=role)
+
+    def zero_unless(self, name: str, amount: Expressions, most: Floats, switch: Expressions, labels: Labels) -> Ints:
+        """Each amount is zero unless its switch is on. One without a bound is left free, which makes a relaxation."""
+        bounded = np.isfinite(most)
+        return self.at_most(name, amount[bounded], switch[bounded] * most[bounded], keys=labels[bounded])
 
     @property
     def entry_count(self) -> int:
@@ -112,7 +138,7 @@ class Program:
         return _limits(self.column_blocks)
 
     def matrix(self) -> Matrix:
-        rows = self._rows[0] if len(self._rows) == 1 else Sums.stacked(self._rows)
+        rows = self._rows[0] if len(self._rows) == 1 else Expressions.stacked(self._rows)
         self._rows = [rows]  # one copy is enough
         return Matrix(
             totals(self.objective.column, self.objective.value, self.column_count),
@@ -135,3 +161,10 @@ def _limits(blocks: Sequence[Block]) -> tuple[Floats, Floats]:
     lower = np.concatenate([np.zeros(0), *(block.lower for block in blocks)])
     upper = np.concatenate([np.zeros(0), *(block.upper for block in blocks)])
     return lower, upper
+
+
+class Formulated(NamedTuple):
+    """A model's whole program, and the name of the formulation that it is in, if there is a choice."""
+
+    program: Program
+    formulation: str | None

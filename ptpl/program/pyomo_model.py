@@ -25,14 +25,18 @@ def lower(program: Program, matrix: Matrix) -> Lowered:
     """`matrix` is the program's own, perhaps with other bounds or without its whole numbers."""
     model = pyo.ConcreteModel()
     variables: list[Any] = [None] * matrix.column_count
-    low, high, whole = matrix.lower.tolist(), matrix.upper.tolist(), matrix.integer.tolist()
+    low = matrix.lower.tolist()
+    high = matrix.upper.tolist()
+    whole = matrix.integer.tolist()
     for component, members in _components(model, program.column_blocks, pyo.Var):
         for column, key in members:
             variable = variables[column] = component[key]
             variable.domain = pyo.Integers if whole[column] else pyo.Reals
             variable.bounds = _finite(low[column]), _finite(high[column])
 
-    starts, columns, values = matrix.row_starts.tolist(), matrix.column.tolist(), matrix.value.tolist()
+    starts = matrix.row_starts.tolist()
+    columns = matrix.column.tolist()
+    values = matrix.value.tolist()
     low, high = matrix.row_lower.tolist(), matrix.row_upper.tolist()
     for component, members in _components(model, program.row_blocks, pyo.Constraint):
         for row, key in members:

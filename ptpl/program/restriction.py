@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, ranges, totals
+from ptpl.base.arrays import Floats, Ints, ranges, totals
 from ptpl.program.matrix import Matrix
 
 _NOISE = 1e-12  # of the terms that were taken off a limit

@@ -15,8 +15,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints
-from ptpl.diagnostics import InternalError, fail
+from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.base.diagnostics import InternalError, fail
 from ptpl.program.implications import implied_upper
 from ptpl.program.magnitudes import column_sizes
 from ptpl.program.matrix import Matrix

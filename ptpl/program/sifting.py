@@ -1,18 +1,18 @@
-"""Solves an LP with far more columns than rows from a few columns, pricing the rest on arrays.
+"""Very large LPs: an exact answer by sifting, and a quick bound by a first-order method.
 
-It starts from each row's cheapest columns, and adds those whose reduced cost says that they would help, until there
-is none. That is the simplex method's own proof of optimality, so the answer is exact.
+Sifting suits an LP with far more columns than rows. It starts from each row's cheapest columns, and adds those whose
+reduced cost says that they would help, until there is none. That is the simplex method's own proof of optimality.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
+from ptpl.model.run import Run
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution
 from ptpl.program.solvers import solver_for
-from ptpl.run import Run
 
 _FEWEST_COLUMNS = 20_000
 _COLUMNS_PER_ROW = 15
@@ -40,7 +40,9 @@ def sift(matrix: Matrix, run: Run) -> Solution | None:
 
 class _Sifter:
     def __init__(self, matrix: Matrix, run: Run) -> None:
-        self._matrix, self._run, self._sense = matrix, run, -1.0 if matrix.maximize else 1.0
+        self._matrix = matrix
+        self._run = run
+        self._sense = -1.0 if matrix.maximize else 1.0
         working = _cheapest_by_row(matrix, self._sense * matrix.cost, np.ones(matrix.column_count, dtype=np.bool_))
         self._working = working | (matrix.lower != 0) | (np.bincount(matrix.column, minlength=len(working)) == 0)
         self._lp = solver_for(matrix.keeping_columns(self._working))
@@ -98,3 +100,19 @@ def _slack_columns(matrix: Matrix, sense: float) -> Matrix:
         column=np.arange(size),
         value=np.where(matrix.row_lower[rows] > 0, 1.0, -1.0),
     )
+
+
+def estimate(matrix: Matrix, run: Run) -> Solution:
+    """A quick bound on a minimum over bounded columns, from a rough first-order solve.
+
+    Any duals give a bound: price the rows by them, and put each column at whichever end is then cheaper. So the bound
+    is exact although the duals are not. The values only come near to satisfying the rows, and have no objective.
+    """
+    if (rough := solver_for(matrix.relaxed()).solve_roughly(run)) is None:
+        return Solution("stopped")
+    values, duals = rough
+    limit = np.where(duals > 0, matrix.row_lower, matrix.row_upper)
+    duals, limit = (np.where(np.isfinite(limit), column, 0.0) for column in (duals, limit))
+    reduced = matrix.reduced_costs(duals)
+    bound = matrix.offset + duals @ limit + reduced @ np.where(reduced > 0, matrix.lower, matrix.upper)
+    return Solution("stopped", np.clip(values, matrix.lower, matrix.upper), None, float(bound), duals, reduced)

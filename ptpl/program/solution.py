@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, Protocol
 
-from ptpl.arrays import Floats
+from ptpl.base.arrays import Floats
 
 SolverStatus = Literal["optimal", "stopped", "infeasible", "unbounded"]
 

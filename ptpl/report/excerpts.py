@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ptpl.diagnostics import Diagnostic, Span
+from ptpl.base.diagnostics import Diagnostic, Span
 from ptpl.report.text import encodable, printable, width
 
 _ANSI = {"error": "1;31", "warning": "1;33", "note": "1;36", "help": "1;32", "frame": "34", "message": "1"}
@@ -14,11 +14,11 @@ def render(diagnostic: Diagnostic, *, colour: bool = False, encoding: str = "utf
     """Several lines of text, each ending in a line feed."""
     spans = [span for span in (diagnostic.span, *(label.span for label in diagnostic.related)) if span]
     gutter = max((len(str(span.line)) for span in spans), default=1)
-    return "".join(f"{line}\n" for line in _Layout(colour, encoding, gutter).lines(diagnostic))
+    return "".join(f"{line}\n" for line in _Excerpt(colour, encoding, gutter).lines(diagnostic))
 
 
 @dataclass(frozen=True)
-class _Layout:
+class _Excerpt:
     colour: bool
     encoding: str
     gutter: int

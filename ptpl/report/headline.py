@@ -1,7 +1,7 @@
 """A result in a few sentences, for the terminal and the HTML report alike."""
 
+from ptpl.base.wording import amount, counted
 from ptpl.report.result import Result, Row
-from ptpl.wording import amount, counted
 
 _VERDICTS = {
     "optimal": "Optimal",

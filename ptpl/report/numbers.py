@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, TypeGuard
 
-from ptpl.noise import clean
+from ptpl.base.noise import clean
 
 
 def plain(value: Any) -> Any:

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
+from ptpl.base.noise import VARIABLE_NOISE, clean
 from ptpl.model.audit import Audit
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.network import SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.noise import VARIABLE_NOISE, clean
 from ptpl.report.numbers import plain
 from ptpl.report.result import COLUMNS, Row
 from ptpl.verify import tier_label
@@ -23,8 +23,11 @@ _MISSED_NOISE = 1e-9  # as a share of the order
 
 
 class PlanRows:
-    def __init__(self, model: Model, plan: Plan, audit: Audit) -> None:
-        self._algebra, self._network, self._plan, self._audit = model.algebra, model.network, plan, audit
+    def __init__(self, model: NetworkModel, plan: Plan, audit: Audit) -> None:
+        self._algebra = model.algebra
+        self._network = model.network
+        self._plan = plan
+        self._audit = audit
         self._sites = _lookup(model.network.sites.names)
         self._products = _lookup(model.network.products.names)
         self._modes = _lookup(model.network.modes)
@@ -135,8 +138,8 @@ class PlanRows:
         )
 
     def _opened_in_algebra(self) -> set[int]:
-        measures = (measure for expression in self._algebra.expressions for measure in expression.terms)
-        return {measure.subject for measure in measures if measure.kind == "opened"}
+        quantities = (term for expression in self._algebra.expressions for term in expression.terms)
+        return {term.subject for term in quantities if term.kind == "opened"}
 
     def _variables(self) -> list[Row]:
         variables, values = self._algebra.variables, self._plan.variables
@@ -162,10 +165,10 @@ class PlanRows:
         }
 
     def _assets(self, asset: Ints) -> dict[str, Cells]:
-        return {"site": self._sites[self._site_of(asset)]} | self._lanes(asset - len(self._network.sites))
+        return {"site": self._sites[self._site_of(asset)]} | self._lanes(self._network.lane_of(asset))
 
     def _site_of(self, asset: Ints) -> Ints:
-        return np.where(asset < len(self._network.sites), asset, -1)
+        return np.where(~self._network.is_lane(asset), asset, -1)
 
 
 def _lookup(names: Sequence[Any]) -> Cells:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
-from ptpl.diagnostics import Diagnostic
+from ptpl.base.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
     from ptpl.model.model import AnyModel
@@ -85,7 +85,7 @@ class Result:
             raise AttributeError(f"this result has no field {name!r}") from None
 
     def __getstate__(self) -> dict[str, Any]:
-        """The model holds functions, which cannot be pickled, so a copy goes without it."""
+        """The model can be far larger than its result, so a copy goes without it."""
         return self.__dict__ | {"_model": None}
 
     def __repr__(self) -> str:

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ptpl.base.noise import clean
 from ptpl.model.audit import Audit
-from ptpl.model.model import AnyModel, Model
+from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.outcome import Outcome, relative_gap
-from ptpl.noise import clean
 from ptpl.report.numbers import plain
 from ptpl.report.plan_rows import PlanRows
 from ptpl.report.result import STANDARD_FIELDS, Result, diagnostic_row
@@ -29,7 +29,7 @@ def result_of(model: AnyModel, outcome: Outcome, stages: Mapping[str, float], to
         values["gap"] = clean(round(relative_gap(values["objective"], values["bound"]), 11))
     if outcome.audit:
         values |= _money(outcome.audit)
-        if outcome.plan and isinstance(model, Model):
+        if outcome.plan and isinstance(model, NetworkModel):
             values |= PlanRows(model, outcome.plan, outcome.audit).tables()
     values |= plain(outcome.details)
     standard = {name: values.pop(name) for name in STANDARD_FIELDS if name in values}

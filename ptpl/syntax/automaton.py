@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+import os
+import stat
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cache, cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
+from zlib import crc32
 
-from ptpl.shipped_files import GRAMMAR
-from ptpl.syntax.disk_cache import cached
-from ptpl.version import __version__
+from ptpl.base.files import GRAMMAR, write_atomically
+from ptpl.base.version import __version__
 
 END = "$END"
 _STARTS = ["module", "lone_expression"]
 
 
-class Rule(NamedTuple):
+class GrammarRule(NamedTuple):
     """One alternative of the grammar.
 
     `builder` names the method that makes its node. Without one, a rule that `splices` hands the list of its
@@ -38,7 +42,7 @@ class Automaton:
     def __init__(self, tables: dict[str, Any]) -> None:
         self.actions: list[dict[str, int]] = tables["actions"]
         self.gotos: list[dict[str, int]] = tables["gotos"]
-        self.rules = [Rule(*rule) for rule in tables["rules"]]
+        self.rules = [GrammarRule(*rule) for rule in tables["rules"]]
         self.start_states: dict[str, int] = tables["start_states"]
         self.end_states: dict[str, int] = tables["end_states"]
         self.patterns: dict[str, str] = tables["patterns"]
@@ -111,7 +115,7 @@ def build_tables(grammar: str) -> dict[str, Any]:
     }
 
 
-def _plain_rule(rule: Any) -> Rule:
+def _plain_rule(rule: Any) -> GrammarRule:
     """Applies Lark's conventions: `_rule` splices, `?rule` hands on, `!rule` keeps tokens, `[x]` may be None."""
     symbols = enumerate(rule.expansion)
     children: list[tuple[int | None, bool]] = []
@@ -127,4 +131,46 @@ def _plain_rule(rule: Any) -> Rule:
     name = str(rule.origin.name)
     splices = name.startswith("_")
     builder = rule.alias or (None if splices or rule.options.expand1 else name)
-    return Rule(name, len(rule.expansion), builder, splices, children)
+    return GrammarRule(name, len(rule.expansion), builder, splices, children)
+
+
+def cached(name: str, key: bytes, make: Callable[[], bytes]) -> bytes:
+    """What `make` returns, which must depend on `key` alone."""
+    folder = _private_folder()
+    if folder is None:
+        return make()
+    path = folder / f"{name}-{crc32(key):08x}"
+    with suppress(OSError):
+        stored = path.read_bytes()
+        data = stored[len(_heading(key, b"")) :]
+        if stored.startswith(_heading(key, data)):
+            return data
+    data = make()
+    with suppress(OSError):
+        write_atomically(path, _heading(key, data) + data)
+    return data
+
+
+def _heading(key: bytes, data: bytes) -> bytes:
+    """The whole key, since two may share a file's name, and a checksum. A stronger hash would load OpenSSL."""
+    return b"%08x %08x\n%s" % (len(key), crc32(data), key)
+
+
+def _private_folder() -> Path | None:
+    """The cache folder, unless it cannot be made or someone else could write to it."""
+    try:
+        folder = _cache_home() / "ptpl"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        found = folder.stat()
+    except (OSError, RuntimeError):
+        return None
+    if sys.platform != "win32" and (found.st_uid != os.getuid() or found.st_mode & (stat.S_IWGRP | stat.S_IWOTH)):
+        return None
+    return folder
+
+
+def _cache_home() -> Path:
+    chosen = Path(os.environ.get("LOCALAPPDATA" if sys.platform == "win32" else "XDG_CACHE_HOME", ""))
+    if chosen.is_absolute():
+        return chosen
+    return Path.home() / ("Library/Caches" if sys.platform == "darwin" else ".cache")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
-from ptpl.diagnostics import Source
+from ptpl.base.diagnostics import Source
 from ptpl.syntax.automaton import END
 from ptpl.syntax.lexer import CLOSERS, CLOSING, Token, opens_statement
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any, cast
 
-from ptpl.diagnostics import Span, fail
+from ptpl.base.diagnostics import Span, fail
 from ptpl.syntax import nodes as ast
 from ptpl.syntax.lexer import Token
 from ptpl.syntax.literals import PATH_HELP, composed, number_value, unescaped
@@ -55,7 +55,7 @@ class Builder:
     lane = ast.LaneDeclaration
     for_statement = ast.For
     if_statement = ast.If
-    service = ast.Service
+    service = ast.ServiceBlock
     policy = ast.Policy
     scenario = ast.Scenario
     var = ast.Var
@@ -78,7 +78,7 @@ class Builder:
     default = _led_by_word(ast.Default)
     formula = _led_by_word(ast.Formula)
     goal = _led_by_word(ast.Goal)
-    tier = _led_by_word(ast.Tier)
+    tier = _led_by_word(ast.TierEntry)
     unary = _led_by_word(ast.Unary)
     tariff_shape = _led_by_word(ast.TariffShape)
 
@@ -120,8 +120,8 @@ class Builder:
     def body(self, span: Span, *statements: ast.Statement) -> ast.Body:
         return ast.Body(span, statements)
 
-    def block(self, span: Span, *entries: ast.Entry) -> ast.Block:
-        return ast.Block(span, entries)
+    def block(self, span: Span, *entries: ast.Entry) -> ast.Entries:
+        return ast.Entries(span, entries)
 
     def chain(self, span: Span, *parts: Any) -> ast.Chain:
         return ast.Chain(span, parts[::2], tuple(operator.text for operator in parts[1::2]))

@@ -6,7 +6,7 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-from ptpl.diagnostics import Source, Span
+from ptpl.base.diagnostics import Source, Span
 from ptpl.syntax.automaton import END, automaton
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
@@ -59,10 +59,14 @@ class _Lexer:
         self._unclosed_until = 0
 
     def run(self) -> None:
-        text, tokens, match = self.source.text, self.tokens, _pattern(*_CODE).match
+        text = self.source.text
+        tokens = self.tokens
+        match = _pattern(*_CODE).match
         position = 0
         while found := match(text, position):
-            kind, start, position = found.lastgroup, position, found.end()
+            kind = found.lastgroup
+            start = position
+            position = found.end()
             if kind == "SPACE" or (kind == "NEWLINE" and tokens and tokens[-1].kind == kind):
                 continue
             if kind == "COMMENT":
@@ -73,7 +77,9 @@ class _Lexer:
         tokens.append(Token(END, "", len(text), len(text)))
 
     def _token(self, found: re.Match[str]) -> Token:
-        kind, text, (start, end) = str(found.lastgroup), found[0], found.span()
+        kind = str(found.lastgroup)
+        text = found[0]
+        start, end = found.span()
         if kind == "NAME" and not self.source.text[start : end + 1].isascii():
             return self._unicode_name(start)
         return Token(text if kind == "MARK" else kind, text, start, end)
@@ -97,7 +103,9 @@ class _Lexer:
         return [Token("STRAY", '"', start, start + 1)]
 
     def _through_tail(self, head: re.Match[str]) -> list[Token] | None:
-        text, tokens, position = self.source.text, [self._token(head)], head.end()
+        text = self.source.text
+        tokens = [self._token(head)]
+        position = head.end()
         opened = ["STRING_HEAD"]
         while opened:
             resumes = opened[-1] == "STRING_HEAD" and text.startswith("}", position)

@@ -6,7 +6,7 @@ import math
 import re
 import unicodedata
 
-from ptpl.diagnostics import Span, fail
+from ptpl.base.diagnostics import Span, fail
 
 _ESCAPES = {"{": "{", "}": "}", '"': '"', "\\": "\\", "n": "\n"}
 _ESCAPE = re.compile(r"\\(.)")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ptpl.diagnostics import Source, Span
-from ptpl.limits import NESTING
-from ptpl.syntax.automaton import END, Rule, automaton
+from ptpl.base.diagnostics import Source, Span
+from ptpl.base.limits import NESTING
+from ptpl.syntax.automaton import END, GrammarRule, automaton
 from ptpl.syntax.builder import Builder
 from ptpl.syntax.lexer import CLOSERS, CLOSING, CONTINUING, JOINING_WORDS, RESERVED, SHAPES, Token
 from ptpl.syntax.nesting import NESTING_HELP
@@ -45,7 +45,10 @@ class Machine:
 
     def feed(self, kind: str, token: Token) -> bool:
         """Reduces as far as this token allows, then shifts it."""
-        states, actions, gotos, rules = self.states, self.automaton.actions, self.automaton.gotos, self.automaton.rules
+        states = self.states
+        actions = self.automaton.actions
+        gotos = self.automaton.gotos
+        rules = self.automaton.rules
         while (action := actions[states[-1]].get(kind)) is not None:
             if action >= 0:
                 self._shift(action, kind, token)
@@ -85,7 +88,7 @@ class Machine:
         self.firsts.append(self.position)
         self._last_kind, self._last_end = kind, token.end
 
-    def _reduce(self, rule: Rule) -> None:
+    def _reduce(self, rule: GrammarRule) -> None:
         values, base = self.values, len(self.values) - rule.length
         first = self.firsts[base] if rule.length else self.position
         children: list[Any] = []

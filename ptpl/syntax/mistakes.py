@@ -7,12 +7,12 @@ import unicodedata
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ptpl.diagnostics import Diagnostic, Source, Span
+from ptpl.base.diagnostics import Diagnostic, Source, Span
+from ptpl.base.wording import did_you_mean, listed
 from ptpl.syntax.automaton import END, automaton
 from ptpl.syntax.lexer import CLOSERS, CLOSING, COMPARISONS, OPERATORS, RESERVED, SHAPES, TIER_WORDS, Token
 from ptpl.syntax.literals import PATH_HELP
 from ptpl.syntax.slips import FOREIGN_SIGNS, FOREIGN_STATEMENTS, FOREIGN_WORDS, STATEMENT_FORMS
-from ptpl.wording import did_you_mean, listed
 
 _NAMED_THINGS = frozenset({"model", "supplier", "pc", "warehouse", "customer", "product", "order", "recipe", "lane"})
 _LONGEST_QUOTE = 40

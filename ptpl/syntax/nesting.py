@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from ptpl.limits import NESTING
+from ptpl.base.limits import NESTING
 from ptpl.syntax import nodes as ast
 from ptpl.syntax.walk import children
 
 NESTING_HELP = "give the inner parts names of their own, with `param` or `def`"
-_LEVELS = (ast.Expression, ast.Block, ast.Body)
+_LEVELS = (ast.Expression, ast.Entries, ast.Body)
 _BRANCHING = (ast.Conditional, ast.If, ast.IfEntries)
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
-from ptpl.diagnostics import Source, Span
+from ptpl.base.diagnostics import Source, Span
 
 Kind = Literal["supplier", "pc", "warehouse", "customer", "product", "order", "recipe", "lane"]
 Shape = Literal["incremental", "all_units", "curve", "truckload"]
@@ -144,7 +144,7 @@ class Comprehension(Node):
 @dataclass(slots=True)
 class TariffShape(Node):
     shape: Shape
-    block: Block
+    block: Entries
 
 
 Expression = (
@@ -178,7 +178,7 @@ class Pair(Node):
 
 
 @dataclass(slots=True)
-class Tier(Node):
+class TierEntry(Node):
     """`from load: value` in a tariff."""
 
     word: Literal["from", "above", "at"]
@@ -191,27 +191,27 @@ class ProductBlock(Node):
     """`product p { … }` inside a site or lane."""
 
     product: Expression
-    block: Block
+    block: Entries
 
 
 @dataclass(slots=True)
 class ForEntries(Node):
     loop: Loop
-    block: Block
+    block: Entries
 
 
 @dataclass(slots=True)
 class IfEntries(Node):
     condition: Expression
-    then: Block
-    otherwise: Block | IfEntries | None
+    then: Entries
+    otherwise: Entries | IfEntries | None
 
 
-Entry = Pair | Tier | ProductBlock | ForEntries | IfEntries
+Entry = Pair | TierEntry | ProductBlock | ForEntries | IfEntries
 
 
 @dataclass(slots=True)
-class Block(Node):
+class Entries(Node):
     entries: tuple[Entry, ...]
 
 
@@ -286,7 +286,7 @@ class Declaration(Node):
 
     kind: Kind
     name: Expression
-    block: Block | None
+    block: Entries | None
 
 
 @dataclass(slots=True)
@@ -294,7 +294,7 @@ class RecipeDeclaration(Node):
     product: Expression
     mode: Expression | None
     sites: Expression | None
-    block: Block | None
+    block: Entries | None
 
 
 @dataclass(slots=True)
@@ -302,7 +302,7 @@ class LaneDeclaration(Node):
     origin: Expression
     destination: Expression
     mode: Expression | None
-    block: Block | None
+    block: Entries | None
 
 
 @dataclass(slots=True)
@@ -312,13 +312,13 @@ class RowDeclarations(Node):
     kind: Kind
     file: TableFile
     condition: Expression | None
-    block: Block | None
+    block: Entries | None
 
 
 @dataclass(slots=True)
 class Default(Node):
     kind: Kind
-    block: Block
+    block: Entries
 
 
 @dataclass(slots=True)
@@ -342,26 +342,26 @@ class If(Node):
 
 
 @dataclass(slots=True)
-class Service(Node):
-    block: Block
+class ServiceBlock(Node):
+    block: Entries
 
 
 @dataclass(slots=True)
 class Policy(Node):
-    block: Block
+    block: Entries
 
 
 @dataclass(slots=True)
 class Scenario(Node):
     name: Name | Text
-    block: Block
+    block: Entries
 
 
 @dataclass(slots=True)
 class Var(Node):
     name: Name
     loop: Loop | None
-    block: Block | None
+    block: Entries | None
 
 
 @dataclass(slots=True)
@@ -382,7 +382,7 @@ class Goal(Node):
 @dataclass(slots=True)
 class Solve(Node):
     method: Name | None
-    block: Block | None
+    block: Entries | None
 
 
 @dataclass(slots=True)
@@ -415,7 +415,7 @@ Statement = (
     | Default
     | For
     | If
-    | Service
+    | ServiceBlock
     | Policy
     | Scenario
     | Var

@@ -6,8 +6,8 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ptpl.diagnostics import Diagnostic, ModelError, Source
-from ptpl.limits import NESTING
+from ptpl.base.diagnostics import Diagnostic, ModelError, Source
+from ptpl.base.limits import NESTING
 from ptpl.syntax.brackets import balanced
 from ptpl.syntax.builder import broken
 from ptpl.syntax.lexer import tokenize

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from ptpl.diagnostics import Diagnostic, ModelError
+from ptpl.base.diagnostics import Diagnostic, ModelError
 from ptpl.syntax.automaton import END
 from ptpl.syntax.lexer import CLOSERS, CLOSING, CONTINUING, JOINING_WORDS, TIER_WORDS, Token, opens_statement
 from ptpl.syntax.machine import Machine

@@ -5,9 +5,9 @@ from __future__ import annotations
 import codecs
 from pathlib import Path
 
-from ptpl.diagnostics import ModelError, Source, Span, fail
-from ptpl.files import Files
-from ptpl.limits import MODEL_BYTES
+from ptpl.base.diagnostics import ModelError, Source, Span, fail
+from ptpl.base.files import Files
+from ptpl.base.limits import MODEL_BYTES
 
 _SAVE_AS_UTF8 = "save it again as plain text, with the encoding UTF-8"
 

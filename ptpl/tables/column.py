@@ -9,9 +9,9 @@ from typing import Self
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
 from ptpl.tables.dates import date_problem
-from ptpl.tables.grid import Cells
+from ptpl.tables.grid import GridColumn
 from ptpl.tables.names import snake_case
 from ptpl.tables.number_format import ColumnFormat, FileFormat
 
@@ -61,7 +61,7 @@ CellValue = CellNumber | UnusableCell | str | bool | None
 class TableColumn:
     """Row `i` holds `texts[codes[i]]`. All else is by distinct text, and worked out when first asked for."""
 
-    def __init__(self, header: str, cells: Cells, file_format: FileFormat) -> None:
+    def __init__(self, header: str, cells: GridColumn, file_format: FileFormat) -> None:
         self.header = header
         self.name = snake_case(header) or header
         self.codes: Ints = cells.codes
@@ -109,7 +109,9 @@ class DoubtfulColumn(TableColumn):
     """Stands in for a column that may or may not be the one asked for. Using any of its cells is an error."""
 
     def __init__(self, column: TableColumn, reason: str) -> None:
-        header_alone = Cells.of_texts(np.zeros_like(column.codes), np.array([column.header], column.cells.texts.dtype))
+        header_alone = GridColumn.of_texts(
+            np.zeros_like(column.codes), np.array([column.header], column.cells.texts.dtype)
+        )
         super().__init__(column.header, header_alone, FileFormat())
         self._reason = reason
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl.arrays import Bools, Ints
-from ptpl.diagnostics import Diagnostic, ModelError, Severity, Span
-from ptpl.limits import TABLE_CELLS, TABLE_COLUMNS
+from ptpl.base.arrays import Bools, Ints
+from ptpl.base.diagnostics import Diagnostic, ModelError, Severity, Span
+from ptpl.base.limits import TABLE_CELLS, TABLE_COLUMNS
 from ptpl.tables.names import column_letters, tidy
 
 Texts = NDArray[Any]  # of StringDType, which takes a fraction of the memory of Python strings
@@ -56,7 +56,7 @@ class Origin(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Cells:
+class GridColumn:
     """One column: row `i` holds `texts[codes[i]]`.
 
     `stored` marks the texts that stand for a fraction which its source holds as a number, so that their point is a
@@ -68,7 +68,7 @@ class Cells:
     stored: Bools
 
     @classmethod
-    def of_texts(cls, codes: Ints, texts: Texts) -> Cells:
+    def of_texts(cls, codes: Ints, texts: Texts) -> GridColumn:
         return cls(codes, texts, np.zeros(len(texts), dtype=bool))
 
     def __getitem__(self, row: int) -> str:
@@ -77,21 +77,21 @@ class Cells:
     def filled(self) -> Bools:
         return np.asarray(self.texts != "")[self.codes]
 
-    def take(self, rows: Ints) -> Cells:
+    def take(self, rows: Ints) -> GridColumn:
         """These rows alone, and only the texts that they use."""
         codes = self.codes[rows]
         used = np.zeros(len(self.texts), dtype=bool)
         used[codes] = True
-        return Cells((np.cumsum(used, dtype=np.int32) - 1)[codes], self.texts[used], self.stored[used])
+        return GridColumn((np.cumsum(used, dtype=np.int32) - 1)[codes], self.texts[used], self.stored[used])
 
-    def overwritten(self, rows: Bools, text: str) -> Cells:
+    def overwritten(self, rows: Bools, text: str) -> GridColumn:
         if not rows.any():
             return self
         codes = np.where(rows, len(self.texts), self.codes)
-        extended = Cells(codes, np.append(self.texts, np.array([text], dtype=TEXT)), np.append(self.stored, False))
+        extended = GridColumn(codes, np.append(self.texts, np.array([text], dtype=TEXT)), np.append(self.stored, False))
         return extended.take(np.arange(len(codes)))
 
-    def respelled(self, texts: Iterable[str]) -> Cells:
+    def respelled(self, texts: Iterable[str]) -> GridColumn:
         """The same rows with each distinct text replaced; those that become equal share a code."""
         return _merged(self.codes, zip(texts, self.stored.tolist(), strict=True))
 
@@ -100,7 +100,7 @@ class Cells:
 class Grid:
     """Columns of equal length. `widths` is the number of cells written in each row, where that can differ."""
 
-    columns: list[Cells]
+    columns: list[GridColumn]
     row_numbers: Ints
     widths: Ints | None = None
     merged: Sequence[tuple[range, range]] = field(default=())  # the row numbers and columns of each merged block
@@ -145,11 +145,11 @@ class _Codes(dict[object, int]):
         return np.fromiter(map(self.__getitem__, keys), dtype=np.int32)
 
 
-def _merged(codes: Ints, spellings: Iterable[tuple[str, bool]]) -> Cells:
+def _merged(codes: Ints, spellings: Iterable[tuple[str, bool]]) -> GridColumn:
     distinct: dict[tuple[str, bool], int] = {}
     renumbered = np.array([distinct.setdefault(key, len(distinct)) for key in spellings], dtype=np.int32)
     texts = np.array([text for text, _ in distinct], dtype=TEXT)
-    return Cells(renumbered[codes], texts, np.array([stored for _, stored in distinct], dtype=bool))
+    return GridColumn(renumbered[codes], texts, np.array([stored for _, stored in distinct], dtype=bool))
 
 
 class ColumnBuilder:
@@ -168,7 +168,7 @@ class ColumnBuilder:
             ]
         self._batches.append(self._codes.of(values))
 
-    def finish(self) -> Cells:
+    def finish(self) -> GridColumn:
         texts = ((cell_text(value), value) for value in self._codes)
         spellings = ((text, "." in text and not isinstance(value, str)) for text, value in texts)
         return _merged(np.concatenate(self._batches), spellings)

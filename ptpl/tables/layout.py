@@ -2,31 +2,39 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints
-from ptpl.diagnostics import Diagnostic, ModelError
+from ptpl.base.arrays import Bools, Ints
+from ptpl.base.diagnostics import Diagnostic, ModelError
+from ptpl.base.wording import counted
 from ptpl.tables.column import MERGED, TableColumn
 from ptpl.tables.dates import date_readings, iso_dates
-from ptpl.tables.grid import Cells, Grid, Origin, in_batches
-from ptpl.tables.header import count_note_rows, count_title_rows
+from ptpl.tables.grid import Grid, GridColumn, Origin, in_batches
 from ptpl.tables.names import column_letters, fold, quoted
 from ptpl.tables.number_format import FileFormat
+from ptpl.tables.numerals import read_numeral
 from ptpl.tables.table import Table
 from ptpl.tables.totals import find_totals
-from ptpl.wording import counted
 
 _MOST_OF_A_KIND = 10
 _QUOTE_THE_CELL = "a name or number with the delimiter in it, such as 1,200, needs quotes around it"
+_MOST_EXTRA_ROWS = 30
+_SURELY_A_NOTE = re.compile(
+    r"[#*]+ |[-=`]{3}|\(?\d+ (?:rows?|records?)\b|(?:sources?|notes?|quelle) ?:|page \d"
+    r"|end of (?:report|file|data|list)|(?:exported|generated|printed) (?:on|by|at|from|\d)",
+    re.IGNORECASE,
+)
+_SENTENCE = re.compile(r"[*(]|.*:\s|(?:\S+\s+){4}")
 
 
 def table_in(grid: Grid, origin: Origin, file_format: FileFormat, *, untidy: bool = True) -> Table:
     """Raises ModelError. Unless the grid may be `untidy`, it has no title above it and no notes below."""
-    layout = _Layout(grid, origin, file_format, untidy)
+    layout = _TableFinder(grid, origin, file_format, untidy)
     checks = (
         layout.repeated_names(),
         layout.uneven_rows(),
@@ -41,7 +49,7 @@ def table_in(grid: Grid, origin: Origin, file_format: FileFormat, *, untidy: boo
     return Table(origin.label, layout.row_numbers, list(layout.columns.values()), file_format, remarks)
 
 
-class _Layout:
+class _TableFinder:
     def __init__(self, grid: Grid, origin: Origin, file_format: FileFormat, untidy: bool) -> None:
         self._grid = grid
         self._error = partial(origin.remark, "error")
@@ -56,7 +64,9 @@ class _Layout:
         if untidy:
             rows = rows[count_title_rows(grid, rows, filled[rows]) :]
             end = len(rows) - count_note_rows(grid, rows, filled[rows])
-        self._header_row, self._body, self._notes = int(rows[0]), rows[1:end], rows[end:]
+        self._header_row = int(rows[0])
+        self._body = rows[1:end]
+        self._notes = rows[end:]
         self._header_number = int(grid.row_numbers[self._header_row])
         self._headers = grid.row(self._header_row)
         self.row_numbers = grid.row_numbers[self._body]
@@ -64,7 +74,7 @@ class _Layout:
             at: TableColumn(header, self._cells(at), file_format) for at, header in enumerate(self._headers) if header
         }
 
-    def _cells(self, at: int) -> Cells:
+    def _cells(self, at: int) -> GridColumn:
         cells = self._grid.columns[at].take(self._body)
         if self._grid.merged:
             cells = cells.overwritten(self._covered(at), MERGED)
@@ -164,7 +174,7 @@ class _Layout:
                 yield self._warning("totals-row", message, advice, row=number, column=at)
 
 
-def _spelled_like(header: str, cells: Cells, rows: Ints) -> Bools:
+def _spelled_like(header: str, cells: GridColumn, rows: Ints) -> Bools:
     """Which of the rows hold the header's text, in any case."""
     codes = np.flatnonzero(np.strings.str_len(cells.texts) == len(header))
     if header[0].isalpha():  # spares a look at each number
@@ -174,7 +184,7 @@ def _spelled_like(header: str, cells: Cells, rows: Ints) -> Bools:
     return alike[cells.codes[rows]]
 
 
-def _with_iso_dates(cells: Cells) -> Cells:
+def _with_iso_dates(cells: GridColumn) -> GridColumn:
     """The column with its dates in ISO form, if it is mostly dates."""
     sample = [text for text in cells.texts[:20].tolist() if text]
     if 2 * sum(any(date_readings(text)) for text in sample) < max(len(sample), 1):
@@ -182,3 +192,77 @@ def _with_iso_dates(cells: Cells) -> Cells:
     texts = cells.texts.tolist()
     dates = iso_dates(texts)
     return cells.respelled(dates.get(text, text) for text in texts)
+
+
+def count_title_rows(grid: Grid, rows: Ints, filled: Ints) -> int:
+    """How many of the non-blank `rows` stand above the header. `filled` counts the cells of each."""
+    top = [[text for text in grid.row(at) if text] for at in rows[: _MOST_EXTRA_ROWS + 1]]
+    after_gap = [False, *(_follows_gap(grid, rows, at) for at in range(1, len(top)))]
+    if filled.max() == 1:
+        return _count_titles_of_list(top, after_gap)
+    header = 0
+    for at, cells in enumerate(top[1:], start=1):
+        above = top[header:at]
+        if all(map(_is_caption, above)):
+            if not _is_caption(cells) and _heads_table(cells, filled[at:], after_gap[at], at):
+                header = at
+        elif _outranks(top[at:], above, after_gap[at], filled[at:]):
+            header = at
+    return header
+
+
+def count_note_rows(grid: Grid, rows: Ints, filled: Ints) -> int:
+    """How many of the last `rows` are remarks, such as `Source: sales ledger`. `rows` start at the header.
+
+    A lone cell may as well be a name whose other cells are blank, so a remark has to look like one.
+    """
+    lone = len(rows)
+    while lone > max(1, len(rows) - _MOST_EXTRA_ROWS) and filled[0] > 1 and filled[lone - 1] == 1:
+        lone -= 1
+    notes = 0
+    is_set_apart = False
+    for at in range(lone, len(rows)):
+        text = "".join(grid.row(rows[at]))
+        is_set_apart |= _follows_gap(grid, rows, at)
+        notes = notes + 1 if _SURELY_A_NOTE.match(text) or (is_set_apart and _SENTENCE.match(text)) else 0
+    return notes
+
+
+def _follows_gap(grid: Grid, rows: Ints, at: int) -> bool:
+    return bool(grid.row_numbers[rows[at]] > grid.row_numbers[rows[at - 1]] + 1)
+
+
+def _count_titles_of_list(top: list[list[str]], after_gap: list[bool]) -> int:
+    """In a table of one column, a title has several words and a blank row under it, and no other row has one."""
+    if after_gap.count(True) != 1:
+        return 0
+    header = after_gap.index(True)
+    return header if all(" " in text for (text,) in top[:header]) and not _has_numbers(top[header]) else 0
+
+
+def _is_caption(cells: list[str]) -> bool:
+    """A title, a comment, or a pair such as `Exported:` and a date."""
+    return len(cells) == 1 or cells[0].startswith("# ") or (len(cells) == 2 and cells[0].endswith(":"))
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return any(map(read_numeral, cells))
+
+
+def _is_mostly(wide: int, filled: Ints) -> bool:
+    return len(filled) > 1 and 2 * int((filled >= wide).sum()) > len(filled)
+
+
+def _heads_table(cells: list[str], filled: Ints, after_gap: bool, rows_above: int) -> bool:
+    """Whether a row under captions is a header, and not a stray wide row in a table of one column."""
+    if all(map(read_numeral, cells)):
+        return False
+    return after_gap or _is_mostly(2, filled) or (rows_above == 1 and len(cells) > 2)
+
+
+def _outranks(rest: list[list[str]], above: list[list[str]], after_gap: bool, filled: Ints) -> bool:
+    """Whether the `rest` starts with a header, and the narrower rows above are a letterhead or column groups."""
+    cells, widest = rest[0], max(map(len, above))
+    if len(cells) <= widest or not _is_mostly(widest + 1, filled) or _has_numbers(cells):
+        return False
+    return after_gap or len(cells) >= 2 * widest or (len(above) == 1 and all(map(_has_numbers, rest[1:3])))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ptpl.diagnostics import Span
+from ptpl.base.diagnostics import Span
 from ptpl.tables.grid import Origin, grid_of_rows
 from ptpl.tables.layout import table_in
 from ptpl.tables.number_format import FileFormat

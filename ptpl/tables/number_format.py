@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats
-from ptpl.tables.grid import Cells, cell_text, in_batches
+from ptpl.base.arrays import Floats
+from ptpl.tables.grid import GridColumn, cell_text, in_batches
 from ptpl.tables.names import quoted
 from ptpl.tables.numerals import MARKS, Numeral, read_numeral
 
@@ -23,7 +23,7 @@ _POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _DIGIT_OR_INFINITY = re.compile(r"[\d∞]|^inf$", re.IGNORECASE)
 
 
-class Reading(NamedTuple):
+class ParsedNumbers(NamedTuple):
     """For each distinct text its number, or NaN; and, by code, why some that look like numbers have none."""
 
     numbers: Floats
@@ -46,15 +46,15 @@ class FileFormat:
 class ColumnFormat:
     """The numbers of one column, read when first asked for."""
 
-    def __init__(self, cells: Cells, file: FileFormat) -> None:
+    def __init__(self, cells: GridColumn, file: FileFormat) -> None:
         self._cells = cells
         self._file = file
         file.columns.append(self)
 
     @cached_property
-    def reading(self) -> Reading:
+    def reading(self) -> ParsedNumbers:
         if self._plain is not None and self._mark != "," and not (self._mark is None and self._ambiguous):
-            return Reading(self._plain, {})
+            return ParsedNumbers(self._plain, {})
         numbers = np.full(len(self._cells.texts), np.nan)
         numbers[self._cells.stored] = self._cells.texts[self._cells.stored].astype(np.float64)
         problems = {}
@@ -63,7 +63,7 @@ class ColumnFormat:
                 problems[code] = problem
             else:
                 numbers[code] = numeral.under(self._mark or ".")
-        return Reading(numbers, problems)
+        return ParsedNumbers(numbers, problems)
 
     @cached_property
     def proofs(self) -> dict[str, str]:

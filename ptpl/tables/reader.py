@@ -5,9 +5,10 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ptpl.diagnostics import Span, fail
-from ptpl.files import Files
-from ptpl.limits import TABLE_BYTES
+from ptpl.base.diagnostics import Span, fail
+from ptpl.base.files import Files
+from ptpl.base.limits import TABLE_BYTES
+from ptpl.base.wording import listed
 from ptpl.tables.delimited import read_delimited
 from ptpl.tables.grid import Origin
 from ptpl.tables.layout import table_in
@@ -15,7 +16,6 @@ from ptpl.tables.names import quoted
 from ptpl.tables.number_format import FileFormat
 from ptpl.tables.numerals import MARKS
 from ptpl.tables.table import Table
-from ptpl.wording import listed
 
 if TYPE_CHECKING:
     from ptpl.tables.workbook import Workbook

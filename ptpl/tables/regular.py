@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl.arrays import Ints
-from ptpl.tables.grid import TEXT, Cells, Grid, Origin, in_batches
+from ptpl.base.arrays import Ints
+from ptpl.tables.grid import TEXT, Grid, GridColumn, Origin, in_batches
 from ptpl.tables.names import tidy
 
 Words = NDArray[np.uint64]  # one row for each cell, padded with zero bytes
@@ -101,7 +101,7 @@ def _distinct(words: Words) -> tuple[Words, Ints]:
     return distinct, codes
 
 
-def _joined(pieces: list[tuple[Words, Ints]], file_bytes: int) -> Cells:
+def _joined(pieces: list[tuple[Words, Ints]], file_bytes: int) -> GridColumn:
     """One column from its part of each chunk."""
     bounds = np.cumsum([0, *(len(words) for words, _ in pieces)])
     shape = bounds[-1], max(words.shape[1] for words, _ in pieces)
@@ -115,12 +115,12 @@ def _joined(pieces: list[tuple[Words, Ints]], file_bytes: int) -> Cells:
     return _decoded(codes, distinct)
 
 
-def _decoded(codes: Ints, distinct: Words) -> Cells:
+def _decoded(codes: Ints, distinct: Words) -> GridColumn:
     spellings = distinct.view(f"S{8 * distinct.shape[1]}").ravel()
     letters = distinct.view(np.uint8)
     is_ascii = letters.max() < 128
     texts = spellings.astype(TEXT) if is_ascii else np.array([text.decode() for text in spellings], dtype=TEXT)
-    cells = Cells.of_texts(codes, texts)
+    cells = GridColumn.of_texts(codes, texts)
     lengths = np.strings.str_len(spellings)
     is_padded = (lengths > 0) & ((letters[:, 0] <= _SPACE) | (letters[np.arange(len(letters)), lengths - 1] <= _SPACE))
     if is_ascii and not is_padded.any():

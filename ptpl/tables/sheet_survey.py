@@ -11,7 +11,7 @@ from itertools import compress
 from typing import IO
 from xml.parsers import expat
 
-from ptpl.limits import TABLE_CELLS
+from ptpl.base.limits import TABLE_CELLS
 from ptpl.tables.column import UNCALCULATED
 
 _PLAIN_CELL = rb'c r="([A-Z]{1,3})([1-9][0-9]{0,6})"(?: s="[0-9]+")?'

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cached_property
 
-from ptpl.arrays import Ints
-from ptpl.diagnostics import Diagnostic
+from ptpl.base.arrays import Ints
+from ptpl.base.diagnostics import Diagnostic
 from ptpl.tables.column import CellNumber, DoubtfulColumn, TableColumn
 from ptpl.tables.dates import date_problem, date_readings, iso_dates
 from ptpl.tables.grid import ColumnBuilder, cell_text

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
 from ptpl.tables.column import TableColumn
 from ptpl.tables.grid import in_batches
 

@@ -15,16 +15,18 @@ from typing import IO
 import numpy as np
 from python_calamine import CalamineSheet, CalamineWorkbook
 
-from ptpl.diagnostics import ModelError
-from ptpl.limits import PACKING, UNPACKED_BYTES
+from ptpl.base.diagnostics import ModelError
+from ptpl.base.limits import PACKING, UNPACKED_BYTES
+from ptpl.base.wording import did_you_mean, listed
 from ptpl.tables.grid import Grid, Origin, grid_of_rows
 from ptpl.tables.names import fold, quoted
 from ptpl.tables.sheet_survey import SheetSurvey, shared_text_lengths, walk_xml
-from ptpl.wording import did_you_mean, listed
 
 _LARGE_BYTES = 20_000_000
 _SAVE_AGAIN = "open it in a spreadsheet program and save it as .xlsx"
-_WORKBOOK, _LINKS, _SHARED_TEXTS = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "xl/sharedstrings.xml"
+_WORKBOOK = "xl/workbook.xml"
+_LINKS = "xl/_rels/workbook.xml.rels"
+_SHARED_TEXTS = "xl/sharedstrings.xml"
 
 
 @contextmanager

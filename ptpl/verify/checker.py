@@ -4,26 +4,28 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
 from ptpl.model.audit import COST_KINDS, Audit, Times, UsedLoads
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network
 from ptpl.model.plan import Plan
-from ptpl.verify.algebra import charges_cost, check_rules, check_variables, value_of
-from ptpl.verify.balances import check_balances
-from ptpl.verify.clock import check_clock, keeps_time
-from ptpl.verify.loads import check_capacities, check_lot_sizes, measure_loads, work_done
-from ptpl.verify.measures import Measures
 from ptpl.verify.movements import movements
-from ptpl.verify.orders import backlog_cost, check_orders, check_service, penalty_cost, revenue_of, service_cost
-from ptpl.verify.pricing import Openings, costs_by_kind, openings, price_loads
-from ptpl.verify.quantities import Screened, screen
+from ptpl.verify.quantities import PlanQuantities
 from ptpl.verify.routes import check_routes
-from ptpl.verify.stock import check_disposal, check_stock, disposal_cost, holding_cost
+from ptpl.verify.rules.algebra import charges_cost, check_rules, check_variables, value_of
+from ptpl.verify.rules.balance import check_balances
+from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, work_done
+from ptpl.verify.rules.clock import check_clock, keeps_time
+from ptpl.verify.rules.opening import Openings, openings
+from ptpl.verify.rules.orders import backlog_cost, check_orders, penalty_cost, revenue_of
+from ptpl.verify.rules.pricing import costs_by_kind, price_loads
+from ptpl.verify.rules.service import check_service, service_cost
+from ptpl.verify.rules.stock import check_disposal, check_stock, disposal_cost, holding_cost
+from ptpl.verify.screening import Screened, screen
 from ptpl.verify.violations import Violations
 
 
-def audit(model: Model, plan: Plan, most_of_a_kind: int = 5) -> Audit:
+def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     """Tests a plan against every rule of the model, and prices it whether or not it keeps them."""
     network, algebra = model.network, model.algebra
     found = Violations(network, most_of_a_kind)
@@ -42,11 +44,11 @@ def audit(model: Model, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     times = _by_given_rows(check_clock(network, plan, used, found), screened) if keeps_time(network) else None
 
     opened = openings(network, plan)
-    measures = Measures(network, plan, used, opened)
+    quantities = PlanQuantities(network, plan, used, opened)
     revenue = revenue_of(network, plan.deliveries)
     costs = network_costs(network, plan, used, opened, missed)
-    costs["charges"] = charges_cost(algebra.charges, measures.meter({"revenue": revenue}), found)
-    meter = measures.meter({"revenue": revenue, "cost": sum(costs.values())})
+    costs["charges"] = charges_cost(algebra.charges, quantities.meter({"revenue": revenue}), found)
+    meter = quantities.meter({"revenue": revenue, "cost": sum(costs.values())})
     check_rules(algebra.rules, meter, found)
     return Audit(
         violations=found.diagnostics,

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, join
+from ptpl.base.arrays import Bools, Floats, Ints, join
 from ptpl.model.columns import Numbers
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts

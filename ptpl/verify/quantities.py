@@ -1,95 +1,101 @@
-"""Rules on each row by itself: it names things that exist, and its quantity is a number, and whole where it must be."""
+"""The quantities of a plan that the planner's algebra can name."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints
-from ptpl.model.network import Network
+from ptpl.base.arrays import Floats, Ints, totals
+from ptpl.model.algebra import PlanQuantity, PlanValues
+from ptpl.model.audit import UsedLoads
+from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.verify.sparse import Rows, columns, take
-from ptpl.verify.tolerance import ABSOLUTE, off_multiple
-from ptpl.verify.violations import Cited, Violations, cite
-
-LARGEST_QUANTITY = 1e18
+from ptpl.verify.movements import deliveries_at_customers, departures
+from ptpl.verify.rules.opening import Openings
+from ptpl.verify.sparse import group, stacked, take
 
 
 @dataclass(frozen=True)
-class Screened:
-    """A plan without its empty and meaningless rows, and which of the given flows and deliveries remain in it."""
+class _Summands:
+    """The rows that one kind of quantity sums. A key is -1 where it does not apply."""
 
-    plan: Plan
-    kept_flows: Bools
-    kept_deliveries: Bools
-
-
-def screen(network: Network, plan: Plan, found: Violations) -> Screened:
-    def known(table: Rows, title: str) -> tuple[Rows, Bools]:
-        exists = _in_model(network, columns(table), title, found)
-        return take(table, exists), exists
-
-    def positive(table: Any, product: Ints, subject: Callable[[int], str]) -> Bools:
-        return _check_quantities(network, table, product, subject, found)
-
-    def at_sites(table: Any, title: str, verb: str) -> Any:
-        rows: SiteAmounts = known(table, title)[0]
-        return take(rows, positive(rows, rows.product, lambda i: f"{found.asset(rows.site[i])} {verb}"))
-
-    flows, kept_flows = known(plan.flows, "flows")
-    carried = positive(flows, flows.product, lambda i: f"{found.lane(flows.lane[i])} carries")
-    kept_flows[kept_flows] = carried
-    deliveries, kept_deliveries = known(plan.deliveries, "deliveries")
-    ordered = network.orders.product[deliveries.order]
-    delivered = positive(deliveries, ordered, lambda i: f"{found.order(deliveries.order[i])} gets")
-    kept_deliveries[kept_deliveries] = delivered
-    screened = Plan(
-        take(flows, carried),
-        at_sites(plan.made, "production", "makes"),
-        at_sites(plan.stock, "stock", "holds"),
-        at_sites(plan.disposed, "disposal", "discards"),
-        take(deliveries, delivered),
-        plan.opened[_in_model(network, {"asset": plan.opened}, "openings", found)],
-        plan.variables,
-    )
-    return Screened(screened, kept_flows, kept_deliveries)
+    subject: Ints
+    product: Ints
+    period: Ints
+    mode: Ints
+    value: Floats
 
 
-def _in_model(network: Network, table: dict[str, Any], title: str, found: Violations) -> Bools:
-    periods = len(network.horizon)
-    allowed = {
-        "site": (0, len(network.sites)),
-        "asset": (0, network.asset_count),
-        "lane": (-1 if "order" in table else 0, len(network.lanes)),
-        "order": (0, len(network.orders)),
-        "product": (0, len(network.products)),
-        "recipe": (-1, len(network.recipes)),
-        "period": (0, periods),
-        "departure": (-1, periods),
-    }
-    exists = np.ones(len(next(iter(table.values()))), dtype=bool)
-    for name, (first, end) in allowed.items():
-        if name in table:
-            outside = (table[name] < first) | (table[name] >= end)
-            for row, broken in found.among("not-in-model", outside):
-                broken(f"the {name} in row {row + 1} of the plan's {title} is not in the model", Cited(None))
-            exists &= ~outside
-    return exists
+def _facts(
+    subject: Ints, value: Floats, product: Ints | int = -1, period: Ints | int = -1, mode: Ints | int = -1
+) -> _Summands:
+    size = len(subject)
+    return _Summands(subject, np.full(size, product), np.full(size, period), np.full(size, mode), value)
 
 
-def _check_quantities(
-    network: Network, table: Any, product: Ints, subject: Callable[[int], str], found: Violations
-) -> Bools:
-    """Gives the rows whose quantity is a positive number."""
+def _at_sites(amounts: SiteAmounts, mode: Ints | int = -1) -> _Summands:
+    return _facts(amounts.site, amounts.quantity, amounts.product, amounts.period, mode)
 
-    def statement(i: int) -> str:
-        return f"{subject(i)} {found.goods(table.quantity[i], product[i])}{found.when(table.period[i])}"
 
-    usable = (table.quantity >= -ABSOLUTE) & (table.quantity < LARGEST_QUANTITY)
-    for i, broken in found.among("quantity", ~usable):
-        broken(f"{statement(i)}, which is not a possible quantity", Cited(None))
-    integer = network.products.integer
-    for i, broken in found.among("integer", integer[product] & off_multiple(np.where(usable, table.quantity, 0.0))):
-        broken(f"{statement(i)}, but the product comes in whole units", cite(integer.origins, product[i]))
-    return np.asarray(usable & (table.quantity > 0))
+class PlanQuantities:
+    """Gives any quantity of one plan in constant time, after one pass for each way in which quantities are narrowed."""
+
+    def __init__(self, network: Network, plan: Plan, used: UsedLoads, opened: Openings) -> None:
+        self._network = network
+        self._plan = plan
+        self._used = used
+        self._opened = opened
+        self._sums: dict[tuple[str, bool, bool, bool, bool], dict[tuple[int, ...], float]] = {}
+
+    def meter(self, amounts: Mapping[str, float]) -> PlanValues:
+        """The value of every quantity, given `cost` and `revenue` as far as they are known."""
+        return lambda quantity: amounts[quantity.kind] if quantity.kind in amounts else self._sum(quantity)
+
+    def _sum(self, quantity: PlanQuantity) -> float:
+        kind, subject, product, period, mode = quantity
+        narrowed = (kind, subject >= 0, product >= 0, period >= 0, mode >= 0)
+        if narrowed not in self._sums:
+            self._sums[narrowed] = _summed(self._rows(kind), narrowed[1:])
+        return self._sums[narrowed].get((subject, product, period, mode), 0.0)
+
+    def _rows(self, kind: str) -> _Summands:
+        network, plan = self._network, self._plan
+        match kind:
+            case "var":
+                return _facts(np.arange(len(plan.variables)), plan.variables)
+            case "flow":
+                flows = plan.flows
+                return _facts(flows.lane, flows.quantity, flows.product, flows.period, network.lanes.mode[flows.lane])
+            case "made":
+                return self._made()
+            case "stock":
+                return _at_sites(plan.stock)
+            case "delivered":
+                return _at_sites(deliveries_at_customers(network, plan.deliveries))
+            case "opened":
+                return _facts(self._opened.assets, np.ones(len(self._opened.assets)))
+            case "spend":
+                return self._spend()
+        raise ValueError(f"`{kind}` is not known yet")
+
+    def _made(self) -> _Summands:
+        network, made = self._network, self._plan.made
+        modes = np.array([*(recipe.mode for recipe in network.recipes), -1])
+        shipped = departures(network, self._plan.flows)
+        passed_on = take(shipped, network.sites.kind[shipped.site] == SiteKind.WAREHOUSE)
+        return stacked([_at_sites(made, modes[made.recipe]), _at_sites(passed_on)])
+
+    def _spend(self) -> _Summands:
+        loads = self._network.loads
+        used = self._used
+        opened = self._opened
+        running = _facts(loads.asset[used.row], used.cost, loads.product[used.row], used.period)
+        return stacked([running, _facts(loads.asset[opened.rows], opened.cost, loads.product[opened.rows])])
+
+
+def _summed(facts: _Summands, narrowed: tuple[bool, ...]) -> dict[tuple[int, ...], float]:
+    given = (facts.subject, facts.product, facts.period, facts.mode)
+    keys = [key if kept else np.full(len(key), -1) for key, kept in zip(given, narrowed, strict=True)]
+    first, member = group(*keys)
+    distinct = zip(*(key[first].tolist() for key in keys), strict=True)
+    return dict(zip(distinct, totals(member, facts.value, len(first)).tolist(), strict=True))

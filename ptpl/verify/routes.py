@@ -1,14 +1,15 @@
-"""Rules on what may be made and moved at all: products handled, recipes, lead times and the number of sources."""
+"""Rules on what may be made and moved at all, which a formulation keeps by leaving such moves out of its graph."""
 
 import numpy as np
 
-from ptpl.arrays import Ints
+from ptpl.base.arrays import Ints
+from ptpl.base.wording import counted
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Flows, Plan, Production
 from ptpl.verify.movements import handling_period, lag
+from ptpl.verify.rules.sources import check_sources
 from ptpl.verify.sparse import group
 from ptpl.verify.violations import Cited, Violations, cite
-from ptpl.wording import amount, counted, listed
 
 
 def check_routes(network: Network, plan: Plan, found: Violations) -> None:
@@ -19,7 +20,9 @@ def check_routes(network: Network, plan: Plan, found: Violations) -> None:
 
 
 def check_products(network: Network, plan: Plan, found: Violations) -> None:
-    flows, made, kind = plan.flows, plan.made, network.sites.kind
+    flows = plan.flows
+    made = plan.made
+    kind = network.sites.kind
 
     def check(asset: Ints, rows: Flows | Production, verb: str, *, only: tuple[SiteKind, ...] = ()) -> None:
         refused = ~network.handling.handles(asset, rows.product)
@@ -31,7 +34,7 @@ def check_products(network: Network, plan: Plan, found: Violations) -> None:
             )
 
     passing_on = (SiteKind.WAREHOUSE, SiteKind.CUSTOMER)
-    check(flows.lane + len(network.sites), flows, "carries")
+    check(network.lane_asset(flows.lane), flows, "carries")
     check(network.lanes.origin[flows.lane], flows, "ships", only=passing_on)
     check(network.lanes.destination[flows.lane], flows, "is sent", only=passing_on)
     check(made.site, made, "supplies", only=(SiteKind.SUPPLIER,))
@@ -62,7 +65,10 @@ def _recipe_fault(network: Network, site: int, product: int, recipe: int) -> str
 
 
 def check_horizon(network: Network, plan: Plan, found: Violations) -> None:
-    flows, made, sites, lanes = plan.flows, plan.made, network.sites, network.lanes
+    flows = plan.flows
+    made = plan.made
+    sites = network.sites
+    lanes = network.lanes
     periods = len(network.horizon)
     for i, broken in found.among("horizon", flows.period + lag(network, lanes.time, flows.lane) >= periods):
         lane = flows.lane[i]
@@ -84,18 +90,4 @@ def check_horizon(network: Network, plan: Plan, found: Violations) -> None:
             f"{found.asset(site)} ships {found.goods(flows.quantity[i], flows.product[i])}"
             f"{found.when(flows.period[i])}, but needs {counted(int(sites.time[site]), 'period')} to get goods ready",
             cite(sites.time.origins, site),
-        )
-
-
-def check_sources(network: Network, flows: Flows, found: Violations) -> None:
-    sites = network.sites
-    origin, destination = network.lanes.origin[flows.lane], network.lanes.destination[flows.lane]
-    links = group(destination, origin)[0]
-    sources = np.bincount(destination[links], minlength=len(sites))
-    for site, broken in found.among("max-sources", sources > sites.max_sources.values):
-        names = [sites.names[source] for source in origin[links[destination[links] == site]]]
-        broken(
-            f"{found.asset(site)} receives from {counted(len(names), 'origin')}, {listed(names)}, "
-            f"but `max_sources` is {amount(sites.max_sources.values[site])}",
-            cite(sites.max_sources.origins, site),
         )

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, positions, totals
+from ptpl.base.arrays import Bools, Floats, Ints, positions, totals
 from ptpl.model.network import Network
 from ptpl.model.plan import SiteAmounts
 
@@ -95,7 +95,7 @@ def positive_cells(values: Floats) -> tuple[Ints, Ints]:
     return rows[which], period
 
 
-class Cells(NamedTuple):
+class SiteSums(NamedTuple):
     """Every site, product and period that occurs in some tables, in rising order, and each table's sum there."""
 
     site: Ints
@@ -104,7 +104,7 @@ class Cells(NamedTuple):
     sums: list[Floats]
 
     @classmethod
-    def of(cls, *tables: SiteAmounts) -> "Cells":
+    def of(cls, *tables: SiteAmounts) -> "SiteSums":
         rows = stacked([SiteAmounts(), *tables])
         first, member = group(rows.site, rows.product, rows.period)
         members = np.split(member, np.cumsum([len(table.site) for table in tables])[:-1])

@@ -1,5 +1,6 @@
 """Which part of a tariff sets the price of a load, in a word or two."""
 
+from ptpl.base.wording import amount, counted
 from ptpl.model.tariff import (
     AllUnits,
     Curve,
@@ -14,7 +15,6 @@ from ptpl.model.tariff import (
     WithCharges,
     at_break,
 )
-from ptpl.wording import amount, counted
 
 
 def tier_label(tariff: Tariff, load: float) -> str | None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
 
 ABSOLUTE = 1e-6
 RELATIVE = 1e-7

@@ -6,11 +6,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from ptpl.arrays import Bools
-from ptpl.diagnostics import Diagnostic, Span
+from ptpl.base.arrays import Bools
+from ptpl.base.diagnostics import Diagnostic, Span
+from ptpl.base.wording import amount, counted
 from ptpl.model.columns import Origins
 from ptpl.model.network import Network, SiteKind
-from ptpl.wording import amount, counted
 
 
 class Cited(NamedTuple):
@@ -24,7 +24,7 @@ def cite(origins: Origins, entry: int) -> Cited:
     return Cited(origins.span(entry), origins.table_row(entry))
 
 
-class Broken(Protocol):
+class ReportBreach(Protocol):
     def __call__(self, message: str, rule: Cited, help: str | None = None) -> None: ...
 
 
@@ -40,7 +40,7 @@ class Violations:
         text = f"{message} ({rule.table_row})" if rule.table_row else message
         self.diagnostics.append(Diagnostic("error", code, text, rule.span, help))
 
-    def among(self, code: str, breaches: Bools) -> Iterator[tuple[int, Broken]]:
+    def among(self, code: str, breaches: Bools) -> Iterator[tuple[int, ReportBreach]]:
         """The positions of the breaches that are to be described, each with the function that records it."""
         found = np.flatnonzero(breaches)
         for position in found[: self._most].tolist():
@@ -50,12 +50,11 @@ class Violations:
 
     def asset(self, asset: int) -> str:
         """`warehouse Lyon`, or `lane Lyon -> Paris by rail`."""
-        sites = self._network.sites
-        kind = SiteKind(sites.kind[asset]).word if asset < len(sites) else "lane"
+        kind = "lane" if self._network.is_lane(asset) else SiteKind(self._network.sites.kind[asset]).word
         return f"{kind} {self._network.asset_name(asset)}"
 
     def lane(self, lane: int) -> str:
-        return self.asset(len(self._network.sites) + lane)
+        return self.asset(self._network.lane_asset(lane))
 
     def order(self, order: int) -> str:
         whose = "the demand of" if self._network.orders.names[order] is None else "order"
@@ -73,13 +72,13 @@ class Violations:
 
     def cite_asset(self, asset: int, attribute: Origins | None = None, entry: int | None = None) -> Cited:
         """Where an attribute of a site or lane is given, or else where the site or lane is declared."""
-        sites = self._network.sites
+        network = self._network
         entry = asset if entry is None else entry
         if attribute is not None and attribute.place[entry] >= 0:
             return cite(attribute, entry)
-        if asset < len(sites):
-            return cite(sites.declared, asset)
-        return cite(self._network.lanes.declared, asset - len(sites))
+        if network.is_lane(asset):
+            return cite(network.lanes.declared, network.lane_of(asset))
+        return cite(network.sites.declared, asset)
 
     def cite_order(self, order: int, term: Origins | None = None) -> Cited:
         """Where a term of an order is given, or else where the order is declared."""

@@ -8,10 +8,10 @@ import sys
 import pytest
 
 from ptpl import __version__
+from ptpl.base.diagnostics import InternalError, OptionError, fail
 from ptpl.cli.app import COMMANDS
 from ptpl.cli.boundary import guarded
 from ptpl.cli.exits import JsonReply
-from ptpl.diagnostics import InternalError, OptionError, fail
 from ptpl.report.terminal.blocks import line, show
 from tests.cli.running import ptpl
 from tests.report.plans import TWO_SUPPLIERS
@@ -88,9 +88,8 @@ def test_a_command_imports_only_what_it_needs(tmp_path):
 import sys
 from ptpl.cli import main
 main(["fmt", "--check", sys.argv[1]])
-assert not {"typer", "numpy"} & set(sys.modules)
 main(["solve", "--help"])
-assert not {"numpy", "rich"} & set(sys.modules)
+assert not {"highspy", "rich"} & set(sys.modules)
 assert main(["solve", sys.argv[1], "--json"]) == 0
 assert not {"rich", "pandas", "scipy", "plotly", "xlsxwriter"} & set(sys.modules)
 """

@@ -64,7 +64,7 @@ def all_files():
     return {path: path.read_bytes() for path in Path().rglob("*") if path.is_file()}
 
 
-@pytest.mark.parametrize("stage", ["ptpl.api.read_model", "ptpl.cli.solve._solved", "ptpl.methods.solve"])
+@pytest.mark.parametrize("stage", ["ptpl.cli.options.read_model", "ptpl.cli.solve._solved", "ptpl.methods.solve"])
 def test_ctrl_c_before_the_search_gives_no_plan(press_ctrl_c, stage):
     press_ctrl_c(stage)
     ran = ptpl("solve", "model.ptpl", "--json", "-o", "new.json")
@@ -95,7 +95,7 @@ def test_ctrl_c_after_the_search_does_not_cost_the_plan_in_python(press_ctrl_c):
 
 
 def test_ctrl_c_as_a_sweep_ends_does_not_cost_its_runs(press_ctrl_c):
-    press_ctrl_c("ptpl.sweep.running.Saver.finish")
+    press_ctrl_c("ptpl.tools.sweep.running.Saver.finish")
     ran = ptpl("sweep", "model.ptpl", "-j", "1", "--json", "-o", "runs.json")
     assert (ran.exit_code, [run["objective"] for run in ran.json["runs"]]) == (0, [169, 79])
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 from ptpl import methods
+from ptpl.base.diagnostics import OptionError
 from ptpl.cli.progress import describe, watched
-from ptpl.diagnostics import OptionError
-from ptpl.run import Progress, Run
+from ptpl.model.run import Progress, Run
 from tests.cli.running import ptpl, raising
 from tests.report.plans import TWO_SUPPLIERS
 

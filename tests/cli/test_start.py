@@ -95,5 +95,5 @@ def test_no_plan_says_that_one_may_exist_and_what_to_try():
 @pytest.mark.parametrize(("limit", "times"), [((), 1), (("--time-limit", "100"), 0)])
 def test_a_long_search_without_a_limit_says_once_how_to_stop(monkeypatch, limit, times):
     monkeypatch.setattr(progress, "REMINDER_SECONDS", 0.0)
-    monkeypatch.setattr(dispatch, "_run_method", lambda *_: time.sleep(0.3) or Outcome("no_plan", "mip"))
+    monkeypatch.setattr(dispatch, "_search", lambda *_: time.sleep(0.3) or Outcome("no_plan", "mip"))
     assert ptpl("solve", "model.ptpl", *limit).err.count("Ctrl-C stops and keeps the best plan") == times

@@ -1,6 +1,6 @@
 import pytest
 
-from ptpl.model.algebra import Linear, Measure
+from ptpl.model.algebra import Linear, PlanQuantity
 from ptpl.model.tariff import Incremental, Scaled, Tier
 from tests.support import model_from
 
@@ -29,14 +29,14 @@ def test_variables_have_indices_and_bounds():
 
 def test_a_constraint_is_its_left_side_less_its_right():
     (rule,) = algebra_of('constraint c: 2 * (flow(S, C, period: "Feb") - 1) >= (made(S, product: a) + 8) / 4').rules
-    flows = {Measure("flow", lane, -1, 1): 2 for lane in (0, 1)}
-    assert (rule.sense, rule.difference) == (">=", Linear({**flows, Measure("made", 0, 0): -0.25}, -4))
+    flows = {PlanQuantity("flow", lane, -1, 1): 2 for lane in (0, 1)}
+    assert (rule.sense, rule.difference) == (">=", Linear({**flows, PlanQuantity("made", 0, 0): -0.25}, -4))
 
 
 def test_formulas_see_what_is_declared_after_them():
     text = "param first = opened(lanes[1])\nminimize first + sum(spend(l) for l in lanes)\ncustomer E\nlane S -> E"
-    spends = {Measure("spend", asset): 1 for asset in (4, 5, 6)}
-    assert algebra_of(text).objective.value.terms == {Measure("opened", 4): 1, **spends}
+    spends = {PlanQuantity("spend", asset): 1 for asset in (4, 5, 6)}
+    assert algebra_of(text).objective.value.terms == {PlanQuantity("opened", 4): 1, **spends}
 
 
 def test_constraints_in_loops_gain_the_loop_values():
@@ -54,8 +54,8 @@ def test_an_infinite_limit_is_no_rule():
 
 def test_a_charge_keeps_its_tariffs_apart():
     (charge,) = algebra_of("tariff T = incremental { from 0: 1 }\ncharge c: 5 + revenue - T(spend(S))").charges
-    assert charge.linear == Linear({Measure("revenue"): 1}, 5)
-    assert charge.tariffs == [(Scaled(-1, Incremental((Tier(0, 1),))), Linear({Measure("spend", 0): 1}))]
+    assert charge.linear == Linear({PlanQuantity("revenue"): 1}, 5)
+    assert charge.tariffs == [(Scaled(-1, Incremental((Tier(0, 1),))), Linear({PlanQuantity("spend", 0): 1}))]
 
 
 @pytest.mark.parametrize(
@@ -72,9 +72,9 @@ def test_a_charge_keeps_its_tariffs_apart():
     ],
 )
 def test_a_report_need_not_be_linear(expression, value):
-    plan = {Measure("cost"): 4, Measure("revenue"): 10, Measure("opened", 4): 1}
+    plan = {PlanQuantity("cost"): 4, PlanQuantity("revenue"): 10, PlanQuantity("opened", 4): 1}
     (report,) = algebra_of(f"report r: {expression}").reports
-    assert report.evaluate(lambda measure: plan.get(measure, 0)) == value
+    assert report.evaluate(lambda quantity: plan.get(quantity, 0)) == value
 
 
 def test_settings():

@@ -2,9 +2,9 @@ from itertools import product
 
 import pytest
 
-from ptpl.diagnostics import ModelError
+from ptpl.base.diagnostics import ModelError
 from ptpl.elaborate import analyse
-from ptpl.elaborate.equality import Comparison, keys_of
+from ptpl.elaborate.evaluate.equality import Comparison, keys_of
 from ptpl.syntax.parser import parse_expression
 from ptpl.syntax.source import source_from_text
 from tests.support import model_from

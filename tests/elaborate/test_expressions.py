@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ptpl.diagnostics import ModelError
-from ptpl.elaborate import analyse, evaluate
+from ptpl.base.diagnostics import ModelError
+from ptpl.elaborate import analyse, value_in
 from ptpl.syntax.source import source_from_text
 
 MODEL = """
@@ -160,7 +160,7 @@ def test_loops_see_what_was_declared_since_they_last_ran():
     param after = members()
     customer New { zone: 1 }
     """
-    assert evaluate(source_from_text("m.ptpl", text), "[before, after, members()]") == "[0, 1, 2]"
+    assert value_in(source_from_text("m.ptpl", text), "[before, after, members()]") == "[0, 1, 2]"
 
 
 NAMES = ["Mill", "Shop", "bolt", "Rush", "ltl", "scale", "t", "v", "periods", "lanes", "cost", "none", "true", "inf"]

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ptpl.diagnostics import OptionError
+from ptpl.base.diagnostics import OptionError
 from ptpl.elaborate import analyse
 from ptpl.syntax.source import source_from_text
 from tests.support import errors_of, model_from

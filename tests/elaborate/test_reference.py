@@ -1,13 +1,11 @@
 """The manual's tables say what the code's own descriptions say."""
 
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
-from ptpl.elaborate.attributes import FIRM_ATTRIBUTES, NETWORK_ATTRIBUTES, OPTIONS
-from ptpl.elaborate.builtins import BUILTINS
+from ptpl.elaborate.evaluate.builtins import BUILTINS
+from ptpl.model.schema import FIRM_ATTRIBUTES, NETWORK_ATTRIBUTES, OPTIONS, columns_of
 
 PAGE = Path(__file__).parents[2] / "docs" / "language.md"
 LEVELS = {"outer": "own", "nested": "nested", "both": "either", "product": "nested*"}
@@ -29,11 +27,10 @@ def table(attributes, has_levels=False):
     ]
 
 
+GROUPS = ("loads", "stocks", "orders")
 TABLES = {
-    **{
-        group: table([a for a in NETWORK_ATTRIBUTES if a.group == group], True)
-        for group in ("load", "stock", "term", "other")
-    },
+    **{group: table(columns_of(group), True) for group in GROUPS},
+    "other": table([a for a in NETWORK_ATTRIBUTES if not set(a.tables) & set(GROUPS)], True),
     "firms": table(FIRM_ATTRIBUTES),
     "options": table(OPTIONS),
     "builtins": [f"| `{builtin.signature}` | {builtin.help} |" for builtin in BUILTINS.values()],
@@ -43,10 +40,3 @@ TABLES = {
 @pytest.mark.parametrize("name", TABLES)
 def test_the_manual_has_the_table(name):
     assert "---|\n" + "\n".join(TABLES[name]) + "\n\n" in PAGE.read_text(encoding="utf-8") + "\n"
-
-
-def test_attributes_can_be_read_without_numpy():
-    script = "import sys, ptpl.elaborate.attributes; print('numpy' in sys.modules)"
-    assert (
-        subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout == "False\n"
-    )

@@ -17,11 +17,11 @@ import xlsxwriter
 
 with atheris.instrument_imports(include=["ptpl"]):
     import ptpl
-    from ptpl import limits
-    from ptpl.diagnostics import ModelError, OptionError
+    from ptpl.api import check_plan
+    from ptpl.base import limits
+    from ptpl.base.diagnostics import ModelError, OptionError
+    from ptpl.base.files import Files
     from ptpl.elaborate import elaborate
-    from ptpl.files import Files
-    from ptpl.plans.checking import check_plan
     from ptpl.plans.reading import read_plan
     from ptpl.syntax.formatter import format_source
     from ptpl.syntax.source import source_from_text

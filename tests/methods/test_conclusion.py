@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import pytest
 
-from ptpl.diagnostics import InternalError, ModelError
+from ptpl.base.diagnostics import InternalError, ModelError
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.model.outcome import Outcome
+from ptpl.model.run import Run
 from ptpl.program.solvers.highs import Highs
-from ptpl.run import Run
 from tests.solving import outcome_of
 
 MODEL = "supplier Mill { cost: 2 }\ncustomer Shop { demand: 5 }\nlane Mill -> Shop\n"

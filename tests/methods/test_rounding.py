@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from ptpl.diagnostics import ModelError
-from ptpl.formulations.layout import Layout
-from ptpl.formulations.order_graphs import OrderGraphs
-from ptpl.formulations.paths import PathCosts, PathProgram
+from ptpl.base.diagnostics import ModelError
+from ptpl.formulate.layout import Layout
+from ptpl.formulate.order_graphs import OrderGraphs
+from ptpl.formulate.paths import PathCosts, PathProgram
 from ptpl.methods.rounding.routing import Router
-from ptpl.program.first_order import estimate
-from ptpl.run import Run
+from ptpl.model.run import Run
+from ptpl.program.sifting import estimate
 from ptpl.verify import audit
 from tests.random_models import CONCAVE, random_model
 from tests.solving import agrees_with, outcome_of, verdict_of

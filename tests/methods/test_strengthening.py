@@ -3,16 +3,16 @@
 import numpy as np
 import pytest
 
-from ptpl.analysis.signs import bound_by_signs
-from ptpl.diagnostics import ModelError
-from ptpl.formulations.links import Links
-from ptpl.methods.mip.covers import add_covers
+from ptpl.base.diagnostics import ModelError
+from ptpl.formulate.strengthening.covers import add_covers
+from ptpl.formulate.strengthening.links import LinkingRows
 from ptpl.methods.mip.decomposition import ByProduct
-from ptpl.methods.mip.strengthening import strengthen
+from ptpl.methods.mip.root import strengthen
+from ptpl.model.run import Run
 from ptpl.model.settings import Settings
+from ptpl.network.sign_bound import bound_by_signs
 from ptpl.program.blocks import Role
 from ptpl.program.solving import solve
-from ptpl.run import Run
 from tests.companies import formulation_of, network_design, weekly_plan
 from tests.random_models import random_model
 from tests.solving import agrees_with, optimum_of, outcome_of, verdict_of
@@ -50,7 +50,7 @@ def lp_bound(formulation):
 )
 def test_links_raise_the_bound_and_keep_the_optimum(text):
     formulation = formulation_of(text)
-    linked, _ = strengthen(formulation, {"link": Links(formulation).violated}, Run())
+    linked, _ = strengthen(formulation, {"link": LinkingRows(formulation).violated}, Run())
     # Without links each depot is 40 % open for its own shop; with them, 60 % of each shop comes from elsewhere.
     assert (linked.bound_before, linked.bound_after) == pytest.approx((120, 138))
     assert solve(formulation.program, EXACTLY).objective == pytest.approx(210)
@@ -58,7 +58,7 @@ def test_links_raise_the_bound_and_keep_the_optimum(text):
 
 def test_a_rule_that_allows_some_flow_when_closed_implies_no_link():
     text = DEPOTS.replace("LIMITS", "") + OWN_OPENINGS.replace("25 * open[s]", "25 * open[s] + 4")
-    assert len(Links(formulation_of(text))) == 0
+    assert len(LinkingRows(formulation_of(text))) == 0
 
 
 def test_a_cover_states_the_least_load_of_the_open_sites():

@@ -2,7 +2,7 @@
 
 import json
 
-from ptpl.plans.checking import check_plan
+from ptpl.api import check_plan
 from ptpl.plans.reading import read_plan
 from ptpl.report.rows import result_of
 from tests.support import model_from

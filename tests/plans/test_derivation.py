@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from ptpl.diagnostics import ModelError
+from ptpl.base.diagnostics import ModelError
 from tests.plans.checked import amounts, check_tables, codes, flows, said
 
 

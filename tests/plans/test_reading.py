@@ -6,7 +6,7 @@ import pytest
 from hypothesis import HealthCheck, given, seed, settings
 from hypothesis import strategies as st
 
-from ptpl.diagnostics import ModelError
+from ptpl.base.diagnostics import ModelError
 from ptpl.plans.comparison import compare
 from ptpl.plans.reading import read_plan
 from tests.plans.checked import amounts, check_file, check_tables, codes, flows, said

@@ -4,14 +4,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from ptpl.diagnostics import InternalError, OptionError
+from ptpl.base.diagnostics import InternalError, OptionError
+from ptpl.model.run import Run
 from ptpl.model.settings import Settings
 from ptpl.program import sifting
 from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search
 from ptpl.program.solvers import solver_for
 from ptpl.program.solving import require_back_end, solve
-from ptpl.run import Run
 
 
 def needing(command, **settings):

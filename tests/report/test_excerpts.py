@@ -1,4 +1,4 @@
-from ptpl.diagnostics import Diagnostic, Label, Source, Span
+from ptpl.base.diagnostics import Diagnostic, Label, Source, Span
 from ptpl.report.excerpts import render
 
 

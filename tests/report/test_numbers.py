@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 
-from ptpl.noise import clean
+from ptpl.base.noise import clean
 from ptpl.report.json_text import to_json
 from ptpl.report.numbers import plain
 

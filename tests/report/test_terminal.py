@@ -2,7 +2,7 @@ import pytest
 
 from ptpl.report.result import Result
 from ptpl.report.terminal import show_result
-from ptpl.report.terminal.blocks import Table, show
+from ptpl.report.terminal.blocks import TextTable, show
 from tests.report.plans import ON_A_CLOCK, TWO_SUPPLIERS, TWO_YEARS, solved, with_odd_names
 
 
@@ -53,7 +53,7 @@ def test_only_what_was_a_decision_is_listed_as_opened(printed, more, listed):
 
 @pytest.mark.parametrize("can_save", [False, True])
 def test_saving_is_suggested_only_by_a_command_that_can(capsys, can_save):
-    show([Table("Long", [{"n": n} for n in range(40)])], can_save=can_save)
+    show([TextTable("Long", [{"n": n} for n in range(40)])], can_save=can_save)
     hint = capsys.readouterr().out.splitlines()[-1]
     assert ("--all" in hint, "-o " in hint) == (True, can_save)
 
@@ -98,5 +98,5 @@ def test_names_are_neither_markup_nor_escape_codes(printed):
 
 
 def test_columns_line_up_and_tiny_numbers_stay_visible(capsys):
-    show([Table("T", [{"name": "東京", "n": 1200.5}, {"name": "Rome!", "n": 2e-7}])])
+    show([TextTable("T", [{"name": "東京", "n": 1200.5}, {"name": "Rome!", "n": 2e-7}])])
     assert capsys.readouterr().out == "T\n  name          n\n  東京   1,200.50\n  Rome!     2e-07\n"

@@ -1,6 +1,6 @@
 import pytest
 
-from ptpl.diagnostics import InternalError, ModelError
+from ptpl.base.diagnostics import InternalError, ModelError
 from ptpl.syntax import formatter
 from tests.syntax.samples import EVERYTHING, formatted
 

@@ -6,9 +6,8 @@ import sys
 import pytest
 from lark import Lark
 
-from ptpl.shipped_files import GRAMMAR
-from ptpl.syntax.automaton import automaton
-from ptpl.syntax.disk_cache import cached
+from ptpl.base.files import GRAMMAR
+from ptpl.syntax.automaton import automaton, cached
 
 
 def test_the_grammar_has_no_conflicts_and_lark_can_run_it():

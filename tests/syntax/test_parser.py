@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from ptpl.diagnostics import ModelError
+from ptpl.base.diagnostics import ModelError
 from ptpl.syntax import nodes as ast
 from ptpl.syntax.automaton import automaton
 from ptpl.syntax.lexer import RESERVED

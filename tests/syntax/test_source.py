@@ -1,8 +1,8 @@
 import pytest
 
-from ptpl.diagnostics import ModelError
-from ptpl.files import Files
-from ptpl.limits import MODEL_BYTES
+from ptpl.base.diagnostics import ModelError
+from ptpl.base.files import Files
+from ptpl.base.limits import MODEL_BYTES
 from ptpl.syntax.source import read_source, source_from_bytes
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 import xlsxwriter
 
-from ptpl.diagnostics import ModelError
-from ptpl.files import Files
+from ptpl.base.diagnostics import ModelError
+from ptpl.base.files import Files
 from ptpl.tables import TableReader
 
 

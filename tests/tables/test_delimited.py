@@ -2,7 +2,7 @@ import unicodedata
 
 import pytest
 
-from ptpl.limits import Limit
+from ptpl.base.limits import Limit
 from ptpl.tables import delimited, fold, snake_case
 from tests.tables.reading import contents, read, refusal, texts, values
 

@@ -6,7 +6,7 @@ import zipfile
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ptpl.diagnostics import ModelError
+from ptpl.base.diagnostics import ModelError
 from ptpl.tables import UnusableCell
 from tests.tables.reading import read, values, workbook
 

@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from ptpl.limits import Limit
+from ptpl.base.limits import Limit
 from ptpl.tables import workbook as workbook_module
 from tests.tables.reading import contents, read, refusal, texts, values, workbook
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints
-from ptpl.diagnostics import Diagnostic, Label
+from ptpl.base.arrays import Bools, Ints
+from ptpl.base.diagnostics import Diagnostic, Label
 from ptpl.elaborate.assemble.columns import matching
-from ptpl.elaborate.attributes import Attribute
-from ptpl.elaborate.ledger import Facts, Ledger
-from ptpl.elaborate.registers import Register, as_array
-from ptpl.elaborate.values import number_text
-from ptpl.elaborate.world import World
+from ptpl.elaborate.world.ledger import Facts, Ledger
+from ptpl.elaborate.world.registers import Register, as_array
+from ptpl.elaborate.world.values import number_text
+from ptpl.elaborate.world.world import World
+from ptpl.model.schema import Attribute
 
 _NEVER_FREE = ("cost", "capacity")
 _STOCK_FLOORS = ("safety", "final")
@@ -47,7 +47,9 @@ class _Inspection:
     def __init__(
         self, world: World, register: Register, attribute: Attribute, ledger: Ledger, is_default: bool
     ) -> None:
-        self._world, self._register, self._attribute = world, register, attribute
+        self._world = world
+        self._register = register
+        self._attribute = attribute
         self._ledger, self._is_default = ledger, is_default
         self._facts = ledger.facts()
         self._sizes = max(len(world.products), 1), len(world.calendar)
@@ -64,7 +66,9 @@ class _Inspection:
 
     def _owner(self, at: int, with_period: bool = False) -> str:
         world, facts = self._world, self._facts
-        thing, product, period = int(facts.thing[at]), int(facts.product[at]), int(facts.period[at])
+        thing = int(facts.thing[at])
+        product = int(facts.product[at])
+        period = int(facts.period[at])
         owner = f"`default {self._register.kinds[thing]}`" if self._is_default else self._register.describe(thing)
         of_product = f" for `{world.products.name(product)}`" if 0 <= product < len(world.products) else ""
         in_period = f" in period {world.calendar.name(period)}" if with_period and period >= 0 else ""
@@ -150,7 +154,9 @@ class _Inspection:
         )
 
     def _against_periods(self) -> None:
-        calendar, name, numbers = self._world.calendar, self._attribute.name, self._facts.number
+        calendar = self._world.calendar
+        name = self._attribute.name
+        numbers = self._facts.number
         if self._attribute.type == "anything":
             return
         if name == "unit_time":

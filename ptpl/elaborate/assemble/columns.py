@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl import limits
-from ptpl.arrays import Bools, Ints, positions
-from ptpl.elaborate.attributes import Attribute
-from ptpl.elaborate.ledger import Facts
-from ptpl.elaborate.registers import Register
-from ptpl.elaborate.world import World
-from ptpl.model.columns import Column, Flags, Numbers, Origins
+from ptpl.base import limits
+from ptpl.base.arrays import Bools, Ints, positions
+from ptpl.elaborate.world.ledger import Facts
+from ptpl.elaborate.world.registers import Register
+from ptpl.elaborate.world.world import World
+from ptpl.model.columns import Column, Numbers, Origins
+from ptpl.model.schema import Attribute
 
 
 def layers_of(world: World, register: Register, name: str) -> list[Facts]:
@@ -33,7 +33,10 @@ def column_of(world: World, register: Register, name: str, size: int | None = No
     return painted(world, world.attribute(name), len(register) if size is None else size, layers)
 
 
-def as_flags(column: Numbers) -> Flags:
+def typed(attribute: Attribute, column: Numbers) -> Column[Any]:
+    """Every value is stored as a number, so a flag's column has to be turned back into true and false."""
+    if attribute.type != "flag":
+        return column
     return Column(np.broadcast_to(column.values != 0, column.values.shape), column.origins)
 
 

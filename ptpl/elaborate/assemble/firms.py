@@ -4,20 +4,20 @@ from __future__ import annotations
 
 import numpy as np
 
-from ptpl.arrays import Bools
-from ptpl.diagnostics import Span
+from ptpl.base.arrays import Bools
+from ptpl.base.diagnostics import Span
 from ptpl.elaborate.assemble.checks import complain, first_by_place
 from ptpl.elaborate.assemble.columns import column_of, marked
-from ptpl.elaborate.attributes import FIRM_ATTRIBUTES
-from ptpl.elaborate.blocks import Options
-from ptpl.elaborate.registers import Register, as_array
-from ptpl.elaborate.world import World
+from ptpl.elaborate.evaluate.blocks import BlockOptions
+from ptpl.elaborate.world.registers import Register, as_array
+from ptpl.elaborate.world.world import World
 from ptpl.model.columns import Numbers
 from ptpl.model.firms import Firms, Links, Parties
 from ptpl.model.network import SiteKind
+from ptpl.model.schema import FIRM_ATTRIBUTES
 
 
-def firms_of(world: World, options: Options, span: Span) -> Firms:
+def firms_of(world: World, options: BlockOptions, span: Span) -> Firms:
     sites, lanes = world.sites, world.lanes
     parties = Parties(
         list(sites.names.numbers), as_array(sites.kind), sites.declared(world.places), **_columns(world, sites)

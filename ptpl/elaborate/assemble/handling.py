@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ptpl import limits
-from ptpl.arrays import Bools, Ints
+from ptpl.base import limits
+from ptpl.base.arrays import Bools, Ints
 from ptpl.elaborate.assemble.columns import NestedRows, marked, origins_of
 from ptpl.elaborate.assemble.omissions import held_to_price_lists
-from ptpl.elaborate.ledger import Facts
-from ptpl.elaborate.registers import as_array
-from ptpl.elaborate.values import Items, Thing
-from ptpl.elaborate.world import World
+from ptpl.elaborate.world.ledger import Facts
+from ptpl.elaborate.world.registers import Thing, as_array
+from ptpl.elaborate.world.values import Items
+from ptpl.elaborate.world.world import World
 from ptpl.model.network import Handling, Recipe, SiteKind
 
 

@@ -4,20 +4,20 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from ptpl import limits
-from ptpl.diagnostics import Diagnostic, Source
+from ptpl.base import limits
+from ptpl.base.diagnostics import Diagnostic, Source
+from ptpl.base.wording import listed, nearest
 from ptpl.elaborate.assemble.checks import check_attributes
 from ptpl.elaborate.assemble.firms import firms_of
 from ptpl.elaborate.assemble.network import network_of
 from ptpl.elaborate.assemble.orders import check_orders, orders_of
 from ptpl.elaborate.assemble.replaced_text import check_replaced_texts
-from ptpl.elaborate.draft import Draft
-from ptpl.elaborate.mentions import walk
-from ptpl.elaborate.rows import key_columns
-from ptpl.model.model import About, AnyModel, Model, PolicyModel
+from ptpl.elaborate.declare.draft import Draft
+from ptpl.elaborate.declare.rows import key_columns
+from ptpl.elaborate.evaluate.mentions import walk
+from ptpl.model.model import About, AnyModel, NetworkModel, PolicyModel
 from ptpl.model.settings import Settings
 from ptpl.syntax import nodes
-from ptpl.wording import listed, nearest
 
 _PLAN_TOTALS = ("cost", "revenue", "profit")
 _TELLING_WORDS = ("cost", "capacity", "demand")
@@ -25,7 +25,9 @@ _TELLING_WORDS = ("cost", "capacity", "demand")
 
 def model_of(draft: Draft, source: Source) -> AnyModel | None:
     """None if there are errors."""
-    world, problems, settings = draft.world, draft.world.problems, Settings()
+    world = draft.world
+    problems = draft.world.problems
+    settings = Settings()
     algebra = draft.formulas.finish()
     with problems.recording():
         settings = draft.solving.finish(draft.formulas.constraint_names)
@@ -43,7 +45,7 @@ def model_of(draft: Draft, source: Source) -> AnyModel | None:
     if problems.has_errors:
         return None
     network = network_of(world, orders_of(world), draft.recipes.all, draft.service)
-    return Model(_about(draft, source, settings), network, algebra)
+    return NetworkModel(_about(draft, source, settings), network, algebra)
 
 
 def _about(draft: Draft, source: Source, settings: Settings) -> About:
@@ -69,7 +71,9 @@ def _note_unread_columns(draft: Draft) -> None:
     """A column whose name is nearly that of an attribute is probably meant as one."""
     world = draft.world
     for sheet, node in draft.declaring_sheets.items():
-        table, span, harmless = sheet.table, node.file.span, []
+        table = sheet.table
+        span = node.file.span
+        harmless = []
         known = [*world.attributes.get(node.kind, ()), *key_columns(node.kind)]
         given = {pair.key.span.text for pair in walk(node) if isinstance(pair, nodes.Pair)}
         absent = [name for name in known if name not in table.columns and name not in given]

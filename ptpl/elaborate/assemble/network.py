@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
-from ptpl import limits
-from ptpl.arrays import Ints, join
-from ptpl.elaborate.assemble.columns import NestedRows, as_flags, column_of, layers_of, marked, painted, spread
+from ptpl.base import limits
+from ptpl.base.arrays import Ints, join
+from ptpl.elaborate.assemble.columns import NestedRows, column_of, layers_of, marked, painted, spread, typed
 from ptpl.elaborate.assemble.handling import handling_of
-from ptpl.elaborate.attributes import NETWORK_ATTRIBUTES, Group
-from ptpl.elaborate.ledger import Facts
-from ptpl.elaborate.registers import as_array
-from ptpl.elaborate.world import World
-from ptpl.model.columns import Origins
+from ptpl.elaborate.world.ledger import Facts
+from ptpl.elaborate.world.registers import Register, as_array
+from ptpl.elaborate.world.world import World
+from ptpl.model.columns import Column, Origins
 from ptpl.model.network import Lanes, Loads, Network, Orders, Products, Recipe, Service, SiteKind, Sites, Stocks
+from ptpl.model.schema import TableName, columns_of
 from ptpl.model.tariff import Tariff
 
 
 def network_of(world: World, orders: Orders, recipes: Sequence[Recipe], service: Service | None) -> Network:
     products = _products(world)
-    layers = {name: _asset_layers(world, name) for name in _names_in("load")}
+    layers = {attribute.name: _asset_layers(world, attribute.name) for attribute in columns_of("loads")}
     rows = NestedRows(len(world.sites) + len(world.lanes), len(products), [x for xs in layers.values() for x in xs])
     loads, tariffs = _loads(world, rows, {name: list(map(rows.placed, facts)) for name, facts in layers.items()})
     return Network(
@@ -40,39 +41,46 @@ def network_of(world: World, orders: Orders, recipes: Sequence[Recipe], service:
     )
 
 
-def _names_in(group: Group) -> list[str]:
-    return [attribute.name for attribute in NETWORK_ATTRIBUTES if attribute.group == group]
-
-
 def _asset_layers(world: World, name: str) -> list[Facts]:
     first_lane = np.int32(len(world.sites))
     of_lanes = [layer._replace(thing=layer.thing + first_lane) for layer in layers_of(world, world.lanes, name)]
     return layers_of(world, world.sites, name) + of_lanes
 
 
+def _outer_columns(
+    world: World, register: Register, table: TableName, size: int | None = None
+) -> dict[str, Column[Any]]:
+    return {
+        attribute.name: typed(attribute, column_of(world, register, attribute.name, size))
+        for attribute in columns_of(table)
+    }
+
+
 def _products(world: World) -> Products:
     register, size = world.products, max(len(world.products), 1)
     declared = register.declared(world.places) if len(register) else Origins.nowhere(1)
-    weight, integer = (column_of(world, register, name, size) for name in ("weight", "integer"))
-    return Products(register.names.texts or [None], declared, weight, as_flags(integer))
+    return Products(register.names.texts or [None], declared, columns=_outer_columns(world, register, "products", size))
 
 
 def _sites(world: World) -> Sites:
-    register, names = world.sites, ("time", "max_sources", "storage", "x", "y", "lat", "lon")
-    columns = {name: column_of(world, register, name) for name in names}
-    return Sites(list(register.names.numbers), as_array(register.kind), register.declared(world.places), **columns)
+    register, columns = world.sites, _outer_columns(world, world.sites, "sites")
+    return Sites(
+        list(register.names.numbers), as_array(register.kind), register.declared(world.places), columns=columns
+    )
 
 
 def _lanes(world: World) -> Lanes:
     register = world.lanes
     origin, destination, mode = map(as_array, (register.origin, register.destination, register.mode))
-    return Lanes(origin, destination, mode, register.declared(world.places), column_of(world, register, "time"))
+    return Lanes(
+        origin, destination, mode, register.declared(world.places), columns=_outer_columns(world, register, "lanes")
+    )
 
 
 def _loads(world: World, rows: NestedRows, layers: dict[str, list[Facts]]) -> tuple[Loads, list[Tariff]]:
     columns = {name: painted(world, world.attribute(name), len(rows), facts) for name, facts in layers.items()}
     tariff, tariffs = _tariffs(world, len(rows), layers["cost"])
-    return Loads(asset=rows.thing, product=rows.product, tariff=tariff, **columns), tariffs
+    return Loads(asset=rows.thing, product=rows.product, tariff=tariff, columns=columns), tariffs
 
 
 def _tariffs(world: World, size: int, costs: list[Facts]) -> tuple[Ints, list[Tariff]]:
@@ -90,7 +98,7 @@ def _tariffs(world: World, size: int, costs: list[Facts]) -> tuple[Ints, list[Ta
 
 def _stocks(world: World, product_count: int) -> Stocks:
     site_count = len(world.sites)
-    layers = {name: layers_of(world, world.sites, name) for name in _names_in("stock")}
+    layers = {attribute.name: layers_of(world, world.sites, attribute.name) for attribute in columns_of("stocks")}
     rows = NestedRows(site_count, product_count, [layer for facts in layers.values() for layer in facts])
     limits.MODEL_CELLS.check(len(rows) * len(world.calendar), world.calendar.span)
     holders = [rows.placed(layer).thing for name, facts in layers.items() if name != "disposal" for layer in facts]
@@ -100,7 +108,7 @@ def _stocks(world: World, product_count: int) -> Stocks:
         outer = [layer.take(layer.product < 0) for layer in facts if name != "storage"]
         nested = [rows.placed(layer.take(layer.product >= 0)) for layer in facts]
         columns[name] = painted(world, world.attribute(name), len(rows), [_inherited(x, rows) for x in outer] + nested)
-    return Stocks(rows.thing, rows.product, can_hold | can_hold[rows.thing], **columns)
+    return Stocks(rows.thing, rows.product, can_hold | can_hold[rows.thing], columns=columns)
 
 
 def _inherited(outer: Facts, rows: NestedRows) -> Facts:

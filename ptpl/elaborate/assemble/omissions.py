@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints
-from ptpl.diagnostics import Diagnostic, Label
+from ptpl.base.arrays import Bools, Ints
+from ptpl.base.diagnostics import Diagnostic, Label
 from ptpl.elaborate.assemble.columns import NestedRows, marked
-from ptpl.elaborate.ledger import Facts
-from ptpl.elaborate.registers import as_array
-from ptpl.elaborate.world import World
+from ptpl.elaborate.world.ledger import Facts
+from ptpl.elaborate.world.registers import as_array
+from ptpl.elaborate.world.world import World
 
 _SELLERS = ("supplier", "pc")
 _CODE = "no-price"

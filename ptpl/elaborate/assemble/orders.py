@@ -4,18 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from ptpl import limits
-from ptpl.arrays import Bools, Floats, Ints, ranges
+from ptpl.base import limits
+from ptpl.base.arrays import Bools, Floats, Ints, ranges
 from ptpl.elaborate.assemble.checks import complain, first_by_place
-from ptpl.elaborate.assemble.columns import as_flags, column_of, layers_of, matching
-from ptpl.elaborate.attributes import NETWORK_ATTRIBUTES, Attribute
-from ptpl.elaborate.ledger import Facts
-from ptpl.elaborate.registers import as_array
-from ptpl.elaborate.world import World
+from ptpl.elaborate.assemble.columns import column_of, layers_of, matching, typed
+from ptpl.elaborate.world.ledger import Facts
+from ptpl.elaborate.world.registers import as_array
+from ptpl.elaborate.world.world import World
 from ptpl.model.columns import Column, Numbers, Origins
 from ptpl.model.network import Orders
-
-_TERMS = [attribute for attribute in NETWORK_ATTRIBUTES if attribute.group == "term"]
+from ptpl.model.schema import Attribute, columns_of
 
 
 def check_orders(world: World) -> None:
@@ -34,12 +32,14 @@ def orders_of(world: World) -> Orders:
     explicit = _explicit(world)
     wanted = Facts.joined([_demands(world), explicit])
     wanted = wanted.take(np.argsort(wanted.place, kind="stable"))
-    terms = {term.name: _term(world, term, wanted) for term in _TERMS}
-    deadline, backlog, has_period = terms["deadline"], terms["backlog"], wanted.period >= 0
+    terms = {term.name: typed(term, _term(world, term, wanted)) for term in columns_of("orders")}
+    deadline, backlog = terms["deadline"], terms["backlog"]
+    has_period = wanted.period >= 0
+    terms["backlog"] = backlog.refilled(np.where(has_period, backlog.values, 0.0))
     last = np.where(has_period & ~backlog.given, wanted.period, len(world.calendar) - 1).astype(np.int32)
     if world.calendar.span is not None:
         last[deadline.given] = _last_periods(world, deadline[deadline.given])
-        deadline = Column(np.broadcast_to(np.inf, wanted.size), deadline.origins)
+        terms["deadline"] = deadline.refilled(np.inf)
     names = [*world.orders.names.texts, None]
     return Orders(
         names=[names[order] for order in wanted.reference.tolist()],
@@ -50,11 +50,7 @@ def orders_of(world: World) -> Orders:
         first=np.maximum(wanted.period, 0),
         last=last,
         declared=Origins(world.places, wanted.place, wanted.row),
-        deadline=deadline,
-        backlog=Column(np.broadcast_to(np.where(has_period, backlog.values, 0.0), wanted.size), backlog.origins),
-        penalty=terms["penalty"],
-        price=terms["price"],
-        whole=as_flags(terms["whole"]),
+        columns=terms,
     )
 
 
@@ -106,7 +102,9 @@ def _term(world: World, term: Attribute, wanted: Facts) -> Numbers:
     for layer, thing, product in sources:
         at = matching(layer, thing, product, np.maximum(wanted.period, 0), _sizes(world))
         found: Bools = at >= 0
-        values[found], place[found], row[found] = layer.number[at[found]], layer.place[at[found]], layer.row[at[found]]
+        values[found] = layer.number[at[found]]
+        place[found] = layer.place[at[found]]
+        row[found] = layer.row[at[found]]
     return Column(np.broadcast_to(values, wanted.size), Origins(world.places, place, row))
 
 

@@ -8,13 +8,13 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
 
-from ptpl.diagnostics import Diagnostic
-from ptpl.elaborate.draft import Draft
-from ptpl.elaborate.mentions import mentions, walk
+from ptpl.base.diagnostics import Diagnostic
+from ptpl.base.wording import nearest
+from ptpl.elaborate.declare.draft import Draft
+from ptpl.elaborate.evaluate.mentions import mentions, walk
 from ptpl.syntax import nodes
 from ptpl.tables import fold
 from ptpl.tables.names import quoted
-from ptpl.wording import nearest
 
 _COMPARISONS = ("==", "!=", "in")
 _SHORTEST_PART = 3

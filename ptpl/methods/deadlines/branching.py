@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.methods.deadlines.chains import Chains
 from ptpl.methods.deadlines.flow import SIMPLEX
-from ptpl.methods.deadlines.shape import Shape
+from ptpl.methods.deadlines.shape import DeadlineProblem
 from ptpl.methods.deadlines.windows import add_windows
+from ptpl.model.run import Run
 from ptpl.program.solution import Search, Solution
 from ptpl.program.solvers import SolverError, solver_for
-from ptpl.run import Run
 
 _WHOLE = 1e-6
 
@@ -27,7 +27,7 @@ class Rounded(NamedTuple):
     loads: Floats
 
 
-class _Node(NamedTuple):
+class _WindowNode(NamedTuple):
     bound: float
     number: int
     lower: Bools  # by rung
@@ -38,7 +38,7 @@ class _Node(NamedTuple):
 class Tree:
     """The rungs are the binaries of all ladders, end to end."""
 
-    def __init__(self, shape: Shape, run: Run, bound: float) -> None:
+    def __init__(self, shape: DeadlineProblem, run: Run, bound: float) -> None:
         self._chains = chains = Chains.of(shape)
         add_windows(shape, chains)
         matrix = chains.flow.program.matrix().relaxed()
@@ -48,7 +48,7 @@ class Tree:
         self._ladder = np.r_[chains.start.levels.pc, shape.pc_count + chains.finish.levels.pc]
         self._numbers = count()
         self._open = [
-            _Node(bound, next(self._numbers), matrix.lower[self._rungs] > 0, matrix.upper[self._rungs] > 0, -1)
+            _WindowNode(bound, next(self._numbers), matrix.lower[self._rungs] > 0, matrix.upper[self._rungs] > 0, -1)
         ]
         self._closed_bound = math.inf
 
@@ -67,14 +67,14 @@ class Tree:
         solved = (self._solve(child) for child in (self._children(node) if node.split >= 0 else [node]))
         return [rounded for rounded in solved if rounded]
 
-    def _children(self, node: _Node) -> list[_Node]:
+    def _children(self, node: _WindowNode) -> list[_WindowNode]:
         is_beside = self._ladder == self._ladder[node.split]
         rung = np.arange(len(self._rungs))
         earlier = node._replace(upper=node.upper & ~(is_beside & (rung >= node.split)))
         later = node._replace(lower=node.lower | (is_beside & (rung <= node.split)))
         return [child._replace(number=next(self._numbers), split=-1) for child in (earlier, later)]
 
-    def _solve(self, node: _Node) -> Rounded | None:
+    def _solve(self, node: _WindowNode) -> Rounded | None:
         self._lp.set_bounds(self._rungs, node.lower, node.upper)
         try:
             found = self._lp.solve(self._run, Search("lpr", options=SIMPLEX))

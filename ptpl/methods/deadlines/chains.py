@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.methods.deadlines.flow import Flow
 from ptpl.methods.deadlines.schedule import Schedule
-from ptpl.methods.deadlines.shape import Shape, least, with_rounding
+from ptpl.methods.deadlines.shape import DeadlineProblem, least, with_rounding
+from ptpl.program.expressions import Expressions
 from ptpl.program.program import Program
-from ptpl.program.sums import Sums
 
 
 class Levels(NamedTuple):
@@ -44,9 +44,11 @@ class Levels(NamedTuple):
         return np.flatnonzero(self.pc == pc)
 
 
-def start_and_finish_levels(shape: Shape) -> tuple[Levels, Levels]:
+def start_and_finish_levels(shape: DeadlineProblem) -> tuple[Levels, Levels]:
     """A due time that cannot bind counts as the latest possible finish. A PC that can serve nobody has no choice."""
-    inbound, options, count = shape.inbound, shape.options, shape.pc_count
+    inbound = shape.inbound
+    options = shape.options
+    count = shape.pc_count
     starts = Levels.among(inbound.pc, np.where(shape.most_load[inbound.pc] > 0, inbound.time, 0.0), count)
     latest = starts.time[starts.is_last] + shape.pcs.unit_time * shape.most_load
     return starts, Levels.among(options.pc, np.minimum(options.due, latest[options.pc]), count)
@@ -57,8 +59,8 @@ class Ladder:
     """One binary for each level, which says that the PC's time is this or later."""
 
     levels: Levels
-    reached: Sums
-    passed: Sums
+    reached: Expressions
+    passed: Expressions
 
     @classmethod
     def added(cls, program: Program, name: str, levels: Levels) -> "Ladder":
@@ -69,7 +71,7 @@ class Ladder:
         return cls(levels, reached, passed)
 
     @property
-    def chosen(self) -> Sums:
+    def chosen(self) -> Expressions:
         return self.reached - self.passed
 
     @property
@@ -77,7 +79,7 @@ class Ladder:
         """What each level adds to the one before."""
         return np.where(self.levels.is_first, self.levels.time, np.diff(self.levels.time, prepend=0.0))
 
-    def time(self, pc_count: int) -> Sums:
+    def time(self, pc_count: int) -> Expressions:
         return (self.reached * self.steps).summed(self.levels.pc, pc_count)
 
     def median(self, values: Floats) -> Ints:
@@ -93,7 +95,7 @@ class Chains:
     finish: Ladder
 
     @classmethod
-    def of(cls, shape: Shape) -> "Chains":
+    def of(cls, shape: DeadlineProblem) -> "Chains":
         flow, count = Flow.of(shape), shape.pc_count
         program = flow.program
         starts, finishes = start_and_finish_levels(shape)
@@ -106,9 +108,12 @@ class Chains:
         program.at_most("clock", done, finish.time(count) + (with_rounding(soonest) - soonest))
         return cls(flow, start, finish)
 
-    def values_for(self, shape: Shape, schedule: Schedule) -> Floats:
+    def values_for(self, shape: DeadlineProblem, schedule: Schedule) -> Floats:
         """A schedule as a value for each column, for a warm start."""
-        flow, inbound, options, chosen = self.flow, shape.inbound, shape.options, schedule.chosen
+        flow = self.flow
+        inbound = shape.inbound
+        options = shape.options
+        chosen = schedule.chosen
         values = np.full(flow.program.column_count, np.nan)
         values[flow.serve.column] = totals(chosen, np.ones(len(chosen)), len(options.order))
         values[flow.load.column] = shape.loads(chosen)

@@ -6,9 +6,9 @@ and a move cannot save more than that knapsack gains by it.
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
 from ptpl.methods.deadlines.pricing import Pricer, Relaxed, Window
-from ptpl.run import Run
+from ptpl.model.run import Run
 
 _LEAST_SAVING = 1e-6  # as a share of the price
 _TRYING_WORK = 50_000  # tries times options, for one move: on a large model, many rough moves beat a few exact ones
@@ -18,7 +18,9 @@ _LOAD_FACTORS = (0.5, 0.8, 1.0, 1.25)
 
 
 def descended(pricer: Pricer, present: Relaxed, run: Run) -> Relaxed:
-    count, pc, settled = len(present.windows), 0, 0
+    count = len(present.windows)
+    pc = 0
+    settled = 0
     while settled < count and not run.must_stop:
         moved = _best_move(pricer, present, pc, run)
         settled = settled + 1 if moved is present else 0
@@ -28,7 +30,7 @@ def descended(pricer: Pricer, present: Relaxed, run: Run) -> Relaxed:
 
 def _best_move(pricer: Pricer, present: Relaxed, pc: int, run: Run) -> Relaxed:
     best, windows = present, _neighbours(pricer, present, pc)
-    knapsack = _Knapsack(pricer, present, pc)
+    knapsack = _GreedyFill(pricer, present, pc)
     base = present.price - knapsack.least_cost(present.windows[pc])
     promising = sorted((base + knapsack.least_cost(window), window) for window in windows)
     for at_least, window in promising[: max(_FEWEST_TRIES, _TRYING_WORK // (len(pricer.shape.sizes) + 1))]:
@@ -54,11 +56,13 @@ def _neighbours(pricer: Pricer, present: Relaxed, pc: int) -> set[Window]:
     return windows
 
 
-class _Knapsack:
+class _GreedyFill:
     """One PC's options and inbound lanes, each cheapest first by reduced cost per unit."""
 
     def __init__(self, pricer: Pricer, present: Relaxed, pc: int) -> None:
-        shape, flow, reduced = pricer.shape, pricer.flow, present.reduced_costs
+        shape = pricer.shape
+        flow = pricer.flow
+        reduced = present.reduced_costs
         self._pricer = pricer
         self._option_rates = reduced[flow.serve.column] / shape.sizes + reduced[flow.load.column[pc]]
         self._lane_rates = reduced[flow.inflow.column]

@@ -5,28 +5,28 @@ Wang's section 3.2 builds a spanning tree instead, which overlooks the inbound v
 
 import numpy as np
 
-from ptpl.arrays import totals
+from ptpl.base.arrays import totals
+from ptpl.base.wording import amount
 from ptpl.methods.deadlines.algorithm import Algorithm, at_capacity, at_lane, time_per_unit
 from ptpl.methods.deadlines.schedule import Schedule, outcome_of
-from ptpl.methods.deadlines.shape import Shape, covers, least_rows
+from ptpl.methods.deadlines.shape import DeadlineProblem, covers, least_rows
 from ptpl.methods.method import Obstacle
 from ptpl.model.outcome import Outcome
-from ptpl.run import Run
-from ptpl.wording import amount
+from ptpl.model.run import Run
 
 
-def _unmet(shape: Shape) -> Obstacle | None:
+def _unmet(shape: DeadlineProblem) -> Obstacle | None:
     return _second_lane(shape) or time_per_unit(shape, "it needs constant processing times") or _shortage(shape)
 
 
-def _second_lane(shape: Shape) -> Obstacle | None:
+def _second_lane(shape: DeadlineProblem) -> Obstacle | None:
     inbound = shape.inbound
     for lane in np.delete(inbound.lane, np.unique(inbound.pc, return_index=True)[1])[:1]:
         return at_lane(shape, lane, f"it needs one lane into each PC, and {shape.lane_name(lane)} is a second")
     return None
 
 
-def _shortage(shape: Shape) -> Obstacle | None:
+def _shortage(shape: DeadlineProblem) -> Obstacle | None:
     demand = float(shape.orders.quantity.sum())
     is_used = shape.most_load > 0
     site = np.r_[shape.suppliers.site, shape.pcs.site[is_used]]
@@ -39,8 +39,10 @@ def _shortage(shape: Shape) -> Obstacle | None:
     return None
 
 
-def _solve(shape: Shape, run: Run) -> Outcome:
-    options, orders, inbound = shape.options, shape.orders, shape.inbound
+def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
+    options = shape.options
+    orders = shape.orders
+    inbound = shape.inbound
     path_cost = options.cost + totals(inbound.pc, inbound.rate, shape.pc_count)[options.pc] * shape.sizes
     cheapest = least_rows(options.order, path_cost)
     order = options.order[cheapest]

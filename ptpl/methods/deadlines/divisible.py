@@ -6,7 +6,8 @@ short bundle of each size is kept.
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, totals
+from ptpl.base.arrays import Floats, Ints, totals
+from ptpl.base.wording import amount
 from ptpl.methods.deadlines.algorithm import (
     Algorithm,
     at_capacity,
@@ -16,19 +17,18 @@ from ptpl.methods.deadlines.algorithm import (
     order_without_penalty,
 )
 from ptpl.methods.deadlines.schedule import Schedule, outcome_of
-from ptpl.methods.deadlines.shape import Shape, covers, is_whole, least, obstacle_at, whole_part
+from ptpl.methods.deadlines.shape import DeadlineProblem, covers, is_whole, least, obstacle_at, whole_part
 from ptpl.methods.method import Obstacle
 from ptpl.model.outcome import Outcome
-from ptpl.run import Run
-from ptpl.wording import amount
+from ptpl.model.run import Run
 
 
-def _unmet(shape: Shape) -> Obstacle | None:
+def _unmet(shape: DeadlineProblem) -> Obstacle | None:
     tests = (_odd_size, order_without_penalty, _deadline, _missing_supply, _missing_delivery, _uneven_cost, _shortage)
     return next((obstacle for test in tests if (obstacle := test(shape))), None)
 
 
-def _odd_size(shape: Shape) -> Obstacle | None:
+def _odd_size(shape: DeadlineProblem) -> Obstacle | None:
     sizes, order = np.unique(shape.orders.quantity, return_index=True)
     for odd in np.flatnonzero(~is_whole(sizes[1:] / sizes[:-1]))[:1]:
         fault = (
@@ -38,14 +38,14 @@ def _odd_size(shape: Shape) -> Obstacle | None:
     return None
 
 
-def _deadline(shape: Shape) -> Obstacle | None:
+def _deadline(shape: DeadlineProblem) -> Obstacle | None:
     for order in shape.pressed[:1]:
         reason = f"it needs deadlines that cannot be missed, and that of {shape.order_name(order)} can"
         return obstacle_at(reason, shape.network.orders.deadline.origins, shape.orders.row[order])
     return None
 
 
-def _missing_supply(shape: Shape) -> Obstacle | None:
+def _missing_supply(shape: DeadlineProblem) -> Obstacle | None:
     inbound, suppliers = shape.inbound, shape.suppliers
     supplier = np.unique(inbound.supplier * shape.pc_count + inbound.pc) // shape.pc_count
     for lacking in np.flatnonzero(np.bincount(supplier, minlength=len(suppliers.site)) < shape.pc_count)[:1]:
@@ -56,7 +56,7 @@ def _missing_supply(shape: Shape) -> Obstacle | None:
     return None
 
 
-def _missing_delivery(shape: Shape) -> Obstacle | None:
+def _missing_delivery(shape: DeadlineProblem) -> Obstacle | None:
     """An order needs no lane from a PC that is too small for it, and one with no lane at all is simply missed."""
     options, quantity = shape.options, shape.orders.quantity
     large_enough = covers(shape.pcs.capacity, quantity[:, np.newaxis])
@@ -68,7 +68,7 @@ def _missing_delivery(shape: Shape) -> Obstacle | None:
     return None
 
 
-def _uneven_cost(shape: Shape) -> Obstacle | None:
+def _uneven_cost(shape: DeadlineProblem) -> Obstacle | None:
     inbound, options = shape.inbound, shape.options
     for dear in differs(inbound.rate, inbound.rate.min(initial=np.inf)):
         rates = f"{amount(inbound.rate[dear])} over {shape.lane_name(inbound.lane[dear])}"
@@ -82,7 +82,7 @@ def _uneven_cost(shape: Shape) -> Obstacle | None:
     return None
 
 
-def _shortage(shape: Shape) -> Obstacle | None:
+def _shortage(shape: DeadlineProblem) -> Obstacle | None:
     supply, needed = shape.suppliers.capacity.sum(), min(shape.orders.quantity.sum(), shape.pcs.capacity.sum())
     if covers(supply, needed) or not len(shape.suppliers.site):
         return None
@@ -90,7 +90,7 @@ def _shortage(shape: Shape) -> Obstacle | None:
     return at_capacity(shape, shape.suppliers.site[0], reason)
 
 
-def _solve(shape: Shape, run: Run) -> Outcome:
+def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
     options, orders = shape.options, shape.orders
     rate = shape.inbound.rate[:1].sum()
     saving = orders.forfeit - least(options.order, options.cost, shape.order_count) - rate * orders.quantity
@@ -119,7 +119,7 @@ def _packed(quantity: Floats, saving: Floats, capacity: Floats) -> Ints:
     return pc
 
 
-def _drawn(shape: Shape, loads: Floats) -> Floats:
+def _drawn(shape: DeadlineProblem, loads: Floats) -> Floats:
     """Supply for the loads, drawn in order: lay both end to end, and each lane carries the overlap of its two ends."""
     inbound = shape.inbound
     supplied = np.r_[0.0, np.cumsum(np.minimum(shape.suppliers.capacity, loads.sum()))]

@@ -5,15 +5,15 @@ from threading import Event
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
 from ptpl.methods.deadlines.schedule import Schedule
-from ptpl.methods.deadlines.shape import Shape, covers, least, with_rounding
+from ptpl.methods.deadlines.shape import DeadlineProblem, covers, least, with_rounding
+from ptpl.model.run import Run
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import solver_for
-from ptpl.program.sums import Sums
-from ptpl.run import Run
 
 # Simplex ends at a corner, which is whole where the data are; without presolve, "infeasible" can be believed.
 SIMPLEX = Options("simplex", presolve=False)
@@ -23,14 +23,16 @@ WHOLE = 1e-5  # how far from 0 or 1 a share may be and still count as that
 @dataclass(frozen=True)
 class Flow:
     program: Program
-    serve: Sums  # by option
-    load: Sums  # by PC
-    inflow: Sums  # by inbound lane
+    serve: Expressions  # by option
+    load: Expressions  # by PC
+    inflow: Expressions  # by inbound lane
     order_rows: Ints
 
     @classmethod
-    def of(cls, shape: Shape) -> "Flow":
-        options, orders, program = shape.options, shape.orders, Program()
+    def of(cls, shape: DeadlineProblem) -> "Flow":
+        options = shape.options
+        orders = shape.orders
+        program = Program()
         serve = program.add_binaries("serve", len(options.order))
         load = program.add_columns("load", shape.pc_count, upper=shape.most_load)
         served = serve.summed(options.order, shape.order_count)
@@ -45,7 +47,7 @@ class Flow:
         return np.flatnonzero(values[self.serve.column] > 1 - WHOLE)
 
 
-def _add_supply(program: Program, shape: Shape, load: Sums, upper: Floats | float) -> Sums:
+def _add_supply(program: Program, shape: DeadlineProblem, load: Expressions, upper: Floats | float) -> Expressions:
     inbound, capacity = shape.inbound, shape.suppliers.capacity
     inflow = program.add_columns("inflow", len(inbound.lane), upper=upper)
     program.equal("balance", inflow.summed(inbound.pc, shape.pc_count), load)
@@ -59,9 +61,11 @@ def solve_lp(matrix: Matrix, run: Run, stage: str) -> Solution:
     return solver_for(matrix.relaxed()).solve(run, Search(stage, options=SIMPLEX))
 
 
-def supplied(shape: Shape, chosen: Ints, run: Run) -> Schedule | None:
+def supplied(shape: DeadlineProblem, chosen: Ints, run: Run) -> Schedule | None:
     """These options with the cheapest supply that keeps them on time, or None if there is no such supply."""
-    options, inbound, loads = shape.options, shape.inbound, shape.loads(chosen)
+    options = shape.options
+    inbound = shape.inbound
+    loads = shape.loads(chosen)
     is_served = np.bincount(options.order[chosen], minlength=shape.order_count) > 0
     if not (covers(shape.pcs.capacity, loads).all() and is_served[shape.orders.required].all()):
         return None
@@ -70,7 +74,7 @@ def supplied(shape: Shape, chosen: Ints, run: Run) -> Schedule | None:
     finish = with_rounding(least(options.pc[chosen], options.due[chosen], shape.pc_count))
     is_in_time = inbound.time + (shape.pcs.unit_time * loads)[inbound.pc] <= finish[inbound.pc]
     program = Program()
-    _add_supply(program, shape, Sums.constants(loads), np.where(is_in_time, np.inf, 0.0))
+    _add_supply(program, shape, Expressions.constants(loads), np.where(is_in_time, np.inf, 0.0))
     # This LP is tiny, and a plan is worth finishing even when time is up.
     found = solve_lp(program.matrix(), replace(run.changed(time_limit=None).silent(), interrupt=Event()), "supply")
     return None if found.values is None else Schedule(chosen, found.values)

@@ -8,20 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Floats
-from ptpl.diagnostics import Span
+from ptpl.base.arrays import Floats
+from ptpl.base.diagnostics import Span
+from ptpl.base.wording import amount, counted
 from ptpl.methods.deadlines.algorithm import Algorithm, at_capacity, at_lane, at_order, differs, time_per_unit
 from ptpl.methods.deadlines.flow import Flow, solve_lp, supplied
 from ptpl.methods.deadlines.schedule import outcome_of
-from ptpl.methods.deadlines.shape import ROUNDING, Shape, covers, is_whole, least, whole_part
+from ptpl.methods.deadlines.shape import ROUNDING, DeadlineProblem, covers, is_whole, least, whole_part
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.model.outcome import Outcome
+from ptpl.model.run import Run
 from ptpl.program.solution import Solution
-from ptpl.run import Run
-from ptpl.wording import amount, counted
 
 
-def _unmet(shape: Shape) -> Obstacle | None:
+def _unmet(shape: DeadlineProblem) -> Obstacle | None:
     quantity, inbound = shape.orders.quantity, shape.inbound
     for order in differs(quantity, quantity[0]):
         fault = f"{shape.order_name(order)} is for {amount(quantity[order])}, not {amount(quantity[0])}"
@@ -32,7 +32,7 @@ def _unmet(shape: Shape) -> Obstacle | None:
     return None if _orders_per_pc(shape).sum() == shape.order_count else _beyond_one_flow(shape)
 
 
-def _beyond_one_flow(shape: Shape) -> Obstacle | None:
+def _beyond_one_flow(shape: DeadlineProblem) -> Obstacle | None:
     rule = "unless the orders fill the PCs exactly, it needs"
     suppliers, size = shape.suppliers, shape.orders.quantity[0]
     is_ample = covers(suppliers.capacity, shape.orders.quantity.sum())
@@ -42,15 +42,15 @@ def _beyond_one_flow(shape: Shape) -> Obstacle | None:
     return time_per_unit(shape, f"{rule} constant processing times")
 
 
-def _starts(shape: Shape) -> Floats:
+def _starts(shape: DeadlineProblem) -> Floats:
     return least(shape.inbound.pc, shape.inbound.time, shape.pc_count)
 
 
-def _orders_per_pc(shape: Shape) -> Floats:
+def _orders_per_pc(shape: DeadlineProblem) -> Floats:
     return whole_part(shape.pcs.capacity / shape.orders.quantity[0])
 
 
-def _solve(shape: Shape, run: Run) -> Outcome:
+def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
     full_load = _orders_per_pc(shape) * shape.orders.quantity[0]
     shape = replace(shape, pcs=shape.pcs._replace(capacity=full_load))
     flow = Flow.of(shape)
@@ -60,7 +60,7 @@ def _solve(shape: Shape, run: Run) -> Outcome:
     return _outcome(shape, flow, run, found, found.bound)
 
 
-def _running_full(shape: Shape, flow: Flow, run: Run, cause: Span | None) -> Outcome:
+def _running_full(shape: DeadlineProblem, flow: Flow, run: Run, cause: Span | None) -> Outcome:
     """A plan either serves every order, with every PC full, or it serves at least one order fewer."""
     options, full_load = shape.options, shape.pcs.capacity
     is_late = ~covers(shape.room(options.pc, _starts(shape)[options.pc], options.due), full_load[options.pc])
@@ -80,7 +80,7 @@ def _is_no_dearer(cost: float, other: float) -> bool:
     return cost <= other + ROUNDING * abs(other)
 
 
-def _outcome(shape: Shape, flow: Flow, run: Run, found: Solution, bound: float | None) -> Outcome:
+def _outcome(shape: DeadlineProblem, flow: Flow, run: Run, found: Solution, bound: float | None) -> Outcome:
     schedule = None if found.values is None else supplied(shape, flow.chosen(found.values), run)
     if schedule:
         return outcome_of(shape, run, schedule, bound, ALGORITHM.name)

@@ -8,18 +8,19 @@ from itertools import islice
 
 import numpy as np
 
-from ptpl.arrays import Ints
+from ptpl.base.arrays import Bools, Ints
 from ptpl.methods.conclusion import proves
 from ptpl.methods.deadlines.algorithm import Algorithm
-from ptpl.methods.deadlines.assignment import assigned
 from ptpl.methods.deadlines.branching import Rounded, Tree
 from ptpl.methods.deadlines.descent import descended
-from ptpl.methods.deadlines.flow import supplied
+from ptpl.methods.deadlines.flow import WHOLE, supplied
 from ptpl.methods.deadlines.pricing import Pricer, Relaxed, Window, Windows
 from ptpl.methods.deadlines.schedule import Schedule, outcome_of
-from ptpl.methods.deadlines.shape import Shape, least
+from ptpl.methods.deadlines.shape import DeadlineProblem, least
 from ptpl.model.outcome import Outcome
-from ptpl.run import Run
+from ptpl.model.run import Run
+from ptpl.program.solution import Options, Search
+from ptpl.program.solvers import solver_for
 
 _WINDOW_GAP = 0.001
 _ASSIGNMENT_GAP = 0.005
@@ -30,12 +31,16 @@ _BRANCHING_SHARE = 0.75
 _DESCENT_SHARE = 0.4
 _BRANCHING_WORK = 1_000_000  # nodes times options, without a limit; unlike seconds, this gives the same plan every time
 _MOST_NODES = 2_000
+_FEWEST_FREE = 40
+_FREE_PER_PC = 8
+# Nearly all the gain comes from the heuristics at the root; restarts and strong branching only take time.
+_SHORT_SEARCH = Options(most_nodes=100, restarts=False, strong_branching=False)
 
 
 class Heuristic:
     """`schedule` is the best found so far, and `bound` is infinite once it is proved that there is none."""
 
-    def __init__(self, shape: Shape, run: Run) -> None:
+    def __init__(self, shape: DeadlineProblem, run: Run) -> None:
         self.schedule: Schedule | None = None
         self.bound = _bound_without_capacities(shape)
         self._shape, self._run = shape, run
@@ -128,7 +133,7 @@ class Heuristic:
         )
 
 
-def _bound_without_capacities(shape: Shape) -> float:
+def _bound_without_capacities(shape: DeadlineProblem) -> float:
     """Each order costs at least its cheapest path or its penalty."""
     options, orders = shape.options, shape.orders
     path = options.cost + least(shape.inbound.pc, shape.inbound.rate, shape.pc_count)[options.pc] * shape.sizes
@@ -136,9 +141,35 @@ def _bound_without_capacities(shape: Shape) -> float:
     return float(np.minimum(least(options.order, path, shape.order_count), missing).sum())
 
 
-def _solve(shape: Shape, run: Run) -> Outcome:
+def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
     return Heuristic(shape, run).search()
 
 
 ALGORITHM = Algorithm("lpr", "a heuristic with a bound, for whole orders with deadlines", _solve)
 METHOD = ALGORITHM.method
+
+
+def assigned(pricer: Pricer, relaxed: Relaxed, run: Run) -> Ints:
+    """The options that a short search picks for the orders in doubt, with the LP's own for all the others."""
+    flow, matrix = pricer.flow, pricer.matrix(relaxed.windows)
+    serve = flow.serve.column
+    start = np.full(matrix.column_count, np.nan)
+    start[serve] = relaxed.values[serve] > 1 - WHOLE
+    fixed = serve[~_in_doubt(pricer, relaxed, matrix.upper[serve] > 0)[pricer.shape.options.order]]
+    found = solver_for(matrix.fixing(fixed, start[fixed])).solve(run.silent(), Search("lpr", start, _SHORT_SEARCH))
+    return flow.chosen(start if found.values is None else found.values)
+
+
+def _in_doubt(pricer: Pricer, relaxed: Relaxed, is_open: Bools) -> Bools:
+    """The orders that are split, and those that it would cost least to serve another way or to miss."""
+    shape, flow = pricer.shape, pricer.flow
+    order, count = shape.options.order, shape.order_count
+    share, reduced = relaxed.values[flow.serve.column], relaxed.reduced_costs[flow.serve.column]
+    is_taken = share > 1 - WHOLE
+    is_served = np.bincount(order[is_taken], minlength=count) > 0
+    present = np.where(is_served, least(order[is_taken], reduced[is_taken], count), 0.0)
+    missing = np.where(is_served, -relaxed.duals[flow.order_rows], np.inf)
+    switching = np.minimum(least(order[is_open & ~is_taken], reduced[is_open & ~is_taken], count), missing) - present
+    switching[order[(share > WHOLE) & ~is_taken]] = -np.inf
+    free = np.isneginf(switching).sum() + max(_FEWEST_FREE, _FREE_PER_PC * shape.pc_count)
+    return np.asarray(np.argsort(np.argsort(switching, kind="stable")) < free)

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
 from ptpl.methods.deadlines.chains import start_and_finish_levels
 from ptpl.methods.deadlines.flow import SIMPLEX, Flow
-from ptpl.methods.deadlines.shape import Shape, covers
+from ptpl.methods.deadlines.shape import DeadlineProblem, covers
+from ptpl.model.run import Run
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Search
 from ptpl.program.solvers import solver_for
-from ptpl.run import Run
 
 
 class Window(NamedTuple):
@@ -38,7 +38,7 @@ class Relaxed(NamedTuple):
 class Pricer:
     """Here a required order can be missed at a high price, so that any windows can be compared and improved."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: DeadlineProblem) -> None:
         self.shape = shape
         self.starts, self.finishes = start_and_finish_levels(shape)
         self.flow = Flow.of(_without_required_orders(shape))
@@ -85,7 +85,7 @@ class Pricer:
         return Window(start, int(finishes[np.searchsorted(self.finishes.time[finishes[:-1]], done * (1 - 1e-7))]))
 
 
-def _without_required_orders(shape: Shape) -> Shape:
+def _without_required_orders(shape: DeadlineProblem) -> DeadlineProblem:
     orders = shape.orders
     rates = (shape.inbound.rate, shape.options.cost / shape.sizes, orders.forfeit / orders.quantity)
     dear = 100 * sum(float(np.abs(rate).max(initial=0.0)) for rate in rates) or 1.0

@@ -4,14 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.analysis.features import asset_words, first_beyond, of_loads
-from ptpl.arrays import Bools, Floats, Ints, join, totals
+from ptpl.base.arrays import Bools, Floats, Ints, join, totals
 from ptpl.methods.deadlines.shape import (
+    Candidates,
     Centers,
+    DeadlineProblem,
     Demands,
     Inbound,
-    Options,
-    Shape,
     Suppliers,
     covers,
     is_whole,
@@ -23,8 +22,9 @@ from ptpl.methods.deadlines.shape import (
 )
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.model.columns import Origins
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, SiteKind
+from ptpl.network.features import asset_words, first_beyond, of_loads
 
 # On a clock `backlog` costs nothing, and under least cost `price` decides nothing.
 PLAIN = of_loads("cost", "usage") | {
@@ -40,7 +40,7 @@ WITH_PARTS_AND_SERVICE = PLAIN | {"recipes", "service"}
 _TIME_DIGITS = 9  # so that times which differ only by rounding are one time
 
 
-def recognise(model: Model, allowed: frozenset[str] = PLAIN) -> Shape:
+def recognise(model: NetworkModel, allowed: frozenset[str] = PLAIN) -> DeadlineProblem:
     """Raises DeclinedError for a model of any other shape."""
     if use := first_beyond(model, allowed):
         raise DeclinedError(Obstacle(f"{use}, which it does not take into account", use.span))
@@ -53,10 +53,10 @@ def recognise(model: Model, allowed: frozenset[str] = PLAIN) -> Shape:
     _require_whole_units(network, orders, {product: 1.0, **parts})
     suppliers, inbound = _supply(network, pcs, parts)
     options, pressed = _on_time(_deliveries(network, pcs, orders, product), pcs, orders, inbound)
-    return Shape(model, product, recipe, suppliers, pcs, orders, inbound, _undominated(options), pressed)
+    return DeadlineProblem(model, product, recipe, suppliers, pcs, orders, inbound, _undominated(options), pressed)
 
 
-class _Terms(NamedTuple):
+class _UnitCosts(NamedTuple):
     """The outer and the nested block together, for one unit of one product."""
 
     rate: Floats
@@ -65,11 +65,11 @@ class _Terms(NamedTuple):
     capacity: Floats
 
 
-def _terms(network: Network, asset: Ints, product: Ints | int) -> _Terms:
+def _terms(network: Network, asset: Ints, product: Ints | int) -> _UnitCosts:
     loads, products = network.loads, np.broadcast_to(product, len(asset))
     usage, row = network.usage(asset, products), network.nested_load(asset, products)
     outer_capacity = np.divide(loads.capacity[asset, 0], usage, out=np.full(len(asset), np.inf), where=usage > 0)
-    return _Terms(
+    return _UnitCosts(
         loads.cost[asset, 0] * usage + np.where(row >= 0, loads.cost[row, 0], 0.0),
         loads.unit_time[asset] * usage + np.where(row >= 0, loads.unit_time[row], 0.0),
         loads.fixed[asset, 0] * (usage > 0) + np.where(row >= 0, loads.fixed[row, 0], 0.0),
@@ -132,11 +132,15 @@ def _require_whole_units(network: Network, orders: Demands, per_unit: dict[int, 
 
 
 def _supply(network: Network, pcs: Centers, parts: dict[int, float]) -> tuple[Suppliers, Inbound]:
-    lanes, handles, first_lane = network.lanes, network.handling.handles, len(network.sites)
+    lanes = network.lanes
+    handles = network.handling.handles
+    first_lane = len(network.sites)
     lane = np.flatnonzero(np.isin(lanes.destination, pcs.site))
     brings = [handles(lanes.origin[lane], part) & handles(first_lane + lane, part) for part in parts]
     part, which = np.nonzero(brings)
-    lane, product, per_unit = lane[which], np.array(list(parts))[part], np.array(list(parts.values()))[part]
+    lane = lane[which]
+    product = np.array(list(parts))[part]
+    per_unit = np.array(list(parts.values()))[part]
     origin = lanes.origin[lane]
     site, first, supplier = np.unique(origin, return_index=True, return_inverse=True)
     for mixed in origin[product != product[first][supplier]][:1]:
@@ -155,14 +159,16 @@ def _supply(network: Network, pcs: Centers, parts: dict[int, float]) -> tuple[Su
 
 
 def _refuse_fixed(network: Network, lanes: Ints, rule: str) -> None:
-    for asset in len(network.sites) + lanes[:1]:
+    for asset in network.lane_asset(lanes[:1]):
         reason = f"{rule}, and {asset_words(network, asset)} has it"
         raise DeclinedError(obstacle_at_load(reason, network, asset, network.loads.fixed))
 
 
-def _deliveries(network: Network, pcs: Centers, orders: Demands, product: int) -> Options:
+def _deliveries(network: Network, pcs: Centers, orders: Demands, product: int) -> Candidates:
     """Every order with every lane that can bring it."""
-    lanes, handles, first_lane = network.lanes, network.handling.handles, len(network.sites)
+    lanes = network.lanes
+    handles = network.handling.handles
+    first_lane = len(network.sites)
     lane = np.flatnonzero(np.isin(lanes.origin, pcs.site))
     lane = lane[handles(first_lane + lane, product) & handles(lanes.destination[lane], product)]
     carried = _terms(network, first_lane + lane, product)
@@ -176,16 +182,20 @@ def _deliveries(network: Network, pcs: Centers, orders: Demands, product: int) -
     pc = np.searchsorted(pcs.site, origin)
     rate = _terms(network, pcs.site, product).rate[pc] + carried.rate[which]
     due = network.orders.deadline[orders.row[order]] - lanes.time[lane] - network.sites.time[origin]
-    return Options(order, pc, lane, rate * orders.quantity[order] + carried.fixed[which], np.round(due, _TIME_DIGITS))
+    return Candidates(
+        order, pc, lane, rate * orders.quantity[order] + carried.fixed[which], np.round(due, _TIME_DIGITS)
+    )
 
 
-def _on_time(options: Options, pcs: Centers, orders: Demands, inbound: Inbound) -> tuple[Options, Ints]:
+def _on_time(options: Candidates, pcs: Centers, orders: Demands, inbound: Inbound) -> tuple[Candidates, Ints]:
     """The options that work for an order made alone, and the orders whose deadline can bind."""
     count = len(pcs.site)
     earliest, latest = least(inbound.pc, inbound.time, count), -least(inbound.pc, -inbound.time, count)
     is_fed = np.isfinite(earliest)[options.pc]
     options = _kept(options, is_fed & covers(pcs.capacity[options.pc], orders.quantity[options.order]))
-    pc, size, limit = options.pc, orders.quantity[options.order], with_rounding(options.due)
+    pc = options.pc
+    size = orders.quantity[options.order]
+    limit = with_rounding(options.due)
     finish = latest + pcs.unit_time * np.minimum(pcs.capacity, totals(pc, size, count))
     can_bind = finish[pc] > limit
     options = options._replace(due=np.where(can_bind, options.due, np.inf))
@@ -193,7 +203,7 @@ def _on_time(options: Options, pcs: Centers, orders: Demands, inbound: Inbound) 
     return _kept(options, earliest[pc] + pcs.unit_time[pc] * size <= limit), pressed
 
 
-def _undominated(options: Options) -> Options:
+def _undominated(options: Candidates) -> Candidates:
     """Of several modes from one PC, a faster one is kept only beside slower ones that are cheaper."""
     options = _kept(options, np.lexsort((options.cost, -options.due, options.pc, options.order)))
     is_first = (np.diff(options.order, prepend=-1) != 0) | (np.diff(options.pc, prepend=-1) != 0)
@@ -204,5 +214,5 @@ def _undominated(options: Options) -> Options:
     return _kept(options, np.diff(np.minimum.accumulate(rank), prepend=0) < 0)
 
 
-def _kept(options: Options, rows: Ints | Bools) -> Options:
-    return Options._make(column[rows] for column in options)
+def _kept(options: Candidates, rows: Ints | Bools) -> Candidates:
+    return Candidates._make(column[rows] for column in options)

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, totals
+from ptpl.base.arrays import Floats, Ints, totals
 from ptpl.methods.conclusion import conclude
-from ptpl.methods.deadlines.shape import Shape
+from ptpl.methods.deadlines.shape import DeadlineProblem
 from ptpl.model.outcome import Outcome
 from ptpl.model.plan import Deliveries, Flows, Plan, Production
-from ptpl.run import Run
+from ptpl.model.run import Run
 
 _DUST = 1e-12
 
@@ -18,7 +18,7 @@ class Schedule(NamedTuple):
     chosen: Ints  # the options that are taken
     inflow: Floats  # by inbound lane
 
-    def cost(self, shape: Shape) -> float:
+    def cost(self, shape: DeadlineProblem) -> float:
         """Without any fine for missing a service target."""
         is_missed = np.bincount(shape.options.order[self.chosen], minlength=shape.order_count) == 0
         served = shape.options.cost[self.chosen].sum() + shape.inbound.rate @ self.inflow
@@ -26,16 +26,25 @@ class Schedule(NamedTuple):
 
 
 def outcome_of(
-    shape: Shape, run: Run, schedule: Schedule, bound: float | None, method: str, formulation: str | None = None
+    shape: DeadlineProblem,
+    run: Run,
+    schedule: Schedule,
+    bound: float | None,
+    method: str,
+    formulation: str | None = None,
 ) -> Outcome:
     outcome = conclude(shape.model, run, _plan(shape, schedule), bound, method, formulation)
     run.report(method, outcome.objective, outcome.bound)
     return outcome
 
 
-def _plan(shape: Shape, schedule: Schedule) -> Plan:
-    inbound, suppliers, chosen = shape.inbound, shape.suppliers, schedule.chosen
-    loads, sizes, lane = shape.loads(chosen), shape.sizes[chosen], shape.options.lane[chosen]
+def _plan(shape: DeadlineProblem, schedule: Schedule) -> Plan:
+    inbound = shape.inbound
+    suppliers = shape.suppliers
+    chosen = schedule.chosen
+    loads = shape.loads(chosen)
+    sizes = shape.sizes[chosen]
+    lane = shape.options.lane[chosen]
     part = suppliers.product[inbound.supplier]
     is_real = (loads[inbound.pc] > 0) & (schedule.inflow > _DUST * loads[inbound.pc])
     bought = np.where(is_real, schedule.inflow * suppliers.per_unit[inbound.supplier], 0.0)

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.analysis.features import Use, asset_words
-from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.methods.method import Obstacle
 from ptpl.model.columns import Numbers, Origins
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network
+from ptpl.network.features import Use, asset_words
 
 ROUNDING = 1e-9
 
@@ -48,7 +48,7 @@ class Inbound(NamedTuple):
     time: Floats
 
 
-class Options(NamedTuple):
+class Candidates(NamedTuple):
     """The ways to serve each order that are on time if it is made alone, by order, then PC, then falling cost."""
 
     order: Ints
@@ -59,15 +59,15 @@ class Options(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shape:
-    model: Model
+class DeadlineProblem:
+    model: NetworkModel
     product: int
     recipe: int  # -1 for processing in passing
     suppliers: Suppliers
     pcs: Centers
     orders: Demands
     inbound: Inbound
-    options: Options
+    options: Candidates
     pressed: Ints  # the orders whose deadline can bind
 
     @property
@@ -113,7 +113,7 @@ class Shape:
         return f"the order {self.network.order_names[self.orders.row[order]]}"
 
     def lane_name(self, lane: int) -> str:
-        return asset_words(self.network, len(self.network.sites) + lane)
+        return asset_words(self.network, self.network.lane_asset(lane))
 
 
 def obstacle_at(reason: str, origins: Origins, entry: int) -> Obstacle:

@@ -9,21 +9,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
+from ptpl.base.wording import amount
 from ptpl.methods.deadlines.algorithm import Algorithm, at_order, order_without_penalty
 from ptpl.methods.deadlines.recognition import WITH_PARTS_AND_SERVICE
 from ptpl.methods.deadlines.schedule import Schedule, outcome_of
-from ptpl.methods.deadlines.shape import Shape, covers, is_whole, least_rows, obstacle_at, whole_part
+from ptpl.methods.deadlines.shape import DeadlineProblem, covers, is_whole, least_rows, obstacle_at, whole_part
 from ptpl.methods.method import Obstacle
 from ptpl.model.outcome import Outcome
-from ptpl.run import Run
-from ptpl.wording import amount
+from ptpl.model.run import Run
 
 _MOST_LOOKUPS = 500_000_000
 _MOST_STORED = 20_000_000
 
 
-def _unmet(shape: Shape) -> Obstacle | None:
+def _unmet(shape: DeadlineProblem) -> Obstacle | None:
     for site in shape.pcs.site[1:2]:
         reason = f"it needs exactly one PC, and {shape.pc_name(1)} is a second"
         return obstacle_at(reason, shape.network.sites.declared, site)
@@ -37,7 +37,7 @@ def _unmet(shape: Shape) -> Obstacle | None:
 class _Knapsack:
     """Loads are counted in steps of the quantities' common divisor. Tables hold costs above missing every order."""
 
-    def __init__(self, shape: Shape) -> None:
+    def __init__(self, shape: DeadlineProblem) -> None:
         options = shape.options
         self.shape = shape
         self.step = float(math.gcd(*map(round, shape.sizes.tolist())) or 1)
@@ -100,7 +100,7 @@ class _Knapsack:
         return grown
 
 
-def _sources(shape: Shape, start: float) -> Iterator[tuple[Ints, Floats]]:
+def _sources(shape: DeadlineProblem, start: float) -> Iterator[tuple[Ints, Floats]]:
     """For each part, the lanes that are in by then, cheapest first, and the supply before and after each."""
     inbound, suppliers = shape.inbound, shape.suppliers
     in_time = np.flatnonzero(inbound.time <= start)
@@ -111,7 +111,7 @@ def _sources(shape: Shape, start: float) -> Iterator[tuple[Ints, Floats]]:
         yield own, np.r_[0.0, np.cumsum(shape.most_inflow[own])]
 
 
-def _supply_cost(shape: Shape, start: float, loads: Floats) -> Floats:
+def _supply_cost(shape: DeadlineProblem, start: float, loads: Floats) -> Floats:
     cost = np.zeros(len(loads))
     for lanes, supplied in _sources(shape, start):
         spent = np.r_[0.0, np.cumsum(np.diff(supplied) * shape.inbound.rate[lanes])]
@@ -119,14 +119,14 @@ def _supply_cost(shape: Shape, start: float, loads: Floats) -> Floats:
     return cost
 
 
-def _inflow(shape: Shape, start: float, load: float) -> Floats:
+def _inflow(shape: DeadlineProblem, start: float, load: float) -> Floats:
     inflow = np.zeros(len(shape.inbound.lane))
     for lanes, supplied in _sources(shape, start):
         inflow[lanes] = np.diff(np.minimum(supplied, load))
     return inflow
 
 
-def _fine(shape: Shape, loads: Floats) -> Floats:
+def _fine(shape: DeadlineProblem, loads: Floats) -> Floats:
     service = shape.network.service
     if service is None:
         return np.zeros(len(loads))
@@ -137,12 +137,15 @@ def _fine(shape: Shape, loads: Floats) -> Floats:
     return np.asarray(service.penalty * shortfall**service.exponent)
 
 
-def _solve(shape: Shape, run: Run) -> Outcome:
+def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
     knapsack = _Knapsack(shape)
     loads = np.arange(knapsack.width, dtype=np.float64) * knapsack.step
     unserved = _fine(shape, loads) + shape.orders.forfeit.sum()
     overhead = np.array([_supply_cost(shape, start, loads) + unserved for start in knapsack.starts])
-    best_cost, best_due, best_load, best_start = float(unserved[0]), math.inf, 0, 0.0
+    best_cost = float(unserved[0])
+    best_due = math.inf
+    best_load = 0
+    best_start = 0.0
     is_proved = True
     for due, table in knapsack.tables():
         if run.must_stop:
@@ -152,7 +155,9 @@ def _solve(shape: Shape, run: Run) -> Outcome:
         cost = table[: len(start)] + overhead[start, np.arange(len(start))]
         if cost.min(initial=np.inf) < best_cost:
             best_load = int(cost.argmin())
-            best_cost, best_due, best_start = float(cost[best_load]), due, knapsack.starts[start[best_load]]
+            best_cost = float(cost[best_load])
+            best_due = due
+            best_start = knapsack.starts[start[best_load]]
             run.report(ALGORITHM.name, best_cost)
     if math.isinf(best_cost):
         return Outcome("infeasible" if is_proved else "no_plan", ALGORITHM.name)

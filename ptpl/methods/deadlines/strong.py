@@ -2,18 +2,18 @@
 
 from dataclasses import replace
 
-from ptpl.diagnostics import InternalError
+from ptpl.base.diagnostics import InternalError
 from ptpl.methods.deadlines.algorithm import Algorithm
 from ptpl.methods.deadlines.chains import Chains
 from ptpl.methods.deadlines.flow import supplied
 from ptpl.methods.deadlines.schedule import Schedule, outcome_of
-from ptpl.methods.deadlines.shape import Shape
+from ptpl.methods.deadlines.shape import DeadlineProblem
 from ptpl.methods.deadlines.windows import add_windows
 from ptpl.methods.method import Obstacle
 from ptpl.model.outcome import Outcome, Status
+from ptpl.model.run import Run
 from ptpl.program import solving
 from ptpl.program.solution import Options, Search
-from ptpl.run import Run
 
 FORMULATION = "strong"
 
@@ -22,7 +22,7 @@ _FEW_ORDERS = 25
 _PLAIN_SEARCH = Options(heuristics="none", restarts=False, node_cuts=False, strong_branching=False)
 
 
-def solve_chains(shape: Shape, chains: Chains, run: Run, start: Schedule | None = None) -> Outcome:
+def solve_chains(shape: DeadlineProblem, chains: Chains, run: Run, start: Schedule | None = None) -> Outcome:
     options = _PLAIN_SEARCH if start and shape.order_count <= _FEW_ORDERS else Options()
     search = Search(ALGORITHM.name, chains.values_for(shape, start) if start else None, options)
     # Within its usual tolerance the solver may overfill a PC by a millionth, which is no plan.
@@ -36,13 +36,13 @@ def solve_chains(shape: Shape, chains: Chains, run: Run, start: Schedule | None 
     raise InternalError("the solver's plan passes a capacity or a deadline by more than rounding")
 
 
-def _solve(shape: Shape, run: Run) -> Outcome:
+def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
     chains = Chains.of(shape)
     add_windows(shape, chains)
     return solve_chains(shape, chains, run)
 
 
-def _unmet(shape: Shape) -> Obstacle | None:
+def _unmet(shape: DeadlineProblem) -> Obstacle | None:
     return None if len(shape.pressed) else Obstacle("it is for deadlines, and none can bind")
 
 

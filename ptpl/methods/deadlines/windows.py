@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, join, totals
+from ptpl.base.arrays import Floats, Ints, join, totals
 from ptpl.methods.deadlines.chains import Chains, Levels
-from ptpl.methods.deadlines.shape import Shape
+from ptpl.methods.deadlines.shape import DeadlineProblem
 
 _MOST_STARTS = 20
 _MOST_FINISHES = 80
@@ -36,13 +36,17 @@ class _Bands(NamedTuple):
         return cls(of_level, levels.pc[first], first, np.r_[first[1:], len(key)] - 1)
 
 
-def add_windows(shape: Shape, chains: Chains) -> None:
-    flow, program, inbound = chains.flow, chains.flow.program, shape.inbound
+def add_windows(shape: DeadlineProblem, chains: Chains) -> None:
+    flow = chains.flow
+    program = chains.flow.program
+    inbound = shape.inbound
     starts, finishes = chains.start.levels, chains.finish.levels
     early, late = _Bands.of(starts, _MOST_STARTS), _Bands.of(finishes, _MOST_FINISHES)
     start, finish = join(early.pc, late.pc)
     room = shape.room(early.pc[start], starts.time[early.first[start]], finishes.time[late.last[finish]])
-    start, finish, room = start[room >= 0], finish[room >= 0], room[room >= 0]
+    start = start[room >= 0]
+    finish = finish[room >= 0]
+    room = room[room >= 0]
     lane_band, option_band = early.of_level[starts.of_row], late.of_level[finishes.of_row]
     supply = shape.most_inflow
     room = np.minimum(room, _running(early, lane_band, supply, 1)[start])

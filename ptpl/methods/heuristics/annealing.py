@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterator
 from itertools import product
 
 from ptpl.methods.heuristics.itineraries import Itineraries, Path, Usage, cost_at
-from ptpl.run import Run
+from ptpl.model.run import Run
 
 _WORK_PER_TRIAL = 1.2e-5
 _TRIALS_PER_PAUSE = 15_000
@@ -25,7 +25,9 @@ class Routing:
 
     def __init__(self, itineraries: Itineraries, opened: frozenset[int], run: Run) -> None:
         """Routes the orders one by one, the largest first, each by the path that then costs least."""
-        self._itineraries, self._run, self._rng = itineraries, run, random.Random(0)
+        self._itineraries = itineraries
+        self._run = run
+        self._rng = random.Random(0)
         self._options = [[path for path in paths if path.openers <= opened] for paths in itineraries.paths]
         self._levels = list(itineraries.levels)
         self._undo: list[tuple[int, float, float]] = []
@@ -99,7 +101,9 @@ class Routing:
 
     def _add(self, usage: Usage, sign: float) -> float:
         """Gives the change in cost. This is the innermost loop, so `cost_at` is written out."""
-        levels, paid, change = self._levels, self._paid, 0.0
+        levels = self._levels
+        paid = self._paid
+        change = 0.0
         for resource, amount in usage:
             self._undo.append((resource, levels[resource], paid[resource]))
             starts, intercepts, slopes = self._resources[resource]

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
 from ptpl.methods.heuristics.diving import dive
 from ptpl.methods.heuristics.parts import BRIEFLY, FOR_ANY_PLAN, searched
 from ptpl.methods.heuristics.space import Decision, Part, Space
-from ptpl.run import Run
+from ptpl.model.run import Run
 
 _WINDOW_COLUMNS = 6_000
 _MOST_PRODUCT_COLUMNS = 20_000  # a larger product is decided a few periods at a time
@@ -22,7 +22,7 @@ _MOST_COLUMNS = 60_000  # no part is widened beyond this
 _MOST_SEARCHED = 300  # more fractional columns than this are dived on, and not searched
 
 
-class Group(NamedTuple):
+class Stage(NamedTuple):
     whole: Bools  # the columns to decide
     around: Bools  # the columns that move with them
 
@@ -31,12 +31,14 @@ class Construction:
     """Each method that decides groups pauses after every one, and in the end tells whether all could be decided."""
 
     def __init__(self, space: Space, point: Floats, run: Run) -> None:
-        self._space, self._run, self._rng = space, run, np.random.default_rng(0)
+        self._space = space
+        self._run = run
+        self._rng = np.random.default_rng(0)
         self._everything = np.ones(len(point), dtype=np.bool_)
         self.point, self.decided = point, ~self._everything
 
     def decide_design(self) -> Generator[None, None, bool]:
-        return self._decide([Group(self._space.kind == Decision.DESIGN, self._everything)])
+        return self._decide([Stage(self._space.kind == Decision.DESIGN, self._everything)])
 
     def decide_choices(self) -> Generator[None, None, bool]:
         return self._decide([*self._by_product(), *self._by_periods(self._space.kind < Decision.COUNT)])
@@ -57,23 +59,25 @@ class Construction:
             yield
         return True
 
-    def _by_product(self) -> Iterator[Group]:
+    def _by_product(self) -> Iterator[Stage]:
         space, product = self._space, self._space.at.product
         sizes = np.bincount(product[product >= 0])
         for one in () if space.is_small else np.flatnonzero((sizes > 0) & (sizes <= _MOST_PRODUCT_COLUMNS)).tolist():
-            yield Group((space.kind < Decision.PIECE) & (product == one), (product == one) | (product < 0))
+            yield Stage((space.kind < Decision.PIECE) & (product == one), (product == one) | (product < 0))
 
-    def _by_periods(self, whole: Bools) -> Iterator[Group]:
+    def _by_periods(self, whole: Bools) -> Iterator[Stage]:
         """Each window looks a period back and a period ahead, so that goods can move in time."""
-        space, period, periods = self._space, self._space.at.period, int(self._space.at.period.max()) + 1
+        space = self._space
+        period = self._space.at.period
+        periods = int(self._space.at.period.max()) + 1
         inner = int(np.count_nonzero(~space.is_last_mile & ~space.is_tie))
         length = max(1, _WINDOW_COLUMNS * periods // max(inner, 1) - 1)
         for first in () if space.is_small else range(0, periods, length):
             around = (period >= first - 1) & (period <= first + length) | (period < 0)
-            yield Group(whole & (period >= first) & (period < first + length), around)
-        yield Group(whole, self._everything)
+            yield Stage(whole & (period >= first) & (period < first + length), around)
+        yield Stage(whole, self._everything)
 
-    def _decide(self, groups: Iterable[Group]) -> Generator[None, None, bool]:
+    def _decide(self, groups: Iterable[Stage]) -> Generator[None, None, bool]:
         for whole, around in groups:
             if self._space.fractional(self.point)[whole].any():
                 if not self._decided(whole & ~self.decided, around & ~self.decided):

@@ -7,11 +7,11 @@ import math
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
 from ptpl.methods.heuristics.space import WHOLE, Decision, Part
+from ptpl.model.run import Run
 from ptpl.program.solution import Solution
 from ptpl.program.solvers import SolverError, solver_for
-from ptpl.run import Run
 
 _BATCH_SHARE = 1 / 6  # of the fractional columns
 _EARLINESS = 0.3  # how much nearer to whole the last period's column must be to be rounded before the first's

@@ -18,25 +18,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.analysis.graph import MoveKind
-from ptpl.analysis.segments import has_trucks, segments
-from ptpl.arrays import Bools, Floats, totals
-from ptpl.formulations.algebra import add_rules, add_variables
-from ptpl.formulations.deliveries import order_costs, revenue_from
-from ptpl.formulations.flows import limit_stock, stock_costs
-from ptpl.formulations.formulation import Formulation
-from ptpl.formulations.layout import Layout
-from ptpl.formulations.loads import CellLoads
-from ptpl.formulations.measures import Measures
-from ptpl.formulations.plans import plan_of
-from ptpl.formulations.service import add_service
-from ptpl.model.algebra import Linear
+from ptpl.base.arrays import Bools, Floats, totals
+from ptpl.formulate.core import Formulation
+from ptpl.formulate.layout import Layout
+from ptpl.formulate.plans import plan_of
+from ptpl.formulate.quantities import ProgramQuantities
+from ptpl.formulate.rules.algebra import add_rules, add_variables
+from ptpl.formulate.rules.capacity import CellLoads
+from ptpl.formulate.rules.orders import order_costs, revenue_from
+from ptpl.formulate.rules.service import add_service
+from ptpl.formulate.rules.stock import limit_stock, stock_costs
 from ptpl.model.plan import Plan
 from ptpl.model.tariff import Rate
+from ptpl.network.graph import MoveKind
+from ptpl.network.tariffs.segments import has_trucks, segments
+from ptpl.program.expressions import Expressions
 from ptpl.program.implications import one_sided
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.sums import Sums
 
 _FEWEST_ORDERS = 20
 _PATHS_PER_NODE = 30
@@ -72,7 +71,9 @@ class Opener(NamedTuple):
 def suits(formulation: Formulation) -> bool:
     """Whether orders move whole, share tariffs, and are all that there is to move."""
     layout, network = formulation.layout, formulation.layout.network
-    orders, loads, stocks = network.orders, network.loads, network.stocks
+    orders = network.orders
+    loads = network.loads
+    stocks = network.stocks
     shares_tariffs = layout.switched.any() or not layout.of_shape(lambda shape: shape.is_convex).all()
     forcing = (layout.graph.stocked, stocks.safety.values, stocks.final.values, loads.min.values, loads.batch.values)
     return bool(
@@ -89,10 +90,10 @@ class Itineraries:
     def __init__(self, formulation: Formulation) -> None:
         self._layout = layout = formulation.layout
         self._is_priced = layout.switched | ~layout.of_shape(lambda shape: shape.is_linear)
-        outline, measures, load = _outline(formulation, self._is_priced)
-        limits, price = _limits(outline, measures)
+        outline, quantities, load = _outline(formulation, self._is_priced)
+        limits, price = _limits(outline, quantities)
         # By column of the outline: what one unit adds to each priced load, and then to each limit.
-        adds = Sums.stacked([load[self._is_priced], limits])
+        adds = Expressions.stacked([load[self._is_priced], limits])
         self._cost = outline.cost.tolist()
         self._usage: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for resource, column, amount in zip(adds.row.tolist(), adds.column.tolist(), adds.value.tolist(), strict=True):
@@ -102,7 +103,7 @@ class Itineraries:
             self._openers_of[move].append(opener)
 
         self.paths = self._find_paths(_unit_costs(layout, outline))
-        self.openers = [Opener(self._cost[i], tuple(self._usage[i])) for i in measures.opened.column.tolist()]
+        self.openers = [Opener(self._cost[i], tuple(self._usage[i])) for i in quantities.opened.column.tolist()]
         self.levels: list[float] = adds.constant.tolist()
         self._loads = [_of_cell(formulation, cell) for cell in np.flatnonzero(self._is_priced).tolist()]
         self.order_cost = self._usual_cost()
@@ -150,7 +151,9 @@ class Itineraries:
         return replace(plan_of(layout, moved, delivered, brought_by), opened=layout.openers[opened])
 
     def _find_paths(self, unit_cost: list[float]) -> list[list[Path]]:
-        layout, orders, slots = self._layout, self._layout.network.orders, self._layout.graph.slots
+        layout = self._layout
+        orders = self._layout.network.orders
+        slots = self._layout.graph.slots
         missing = Path((), -1, 0.0, (), frozenset())
         paths = [[] if is_due else [missing] for is_due in (orders.required & (orders.quantity > 0)).tolist()]
         ways, steps = _ways_to_nodes(layout, unit_cost), 0
@@ -180,7 +183,7 @@ class Itineraries:
         costs = [min(alone(path) for path in paths if path.moves) for paths in self.paths if paths and paths[-1].moves]
         return float(np.mean(np.abs(costs)) if costs else 0.0) or 1.0
 
-    def _priced_limits(self, limits: Sums, price: Floats) -> list[tuple[float, bool]]:
+    def _priced_limits(self, limits: Expressions, price: Floats) -> list[tuple[float, bool]]:
         """For each, the price of a unit of breach, and whether that is eased at first, as it is for limits on paths."""
         first, taken = len(self._loads), defaultdict(list)
         for paths in self.paths:
@@ -204,42 +207,42 @@ def cost_at(resource: Resource, level: float) -> float:
     return resource.intercepts[piece] + resource.slopes[piece] * level
 
 
-def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, Measures, Sums]:
+def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, ProgramQuantities, Expressions]:
     """The linear part of the model, with a column for each move, slot, var and opener, in that order; and the loads."""
     layout, program = formulation.layout, Program()
-    network, algebra, cells = layout.network, layout.model.algebra, layout.cells
+    network = layout.network
+    algebra = layout.model.algebra
+    cells = layout.cells
     flow = program.add_columns("flow", len(layout.graph))
     delivered = program.add_columns("delivered", len(layout.graph.slots.order))
     variables = add_variables(program, layout)
     opened = program.add_binaries("opened", len(layout.openers))
     load, capacity = CellLoads(layout, flow, formulation.loads.bounds).amount, cells.of(network.loads.capacity)
     paid = load * (cells.of(network.loads.cost) * layout.of_shape(lambda shape: shape.trend) * ~is_priced)
-    measures = Measures(layout, flow, delivered, variables, opened, paid, revenue_from(layout, delivered), paid.total())
+    quantities = ProgramQuantities(
+        layout, flow, delivered, variables, opened, paid, revenue_from(layout, delivered), paid.total()
+    )
     costs = [
         *(paid.total(), (opened * network.loads.opening[layout.openers]).total()),
         *(stock_costs(layout, flow), order_costs(layout, delivered), add_service(program, layout, delivered, ())),
-        measures.of([charge.linear for charge in algebra.charges]).total(),
+        quantities.of([charge.linear for charge in algebra.charges]).total(),
     ]
-    measures = replace(measures, cost=Sums.added(costs, 1))
+    quantities = replace(quantities, cost=Expressions.added(costs, 1))
     program.at_most("capacity", load[np.isfinite(capacity)], capacity[np.isfinite(capacity)])
     limit_stock(program, layout, flow)
-    add_rules(program, [rule for rule in algebra.rules if not _has_money(rule.difference)], measures)
-    program.objective, program.maximize = measures.of([algebra.objective.value]), algebra.objective.maximize
-    return program.matrix().as_minimum(), measures, load
+    add_rules(program, [rule for rule in algebra.rules if not rule.difference.has_money], quantities)
+    program.objective, program.maximize = quantities.of([algebra.objective.value]), algebra.objective.maximize
+    return program.matrix().as_minimum(), quantities, load
 
 
-def _has_money(amount: Linear) -> bool:
-    return any(measure.kind in ("cost", "spend") for measure in amount.terms)
-
-
-def _limits(outline: Matrix, measures: Measures) -> tuple[Sums, Floats]:
+def _limits(outline: Matrix, quantities: ProgramQuantities) -> tuple[Expressions, Floats]:
     """Amounts that should not be positive, and the price of each unit by which they are.
 
     That price is infinite unless a column of its own makes up the difference. Rows with any other `var` are left out.
     """
     rows = one_sided(outline, np.ones(outline.row_count, dtype=np.bool_))
     is_known = np.zeros(outline.column_count, dtype=np.bool_)
-    is_known[np.r_[measures.flow.column, measures.delivered.column, measures.opened.column]] = True
+    is_known[np.r_[quantities.flow.column, quantities.delivered.column, quantities.opened.column]] = True
     is_slack = ~is_known & (np.bincount(outline.column, minlength=len(is_known)) == 1) & (outline.lower == 0)
     relieves = (is_slack & (outline.upper > 0))[rows.column] & (rows.value < 0)
     price = np.full(len(rows), np.inf)
@@ -265,9 +268,9 @@ def _of_cell(formulation: Formulation, cell: int) -> Resource:
 
 def _unit_costs(layout: Layout, outline: Matrix) -> list[float]:
     """By move, roughly: only to tell which paths are worth keeping."""
-    cells, parts = layout.cells, layout.cells.parts
+    cells = layout.cells
     rate = cells.of(layout.network.loads.cost) * layout.of_shape(lambda shape: 0.0 if shape.is_linear else shape.trend)
-    costs = outline.cost[: len(layout.graph)] + totals(parts.move, parts.weight * rate[parts.cell], len(layout.graph))
+    costs = outline.cost[: len(layout.graph)] + cells.per_move(rate, len(layout.graph))
     return list(costs.tolist())
 
 

@@ -11,12 +11,12 @@ from enum import Enum, auto
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
 from ptpl.methods.heuristics.diving import dive
 from ptpl.methods.heuristics.neighbourhoods import Guide, Neighbourhoods, Pick
 from ptpl.methods.heuristics.parts import BRIEFLY, CAREFULLY, searched
 from ptpl.methods.heuristics.space import Decision, Part, Space
-from ptpl.run import Run
+from ptpl.model.run import Run
 
 _FIRST_CHOICES = 60
 _STEP_WORK = 0.15
@@ -28,7 +28,7 @@ _BANNED = 3
 _BAN_STEPS = 5
 
 
-class _Way(Enum):
+class _Repair(Enum):
     DIVE = auto()
     SEARCH = auto()
     WIDE_SEARCH = auto()  # flows outside the neighbourhood may move too
@@ -37,7 +37,7 @@ class _Way(Enum):
 @dataclass
 class _Operator:
     pick: Pick
-    way: _Way
+    way: _Repair
     share: float
     gain: float = 0.0
     work: float = 1e-9
@@ -54,7 +54,9 @@ class _Operator:
 class NeighbourhoodSearch:
     def __init__(self, space: Space, start: Floats, whole: Bools, guide: Guide | None = None, seed: int = 0) -> None:
         """Only the `whole` columns are kept whole."""
-        self._space, self._whole, self._rng = space, whole, np.random.default_rng(seed)
+        self._space = space
+        self._whole = whole
+        self._rng = np.random.default_rng(seed)
         self.best = self._current = start
         self._failures = self._ban_left = 0
         self._banned = np.zeros(0, dtype=np.int64)
@@ -65,18 +67,18 @@ class NeighbourhoodSearch:
         ways = self._ways(Neighbourhoods(space, whole, guide, self._rng))
         self._operators = [_Operator(pick, way, share) for pick, way in ways]
 
-    def _ways(self, hoods: Neighbourhoods) -> list[tuple[Pick, _Way]]:
+    def _ways(self, hoods: Neighbourhoods) -> list[tuple[Pick, _Repair]]:
         by_product: list[Pick] = [hoods.products] * hoods.has_products
         if hoods.has_products and hoods.has_periods:
             by_product += [hoods.products_for_a_while]
             by_product += [hoods.shared, hoods.products_and_shared] * hoods.shares_choices
         by_period: list[Pick] = [hoods.periods] * hoods.has_periods
         if self._space.is_small:
-            return [(pick, _Way.WIDE_SEARCH) for pick in by_product + by_period + hoods.selections()]
-        ways = [(pick, way) for way in (_Way.DIVE, _Way.SEARCH) for pick in by_product or by_period]
+            return [(pick, _Repair.WIDE_SEARCH) for pick in by_product + by_period + hoods.selections()]
+        ways = [(pick, way) for way in (_Repair.DIVE, _Repair.SEARCH) for pick in by_product or by_period]
         if not (hoods.has_products and hoods.has_periods) or (self._space.kind[self._whole] == Decision.DESIGN).any():
             is_wide = np.count_nonzero(self._wide & self._space.is_flow) <= _MOST_INNER_FLOWS
-            ways += [(pick, _Way.WIDE_SEARCH if is_wide else _Way.SEARCH) for pick in hoods.selections()]
+            ways += [(pick, _Repair.WIDE_SEARCH if is_wide else _Repair.SEARCH) for pick in hoods.selections()]
         return ways
 
     def adopt(self, point: Floats) -> None:
@@ -113,20 +115,20 @@ class NeighbourhoodSearch:
         self._current = self.best
         self._banned, self._ban_left = self._rng.permutation(chosen)[:_BANNED], _BAN_STEPS
 
-    def _part(self, way: _Way, focus: Bools) -> Part:
+    def _part(self, way: _Repair, focus: Bools) -> Part:
         space = self._space
-        if way == _Way.WIDE_SEARCH:
+        if way == _Repair.WIDE_SEARCH:
             focus = focus | self._wide
         elif self._rng.random() < 0.7:
             focus = space.slimmed(focus, self._rng)
         is_breached = space.is_breached(self._current)
-        part = space.part(focus, self._current, self._whole, may_breach=is_breached, tied=way == _Way.DIVE)
+        part = space.part(focus, self._current, self._whole, may_breach=is_breached, tied=way == _Repair.DIVE)
         if self._ban_left > 0:
             return part._replace(matrix=part.matrix.fixing(np.isin(part.columns, self._banned), 0.0))
         return part
 
-    def _solved(self, part: Part, way: _Way, run: Run, *, must_gain: bool) -> Floats | None:
-        if way == _Way.DIVE:
+    def _solved(self, part: Part, way: _Repair, run: Run, *, must_gain: bool) -> Floats | None:
+        if way == _Repair.DIVE:
             values = dive(part, run, self._space.cost(self._current) if must_gain else math.inf, self._rng)
         else:
             values = searched(part, run, CAREFULLY if self._space.is_small else BRIEFLY, self._current[part.columns])

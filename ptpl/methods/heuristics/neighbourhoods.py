@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.methods.heuristics.space import Decision, Space
 
 Pick = Callable[[Floats, float], Bools]
@@ -23,7 +23,10 @@ class Neighbourhoods:
     """Only the `whole` columns count as choices."""
 
     def __init__(self, space: Space, whole: Bools, guide: Guide | None, rng: np.random.Generator) -> None:
-        self._space, self._whole, self._guide, self._rng = space, whole, guide, rng
+        self._space = space
+        self._whole = whole
+        self._guide = guide
+        self._rng = rng
         self._at = at = space.at
         self._site_count = int(max(at.origin.max(), at.destination.max())) + 1
         self._is_lane = (at.origin != at.destination) & (at.origin >= 0)
@@ -78,7 +81,9 @@ class Neighbourhoods:
 
     def rivals(self, point: Floats, share: float) -> Bools:
         """An open site, others that could serve its customers, and all whom any of those serves now."""
-        origin, destination, is_used = self._at.origin, self._at.destination, self._is_lane & (point > 1e-9)
+        origin = self._at.origin
+        destination = self._at.destination
+        is_used = self._is_lane & (point > 1e-9)
         candidates = np.unique(origin[(self._space.kind == Decision.DESIGN) & (origin >= 0)])
         if not len(busy := np.intersect1d(candidates, origin[is_used])):
             return self.anything(point, share)

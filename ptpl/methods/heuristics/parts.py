@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
 from ptpl.methods.heuristics.space import Decision, Part, Space
+from ptpl.model.run import Run
 from ptpl.program.solution import Options, Search
 from ptpl.program.solvers import SolverError, solver_for
-from ptpl.run import Run
 
 BRIEFLY = Options(
     gap=1e-6, most_nodes=40, heuristics="none", restarts=False, symmetry=False, node_cuts=False, strong_branching=False

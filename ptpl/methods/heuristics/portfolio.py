@@ -5,14 +5,17 @@
 3. Search neighbourhoods, until that has long brought nothing.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
-from ptpl.formulations.formulation import Formulation
+from ptpl.base.arrays import Bools, Floats
+from ptpl.formulate.core import Formulation
 from ptpl.methods.heuristics import itineraries
 from ptpl.methods.heuristics.annealing import designs
 from ptpl.methods.heuristics.construction import Construction
@@ -20,16 +23,23 @@ from ptpl.methods.heuristics.lns import NeighbourhoodSearch
 from ptpl.methods.heuristics.neighbourhoods import Guide
 from ptpl.methods.heuristics.parts import completed, priced, rounded_up
 from ptpl.methods.heuristics.space import Decision, Space
-from ptpl.methods.heuristics.worker import Relaxation
 from ptpl.model.plan import Plan
+from ptpl.model.run import Run, Work
+from ptpl.program.solution import Solution
 from ptpl.program.solvers import SolverError, solver_for
-from ptpl.run import Run, Work
 
 # Each round anneals the best few designs, for so many trials an order. A quick one misjudges tight designs.
 _ANNEALING_ROUNDS = ((7, 50), (3, 300), (1, 1500))
 _WORK_ON_A_START = 4.0
 _RELAXED_EFFORT = 4.0  # beside that of the construction
 _LEAST_PATIENCE = 3.0  # in work
+
+
+class Relaxation(NamedTuple):
+    """A program with the rows that strengthen it, and its LP's solution unless the heuristics are to find that."""
+
+    formulation: Formulation
+    solution: Solution | None
 
 
 class Portfolio:

@@ -12,8 +12,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl.arrays import Bools, Floats, Ints
-from ptpl.formulations.formulation import Formulation
+from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.formulate.core import Formulation
 from ptpl.model.network import SiteKind
 from ptpl.program.blocks import Role
 from ptpl.program.elasticity import Breaches

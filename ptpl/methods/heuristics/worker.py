@@ -7,17 +7,14 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from threading import Condition, Event, Thread
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-from ptpl.arrays import Floats
-from ptpl.diagnostics import ModelError
-from ptpl.formulations.formulation import Formulation
-from ptpl.program.solution import Solution
+from ptpl.base.arrays import Floats
+from ptpl.base.diagnostics import ModelError
+from ptpl.formulate.core import Formulation
+from ptpl.methods.heuristics.portfolio import Portfolio, Relaxation
+from ptpl.model.run import Run, Work, cores
 from ptpl.program.solvers import SolverError
-from ptpl.run import Run, Work, cores
-
-if TYPE_CHECKING:
-    from ptpl.methods.heuristics.portfolio import Portfolio
 
 _HEAD_START_SECONDS = 0.2  # most searches are over by then
 _POLL_SECONDS = 0.05
@@ -33,13 +30,6 @@ class Candidate(NamedTuple):
 NOTHING = Candidate(math.inf, None)
 
 
-class Relaxation(NamedTuple):
-    """A program with the rows that strengthen it, and its LP's solution unless the heuristics are to find that."""
-
-    formulation: Formulation
-    solution: Solution | None
-
-
 class Worker:
     """It takes the portfolio's steps, which are reproducible, while their plan is the best or someone waits for them.
 
@@ -47,7 +37,9 @@ class Worker:
     """
 
     def __init__(self, formulation: Formulation, run: Run, on_plan: Callable[[], None]) -> None:
-        self._formulation, self._on_plan, self._callers_run = formulation.snapshot(), on_plan, run
+        self._formulation = formulation.snapshot()
+        self._on_plan = on_plan
+        self._callers_run = run
         self._run = replace(run.silent(), interrupt=Event(), work=Work())
         self.is_parallel = (run.settings.threads or cores()) > 1
         self.best = NOTHING
@@ -122,8 +114,6 @@ class Worker:
             with self._changed:
                 self._changed.wait_for(lambda: self._is_awaited() or self._run.must_stop, _HEAD_START_SECONDS)
             if self._has_turn():
-                from ptpl.methods.heuristics.portfolio import Portfolio
-
                 self._take_steps(Portfolio(self._formulation, self._run))
         except (SolverError, ModelError):  # a part whose numbers defeat the solver; the search can do without
             pass

@@ -1,24 +1,23 @@
 """`mip`: the mixed-integer program, in the best formulation unless one is named."""
 
-from ptpl.formulations.bounds.derivation import derive_bounds
-from ptpl.formulations.choice import path_graphs
-from ptpl.formulations.formulation import Choices
-from ptpl.formulations.layout import Layout
+from ptpl.formulate.bounds.derivation import derive_bounds
+from ptpl.formulate.concave import path_graphs
+from ptpl.formulate.core import Choices
+from ptpl.formulate.layout import Layout
+from ptpl.methods.deadlines import strong
 from ptpl.methods.method import Method
 from ptpl.methods.mip.certification import search_without_valid_bounds
 from ptpl.methods.mip.search import relax, relaxed_outcome, search
 from ptpl.methods.rounding.search import PathSearch
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
-from ptpl.run import Run
+from ptpl.model.run import Run
 
 
-def _run(model: Model, run: Run) -> Outcome:
-    if run.settings.formulation is None and not run.settings.cuts and model.network.has_whole_orders_on_a_clock:
-        from ptpl.methods.deadlines import strong
-
-        if strong.obstacle(model) is None:
-            return strong.run(model, run)
+def _run(model: NetworkModel, run: Run) -> Outcome:
+    is_free_choice = run.settings.formulation is None and not run.settings.cuts
+    if is_free_choice and model.network.has_whole_orders_on_a_clock and strong.obstacle(model) is None:
+        return strong.run(model, run)
     with run.timing("build"):
         layout = Layout.for_solving(model, run)
         graphs = path_graphs(layout, run.settings)
@@ -45,4 +44,4 @@ def solve_aggregate(layout: Layout, run: Run) -> Outcome:
     return search_without_valid_bounds(layout, derivation, name, run)
 
 
-METHOD: Method[Model] = Method("mip", "the mixed-integer program", lambda _: None, _run)
+METHOD: Method[NetworkModel] = Method("mip", "the mixed-integer program", lambda _: None, _run)

@@ -10,21 +10,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.analysis.features import asset_words
-from ptpl.analysis.pieces import Margin
-from ptpl.arrays import Bools, Floats
-from ptpl.diagnostics import Diagnostic, ModelError
-from ptpl.formulations.bounds.derivation import Bounds, Derivation, derive_again
-from ptpl.formulations.formulation import Choices, Formulation, formulate
-from ptpl.formulations.layout import Layout
+from ptpl.base.arrays import Bools, Floats
+from ptpl.base.diagnostics import Diagnostic, ModelError
+from ptpl.formulate.bounds.derivation import Derivation, derive_again, derive_bounds
+from ptpl.formulate.core import Choices, Formulation, program_for
+from ptpl.formulate.layout import Bounds, Layout
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.methods.mip.search import search
 from ptpl.model.outcome import Outcome
+from ptpl.model.run import Run
+from ptpl.network.features import asset_words
+from ptpl.network.tariffs.pieces import Margin
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.solvers import SolverError, solver_for
 from ptpl.program.solving import solve
-from ptpl.program.sums import Sums
-from ptpl.run import Run
 
 _SLACK = 1e-3  # a bound that only just holds would lie within a solver's tolerances of the best plan
 _ROUGH_GAP = 0.02
@@ -42,10 +42,8 @@ def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: st
     bounds, first, missing = certify(layout, derivation, run)
     if first.status in ("infeasible", "unbounded"):
         return replace(first, formulation=name)
-    maximize, found = (
-        layout.model.algebra.objective.maximize,
-        search(layout, bounds, name, run.without_bounds() if missing else run),
-    )
+    maximize = layout.model.algebra.objective.maximize
+    found = search(layout, bounds, name, run.without_bounds() if missing else run)
     if found.status in ("infeasible", "unbounded") and first.plan is None:
         if missing and found.status == "infeasible":  # under a guess, which proves nothing
             raise ModelError([replace(missing, message=missing.message.replace("can be proved best", "was found"))])
@@ -57,10 +55,8 @@ def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: st
 
 
 def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
-    maximize, loose = (
-        layout.model.algebra.objective.maximize,
-        formulate(layout, derivation.valid, Choices(margin=Margin.NONE)),
-    )
+    maximize = layout.model.algebra.objective.maximize
+    loose = program_for(layout, derivation.valid, Choices(margin=Margin.NONE))
     relaxed = solve(loose.program, run.silent(), matrix=loose.program.matrix().relaxed())
     if relaxed.status == "infeasible":
         return Certified(derivation.trial, Outcome("infeasible", "mip", Choices().name), None)
@@ -69,7 +65,7 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
     first = _plan_under_guesses(layout, derivation, run)
     if first.status == "infeasible":
         # Whole numbers can call for far more than the LP does, as when a tanker has to be full.
-        least_flow = loose.program.matrix().minimizing(loose.measures.flow.total())
+        least_flow = loose.program.matrix().minimizing(loose.quantities.flow.total())
         whole = solve(loose.program, run.changed(gap=1.0).silent(), matrix=least_flow)
         if whole.status == "infeasible":
             return Certified(derivation.trial, first, None)
@@ -98,10 +94,12 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
 
 def _proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floats:
     """For the moves and then the charged amounts; infinite where the LP sets no end, and nothing follows from it."""
-    matrix, flow, valid = loose.program.matrix().relaxed(), loose.measures.flow, derivation.valid
+    matrix = loose.program.matrix().relaxed()
+    flow = loose.quantities.flow
+    valid = derivation.valid
     is_open = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
     most: Floats = np.r_[valid.moves, valid.charged]
-    largest = _largest(matrix, Sums.stacked([flow, loose.charged])[is_open], run)
+    largest = _largest(matrix, Expressions.stacked([flow, loose.charged])[is_open], run)
     most[is_open] = np.minimum(np.r_[derivation.remote, valid.charged][is_open], largest)
     if len(free := np.flatnonzero(derivation.open_moves & np.isinf(most[: len(flow)]))):
         following = derive_again(loose.layout, lambda move: _largest(matrix, flow[move], run))[free]
@@ -112,8 +110,8 @@ def _proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floa
 def _with_room_for(values: Floats, loose: Formulation, derivation: Derivation) -> Derivation:
     """The relaxation shows sizes that the data does not state, such as a year's spend or the far end of a ratio."""
     product, moved = loose.layout.graph.moves.product, np.zeros(len(loose.layout.network.products))
-    np.maximum.at(moved, product, loose.measures.flow.at(values) * derivation.open_moves)
-    charged = np.abs(np.r_[loose.charged.at(values), loose.measures.cell_costs.at(values).sum()]).max()
+    np.maximum.at(moved, product, loose.quantities.flow.at(values) * derivation.open_moves)
+    charged = np.abs(np.r_[loose.charged.at(values), loose.quantities.cell_costs.at(values).sum()]).max()
     return derivation.guessing_at_least(2 * moved[product], 2 * charged)
 
 
@@ -125,7 +123,7 @@ def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Out
     return found
 
 
-def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
+def _largest(matrix: Matrix, amounts: Expressions, run: Run) -> Floats:
     """A bound on each amount. None is negative, so among many, the largest sum of a group bounds its members."""
     if not len(amounts):
         return np.zeros(0)
@@ -143,7 +141,9 @@ def _largest(matrix: Matrix, amounts: Sums, run: Run) -> Floats:
 
 
 def _request_for_a_limit(layout: Layout, unproved: Bools) -> Diagnostic:
-    network, moves, position = layout.network, len(layout.graph), int(unproved.argmax())
+    network = layout.network
+    moves = len(layout.graph)
+    position = int(unproved.argmax())
     if position < moves:
         asset = int(layout.graph.moves.asset[position])
         what, span = f"the load of {asset_words(network, asset)}", network.asset_span(asset)
@@ -154,3 +154,14 @@ def _request_for_a_limit(layout: Layout, unproved: Bools) -> Diagnostic:
         advice = "give its variables a `max`, or its sites and lanes a `capacity`"
     message = f"nothing in the model limits {what}, and without a limit no plan can be proved best"
     return Diagnostic("error", "needs-capacity", message, span, advice)
+
+
+def valid_bounds(layout: Layout, run: Run) -> Bounds:
+    """Bounds that some best plan keeps. Where the data gives none, finding them takes a rough solve."""
+    derivation = derive_bounds(layout)
+    if derivation.is_settled:
+        return derivation.valid
+    bounds, _, missing = certify(layout, derivation, run)
+    if missing:
+        raise ModelError([missing])
+    return bounds

@@ -9,21 +9,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, totals
+from ptpl.base.arrays import Floats, Ints, totals
+from ptpl.model.run import Run, Work, cores
 from ptpl.program.elasticity import Breaches
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.restriction import Restrictor
 from ptpl.program.scaling import in_own_units
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import Solver, solver_for
-from ptpl.program.sums import Sums
-from ptpl.run import Run, Work, cores
 
 _FEWEST_PRODUCTS = 4
 PASSES_FOR_A_POINT = 3
@@ -70,14 +71,18 @@ class ByProduct:
         """After each pass: a point that may still breach shared rows, the best bound so far, and its duals."""
         lps = [solver_for(product.matrix.relaxed()) for product in self._products]
         master, prices = None, self._first_prices(run)
-        best, best_prices, best_pass = -math.inf, prices, 0
+        best = -math.inf
+        best_prices = prices
+        best_pass = 0
         for done in range(_MOST_PASSES):
             # Once they have a point to work from, the heuristics want a core.
             threads = max(1, (run.settings.threads or cores()) - (done >= PASSES_FOR_A_POINT))
             if (point := self._cheapest_point(lps, prices, run, threads)) is None:
                 return
             if (bound := self._bound_at(point, prices)) > best:
-                best, best_prices, best_pass = bound, prices, done
+                best = bound
+                best_prices = prices
+                best_pass = done
             master = master or _Master(self._linking, self._shared, [one.columns for one in self._products], point)
             mixed = master.solve_with(point, run)
             if mixed.values is None or mixed.duals is None or mixed.objective is None:
@@ -124,8 +129,6 @@ class ByProduct:
 
     def _cheapest_point(self, lps: list[Solver], prices: Floats, run: Run, threads: int = 1) -> Floats | None:
         """With every product at its LP's optimum, and the shared columns at zero."""
-        from concurrent.futures import ThreadPoolExecutor  # slow to import, and most models never come here
-
         cost, point = self._linking.reduced_costs(prices), np.zeros(self._matrix.column_count)
 
         def solve(lp: Solver, product: _Product) -> bool:
@@ -156,7 +159,9 @@ class _Master:
     """
 
     def __init__(self, linking: Matrix, shared: Ints, products: list[Ints], first: Floats) -> None:
-        self._linking, self._shared, self._products = linking, shared, products
+        self._linking = linking
+        self._shared = shared
+        self._products = products
         self._owner = np.full(linking.column_count, -1)
         for owner, columns in enumerate(products):
             self._owner[columns] = owner
@@ -164,10 +169,8 @@ class _Master:
         self._first = first
         breaches = Breaches.of(linking, np.ones(linking.row_count, dtype=np.bool_), first)
         matrix = breaches.added_to(Restrictor(linking).restricted(shared, first, np.arange(linking.row_count)))
-        lower, upper = (
-            np.r_[matrix.row_lower, np.full(len(products), -np.inf)],
-            np.r_[matrix.row_upper, np.ones(len(products))],
-        )
+        lower = np.r_[matrix.row_lower, np.full(len(products), -np.inf)]
+        upper = np.r_[matrix.row_upper, np.ones(len(products))]
         self._matrix = replace(matrix, row_lower=lower, row_upper=upper).relaxed()
         self._breaches = np.arange(len(shared), matrix.column_count)
         self._breach_price = breaches.price * 2 / max(linking.row_count, 1)
@@ -191,13 +194,15 @@ class _Master:
         return replace(found, values=values, duals=found.duals[: self._linking.row_count])
 
     def _add(self, change: Floats) -> None:
-        linking, count, columns = self._linking, len(self._products), np.flatnonzero(change)
+        linking = self._linking
+        count = len(self._products)
+        columns = np.flatnonzero(change)
         self._changes.append((columns, change[columns]))
         entry = np.flatnonzero(change[linking.column])
         used = linking.value[entry] * change[linking.column[entry]]
         rows = np.r_[linking.row[entry], linking.row_count + np.arange(count)]
         owners = np.r_[self._owner[linking.column[entry]], np.arange(count)]
-        terms = Sums(rows, owners, np.r_[used, np.ones(count)], np.zeros(self._matrix.row_count)).merged()
+        terms = Expressions(rows, owners, np.r_[used, np.ones(count)], np.zeros(self._matrix.row_count)).merged()
         cost = totals(self._owner[columns], linking.cost[columns] * change[columns], count)
         bounds = np.zeros(count), np.full(count, np.inf), np.zeros(count, dtype=np.bool_)
         limits = self._matrix.row_lower, self._matrix.row_upper

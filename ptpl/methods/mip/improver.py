@@ -15,16 +15,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Floats
-from ptpl.diagnostics import ModelError
-from ptpl.formulations.formulation import Formulation
+from ptpl.base.arrays import Floats
+from ptpl.base.diagnostics import ModelError
+from ptpl.formulate.core import Formulation
 from ptpl.methods.conclusion import proves
-from ptpl.methods.heuristics.worker import NOTHING, Candidate, Relaxation, Worker
+from ptpl.methods.heuristics.portfolio import Relaxation
+from ptpl.methods.heuristics.worker import NOTHING, Candidate, Worker
+from ptpl.model.run import Progress, Run
 from ptpl.program.blocks import Role
 from ptpl.program.restriction import Restrictor
 from ptpl.program.solution import Solution, SolverStatus
 from ptpl.program.solvers import SolverError, solver_for
-from ptpl.run import Progress, Run
 
 _HEAD_START = 0.3  # of the solver, in work or in seconds
 _LARGE_ENTRIES = 20_000  # from here on a first plan is worth waiting for

@@ -1,22 +1,37 @@
 """All that comes before the solver's own search: rows that strengthen the program, its LP, and bounds by product."""
 
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
+from typing import Literal, NamedTuple
 
-from ptpl.formulations.cuts import violated_cuts
-from ptpl.formulations.formulation import Formulation
-from ptpl.formulations.links import Links
-from ptpl.methods.mip.covers import add_covers
+from ptpl.base.arrays import Floats
+from ptpl.formulate.core import Formulation
+from ptpl.formulate.strengthening.covers import add_covers
+from ptpl.formulate.strengthening.cuts import violated_cuts
+from ptpl.formulate.strengthening.links import LinkingRows
+from ptpl.formulate.strengthening.setups import LONG_HORIZON
 from ptpl.methods.mip.decomposition import PASSES_FOR_A_POINT, ByProduct
 from ptpl.methods.mip.improver import Improver
-from ptpl.methods.mip.strengthening import Separator, Strengthened, strengthen
-from ptpl.program.solution import Solution
-from ptpl.program.solvers import SolverError
-from ptpl.run import Run
+from ptpl.model.run import Run
+from ptpl.program.expressions import Expressions
+from ptpl.program.solution import Options, Search, Solution
+from ptpl.program.solvers import SolverError, solver_for
 
 _SHARE_FOR_CUTS = 1 / 3  # of the time
 _MANY_ROWS = 8_000  # from here on, the solver's own cuts raise the bound more slowly than single products do
 _TOO_MANY_ROWS = 60_000  # to solve the LP in one piece
+Separator = Callable[[Floats], Expressions]
+
+_MOST_ROUNDS = 100
+_BARRIER_ROWS = 15_000
+
+
+class Strengthened(NamedTuple):
+    rounds: int
+    added: int
+    bound_before: float | None
+    bound_after: float | None
 
 
 def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None:
@@ -48,7 +63,7 @@ def separators_for(formulation: Formulation, run: Run) -> dict[str, Separator]:
     if run.settings.formulation:
         return {}
     add_covers(formulation, run.within(run.remaining * _SHARE_FOR_CUTS / 2))
-    links = Links(formulation)
+    links = LinkingRows(formulation)
     return {"link": links.violated} if len(links) else {}
 
 
@@ -79,3 +94,36 @@ def _bound_by_product(products: ByProduct, relaxed: Solution, improver: Improver
         before = run.work.done
         if improver.is_enough or run.must_stop:
             return
+
+
+def first_lp_method(formulation: Formulation) -> Literal["auto", "barrier"]:
+    """With no basis to start from, the simplex method is far slower on a large LP, unless it is a long chain."""
+    is_wide = formulation.program.row_count > _BARRIER_ROWS and formulation.layout.graph.periods <= LONG_HORIZON
+    return "barrier" if is_wide else "auto"
+
+
+def strengthen(
+    formulation: Formulation, separators: Mapping[str, Separator], run: Run, share: float = 1.0
+) -> tuple[Strengthened, Solution]:
+    """Each separator gives amounts that must not be positive, and are; they join the program under its name.
+
+    The rounds take at most a `share` of the time that the first LP leaves. Also gives the last LP that was solved.
+    """
+    run.report("solving the LP")
+    program = formulation.program
+    lp = solver_for(program.matrix().relaxed())
+    last = found = lp.solve(run.silent(), Search(options=Options(first_lp_method(formulation))))
+    before, run = found.bound, run.within(share * run.remaining)
+    rounds = added = 0
+    while found.status == "optimal" and found.values is not None and rounds < _MOST_ROUNDS:
+        last = found
+        run.report("adding cuts", None, last.bound)
+        violated = {name: separate(found.values) for name, separate in separators.items()}
+        if not any(map(len, violated.values())):
+            break
+        for name, rows in violated.items():
+            program.at_most(name, rows, 0.0)
+            lp.add_rows(rows, upper=0.0)
+        rounds, added = rounds + 1, added + sum(map(len, violated.values()))
+        found = lp.solve(run.silent())
+    return Strengthened(rounds, added, before, last.bound), last

@@ -3,25 +3,30 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ptpl.analysis.pieces import Margin
-from ptpl.arrays import Floats
-from ptpl.formulations.bounds.derivation import Bounds
-from ptpl.formulations.formulation import Choices, Formulation, formulate
-from ptpl.formulations.layout import Layout
-from ptpl.formulations.service import is_approximate
-from ptpl.formulations.setups import tie_setups_to_demand
+from ptpl.base.arrays import Floats
+from ptpl.formulate.core import Choices, Formulation, program_for
+from ptpl.formulate.layout import Bounds, Layout
+from ptpl.formulate.rules.service import is_approximate
+from ptpl.formulate.strengthening.setups import tie_setups_to_demand
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, with_bound
 from ptpl.methods.mip.improver import Improver
-from ptpl.methods.mip.leaks import solve_without_leaks
-from ptpl.methods.mip.root import prepare, separators_for
-from ptpl.methods.mip.strengthening import Strengthened, first_lp_method, strengthen
+from ptpl.methods.mip.root import Strengthened, first_lp_method, prepare, separators_for, strengthen
 from ptpl.model.outcome import Outcome
+from ptpl.model.run import Run
+from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.blocks import Role
+from ptpl.program.expressions import Expressions
 from ptpl.program.scaling import has_mixed_units
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solving import polished, second_opinion, solve, solve_rest, solve_unpolished, uses_pyomo
-from ptpl.program.sums import Sums
-from ptpl.run import Run
+from ptpl.program.solving import (
+    polished,
+    second_opinion,
+    solve,
+    solve_rest,
+    solve_unpolished,
+    solve_without_leaks,
+    uses_pyomo,
+)
 
 _MOST_REFINEMENTS = 6
 _MOST_ENTRIES_TO_CONFIRM = 20_000
@@ -38,7 +43,10 @@ class _Attempts:
     """Keeps the best checked plan of any program, and the best bound of those that are true relaxations."""
 
     def __init__(self, layout: Layout, bounds: Bounds, name: str, run: Run) -> None:
-        self._layout, self._bounds, self._name, self._run = layout, bounds, name, run
+        self._layout = layout
+        self._bounds = bounds
+        self._name = name
+        self._run = run
         self._maximize = layout.model.algebra.objective.maximize
         self._choices = Choices(name, Margin.NONE, is_compact=run.settings.formulation is None)
         self._best = Outcome("no_plan", "mip", name)
@@ -65,7 +73,7 @@ class _Attempts:
             found = self._solve(formulation, margin, is_strict)
             if found.status != "optimal" or found.values is None:
                 return False
-            near, delivered = self._choices.exact_service_near, formulation.measures.delivered.at(found.values).sum()
+            near, delivered = self._choices.exact_service_near, formulation.quantities.delivered.at(found.values).sum()
             if not is_approximate(self._layout) or any(abs(delivered - total) <= 1 for total in near):
                 break
             self._choices = replace(self._choices, exact_service_near=(*near, float(delivered)))
@@ -110,7 +118,7 @@ class _Attempts:
         assert found.values is not None
         yield found.values
         for margin in (Margin.USUAL, Margin.NARROW, Margin.LEAST) if self._has_open_ends else ():
-            excess = Sums.stacked(ends.excess(found.values, margin) for ends in formulation.open_ends)
+            excess = Expressions.stacked(ends.excess(found.values, margin) for ends in formulation.open_ends)
             if (excess.at(found.values) > 0).any():
                 program = formulation.program.copy()
                 program.at_most("margin", excess, 0.0)
@@ -137,7 +145,7 @@ def relaxed_outcome(found: Solution, name: str) -> Outcome:
 def _build(layout: Layout, bounds: Bounds, choices: Choices, run: Run) -> Formulation:
     run.report("building the program")
     with run.timing("build"):
-        formulation = formulate(layout, bounds, choices)
+        formulation = program_for(layout, bounds, choices)
         if run.settings.formulation is None and not run.settings.cuts:
             tie_setups_to_demand(formulation)
     return formulation

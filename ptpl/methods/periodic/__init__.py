@@ -5,17 +5,10 @@ periodical linear problems".
 """
 
 from ptpl.methods.method import Method
+from ptpl.methods.periodic.outcome import best_cycle
 from ptpl.methods.periodic.scope import obstacle
-from ptpl.model.model import Model
-from ptpl.model.outcome import Outcome
-from ptpl.run import Run
+from ptpl.model.model import NetworkModel
+from ptpl.model.outcome import Outcome as Outcome
+from ptpl.model.run import Run as Run
 
-
-def _run(model: Model, run: Run) -> Outcome:
-    # Every ordinary solve imports this package for its hint, so the search is loaded only here.
-    from ptpl.methods.periodic.outcome import best_cycle
-
-    return best_cycle(model, run)
-
-
-METHOD: Method[Model] = Method("periodic", "a repeating whole-number plan", obstacle, _run)
+METHOD: Method[NetworkModel] = Method("periodic", "a repeating whole-number plan", obstacle, best_cycle)

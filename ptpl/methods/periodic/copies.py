@@ -2,19 +2,21 @@
 
 import numpy as np
 
-from ptpl.arrays import Floats
+from ptpl.base.arrays import Floats
 from ptpl.methods.periodic.period import Cycle, Period
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Options
-from ptpl.program.sums import Sums
 
 BRIEFLY = Options(most_nodes=200)
 
 
 class Copies:
     def __init__(self, period: Period, length: int) -> None:
-        self.program, self._period, self._length = Program(), period, length
+        self.program = Program()
+        self._period = period
+        self._length = length
         totals = self._add_totals(period.totals(length))
         split, (lower, upper) = period.split, period.share_bounds(length)
         self._of_share = np.tile(np.arange(len(split)), length)  # each share's position among the split columns
@@ -33,12 +35,12 @@ class Copies:
             rows = period.strict_rows
             self.program.add_rows(
                 "in_period",
-                Sums(rows.row, place[rows.column], rows.value, rows.constant),
+                Expressions(rows.row, place[rows.column], rows.value, rows.constant),
                 lower=period.matrix.row_lower[period.strict],
                 upper=period.matrix.row_upper[period.strict],
             )
 
-    def _add_totals(self, matrix: Matrix) -> Sums:
+    def _add_totals(self, matrix: Matrix) -> Expressions:
         totals = self.program.add_columns(
             "total", matrix.column_count, lower=matrix.lower, upper=matrix.upper, integer=matrix.integer
         )
@@ -56,11 +58,13 @@ class Copies:
         settled = self._shares.column[self._is_whole & (not whole)]
         return self.with_totals(cycle.totals).fixing(settled, values[settled]).minimizing(stray)
 
-    def _add_strays(self, totals: Floats, *, whole: bool) -> Sums:
+    def _add_strays(self, totals: Floats, *, whole: bool) -> Expressions:
         """A running total is a part within its band, which is t·w/T rounded down and up, and a stray above or below."""
         wanted, elapsed = self._is_whole == whole, np.arange(1, self._length + 1)
         even = (np.outer(elapsed, totals[self._period.split]) / self._length).ravel()[wanted]
-        low, high, size = np.floor(even) if whole else even, np.ceil(even) if whole else even, len(even)
+        low = np.floor(even) if whole else even
+        high = np.ceil(even) if whole else even
+        size = len(even)
         # Whole running totals follow from whole shares, but a solver that may branch on them ends far sooner.
         within = self.program.add_columns("within", size, lower=low, upper=high, integer=whole)
         above, below = (self.program.add_columns(name, size, integer=whole) for name in ("above", "below"))

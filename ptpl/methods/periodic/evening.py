@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats
 from ptpl.methods.periodic.copies import BRIEFLY, Copies
 from ptpl.methods.periodic.period import Cycle, Period
 from ptpl.program.matrix import Matrix

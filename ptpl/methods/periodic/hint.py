@@ -1,14 +1,17 @@
 """Notices an ordinary plan that loses much to whole numbers, and says what a cycle could gain."""
 
-from dataclasses import replace
-
-from ptpl.diagnostics import Diagnostic, ModelError
+from ptpl.base.diagnostics import ModelError
+from ptpl.base.wording import amount
+from ptpl.formulate.bounds.derivation import derive_bounds
+from ptpl.formulate.layout import Layout
+from ptpl.methods.periodic.period import Period
 from ptpl.methods.periodic.scope import obstacle
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
+from ptpl.model.run import Run
 from ptpl.program.solution import Options, Search
-from ptpl.run import Run
-from ptpl.wording import amount
+from ptpl.program.solvers import SolverError
+from ptpl.program.solving import solve
 
 _WORTH_A_NOTE = 0.01
 _NOISE = 1e-6
@@ -17,7 +20,7 @@ _MOST_SECONDS = 0.25
 _ROUGHLY = Options(gap=1e-4, most_nodes=50)
 
 
-def with_hint(model: Model, outcome: Outcome, run: Run) -> Outcome:
+def with_hint(model: NetworkModel, outcome: Outcome, run: Run) -> Outcome:
     objective = outcome.objective
     if outcome.status != "optimal" or not objective or not _is_small_and_whole(model) or obstacle(model):
         return outcome
@@ -28,10 +31,10 @@ def with_hint(model: Model, outcome: Outcome, run: Run) -> Outcome:
         f"if this plan is repeated period after period, a cycle of unequal periods could gain at most {amount(gain)} "
         f"a period ({gain / abs(objective):.1%}), which now goes to whole numbers; try `--with periodic`"
     )
-    return replace(outcome, notes=[*outcome.notes, Diagnostic("note", "periodic", message)])
+    return outcome.noting("periodic", message)
 
 
-def _is_small_and_whole(model: Model) -> bool:
+def _is_small_and_whole(model: NetworkModel) -> bool:
     network, variables = model.network, model.algebra.variables
     size = network.asset_count * len(network.products) + len(network.orders) + len(variables) + len(model.algebra.rules)
     if not network.horizon.on_clock or size > _MOST_QUANTITIES:
@@ -40,19 +43,15 @@ def _is_small_and_whole(model: Model) -> bool:
     return bool(has_whole_loads or (variables.integer & ~variables.binary).any())
 
 
-def _largest_gain(model: Model, objective: float, run: Run) -> float | None:
+def _largest_gain(model: NetworkModel, objective: float, run: Run) -> float | None:
     """None if it is not worth a note, or if finding it takes any effort."""
-    from ptpl.formulations.bounds.derivation import derive_bounds
-    from ptpl.formulations.layout import Layout
-    from ptpl.methods.periodic.period import Period
-    from ptpl.program.solvers import SolverError
-    from ptpl.program.solving import solve
-
     layout = Layout.of(model)
     derivation = derive_bounds(layout)
     if not derivation.is_settled or not (period := Period.of(layout, derivation.valid, run.settings.cycle)).averages:
         return None
-    single, run, gain = period.sense * objective, run.within(_MOST_SECONDS), None
+    single = period.sense * objective
+    run = run.within(_MOST_SECONDS)
+    gain = None
     # The plain LP is quicker, and often shows already that there is little to gain.
     for matrix in [period.matrix.relaxed(), *([period.relaxed()] if period.once.any() else [])]:
         try:

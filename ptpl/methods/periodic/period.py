@@ -11,16 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints
-from ptpl.formulations.bounds.derivation import Bounds
-from ptpl.formulations.formulation import Choices, Formulation, formulate
-from ptpl.formulations.layout import Layout
+from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.formulate.core import Choices, Formulation, program_for
+from ptpl.formulate.layout import Bounds, Layout
 from ptpl.model.network import Network
 from ptpl.model.settings import CycleOptions
+from ptpl.model.transforms import WithoutBatches
 from ptpl.program.blocks import Role, where
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.sums import Sums
 
 _YES_OR_NO = (Role.SWITCH, Role.OPENING, Role.SOURCE, Role.ASSIGNMENT)
 # Balances and the planner's rules are told apart one by one. All other rows hold on average: capacities, demands,
@@ -54,7 +54,7 @@ class Period:
     def of(cls, layout: Layout, bounds: Bounds, options: CycleOptions) -> Period:
         """`bounds` are on the averages per period."""
         network, graph = layout.network, layout.graph
-        formulation = formulate(_without_batches(layout), bounds, Choices())
+        formulation = program_for(_without_batches(layout), bounds, Choices())
         program = formulation.program
         _add_batches(formulation, network)
         _add_demands(formulation)
@@ -86,7 +86,7 @@ class Period:
         return self.matrix.integer & ~self.once
 
     @cached_property
-    def strict_rows(self) -> Sums:
+    def strict_rows(self) -> Expressions:
         return self.matrix.rows()[self.strict]
 
     @cached_property
@@ -150,7 +150,9 @@ class Period:
         return periods
 
     def keeps_every_period(self, cycle: Cycle) -> bool:
-        rows, lower, upper = self.strict_rows, self.matrix.row_lower[self.strict], self.matrix.row_upper[self.strict]
+        rows = self.strict_rows
+        lower = self.matrix.row_lower[self.strict]
+        upper = self.matrix.row_upper[self.strict]
         sizes = replace(rows, value=np.abs(rows.value))
 
         def keeps(values: Floats) -> bool:
@@ -176,9 +178,8 @@ def _carries_stock(network: Network, site: Ints, product: Ints) -> Bools:
 
 def _without_batches(layout: Layout) -> Layout:
     """The usual program cuts a capacity of 30 down to 24 for batches of 8, but a cycle can average all 30."""
-    network, batch = layout.network, layout.network.loads.batch
-    loads = replace(network.loads, batch=replace(batch, values=np.broadcast_to(0.0, batch.values.shape)))
-    return Layout(replace(layout.model, network=replace(network, loads=loads)), layout.graph)
+    transform = WithoutBatches()
+    return Layout(transform.apply(layout.model), layout.graph) if transform.applies(layout.model) else layout
 
 
 def _add_batches(formulation: Formulation, network: Network) -> None:
@@ -202,9 +203,7 @@ def _add_capacities(formulation: Formulation, options: CycleOptions) -> bool:
     layout, loads = formulation.layout, formulation.layout.network.loads
     capacity = layout.cells.of(loads.capacity)
     is_listed = np.isin(loads.asset[layout.cells.row], list(options.every_period_assets))
-    setups = (formulation.priced.runs * layout.setup).summed(layout.whole_load, len(capacity))
+    taken = formulation.loads.taken(formulation.priced.runs)
     limited = np.flatnonzero(np.isfinite(capacity) & is_listed)
-    formulation.program.at_most(
-        "period_capacity", (formulation.loads.amount + setups)[limited], capacity[limited], role=Role.SINGLE_PERIOD
-    )
+    formulation.program.at_most("period_capacity", taken[limited], capacity[limited], role=Role.SINGLE_PERIOD)
     return bool(np.isfinite(capacity[~is_listed]).any())

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from ptpl.analysis.features import ROUTES, Use, asset_words, first_beyond, of_loads, of_sites
+from ptpl.formulate.layout import Layout
 from ptpl.methods.method import Obstacle
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.tariff import Rate, Scaled, Tariff, Truckload
+from ptpl.network.features import ROUTES, Use, asset_words, first_beyond, of_loads, of_sites
 
 _DURATIONS = of_sites("time", "unit_time") | {"lane.time"}
 _TIMELESS = frozenset(
@@ -22,7 +23,7 @@ _TIMELESS = frozenset(
 )
 
 
-def obstacle(model: Model) -> Obstacle | None:
+def obstacle(model: NetworkModel) -> Obstacle | None:
     if use := first_beyond(model, _TIMELESS | _DURATIONS) or _slow_loop(model):
         return Obstacle(f"it repeats one period with no start, end or deadline, and {use}", use.span)
     if use := _load_tariff(model) or _charge_tariff(model):
@@ -32,17 +33,15 @@ def obstacle(model: Model) -> Obstacle | None:
     return None
 
 
-def _slow_loop(model: Model) -> Use | None:
+def _slow_loop(model: NetworkModel) -> Use | None:
     """Without deadlines, durations decide nothing unless lanes form a loop."""
-    from ptpl.formulations.layout import Layout
-
     timed = first_beyond(model, _TIMELESS)
     if timed is None or not Layout.of(model).keeps_time:
         return None
     return timed._replace(description=f"lanes form a loop while {timed.description}")
 
 
-def _load_tariff(model: Model) -> Use | None:
+def _load_tariff(model: NetworkModel) -> Use | None:
     network, loads = model.network, model.network.loads
     refused = [index for index, tariff in enumerate(network.tariffs) if not _is_rate_or_trucks(tariff)]
     rows = np.flatnonzero(np.isin(loads.tariff[:, 0], refused)).tolist() if refused else []
@@ -57,7 +56,7 @@ def _is_rate_or_trucks(tariff: Tariff) -> bool:
     return isinstance(tariff, Rate) or (isinstance(tariff, Truckload) and tariff.rest is None)
 
 
-def _charge_tariff(model: Model) -> Use | None:
+def _charge_tariff(model: NetworkModel) -> Use | None:
     charges = (charge for charge in model.algebra.charges if charge.tariffs)
     return next(
         (Use(f"the charge `{charge.name}` has a tariff, which is not on a load", charge.span) for charge in charges),

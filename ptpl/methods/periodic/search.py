@@ -2,28 +2,31 @@
 
 import math
 import time
+from collections import defaultdict
 from dataclasses import dataclass, replace
-from functools import partial
+from fractions import Fraction
+from functools import lru_cache, partial
 
 import numpy as np
 
-from ptpl.arrays import Floats
+from ptpl.base.arrays import Floats
+from ptpl.base.wording import counted
 from ptpl.methods.periodic.copies import BRIEFLY, Copies
 from ptpl.methods.periodic.evening import evened_out
 from ptpl.methods.periodic.period import Cycle, Period
-from ptpl.methods.periodic.vertex import vertex_length
+from ptpl.model.run import Run
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solving import solve
-from ptpl.run import Run
-from ptpl.wording import counted
 
 _LEAST_TIE = 1e-7
 _SOLVER_SHARE = 0.25  # of the gap; the rest lets a shorter cycle tie and still be proved within it
 # A length that cannot win is searched only for the table's sake, and only up to so many shares.
 _MOST_SHARES_OF_FIXED_TOTALS = 20_000
 _MOST_SHARES_OF_FREE_TOTALS = 600
+_LARGEST_DENOMINATOR = 10**6
+_TIGHT = 1e-7
 
 
 @dataclass
@@ -135,7 +138,9 @@ class CycleSearch:
 
     def _offer(self, length: Length, cycle: Cycle) -> None:
         if (value := self._period.average_of(cycle)) < length.value:
-            length.best, length.value, self._least = cycle, value, min(self._least, value)
+            length.best = cycle
+            length.value = value
+            self._least = min(self._least, value)
 
     def _can_win(self, length: Length) -> bool:
         bound, winner = max(length.bound, self._floor), self.winner
@@ -171,3 +176,44 @@ def _bound_of(found: Solution) -> float:
 def _within(value: float, target: float, gap: float) -> bool:
     """Whether a value is no worse than a target, but for a relative gap."""
     return math.isfinite(value) and value - target <= gap * max(abs(value), 1.0)
+
+
+def vertex_length(period: Period, relaxed: Floats, run: Run) -> int | None:
+    """The cycle of the paper: the common denominator of a vertex of the relaxed program, which `relaxed` solves.
+
+    Fractions guessed from floats are often wrong, so they count only if they are that vertex in exact arithmetic.
+    """
+    matrix = period.matrix.fixing(period.once, relaxed[period.once]).relaxed()
+    found = solve(period.program, run, Search(options=Options("simplex")), matrix)
+    if found.status != "optimal" or found.values is None or not _is_exact(matrix, found.values):
+        return None
+    return math.lcm(*(_fraction(value).denominator for value in np.unique(found.values[period.whole]).tolist()))
+
+
+def _is_exact(matrix: Matrix, values: Floats) -> bool:
+    exact = [_fraction(value) for value in values.tolist()]
+    rows: dict[int, Fraction] = defaultdict(Fraction)
+    used = values[matrix.column] != 0
+    for row, column, weight in zip(
+        *(part[used].tolist() for part in (matrix.row, matrix.column, matrix.value)), strict=True
+    ):
+        rows[row] += _fraction(weight) * exact[column]
+    exact += [rows[row] for row in range(matrix.row_count)]
+    reached = np.r_[values, matrix.rows_at(values)]
+    lower, upper = np.r_[matrix.lower, matrix.row_lower], np.r_[matrix.upper, matrix.row_upper]
+    return all(map(_holds, exact, reached.tolist(), lower.tolist(), upper.tolist()))
+
+
+def _holds(exact: Fraction, reached: float, lower: float, upper: float) -> bool:
+    """Within both limits, and on any that the solver's own value is on."""
+    for limit, side in ((lower, 1), (upper, -1)):
+        if math.isfinite(limit):
+            room = side * (exact - _fraction(limit))
+            if room < 0 or (room > 0 and math.isclose(reached, limit, rel_tol=1e-9, abs_tol=_TIGHT)):
+                return False
+    return True
+
+
+@lru_cache(maxsize=4096)
+def _fraction(value: float) -> Fraction:
+    return Fraction(value).limit_denominator(_LARGEST_DENOMINATOR)

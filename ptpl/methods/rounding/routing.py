@@ -5,9 +5,9 @@ import math
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, ranges, totals
-from ptpl.formulations.paths import PathCosts, Paths
-from ptpl.run import Run
+from ptpl.base.arrays import Bools, Floats, Ints, ranges, totals
+from ptpl.formulate.paths import PathCosts, Paths
+from ptpl.model.run import Run
 
 _ZERO = 1e-7
 
@@ -17,8 +17,12 @@ class Router:
 
     def __init__(self, costs: PathCosts, share: Floats, served: Floats | None) -> None:
         """Without `served`, the shares are only a hint, and every order has yet to be routed."""
-        self._costs, self._graphs, self._visits = costs, costs.graphs, costs.visits
-        graphs, visits, layout = costs.graphs, costs.visits, costs.graphs.layout
+        self._costs = costs
+        self._graphs = costs.graphs
+        self._visits = costs.visits
+        graphs = costs.graphs
+        visits = costs.visits
+        layout = costs.graphs.layout
         self._share = share.copy()
         self._served = np.full(len(costs.slot), 0.5) if served is None else served.copy()
         self._passing = totals(visits.entry, share[visits.arc] * visits.share, len(visits.cell))
@@ -79,7 +83,9 @@ class Router:
         present = self._passing[other] > _ZERO
         which, other = which[present], other[present]
         falling = np.lexsort((-self._passing[other], which))
-        which, share, weight = which[falling], self._passing[other[falling]], self._visits.size[other[falling]]
+        which = which[falling]
+        share = self._passing[other[falling]]
+        weight = self._visits.size[other[falling]]
         running = np.cumsum(weight)
         load = running - (running - weight)[np.searchsorted(which, which)]
         part = share - np.where(np.diff(which, append=-1) == 0, np.roll(share, -1), 0.0)

@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
+import heapq
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats
-from ptpl.formulations.order_graphs import OrderGraphs
-from ptpl.formulations.paths import PathCosts, PathProgram, Paths
+from ptpl.base.arrays import Floats
+from ptpl.formulate.order_graphs import OrderGraphs
+from ptpl.formulate.paths import PathCosts, PathProgram, Paths
 from ptpl.methods.conclusion import conclude, proves
-from ptpl.methods.rounding.branching import branch
 from ptpl.methods.rounding.routing import Router
 from ptpl.model.outcome import Outcome, Status
-from ptpl.program.first_order import estimate
+from ptpl.model.run import Run
 from ptpl.program.matrix import Matrix
+from ptpl.program.sifting import estimate
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import Solver, SolverError, solver_for
 from ptpl.program.solving import solve, uses_pyomo
-from ptpl.run import Run
 
 _LARGE_FROM_COLUMNS = 100_000
 _WINDOW_PERIODS = 3
 _CLOSING_NODES = 200
 _MOST_ORDERS_PAST_THE_LIMIT = 500  # so few are routed in a moment, which beats having no plan
+_MOST_SPLITS = 20
+_WHOLE = 1e-6
 
 
 class PathSearch:
@@ -138,3 +143,46 @@ class PathSearch:
         if found.reduced_costs is not None:
             hopeless = found.reduced_costs > self._cost - found.bound + 1e-6 * abs(found.bound)
             self._matrix = self._matrix.fixing(hopeless, 0.0)
+
+
+class _PieceNode(NamedTuple):
+    bound: float
+    number: int
+    lower: Floats
+    upper: Floats
+    split: int  # the piece to branch on
+
+
+def branch(lp: Solver, matrix: Matrix, cost: float, offer: Callable[[Floats], float], run: Run) -> float | None:
+    """A short best-first branch and bound on the pieces. Gives a bound on the plans within the matrix's bounds.
+
+    The LP is so nearly whole that a few branches often close the gap, before a MIP solver would have solved it again.
+    `offer` takes a whole solution, and gives the best cost.
+    """
+    pieces, numbers = np.flatnonzero(matrix.integer), count()
+    lp.set_bounds(np.arange(matrix.column_count), matrix.lower, matrix.upper)
+    open_nodes: list[_PieceNode] = []
+    unsolved = [(matrix.lower[pieces], matrix.upper[pieces])]
+    least = None
+    splits = 0
+    while True:
+        for lower, upper in unsolved:
+            lp.set_bounds(pieces, lower, upper)
+            found = lp.solve(run.silent())
+            if found.status == "infeasible":
+                continue
+            if found.values is None or found.bound is None:
+                return least
+            fraction = np.minimum(found.values[pieces], 1 - found.values[pieces])
+            if fraction.max(initial=0.0) <= _WHOLE:
+                cost = offer(found.values)
+            else:
+                split = int(np.argmax(np.where(fraction > _WHOLE, fraction * matrix.cost[pieces], -1.0)))
+                heapq.heappush(open_nodes, _PieceNode(found.bound, next(numbers), lower, upper, split))
+        least = min(open_nodes[0].bound if open_nodes else math.inf, cost)
+        run.report("closing the gap", cost, least)
+        if not open_nodes or proves(cost, least, run.settings.gap) or (splits := splits + 1) > _MOST_SPLITS:
+            return least
+        node = heapq.heappop(open_nodes)
+        is_split = np.arange(len(pieces)) == node.split
+        unsolved = [(node.lower, node.upper * ~is_split), (np.maximum(node.lower, is_split), node.upper)]

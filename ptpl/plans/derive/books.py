@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints, positions, totals
+from ptpl.base.arrays import Bools, Floats, Ints, positions, totals
 from ptpl.model.network import Network
 from ptpl.model.plan import Deliveries, Plan, SiteAmounts
 from ptpl.plans.derive.account import Account, Delivery, Settlement, Want
-from ptpl.plans.derive.grid import Grid
+from ptpl.plans.derive.grid import StockGrid
 from ptpl.plans.derive.whole_orders import Shipment, settle_with_whole_orders
-from ptpl.verify.clock import keeps_time, lane_arrivals, site_times
-from ptpl.verify.loads import measure_loads, work_done
 from ptpl.verify.movements import lag, movements
+from ptpl.verify.rules.capacity import measure_loads, work_done
+from ptpl.verify.rules.clock import keeps_time, lane_arrivals, site_times
 from ptpl.verify.sparse import group, stacked, take
 from ptpl.verify.tolerance import exceeds, slack
 from ptpl.verify.violations import Violations
@@ -41,7 +41,7 @@ class Books:
         inward, outward = (moves.given, moves.arrived, moves.finished), (moves.shipped, moves.passed, moves.consumed)
         moved = stacked([SiteAmounts(), *inward, *outward, moves.delivered])
         moved = take(moved, chosen[moved.site])
-        self.grid = Grid(network, moved.site, moved.product)
+        self.grid = StockGrid(network, moved.site, moved.product)
         self.inflow = self.grid.spread(*inward)
         self.gain = self.inflow - self.grid.spread(*outward)
         self._given = self.grid.spread(moves.given)[:, 0] if network.horizon.on_clock else None
@@ -68,7 +68,9 @@ class Books:
         Also gives the rows for which that will not do, or where goods come after a deadline, so that it matters who
         gets which.
         """
-        shipments, periods, orders = self._shipments, self.grid.shape[1], self.network.orders
+        shipments = self._shipments
+        periods = self.grid.shape[1]
+        orders = self.network.orders
         row, whole = self.order_rows(order), orders.whole[order]
         largest = group(shipments.row, shipments.arrival)[0]
         found = positions(shipments.row[largest] * periods + shipments.arrival[largest], row * periods + period)

@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints
-from ptpl.diagnostics import Diagnostic, fail
+from ptpl.base.arrays import Bools, Ints
+from ptpl.base.diagnostics import Diagnostic, fail
+from ptpl.base.wording import listed
 from ptpl.model.algebra import indexed_name
-from ptpl.model.model import Model
+from ptpl.model.model import NetworkModel
 from ptpl.model.plan import Plan
 from ptpl.plans.derive.settlement import name_shipments
 from ptpl.plans.derive.sites import fitted_to_flows
 from ptpl.plans.derive.unknowns import with_forced_values
 from ptpl.verify import audit
-from ptpl.verify.pricing import assets_in_use
-from ptpl.wording import listed
+from ptpl.verify.rules.opening import assets_in_use
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Stated:
     loaded: Ints  # the assets that were in use when the file was written, as far as it says
 
 
-def completed(model: Model, stated: Stated, *, needs_values: bool = True) -> tuple[Plan, list[Diagnostic]]:
+def completed(model: NetworkModel, stated: Stated, *, needs_values: bool = True) -> tuple[Plan, list[Diagnostic]]:
     """The plan, and notes on what was worked out. A `var` that is neither stated nor forced is NaN, or an error."""
     tables = stated.tables
     plan, reworked = fitted_to_flows(model, stated.plan, has_made="made" in tables, has_stock="stock" in tables)
@@ -45,7 +45,7 @@ def completed(model: Model, stated: Stated, *, needs_values: bool = True) -> tup
     return plan, notes
 
 
-def _with_shipments(model: Model, plan: Plan) -> Plan:
+def _with_shipments(model: NetworkModel, plan: Plan) -> Plan:
     """Finds the shipments of whole orders: those that are not named, and all afresh if the named ones do not work."""
     network = model.network
     if not network.orders.whole[plan.deliveries.order].any():
@@ -59,12 +59,12 @@ def _with_shipments(model: Model, plan: Plan) -> Plan:
     return afresh if _count(model, afresh, "whole", "deadline") < faults else as_named
 
 
-def _abandoned(model: Model, plan: Plan, once_used: Ints) -> Ints:
+def _abandoned(model: NetworkModel, plan: Plan, once_used: Ints) -> Ints:
     """Assets that an edit of the flows has left unused. They were open for their use, and not for a rule's sake."""
     return np.setdiff1d(once_used, assets_in_use(model.network, plan)[0])
 
 
-def _refreshed(model: Model, plan: Plan) -> Plan | None:
+def _refreshed(model: NetworkModel, plan: Plan) -> Plan | None:
     """The plan with its variables worked out again, if the saved values break rules that these keep."""
     if not _count(model, plan, "constraint", "charge"):
         return None
@@ -72,11 +72,11 @@ def _refreshed(model: Model, plan: Plan) -> Plan | None:
     return None if _count(model, fresh, "constraint", "charge", "variable") else fresh
 
 
-def _count(model: Model, plan: Plan, *codes: str) -> int:
+def _count(model: NetworkModel, plan: Plan, *codes: str) -> int:
     return sum(found.code in codes for found in audit(model, plan, most_of_a_kind=1000).violations)
 
 
-def _require_values(model: Model, plan: Plan) -> None:
+def _require_values(model: NetworkModel, plan: Plan) -> None:
     variables, missing = model.algebra.variables, np.flatnonzero(np.isnan(plan.variables)).tolist()
     if missing:
         names = [f"`{indexed_name(variables.names[row], variables.indices[row])}`" for row in missing]
@@ -88,7 +88,7 @@ def _require_values(model: Model, plan: Plan) -> None:
         )
 
 
-def _note_on_sites(model: Model, stated: Stated, reworked: Bools) -> Diagnostic:
+def _note_on_sites(model: NetworkModel, stated: Stated, reworked: Bools) -> Diagnostic:
     if not stated.tables & {"made", "stock", "disposed", "deliveries"}:
         return _note(
             "production, stock and deliveries are worked out from the flows, with goods made just in time",

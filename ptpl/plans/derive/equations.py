@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
 from ptpl.verify.tolerance import slack
 
 LARGEST_TABLEAU = 6_000_000
@@ -35,7 +35,9 @@ class Equations:
     def restricted(self, weights: Mapping[Hashable, float], bound: float, *, at_most: bool) -> Equations:
         """A copy with one more inequality."""
         copy, name = Equations(), ("restriction", len(self._terms))
-        copy._terms, copy._columns, copy.right = self._terms.copy(), self._columns.copy(), self.right.copy()
+        copy._terms = self._terms.copy()
+        copy._columns = self._columns.copy()
+        copy.right = self.right.copy()
         copy.cost = self.cost
         for unknown, weight in weights.items():
             copy.add(name, unknown, weight)

@@ -11,7 +11,7 @@ import numpy as np
 from ptpl.plans.derive.equations import Equations
 from ptpl.plans.derive.grid import without_noise
 from ptpl.plans.derive.lots import Lot, solve_in_lots
-from ptpl.plans.derive.workshop import Schedule, Way, Workshop
+from ptpl.plans.derive.workshop import Process, Schedule, Workshop
 
 _COST_OF_MAKING = 1e-3  # so that nothing is made without a need
 
@@ -27,7 +27,7 @@ def from_balances(shop: Workshop) -> Schedule | None:
     return list(zip(ways, without_noise(starts, 0.0), strict=True))
 
 
-def _possible_ways(shop: Workshop) -> list[Way]:
+def _possible_ways(shop: Workshop) -> list[Process]:
     """The ways whose inputs are all received, or can be made from what is."""
     at_hand = set(np.flatnonzero((shop.received > 0).any(axis=1) | (shop.output > 0).any(axis=1)).tolist())
     while True:
@@ -42,7 +42,7 @@ def _possible_ways(shop: Workshop) -> list[Way]:
 class _Balances(Equations):
     """For each product, side and period: what is used and stored, less what is made and carried in, is the gain."""
 
-    def __init__(self, shop: Workshop, ways: list[Way]) -> None:
+    def __init__(self, shop: Workshop, ways: list[Process]) -> None:
         super().__init__()
         self._shop = shop
         self.lots: list[Lot] = []
@@ -90,7 +90,7 @@ class _Balances(Equations):
         self._count(("room", row, period), shop.room[row, period], stock, 1.0)
         self._count(("storage", period), shop.storage[period], stock, shop.weight[row])
 
-    def _add_starts(self, starts: dict[Hashable, Way], period: int) -> None:
+    def _add_starts(self, starts: dict[Hashable, Process], period: int) -> None:
         shop, own = self._shop, self._shop.by_product
         load = {start: float(shop.usage[way.row]) for start, way in starts.items()}
         self.lots.append(Lot(load, shop.overall.least[period], shop.overall.batch[period]))
@@ -105,7 +105,7 @@ class _Balances(Equations):
         if self._shop.integer[row]:
             self.lots.append(Lot({unknown: 1.0}, 0.0, 1.0))
 
-    def _add_start(self, way: Way, start: Hashable, period: int) -> None:
+    def _add_start(self, way: Process, start: Hashable, period: int) -> None:
         shop = self._shop
         self.cost[start] = _COST_OF_MAKING
         if way.in_passing:

@@ -4,14 +4,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ptpl.arrays import Floats, Ints, positions, totals
+from ptpl.base.arrays import Floats, Ints, positions, totals
 from ptpl.model.network import Network
 from ptpl.model.plan import SiteAmounts
 from ptpl.verify.sparse import pair_key, stacked
 from ptpl.verify.tolerance import slack
 
 
-class Grid:
+class StockGrid:
     """A row for each of some pairs of a site and a product, in rising order, and a column for each period."""
 
     def __init__(self, network: Network, site: Ints, product: Ints) -> None:
@@ -39,9 +39,7 @@ class Grid:
     @cached_property
     def floor(self) -> Floats:
         """The least stock, by `safety` and `final`."""
-        least = self.network.stocks.safety[self._rules]
-        least[:, -1] = np.maximum(least[:, -1], self.network.stocks.final[self._rules])
-        return least
+        return self.network.stocks.least(self._rules[:, None], np.arange(self.shape[1]))
 
     @cached_property
     def room(self) -> Floats:

@@ -5,9 +5,9 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from ptpl.arrays import Floats
+from ptpl.base.arrays import Floats
 from ptpl.plans.derive.grid import without_noise
-from ptpl.plans.derive.workshop import Schedule, Way, Workshop
+from ptpl.plans.derive.workshop import Process, Schedule, Workshop
 from ptpl.verify.tolerance import ABSOLUTE
 
 
@@ -18,21 +18,21 @@ def just_in_time(shop: Workshop) -> Schedule:
     return [(way, planner.plan(way, is_last=way is ways[-1])) for way in ways]
 
 
-def _likeliest_ways(shop: Workshop) -> list[Way]:
+def _likeliest_ways(shop: Workshop) -> list[Process]:
     """For each product, the way that the inputs received could sustain longest."""
     at_hand = np.maximum(shop.received, 0.0).sum(axis=1)
     at_hand[[way.row for way in shop.ways if not way.in_passing]] = np.inf
 
-    def reach(way: Way) -> float:
+    def reach(way: Process) -> float:
         return min((at_hand[row] / per_unit for row, per_unit in way.inputs.items() if per_unit > 0), default=np.inf)
 
-    best: dict[int, Way] = {}
+    best: dict[int, Process] = {}
     for way in sorted(shop.ways, key=reach, reverse=True):
         best.setdefault(way.row, way)
     return list(best.values())
 
 
-def _finished_goods_first(shop: Workshop, ways: list[Way]) -> list[Way]:
+def _finished_goods_first(shop: Workshop, ways: list[Process]) -> list[Process]:
     """Among equals, what yields by-products goes first, and then what cannot be stocked and so cannot move."""
     way_of = {way.row: way for way in ways}
     sorter = TopologicalSorter(dict.fromkeys(way_of, ()))
@@ -41,7 +41,7 @@ def _finished_goods_first(shop: Workshop, ways: list[Way]) -> list[Way]:
             if per_unit > 0 and row in way_of:
                 sorter.add(row, way.row)
     sorter.prepare()
-    ordered: list[Way] = []
+    ordered: list[Process] = []
     while ready := sorter.get_ready():
         level = [way_of[row] for row in sorted(ready)]
         ordered += sorted(level, key=lambda way: (min(way.inputs.values(), default=0) >= 0, shop.can_keep(way.row)))
@@ -59,7 +59,7 @@ class _Planner:
         self._load = np.zeros(shop.periods)
         self._setups = np.zeros(shop.periods)
 
-    def plan(self, way: Way, *, is_last: bool) -> Floats:
+    def plan(self, way: Process, *, is_last: bool) -> Floats:
         shop = self._shop
         starts = self._latest_starts(way)
         if starts.any() and shop.room[way.row].any():
@@ -78,7 +78,7 @@ class _Planner:
     def _level(self, row: int) -> Floats:
         return np.cumsum(self._shop.received[row] + self._output[row] - self._drawn[row])
 
-    def _latest_starts(self, way: Way) -> Floats:
+    def _latest_starts(self, way: Process) -> Floats:
         shop, row = self._shop, way.row
         lacking = -np.cumsum(self._output[row])
         if not way.in_passing:
@@ -89,7 +89,9 @@ class _Planner:
 
     def _most(self, row: int) -> Floats:
         """The most of a product that can still start in each period."""
-        shop, own, overall = self._shop, self._shop.by_product, self._shop.overall
+        shop = self._shop
+        own = self._shop.by_product
+        overall = self._shop.overall
         most = own.capacity[row]
         if shop.usage[row] > 0:
             load = _round_down(overall.capacity - self._setups - own.setup[row], overall.batch)
@@ -97,7 +99,7 @@ class _Planner:
         most = _round_down(_round_down(most, own.batch[row]), np.full(shop.periods, float(shop.integer[row])))
         return np.where(most < own.least[row], 0.0, most)
 
-    def _leeway(self, way: Way, starts: Floats) -> Floats:
+    def _leeway(self, way: Process, starts: Floats) -> Floats:
         """How much more could have started by each period, given the inputs that are there and the room for stock."""
         shop, started = self._shop, np.cumsum(starts)
         if way.in_passing:
@@ -108,7 +110,7 @@ class _Planner:
                 leeway = np.minimum(leeway, self._level(row) / per_unit)
         return np.asarray(leeway - started)
 
-    def _move_earlier(self, way: Way, starts: Floats) -> None:
+    def _move_earlier(self, way: Process, starts: Floats) -> None:
         """What finds no earlier period stays where it is due, and breaks the capacity there."""
         most, leeway = self._most(way.row), self._leeway(way, starts)
         for period in np.flatnonzero(starts > most + ABSOLUTE).tolist():
@@ -121,9 +123,11 @@ class _Planner:
                     starts[period] -= moved
                     leeway[earlier:period] -= moved
 
-    def _fill_lots(self, way: Way, starts: Floats, *, overall: bool) -> None:
+    def _fill_lots(self, way: Process, starts: Floats, *, overall: bool) -> None:
         """Raises starts to a `min`, a `batch` and whole units. The last product also fills up the whole load."""
-        shop, row, usage = self._shop, way.row, self._shop.usage[way.row]
+        shop = self._shop
+        row = way.row
+        usage = self._shop.usage[way.row]
         ahead = 0.0
         for period in range(shop.periods - shop.lag):
             due = starts[period]

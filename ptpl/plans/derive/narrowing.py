@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from ptpl.model.algebra import Measure
+from ptpl.model.algebra import PlanQuantity
 from ptpl.verify.tolerance import ABSOLUTE
 
 _MOST_PASSES = 100
@@ -38,18 +38,18 @@ class Range:
 
 
 class AtMost(NamedTuple):
-    weights: Mapping[Measure, float]  # never zero
+    weights: Mapping[PlanQuantity, float]  # never zero
     most: float
 
 
-def narrow(ranges: Mapping[Measure, Range], limits: Sequence[AtMost]) -> None:
+def narrow(ranges: Mapping[PlanQuantity, Range], limits: Sequence[AtMost]) -> None:
     for _ in range(_MOST_PASSES):
         narrowed = sum(_apply(ranges, limit) for limit in limits)
         if not narrowed and not _take_best_ends(ranges, limits):
             return
 
 
-def _apply(ranges: Mapping[Measure, Range], limit: AtMost) -> int:
+def _apply(ranges: Mapping[PlanQuantity, Range], limit: AtMost) -> int:
     """Leaves each unknown what the least of the others allows. Gives the number of ranges narrowed."""
     least = {unknown: weight * ranges[unknown].end(weight) for unknown, weight in limit.weights.items()}
     endless = [unknown for unknown, term in least.items() if math.isinf(term)]
@@ -60,9 +60,9 @@ def _apply(ranges: Mapping[Measure, Range], limit: AtMost) -> int:
     return sum(ranges[unknown].limit(limit.weights[unknown], spare + least[unknown]) for unknown in endless or least)
 
 
-def _take_best_ends(ranges: Mapping[Measure, Range], limits: Iterable[AtMost]) -> bool:
+def _take_best_ends(ranges: Mapping[PlanQuantity, Range], limits: Iterable[AtMost]) -> bool:
     """Fixes each unknown at an end of its range that neither a limit nor the objective could object to."""
-    resisted: set[tuple[Measure, bool]] = set()  # an unknown, and whether it is rising that may break a limit
+    resisted: set[tuple[PlanQuantity, bool]] = set()  # an unknown, and whether it is rising that may break a limit
     for weights, most in limits:
         if sum(weight * ranges[unknown].end(-weight) for unknown, weight in weights.items()) > most + ABSOLUTE:
             resisted.update((unknown, weight > 0) for unknown, weight in weights.items())

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints
-from ptpl.model.algebra import Measure
-from ptpl.model.model import Model
+from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.model.algebra import PlanQuantity
+from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Deliveries, Plan
 from ptpl.plans.derive.account import UNMET, Account, Delivery, Want
@@ -22,7 +22,7 @@ _WORTH_TO_A_FIRM_TARGET = 1e9  # of a unit delivered, where a service target mus
 _WORTH_OF_ANY_DELIVERY = 1e-6  # so that goods are delivered where that costs the same as keeping them
 
 
-def settle(model: Model, plan: Plan, chosen: Bools) -> Plan:
+def settle(model: NetworkModel, plan: Plan, chosen: Bools) -> Plan:
     """The plan's flows and production, with stock, disposal and deliveries for the chosen sites alone.
 
     Most accounts leave no choice: every order is delivered at once, and the rest is stock. Those are done together.
@@ -77,10 +77,10 @@ def _room(books: Books, stock: Floats, row: int) -> Floats:
     )
 
 
-def _wants(model: Model, order: Ints) -> list[Want]:
+def _wants(model: NetworkModel, order: Ints) -> list[Want]:
     orders, service = model.network.orders, model.network.service
     worth = np.nan_to_num(orders.penalty[order]) + _WORTH_OF_ANY_DELIVERY
-    if Measure("revenue") in model.algebra.objective.value.terms:
+    if PlanQuantity("revenue") in model.algebra.objective.value.terms:
         worth += orders.price[order]
     if service is not None:
         worth += _WORTH_TO_A_FIRM_TARGET if service.penalty is None else service.penalty

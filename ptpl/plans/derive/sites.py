@@ -5,24 +5,24 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints
-from ptpl.model.model import Model
+from ptpl.base.arrays import Bools, Ints
+from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, Production, SiteAmounts
 from ptpl.plans.derive.from_balances import from_balances
 from ptpl.plans.derive.just_in_time import just_in_time
 from ptpl.plans.derive.settlement import settle
 from ptpl.plans.derive.workshop import Schedule, Workshop, workshops
-from ptpl.verify.balances import check_balances
-from ptpl.verify.loads import check_capacities, check_lot_sizes, measure_loads, work_done
 from ptpl.verify.movements import movements
-from ptpl.verify.sparse import Cells, stacked, take
-from ptpl.verify.stock import check_stock
+from ptpl.verify.rules.balance import check_balances
+from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, work_done
+from ptpl.verify.rules.stock import check_stock
+from ptpl.verify.sparse import SiteSums, stacked, take
 from ptpl.verify.tolerance import exceeds, off_multiple
 from ptpl.verify.violations import Violations
 
 
-def fitted_to_flows(model: Model, plan: Plan, *, has_made: bool, has_stock: bool) -> tuple[Plan, Bools]:
+def fitted_to_flows(model: NetworkModel, plan: Plan, *, has_made: bool, has_stock: bool) -> tuple[Plan, Bools]:
     """The plan with every site in balance as far as its flows allow, and the sites that had to be worked out."""
     network = model.network
     producing = np.isin(network.sites.kind, (SiteKind.SUPPLIER, SiteKind.PC))
@@ -43,12 +43,12 @@ def fitted_to_flows(model: Model, plan: Plan, *, has_made: bool, has_stock: bool
     ), stale
 
 
-def _production_still_fits(model: Model, plan: Plan, chosen: Bools, *, has_stock: bool) -> Bools:
+def _production_still_fits(model: NetworkModel, plan: Plan, chosen: Bools, *, has_stock: bool) -> Bools:
     """The sites whose stated production serves the flows, and leaves no more over than the plan itself states."""
     network, settled = model.network, settle(model, plan, chosen)
     fits = ~_troubled(network, settled)
     if has_stock:
-        site, _, _, (now, before) = Cells.of(_left_over(network, settled), _left_over(network, plan))
+        site, _, _, (now, before) = SiteSums.of(_left_over(network, settled), _left_over(network, plan))
         fits[site[exceeds(now, before)]] = False
     return fits
 
@@ -58,7 +58,7 @@ def _left_over(network: Network, plan: Plan) -> SiteAmounts:
     return replace(rows, period=np.zeros_like(rows.period))
 
 
-def _with_production(model: Model, plan: Plan, chosen: Bools) -> Plan:
+def _with_production(model: NetworkModel, plan: Plan, chosen: Bools) -> Plan:
     network = model.network
     plan = _scheduled(network, plan, chosen, just_in_time)
     settled = settle(model, plan, chosen)

@@ -6,19 +6,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.model.algebra import Linear, Measure
-from ptpl.model.model import Model
+from ptpl.model.algebra import Linear, PlanQuantity
+from ptpl.model.model import NetworkModel
 from ptpl.model.plan import Plan
 from ptpl.plans.derive.narrowing import AtMost, Range, narrow
 from ptpl.verify import audit
-from ptpl.verify.algebra import value_of
-from ptpl.verify.measures import Measures
-from ptpl.verify.pricing import openings
+from ptpl.verify.quantities import PlanQuantities
+from ptpl.verify.rules.algebra import value_of
+from ptpl.verify.rules.opening import openings
 
-_COST = Measure("cost")
+_COST = PlanQuantity("cost")
 
 
-def with_forced_values(model: Model, plan: Plan, *, variables: bool, opened: bool) -> Plan:
+def with_forced_values(model: NetworkModel, plan: Plan, *, variables: bool, opened: bool) -> Plan:
     """Works out the plan's `variables`, further `opened` assets, or both. A variable that is left open is NaN."""
     count = len(model.algebra.variables)
     if variables:
@@ -34,20 +34,24 @@ def with_forced_values(model: Model, plan: Plan, *, variables: bool, opened: boo
     return replace(
         plan,
         opened=np.append(plan.opened, np.array(forced, dtype=np.int64)),
-        variables=np.array([values[Measure("var", i)] for i in range(count)], float) if variables else plan.variables,
+        variables=np.array([values[PlanQuantity("var", i)] for i in range(count)], float)
+        if variables
+        else plan.variables,
     )
 
 
-def _variable_ranges(model: Model) -> dict[Measure, Range]:
+def _variable_ranges(model: NetworkModel) -> dict[PlanQuantity, Range]:
     variables = model.algebra.variables
     lower = np.where(variables.integer, np.ceil(variables.lower), variables.lower)
     upper = np.where(variables.integer, np.floor(variables.upper), variables.upper)
     bounds = zip(lower.tolist(), upper.tolist(), variables.integer.tolist(), strict=True)
-    return {Measure("var", row): Range(*values) for row, values in enumerate(bounds)}
+    return {PlanQuantity("var", row): Range(*values) for row, values in enumerate(bounds)}
 
 
-def _closed_assets(model: Model, plan: Plan) -> dict[Measure, Range]:
-    named = {measure for rule in model.algebra.rules for measure in rule.difference.terms if measure.kind == "opened"}
+def _closed_assets(model: NetworkModel, plan: Plan) -> dict[PlanQuantity, Range]:
+    named = {
+        quantity for rule in model.algebra.rules for quantity in rule.difference.terms if quantity.kind == "opened"
+    }
     is_open = set(openings(model.network, plan).assets.tolist())
     # Nothing is opened just because no rule objects.
     return {one: Range(0, 1, integer=True, better_low=True) for one in sorted(named) if one.subject not in is_open}
@@ -56,11 +60,11 @@ def _closed_assets(model: Model, plan: Plan) -> dict[Measure, Range]:
 class _System:
     """The model's algebra as functions of the unknowns alone, which are all zero in the plan."""
 
-    def __init__(self, model: Model, plan: Plan, ranges: Mapping[Measure, Range]) -> None:
+    def __init__(self, model: NetworkModel, plan: Plan, ranges: Mapping[PlanQuantity, Range]) -> None:
         self._algebra, self._ranges = model.algebra, ranges
         network, found = model.network, audit(model, plan)
-        measures = Measures(network, plan, found.loads, openings(network, plan))
-        self._meter = measures.meter({"cost": sum(found.costs.values()), "revenue": found.revenue})
+        quantities = PlanQuantities(network, plan, found.loads, openings(network, plan))
+        self._meter = quantities.meter({"cost": sum(found.costs.values()), "revenue": found.revenue})
         opening = network.loads.opening.values
         self._in_cost = defaultdict(float, {one: float(opening[one.subject]) for one in ranges if one.kind == "opened"})
         for charge in self._algebra.charges:
@@ -69,10 +73,10 @@ class _System:
         bases = (base for charge in self._algebra.charges for _, base in charge.tariffs)
         self._tariff_bases = [base for base in bases if self._own_weights(base)]
 
-    def _own_weights(self, linear: Linear) -> dict[Measure, float]:
-        return {measure: weight for measure, weight in linear.terms.items() if weight and measure in self._ranges}
+    def _own_weights(self, linear: Linear) -> dict[PlanQuantity, float]:
+        return {quantity: weight for quantity, weight in linear.terms.items() if weight and quantity in self._ranges}
 
-    def _weights(self, linear: Linear) -> dict[Measure, float]:
+    def _weights(self, linear: Linear) -> dict[PlanQuantity, float]:
         """Also through `cost`, as far as that is linear."""
         weights = self._own_weights(linear)
         for unknown, weight in self._in_cost.items() if _COST in linear.terms else ():

@@ -45,7 +45,9 @@ def settle_with_whole_orders(account: Account, whole: Sequence[Want], shipments:
 
 class _Search:
     def __init__(self, account: Account, wants: list[Want], shipments: Sequence[Shipment]) -> None:
-        self._account, self._wants, self._shipments = account, wants, shipments
+        self._account = account
+        self._wants = wants
+        self._shipments = shipments
         self._fills = _Fills.of(wants, shipments) if self._must_fill_exactly() else None
 
     def _must_fill_exactly(self) -> bool:
@@ -76,7 +78,9 @@ class _Search:
                 continue
             settlement, steps = self._settle(state), steps - _STEPS_PER_SETTLEMENT
             if settlement.price < bound:
-                best, bound, steps = settlement, settlement.price, min(steps, _STEPS_TO_IMPROVE)
+                best = settlement
+                bound = settlement.price
+                steps = min(steps, _STEPS_TO_IMPROVE)
         return best
 
     def _next_states(self, state: _State) -> Iterator[_State]:

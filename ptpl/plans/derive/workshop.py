@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Bools, Floats, Ints
+from ptpl.base.arrays import Bools, Floats, Ints
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Flows, Plan, SiteAmounts
-from ptpl.plans.derive.grid import Grid
+from ptpl.plans.derive.grid import StockGrid
 from ptpl.verify.movements import Movements, is_output, lag, movements
-from ptpl.verify.pricing import tariff_limit
+from ptpl.verify.rules.pricing import tariff_limit
 from ptpl.verify.sparse import positive_cells, stacked, take
 
 
-class Way(NamedTuple):
+class Process(NamedTuple):
     """One way to make a product. Products are rows of the workshop."""
 
     row: int
@@ -25,7 +25,7 @@ class Way(NamedTuple):
     in_passing: bool
 
 
-Schedule = list[tuple[Way, Floats]]  # how much each way starts in each period
+Schedule = list[tuple[Process, Floats]]  # how much each way starts in each period
 
 
 class LoadLimits(NamedTuple):
@@ -43,7 +43,7 @@ class Workshop:
 
     site: int
     products: Ints
-    ways: list[Way]
+    ways: list[Process]
     lag: int
     received: Floats  # what the input side gains
     output: Floats  # what the output side gains before anything is made: mostly shipments, so negative
@@ -67,7 +67,7 @@ class Workshop:
         return bool(self.room[row].any() or not np.isnan(self.disposal[row]).all())
 
 
-def sides(grid: Grid, moves: Movements) -> tuple[Floats, Floats]:
+def sides(grid: StockGrid, moves: Movements) -> tuple[Floats, Floats]:
     """What the input side and the output side of each row gain in each period, recipes and disposal aside."""
     network, given = grid.network, moves.given
     output = (network.sites.kind[given.site] != SiteKind.PC) | is_output(network, given.site, given.product)
@@ -87,7 +87,9 @@ def workshops(network: Network, flows: Flows, chosen: Bools) -> Iterator[Worksho
     by_product = _load_limits(network, network.nested_load(grid.site, grid.product))
     usage, lags = network.usage(grid.site, grid.product), lag(network, network.sites.time, sites)
     for index, (start, end) in enumerate(pairwise([*starts.tolist(), len(grid.site)])):
-        site, rows, products = int(sites[index]), slice(start, end), grid.product[start:end]
+        site = int(sites[index])
+        rows = slice(start, end)
+        products = grid.product[start:end]
         yield Workshop(
             site=site,
             products=products,
@@ -108,7 +110,7 @@ def workshops(network: Network, flows: Flows, chosen: Bools) -> Iterator[Worksho
         )
 
 
-def _grid(network: Network, moves: Movements, chosen: Bools) -> Grid:
+def _grid(network: Network, moves: Movements, chosen: Bools) -> StockGrid:
     """The products that move or must be stocked at each chosen site, and at a PC all that recipes name."""
     stocks = network.stocks
     moved = stacked([SiteAmounts(), moves.given, moves.arrived, moves.shipped])
@@ -118,7 +120,7 @@ def _grid(network: Network, moves: Movements, chosen: Bools) -> Grid:
     site, product = site[chosen[site]], product[chosen[site]]
     pcs = np.unique(site[network.sites.kind[site] == SiteKind.PC])
     named = np.array(sorted({item for way in network.recipes for item in (way.product, *way.inputs)}), dtype=np.int64)
-    return Grid(network, np.append(site, np.repeat(pcs, len(named))), np.append(product, np.tile(named, len(pcs))))
+    return StockGrid(network, np.append(site, np.repeat(pcs, len(named))), np.append(product, np.tile(named, len(pcs))))
 
 
 def _load_limits(network: Network, row: Ints) -> LoadLimits:
@@ -131,17 +133,17 @@ def _load_limits(network: Network, row: Ints) -> LoadLimits:
     )
 
 
-def _ways(network: Network, site: int, products: Ints) -> list[Way]:
+def _ways(network: Network, site: int, products: Ints) -> list[Process]:
     if network.sites.kind[site] == SiteKind.SUPPLIER:
         # Also of products that it does not offer: the checker then names that as the fault.
-        return [Way(row, -1, {}, in_passing=False) for row in range(len(products))]
+        return [Process(row, -1, {}, in_passing=False) for row in range(len(products))]
     row_of = {product: row for row, product in enumerate(products.tolist())}
     ways = []
     for product in products[network.handling.handles(site, products)].tolist():
         row, recipes = row_of[product], network.recipes_at(site, product)
         for recipe in recipes:
             inputs = {row_of[item]: quantity for item, quantity in network.recipes[recipe].inputs.items()}
-            ways.append(Way(row, recipe, inputs, in_passing=False))
+            ways.append(Process(row, recipe, inputs, in_passing=False))
         if not recipes:
-            ways.append(Way(row, -1, {}, in_passing=True))
+            ways.append(Process(row, -1, {}, in_passing=True))
     return ways

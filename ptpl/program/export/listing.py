@@ -2,15 +2,78 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
-from ptpl.arrays import Floats, ranges
-from ptpl.program.export.names import Names, plain_name
+from ptpl.base.arrays import Floats, ranges
+from ptpl.program.blocks import Block
+from ptpl.program.labels import Key
 from ptpl.program.matrix import Matrix
+from ptpl.program.naming import named_groups
 from ptpl.program.program import Program
+
+_LONGEST = 88  # CBC takes 100 characters, and a name may still gain a suffix
+_SHORTEST_PART = 8
+# Readers take these for a number, or for a part of one.
+_LIKE_A_NUMBER = re.compile(r"[0-9.]|e([0-9e(]|$)|inf|nan", re.IGNORECASE)
+_KEYWORD = re.compile(
+    r"m(in|ax)(imi[sz]e|imum)?|subject|such|st|s\.t\.|st\.|bounds?|free|gen(erals?)?|int(egers?)?|bin(ary|aries)?"
+    r"|semis?|sos[12]?|end(ata)?|name|rows|columns|rhs|ranges|marker|objsense",
+    re.IGNORECASE,
+)
+_WITHOUT_DECOMPOSITION = str.maketrans(
+    {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "þ": "th", "Þ": "Th"}
+    | dict(zip("øØłŁđĐðı", "oOlLdDdi", strict=True))
+)
+
+
+class SafeNames:
+    """Hands out names. One that is taken gains `~2`, `~3` and so on, which no name has of itself."""
+
+    def __init__(self) -> None:
+        self._uses: dict[str, int] = {}
+
+    def of_blocks(self, blocks: Sequence[Block]) -> list[str]:
+        """`flow(Mill,Lyon,desk,Jan)` for each member, by position."""
+        names = [""] * sum(map(len, blocks))
+        for group, members in named_groups(blocks).items():
+            for position, key in members:
+                names[position] = self.claim(_spelled(group, key))
+        return names
+
+    def claim(self, name: str) -> str:
+        folded = name.lower()
+        self._uses[folded] = uses = self._uses.get(folded, 0) + 1
+        return name if uses == 1 else f"{name}~{uses}"
+
+
+def _spelled(group: str, key: Key) -> str:
+    head, parts = plain_name(group), [_in_ascii(str(part)) for part in key if part is not None]
+    name = f"{head}({','.join(parts)})" if parts else head
+    if len(name) <= _LONGEST:
+        return name
+    room = max((_LONGEST - len(head) - 1) // len(parts) - 1, _SHORTEST_PART)
+    return f"{head}({','.join(part[:room] for part in parts)}"[: _LONGEST - 1] + ")"
+
+
+@lru_cache(maxsize=1024)
+def plain_name(text: str) -> str:
+    """Text as a name that may stand by itself."""
+    name = _in_ascii(text)[: _LONGEST // 2]
+    return f"_{name}" if _LIKE_A_NUMBER.match(name) or _KEYWORD.fullmatch(name) else name
+
+
+@lru_cache(maxsize=2**17)
+def _in_ascii(text: str) -> str:
+    """Accents are dropped, letters of other scripts become their code points, and all else becomes `_`."""
+    letters = unicodedata.normalize("NFKD", text.translate(_WITHOUT_DECOMPOSITION))
+    kept = (c if c.isascii() or not c.isalnum() else f"u{ord(c):04x}" for c in letters if not unicodedata.combining(c))
+    return re.sub(r"[^A-Za-z0-9_.]+", "_", "".join(kept)) or "_"
 
 
 @dataclass(frozen=True)
@@ -25,9 +88,10 @@ class Listing:
 
     @classmethod
     def of(cls, program: Program, title: str, *, relaxed: bool = False) -> Listing:
-        matrix, names = program.matrix().relaxed() if relaxed else program.matrix(), Names()
-        columns, row_names = names.of_blocks(program.column_blocks), Names()
-        matrix, rows = _one_sided(_with_whole_bounds(matrix), row_names.of_blocks(program.row_blocks), row_names)
+        matrix, names = program.matrix().relaxed() if relaxed else program.matrix(), SafeNames()
+        columns, row_names = names.of_blocks(program.column_blocks), SafeNames()
+        # GLPK refuses a whole-number column with a fractional bound.
+        matrix, rows = _one_sided(matrix.with_whole_bounds(), row_names.of_blocks(program.row_blocks), row_names)
         if matrix.offset or not (rows and columns):
             matrix = _with_constant_column(matrix)
             columns.append(names.claim("constant"))
@@ -50,13 +114,7 @@ def number(value: float) -> str:
     return repr(value + 0.0).removesuffix(".0")
 
 
-def _with_whole_bounds(matrix: Matrix) -> Matrix:
-    """GLPK refuses a whole-number column with a fractional bound."""
-    lower = np.where(matrix.integer, np.ceil(matrix.lower - 1e-9), matrix.lower)
-    return replace(matrix, lower=lower, upper=np.where(matrix.integer, np.floor(matrix.upper + 1e-9), matrix.upper))
-
-
-def _one_sided(matrix: Matrix, names: Sequence[str], taken: Names) -> tuple[Matrix, list[str]]:
+def _one_sided(matrix: Matrix, names: Sequence[str], taken: SafeNames) -> tuple[Matrix, list[str]]:
     """A row with two limits becomes two rows, and one with none is left out."""
     lower, upper = matrix.row_lower, matrix.row_upper
     counts = np.where(lower == upper, 1, np.isfinite(lower).astype(np.int64) + np.isfinite(upper))

@@ -18,7 +18,9 @@ def lines(listing: Listing) -> Iterator[str]:
     shown = np.flatnonzero((matrix.cost != 0) | (np.bincount(matrix.column, minlength=matrix.column_count) == 0))
     yield from _wrapped(listing.objective, _terms(listing, shown.tolist(), matrix.cost[shown].tolist()))
     yield "Subject To"
-    starts, columns, values = matrix.row_starts.tolist(), matrix.column.tolist(), matrix.value.tolist()
+    starts = matrix.row_starts.tolist()
+    columns = matrix.column.tolist()
+    values = matrix.value.tolist()
     for row, (sense, limit) in enumerate(zip(listing.senses, listing.limits.tolist(), strict=True)):
         entries = slice(starts[row], starts[row + 1])
         terms = _terms(listing, columns[entries], values[entries])

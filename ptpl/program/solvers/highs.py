@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ptpl.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints
+from ptpl.model.run import Run
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.scaling import (
     SMALLEST_COEFFICIENT,
@@ -22,8 +24,6 @@ from ptpl.program.scaling import (
 from ptpl.program.solution import Options, Search, Solution, SolverStatus
 from ptpl.program.solvers.highs_watch import Watch
 from ptpl.program.solvers.protocol import SolverError
-from ptpl.program.sums import Sums
-from ptpl.run import Run
 
 # highspy is imported where it is used, so that lint can ask whether a method applies without loading a solver.
 _STATUSES: dict[str, SolverStatus] = {
@@ -82,7 +82,7 @@ class Highs:
         )
         return cls(solver, scaling, bool(matrix.integer.any()))
 
-    def add_rows(self, sums: Sums, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
+    def add_rows(self, sums: Expressions, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
         terms, size = sums.merged(), len(sums)
         value = terms.value * self._scaling.column[terms.column]
         unit = row_units(terms.row, value, np.ones(len(value), dtype=np.bool_), size)
@@ -98,7 +98,9 @@ class Highs:
         unit = np.full(size, np.median(self._scaling.column))
         starts = np.searchsorted(matrix.column[order], np.arange(size)).astype(np.int32)
         value = (matrix.value * unit[matrix.column])[order] / self._scaling.row[rows]
-        cost, low, high = matrix.cost * unit / self._scaling.objective, matrix.lower / unit, matrix.upper / unit
+        cost = matrix.cost * unit / self._scaling.objective
+        low = matrix.lower / unit
+        high = matrix.upper / unit
         _require_accepted(self._solver.addCols(size, cost, low, high, len(value), starts, rows.astype(np.int32), value))
         self._scaling = replace(self._scaling, column=np.r_[self._scaling.column, unit])
 
@@ -171,7 +173,9 @@ class Highs:
             self._solver.setSolution(len(known), known.astype(np.int32), (search.start / self._scaling.column)[known])
 
     def _solution(self) -> Solution:
-        reported, info, scaling = self._solver.getModelStatus(), self._solver.getInfo(), self._scaling
+        reported = self._solver.getModelStatus()
+        info = self._solver.getInfo()
+        scaling = self._scaling
         if reported.name not in _STATUSES:
             raise SolverError(f"HiGHS ended with “{self._solver.modelStatusToString(reported)}”")
         status = _STATUSES[reported.name]

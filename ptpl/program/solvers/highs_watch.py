@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ptpl.arrays import Floats
+from ptpl.base.arrays import Floats
+from ptpl.model.run import Run
 from ptpl.program.scaling import Scaling
 from ptpl.program.solution import Search, Solution
-from ptpl.run import Run
 
 _GRACE_SECONDS = 0.3
 _POLL_SECONDS = 0.1
@@ -19,7 +19,10 @@ _SMALL_LP_ENTRIES = 50_000
 
 class Watch:
     def __init__(self, solver: Any, run: Run, search: Search, scaling: Scaling) -> None:
-        self._solver, self._run, self._search, self._scaling = solver, run, search, scaling
+        self._solver = solver
+        self._run = run
+        self._search = search
+        self._scaling = scaling
         self._best: tuple[Floats, float] | None = None
         self._bound: float | None = None
         self._cancelled = False

@@ -4,12 +4,12 @@ from typing import Protocol
 
 from numpy.typing import ArrayLike
 
-from ptpl.arrays import Floats, Ints
-from ptpl.diagnostics import InternalError
+from ptpl.base.arrays import Floats, Ints
+from ptpl.base.diagnostics import InternalError
+from ptpl.model.run import Run
+from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Search, Solution
-from ptpl.program.sums import Sums
-from ptpl.run import Run
 
 
 class SolverError(InternalError):
@@ -22,7 +22,7 @@ class Solver(Protocol):
     Verdicts are the solver's own: `unbounded` may also mean infeasible. `ptpl.program.solving.solve` settles that.
     """
 
-    def add_rows(self, sums: Sums, *, lower: ArrayLike = ..., upper: ArrayLike = ...) -> None: ...
+    def add_rows(self, sums: Expressions, *, lower: ArrayLike = ..., upper: ArrayLike = ...) -> None: ...
 
     def add_columns(self, matrix: Matrix) -> None:
         """Appends the continuous columns of a matrix that has the same rows."""

@@ -14,7 +14,9 @@ import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError
 from pyomo.repn.plugins.lp_writer import LPWriter
 
-from ptpl.diagnostics import OptionError
+from ptpl.base.diagnostics import OptionError
+from ptpl.base.wording import did_you_mean
+from ptpl.model.run import Run
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.pyomo_model import Lowered, lower
@@ -22,8 +24,6 @@ from ptpl.program.scaling import Scaling, require_representable, without_remote_
 from ptpl.program.solution import Search, Solution, SolverStatus
 from ptpl.program.solvers.highs import Highs, quiet_solver
 from ptpl.program.solvers.protocol import SolverError
-from ptpl.run import Run
-from ptpl.wording import did_you_mean
 
 # What each solver calls its relative gap and its time limit. For one that is not here no gap is assumed.
 _OPTION_NAMES = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
+from ptpl.base.wording import amount
 from ptpl.model.model import AnyModel
 from ptpl.report.headline import how_solved, percent, verdict
 from ptpl.report.html import capacity, costs, cycle, firms, network, over_time, tariffs, timeline
@@ -9,7 +10,6 @@ from ptpl.report.html.figures import Chart
 from ptpl.report.html.page import Page
 from ptpl.report.result import Result
 from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
-from ptpl.wording import amount
 
 # The model is None for a result that was unpickled.
 CHARTS: Sequence[Callable[[Result, AnyModel | None], Iterable[Chart]]] = (

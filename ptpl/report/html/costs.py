@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from ptpl.base.wording import amount
 from ptpl.model.model import AnyModel
 from ptpl.report.html.figures import Chart, bars
 from ptpl.report.result import Result
-from ptpl.wording import amount
 
 
 def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:

@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ptpl.base.wording import counted
 from ptpl.model.algebra import indexed_name
 from ptpl.model.model import AnyModel
 from ptpl.report.html.figures import BLUE, GREY, ORANGE, Chart, stacked
 from ptpl.report.result import Result, Row
 from ptpl.report.views import asset_name, load_name
-from ptpl.wording import counted
 
 _TABLES: dict[str, tuple[str, Callable[[Row], str], str]] = {
     "flows": ("Shipped", asset_name, "quantity"),

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from ptpl.base.wording import amount
 from ptpl.report.text import printable
-from ptpl.wording import amount
 
 Trace = dict[str, Any]
 

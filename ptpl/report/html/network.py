@@ -6,15 +6,17 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ptpl.model.model import AnyModel, Model
+from ptpl.base.wording import amount
+from ptpl.model.model import AnyModel
 from ptpl.model.network import SiteKind
 from ptpl.report.html.figures import BLUE, GREEN, GREY, ORANGE, PURPLE, Chart, Trace, hover, label, shown_of
 from ptpl.report.html.placement import Placement, Point, Volumes, placed
 from ptpl.report.result import Result
-from ptpl.wording import amount
 
 _MOST_LANES, _MOST_IDLE_SITES = 20_000, 1000
-_MOST_HOVERS, _MOST_ARROWS, _MOST_NAMES = 1000, 150, 30
+_MOST_HOVERS = 1000
+_MOST_ARROWS = 150
+_MOST_NAMES = 30
 _WIDTHS = 6
 _SITE_STYLES = {
     SiteKind.CUSTOMER: (BLUE, "circle"),
@@ -53,8 +55,7 @@ def _kinds(result: Result, model: AnyModel | None) -> dict[str, int]:
     if model is None:
         ends = {row[end]: SiteKind.PC for row in result.flows for end in ("origin", "destination")}
         return {**ends, **{row["site"]: SiteKind[row["kind"].upper()] for row in result.opened if row["site"]}}
-    sites = model.network.sites if isinstance(model, Model) else model.firms.parties
-    return dict(zip(sites.names, sites.kind.tolist(), strict=True))
+    return dict(zip(model.sites.names, model.sites.kind.tolist(), strict=True))
 
 
 def _layout(placement: Placement) -> dict[str, Any]:

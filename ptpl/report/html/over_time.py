@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ptpl.model.model import AnyModel, Model
+from ptpl.model.model import AnyModel
 from ptpl.report.html.figures import Chart, stacked
 from ptpl.report.result import Result, Row
 
@@ -30,4 +30,4 @@ def periods_of(rows: Sequence[Row], model: AnyModel | None) -> list[Any]:
     """The whole horizon, idle periods included."""
     if model is None:
         return list(dict.fromkeys(row["period"] for row in rows if row["period"] is not None))
-    return list((model.network if isinstance(model, Model) else model.firms).horizon.labels)
+    return list(model.horizon.labels)

@@ -8,12 +8,12 @@ from importlib.resources import files
 from importlib.util import find_spec
 from string import Template
 
-from ptpl.diagnostics import OptionError
+from ptpl.base.diagnostics import OptionError
+from ptpl.base.version import __version__
 from ptpl.report.html.figures import Chart
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.sheets import Sheet
 from ptpl.report.text import printable
-from ptpl.version import __version__
 
 
 def require_charts() -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict, deque
 from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from ptpl.model.model import AnyModel, Model
+from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.network import SiteKind
 
 Point = tuple[float, float]
@@ -20,7 +20,7 @@ class Placement(NamedTuple):
 
 def placed(kinds: Mapping[str, int], volumes: Volumes, model: AnyModel | None) -> Placement:
     """`kinds` has the SiteKind of each site to be drawn."""
-    points = _coordinates(model, kinds) if isinstance(model, Model) else {}
+    points = _coordinates(model, kinds) if isinstance(model, NetworkModel) else {}
     if len(set(points.values())) < 2:
         return Placement(_by_echelon(kinds, volumes), False, "Goods move from left to right.")
     strays = [name for name in kinds if name not in points]
@@ -28,7 +28,7 @@ def placed(kinds: Mapping[str, int], volumes: Volumes, model: AnyModel | None) -
     return Placement(points | _beside(points.values(), strays), True, note)
 
 
-def _coordinates(model: Model, wanted: Collection[str]) -> dict[str, Point]:
+def _coordinates(model: NetworkModel, wanted: Collection[str]) -> dict[str, Point]:
     sites = model.network.sites
 
     def known(xs: list[float], ys: list[float]) -> dict[str, Point]:

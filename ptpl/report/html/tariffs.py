@@ -6,20 +6,22 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ptpl.arrays import Ints, positions
+from ptpl.base.arrays import Ints, positions
+from ptpl.base.wording import amount, listed
 from ptpl.model import tariff as shapes
-from ptpl.model.model import AnyModel, Model
+from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.network import Network
 from ptpl.report.html.figures import BLUE, ORANGE, Chart, hover, label, shown_of
 from ptpl.report.result import Result, Row
 from ptpl.report.views import load_name
-from ptpl.wording import amount, listed
 
-_MOST_TARIFFS, _MOST_LOADS, _SAMPLES = 24, 1000, 500
+_MOST_TARIFFS = 24
+_MOST_LOADS = 1000
+_SAMPLES = 500
 
 
 def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
-    if not isinstance(model, Model) or not model.network.tariffs or not result.loads:
+    if not isinstance(model, NetworkModel) or not model.network.tariffs or not result.loads:
         return
     network = model.network
     periods = {period: position for position, period in enumerate(network.horizon.labels)}
@@ -52,7 +54,7 @@ def _load_rows(network: Network, rows: Sequence[Row]) -> Ints:
     order = np.argsort(keys)
     wanted = lane_key(column("origin", sites), column("destination", sites), column("mode", network.modes))
     asset, product = column("site", sites), column("product", network.products.names)
-    asset[asset < 0] = len(sites) + order[positions(keys[order], wanted[asset < 0])]
+    asset[asset < 0] = network.lane_asset(order[positions(keys[order], wanted[asset < 0])])
     return np.where(product >= 0, network.nested_load(asset, product), asset)
 
 

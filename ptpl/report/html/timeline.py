@@ -3,10 +3,10 @@
 import heapq
 from collections.abc import Iterator
 
+from ptpl.base.wording import amount
 from ptpl.model.model import AnyModel
 from ptpl.report.html.figures import BLUE, ORANGE, RED, Chart, Trace, height_for, hover, label, named_axis, shown_of
 from ptpl.report.result import Result, Row
-from ptpl.wording import amount
 
 _MOST_SITES, _MOST_ORDERS = 15, 30
 

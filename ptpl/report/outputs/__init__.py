@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
-from ptpl.diagnostics import OptionError
+from ptpl.base.diagnostics import OptionError
 from ptpl.model.model import AnyModel
 from ptpl.report.result import Result
 

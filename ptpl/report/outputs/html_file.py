@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ptpl.files import write_atomically
+from ptpl.base.files import write_atomically
 from ptpl.model.model import AnyModel
 from ptpl.report.html import report
 from ptpl.report.html.page import require_charts

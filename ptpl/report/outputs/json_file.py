@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from ptpl.files import write_atomically
+from ptpl.base.files import write_atomically
 from ptpl.model.model import AnyModel
 from ptpl.report.json_text import to_json
 from ptpl.report.outputs.targets import check_file

@@ -7,15 +7,17 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
-from ptpl.files import write_atomically
+from ptpl.base.files import write_atomically
+from ptpl.base.wording import amount
 from ptpl.model.model import AnyModel
 from ptpl.report.outputs.targets import check_file
 from ptpl.report.result import LABEL_COLUMNS, Result
 from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
 from ptpl.report.text import encodable, width
-from ptpl.wording import amount
 
-_EXCEL_ROWS, _EXCEL_CHARACTERS, _EXCEL_SHEET_NAME = 1_048_576, 32_767, 31
+_EXCEL_ROWS = 1_048_576
+_EXCEL_CHARACTERS = 32_767
+_EXCEL_SHEET_NAME = 31
 _MEASURED_ROWS = 500
 _WIDEST = 70
 

@@ -11,10 +11,10 @@ from rich.segment import Segment, Segments
 from rich.style import Style
 from rich.text import Text
 
+from ptpl.base.wording import amount, counted
 from ptpl.report.numbers import is_number
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
-from ptpl.wording import amount, counted
 
 _MOST_ROWS = 30
 _ROWS_WHEN_CUT = 12
@@ -22,7 +22,7 @@ _TITLE, _FAINT = Style(bold=True), Style(dim=True)
 
 
 @dataclass(frozen=True)
-class Table:
+class TextTable:
     """Rows under a title. One without rows is not shown, nor is a column that holds only None."""
 
     title: str
@@ -33,7 +33,7 @@ class Table:
     cut_short: bool = True
 
 
-Block = Table | Text
+Block = TextTable | Text
 
 
 def line(text: str, style: str = "") -> Text:
@@ -41,9 +41,9 @@ def line(text: str, style: str = "") -> Text:
     return Text(printable(text), style)
 
 
-def facts(title: str, values: Mapping[str, Any]) -> Table:
+def facts(title: str, values: Mapping[str, Any]) -> TextTable:
     """A name and a value on each line."""
-    return Table(title, [{"name": name, "value": value} for name, value in values.items()], headed=False)
+    return TextTable(title, [{"name": name, "value": value} for name, value in values.items()], headed=False)
 
 
 class _Console(Console):
@@ -83,12 +83,12 @@ def show(blocks: Iterable[Block], *, whole: bool = False, can_save: bool = False
         console.print(f"\nAdd --all to see every row{or_save}.", style=_FAINT, soft_wrap=True)
 
 
-def width_of(table: Table) -> int:
+def width_of(table: TextTable) -> int:
     """The room that its longest line takes."""
     return max(map(width, "".join(segment.text for segment in _segments(table, table.rows, "utf-8")).split("\n")))
 
 
-def _first_rows(table: Table) -> Sequence[Mapping[str, Any]]:
+def _first_rows(table: TextTable) -> Sequence[Mapping[str, Any]]:
     rows, key = table.rows, table.largest
     if len(rows) <= _MOST_ROWS or not table.cut_short:
         return rows
@@ -98,7 +98,7 @@ def _first_rows(table: Table) -> Sequence[Mapping[str, Any]]:
     return [rows[row] for row in sorted(kept)]
 
 
-def _segments(table: Table, rows: Sequence[Mapping[str, Any]], encoding: str) -> Iterator[Segment]:
+def _segments(table: TextTable, rows: Sequence[Mapping[str, Any]], encoding: str) -> Iterator[Segment]:
     """Rich's own tables take minutes over 100,000 rows, and cut names short to fit; these do neither."""
     names = [name for name in table.columns or rows[0] if any(row.get(name) is not None for row in rows)]
     columns = [_column(name, [row.get(name) for row in rows], table.headed, encoding) for name in names]

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from ptpl.base.wording import amount
 from ptpl.model.algebra import indexed_name
 from ptpl.report.headline import percent
 from ptpl.report.result import Result, Row
-from ptpl.report.terminal.blocks import Block, Table, facts, line
+from ptpl.report.terminal.blocks import Block, TextTable, facts, line
 from ptpl.report.views import load_name
-from ptpl.wording import amount
 
 _MOST_COLUMNS = 6
 
@@ -19,10 +19,10 @@ def sections(result: Result) -> Iterator[Block]:
     yield facts("Cycle", {name: value for name, value in _facts(cycle, result.objective) if value is not None})
     if len(table := cycle.get("table", [])) > 1:
         rows = [row | {"": _remark(row, cycle["length"])} for row in table]
-        yield Table("Average per period, by length of cycle", rows, cut_short=False)
+        yield TextTable("Average per period, by length of cycle", rows, cut_short=False)
     if cycle["length"] > 1:
         yield _periods("The cycle, period by period", cycle["plan"])
-        yield Table("Head start needed", cycle["carried"], largest="amount")
+        yield TextTable("Head start needed", cycle["carried"], largest="amount")
         yield from (line(""), line("All that follows is an average per period.", "dim"))
 
 
@@ -43,7 +43,7 @@ def _remark(row: Row, chosen: int) -> str | None:
     return "infeasible" if row["objective"] is None else "chosen" if row["length"] == chosen else None
 
 
-def _periods(title: str, plan: list[Row]) -> Table:
+def _periods(title: str, plan: list[Row]) -> TextTable:
     """A few quantities fit side by side; many get a line each, with their amounts in the order of the periods."""
     series: dict[str, list[float]] = {}
     for position, tables in enumerate(plan):
@@ -51,7 +51,7 @@ def _periods(title: str, plan: list[Row]) -> Table:
             series.setdefault(name, [0] * len(plan))[position] += value
     if len(series) <= _MOST_COLUMNS:
         rows = [{"#": at + 1} | {name: values[at] for name, values in series.items()} for at in range(len(plan))]
-        return Table(title, rows, cut_short=False)
+        return TextTable(title, rows, cut_short=False)
     varying_first = sorted(series.items(), key=lambda item: len(set(item[1])) == 1)
     return facts(title, {name: _sequence(values) for name, values in varying_first})
 

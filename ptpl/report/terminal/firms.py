@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from ptpl.base.wording import listed
 from ptpl.report.result import Result, Row
-from ptpl.report.terminal.blocks import Block, Table, facts, line
+from ptpl.report.terminal.blocks import Block, TextTable, facts, line
 from ptpl.report.text import encodable
-from ptpl.wording import listed
 
 _BARS, _PLAIN_BARS = "▁▂▃▄▅▆▇█", "_.-~=+*#"
 _WIDEST = 20
@@ -26,12 +26,12 @@ def _fortunes(result: Result) -> Iterator[Block]:
     for row in result.firms:
         by_firm[row["site"]].append(row)
     firms = [_firm(name, rows) for name, rows in by_firm.items()]
-    yield Table("Firms", firms, largest="final capital")
+    yield TextTable("Firms", firms, largest="final capital")
     spells = {name: _bankrupt_spells(rows) for name, rows in by_firm.items() if result.bankrupt[name]}
     yield facts("Bankrupt in periods", spells)
     yield facts("Delivered", result.delivered)
     orders = [row for row in result.orders if row["destination"] in by_firm]
-    yield Table("Ordered by firms", orders, ("origin", "destination", "period", "quantity"), largest="quantity")
+    yield TextTable("Ordered by firms", orders, ("origin", "destination", "period", "quantity"), largest="quantity")
 
 
 def _firm(name: str, rows: Sequence[Row]) -> Row:
@@ -67,4 +67,4 @@ def _steady_state(result: Result) -> Iterator[Block]:
     ]
     if result.bottlenecks:
         yield line(f"Limited by {listed(result.bottlenecks)}")
-    yield Table("In every period", rows, largest="throughput")
+    yield TextTable("In every period", rows, largest="throughput")

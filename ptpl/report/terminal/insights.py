@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ptpl.report.result import Result, Row
-from ptpl.report.terminal.blocks import Block, Table
+from ptpl.report.terminal.blocks import Block, TextTable
 from ptpl.report.terminal.plan import without_made_up_names
 
 _NOBODY = "(no customer)"
@@ -14,14 +14,14 @@ def sections(result: Result) -> Iterator[Block]:
         return
     margins = insights["marginal_values"]
     title = "Change in the objective for one unit more, or less, of"
-    yield Table(f"{title} a binding limit", _spaced([row for row in margins if row["limit"] != "demand"]))
+    yield TextTable(f"{title} a binding limit", _spaced([row for row in margins if row["limit"] != "demand"]))
     demands = [row | {"limit": None} for row in margins if row["limit"] == "demand"]
-    yield Table(f"{title} demand", _spaced(demands))
-    yield Table("Cost to serve", _spaced(_with_total(insights["cost_to_serve"])), largest="cost")
+    yield TextTable(f"{title} demand", _spaced(demands))
+    yield TextTable("Cost to serve", _spaced(_with_total(insights["cost_to_serve"])), largest="cost")
     columns = ("order", "customer", "product", "period", "quantity", "why")
-    yield Table("Why orders were missed", without_made_up_names(insights["missed"]), columns)
+    yield TextTable("Why orders were missed", without_made_up_names(insights["missed"]), columns)
     if notes := [row["note"] for row in insights["notes"]]:
-        yield Table("About these insights", [{"note": note} for note in notes], headed=False)
+        yield TextTable("About these insights", [{"note": note} for note in notes], headed=False)
 
 
 def _with_total(rows: Sequence[Row]) -> list[Row]:

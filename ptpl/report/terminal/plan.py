@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ptpl.model.algebra import indexed_name
 from ptpl.report.result import Result, Row
-from ptpl.report.terminal.blocks import Block, Table, facts
+from ptpl.report.terminal.blocks import Block, TextTable, facts
 from ptpl.report.views import FULL, asset_name, capacity_used
 
 _NAMES_IN_A_ROW = 5
@@ -22,36 +22,36 @@ def opened(result: Result) -> Iterator[Block]:
         for kind in ("supplier", "pc", "warehouse", "customer", "lane")
         for first in range(0, len(names[kind]), _NAMES_IN_A_ROW)
     ]
-    yield Table("Opened", rows, headed=False)
+    yield TextTable("Opened", rows, headed=False)
 
 
 def goods(result: Result) -> Iterator[Block]:
     amounts = ("product", "period", "quantity")
-    yield Table("Supplied and made", result.made, ("site", "mode", *amounts), largest="quantity")
-    yield Table("Shipped", result.flows, ("origin", "destination", "mode", *amounts, "arrival"), largest="quantity")
-    yield Table("In stock", result.stock, largest="quantity")
-    yield Table("Disposed of", result.disposed, largest="quantity")
+    yield TextTable("Supplied and made", result.made, ("site", "mode", *amounts), largest="quantity")
+    yield TextTable("Shipped", result.flows, ("origin", "destination", "mode", *amounts, "arrival"), largest="quantity")
+    yield TextTable("In stock", result.stock, largest="quantity")
+    yield TextTable("Disposed of", result.disposed, largest="quantity")
 
 
 def clock(result: Result) -> Iterator[Block]:
-    yield Table("Times", [row for row in result.times if row["leave"] not in (None, row["start"])])
+    yield TextTable("Times", [row for row in result.times if row["leave"] not in (None, row["start"])])
     due = sorted((row for row in result.deliveries if row.get("slack") is not None), key=lambda row: row["slack"])
     columns = ("order", "customer", "product", "origin", "quantity", "arrival", "deadline", "slack")
-    yield Table("Deadlines, tightest first", without_made_up_names(due), columns)
+    yield TextTable("Deadlines, tightest first", without_made_up_names(due), columns)
 
 
 def missed(result: Result) -> Iterator[Block]:
-    yield Table("Missed", without_made_up_names(result.missed), largest="quantity")
+    yield TextTable("Missed", without_made_up_names(result.missed), largest="quantity")
 
 
 def tiers(result: Result) -> Iterator[Block]:
     rows = [_located(row) for row in result.loads if row["tier"]]
-    yield Table("Tariffs", rows, ("where", "product", "period", "load", "cost", "tier"), largest="cost")
+    yield TextTable("Tariffs", rows, ("where", "product", "period", "load", "cost", "tier"), largest="cost")
 
 
 def at_capacity(result: Result) -> Iterator[Block]:
     rows = [_located(row) for row in result.loads if capacity_used(row) >= FULL]
-    yield Table("At capacity", rows, ("where", "product", "period", "capacity"), largest="capacity")
+    yield TextTable("At capacity", rows, ("where", "product", "period", "capacity"), largest="capacity")
 
 
 def variables(result: Result) -> Iterator[Block]:

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from rich.text import Text
 
+from ptpl.base.wording import amount
 from ptpl.report.headline import figures, how_solved, verdict
 from ptpl.report.numbers import is_number
 from ptpl.report.result import Result
-from ptpl.report.terminal.blocks import Block, Table, facts, line
-from ptpl.wording import amount
+from ptpl.report.terminal.blocks import Block, TextTable, facts, line
 
 _STATUS_COLOURS = {"optimal": "green", "feasible": "yellow", "relaxed": "cyan"}
 
@@ -33,7 +33,7 @@ def costs(result: Result) -> Iterator[Block]:
         rows.append({"kind": "total", "cost": total})
     if result.revenue:
         rows += [{"kind": "revenue", "cost": result.revenue}, {"kind": "profit", "cost": result.revenue - total}]
-    yield Table("Costs", rows, headed=False)
+    yield TextTable("Costs", rows, headed=False)
 
 
 def reports(result: Result) -> Iterator[Block]:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, TypeVar
 
-from ptpl.diagnostics import Span
+from ptpl.base.diagnostics import Span
 from ptpl.syntax import nodes as ast
 from ptpl.syntax.formatter.document import LAST_COMMA, LINE_END, NOTHING, SPACE, Break, Document, Group, Indent
 from ptpl.syntax.formatter.gaps import Gaps
@@ -65,7 +65,7 @@ class ExpressionWriter:
             return ""
         return [self.gaps.before(condition.span.start, SPACE), "where ", self.expression(condition)]
 
-    def block(self, node: ast.Block) -> Document:
+    def block(self, node: ast.Entries) -> Document:
         """On one line if it fits, unless it holds a loop or a condition, or the author opened it up."""
         has_logic = any(isinstance(entry, ast.ForEntries | ast.IfEntries) for entry in node.entries)
         return self.braces(node.span, node.entries, self._entry, opened=has_logic or self._is_opened(node.entries))
@@ -88,7 +88,7 @@ class ExpressionWriter:
 
     def branches(self, node: ast.If | ast.IfEntries, write: Callable[[Any], Document]) -> Document:
         parts: list[Document] = []
-        branch: ast.If | ast.IfEntries | ast.Body | ast.Block | None = node
+        branch: ast.If | ast.IfEntries | ast.Body | ast.Entries | None = node
         while isinstance(branch, ast.If | ast.IfEntries):
             parts += ["if ", self.expression(branch.condition), " ", write(branch.then)]
             parts += [" else "] if branch.otherwise else []
@@ -173,7 +173,7 @@ class ExpressionWriter:
         match node:
             case ast.Pair(_, key, value):
                 return [key.span.text, ":", self.value(value)]
-            case ast.Tier(_, word, load, value):
+            case ast.TierEntry(_, word, load, value):
                 return [word, " ", self.expression(load), ":", self.value(value)]
             case ast.ProductBlock(_, product, block):
                 return ["product ", self.expression(product), " ", self.block(block)]
@@ -181,7 +181,7 @@ class ExpressionWriter:
                 return ["for ", self.loop(loop), " ", self._opened_block(block)]
         return self.branches(node, self._opened_block)
 
-    def _opened_block(self, node: ast.Block) -> Document:
+    def _opened_block(self, node: ast.Entries) -> Document:
         return self.braces(node.span, node.entries, self._entry, opened=True)
 
 

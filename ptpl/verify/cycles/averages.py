@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ptpl.arrays import Bools, Ints, totals
+from ptpl.base.arrays import Bools, Ints, totals
 from ptpl.model.network import Network
 from ptpl.model.plan import Plan
 from ptpl.verify.sparse import columns, group, stacked, take

@@ -6,15 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.arrays import Floats
-from ptpl.model.algebra import Rule
+from ptpl.base.arrays import Floats
+from ptpl.model.algebra import PlanValues, Rule
 from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.verify.algebra import value_of
 from ptpl.verify.cycles.averages import is_averaged
-from ptpl.verify.measures import Meter
 from ptpl.verify.movements import movements
+from ptpl.verify.rules.algebra import value_of
 from ptpl.verify.sparse import pair_key, stacked, sums_at
 from ptpl.verify.tolerance import ABSOLUTE, slack
 
@@ -24,7 +23,7 @@ class HeadStart(NamedTuple):
     amount: float
 
 
-def of_rules(rules: Sequence[Rule], meters: Sequence[Meter]) -> Iterator[HeadStart]:
+def of_rules(rules: Sequence[Rule], meters: Sequence[PlanValues]) -> Iterator[HeadStart]:
     for rule in rules:
         difference, size = np.array([value_of(rule.difference, meter) for meter in meters]).T
         sides = {"<=": [1.0], ">=": [-1.0], "==": [1.0, -1.0]}[rule.sense]

@@ -6,10 +6,10 @@ import pytest
 
 from ptpl.methods import solve
 from ptpl.methods.deadlines import designated, divisible, identical, lpr, spo, strong
-from ptpl.methods.deadlines.strategy import attempt
 from ptpl.methods.method import DeclinedError
+from ptpl.methods.strategy import deadline_method
+from ptpl.model.run import Run
 from ptpl.model.settings import Settings
-from ptpl.run import Run
 from tests.support import model_from
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "deadlines"
@@ -35,7 +35,7 @@ def example(name):
 def test_each_example_agrees_with_the_general_mip(name):
     model = example(name)
     best = solve(model, Run(Settings(method="mip", formulation="incremental", gap=0.0))).objective
-    named, automatic = solve(model, Run(model.about.settings)), attempt(model, Run())
+    named, automatic = solve(model, Run(model.about.settings)), deadline_method(model, Run())
     assert named.method == name
     assert named.bound <= best + 1e-6
     assert named.objective == pytest.approx(best, rel=0.01 if name == "lpr" else 1e-9)
@@ -93,7 +93,7 @@ def test_identical_declines_where_making_less_rescues_a_deadline():
     assert identical.METHOD.obstacle(model) is None
     with pytest.raises(DeclinedError, match="fewer than all 2 orders"):
         identical.METHOD.run(model, Run())
-    assert attempt(model, Run()).objective == 2 + 20
+    assert deadline_method(model, Run()).objective == 2 + 20
 
 
 def test_divisible_keeps_a_short_bundle_and_refuses_a_loss():
@@ -115,7 +115,9 @@ def test_with_no_lanes_every_penalty_is_paid(name):
     assert (outcome.status, outcome.objective) == ("optimal", 40)
 
 
-@pytest.mark.parametrize("run", [designated.METHOD.run, identical.METHOD.run, lpr.METHOD.run, strong.run, attempt])
+@pytest.mark.parametrize(
+    "run", [designated.METHOD.run, identical.METHOD.run, lpr.METHOD.run, strong.run, deadline_method]
+)
 def test_a_required_order_that_is_always_late_is_infeasible(run):
     model = model_from(ONE_PC + "customer C { demand: 2, deadline: 0.5 }\nlane East -> C")
     assert run(model, Run()).status == "infeasible"
@@ -139,7 +141,7 @@ def test_a_millionth_over_capacity_is_no_plan():
     "addition", ["periods 2\n", "warehouse Hub\n", "customer C { demand: 3 }\npc West { capacity: 1 }\n"]
 )
 def test_auto_leaves_other_models_to_the_general_mip(addition):
-    assert attempt(model_from(addition + ONE_PC + "supplier Mill { capacity: 3 }"), Run()) is None
+    assert deadline_method(model_from(addition + ONE_PC + "supplier Mill { capacity: 3 }"), Run()) is None
 
 
 def test_the_strong_formulation_runs_through_pyomo():

@@ -9,10 +9,10 @@ import pytest
 
 from ptpl.methods import solve
 from ptpl.methods.deadlines import designated, divisible, identical, lpr, spo, strong, windows
-from ptpl.methods.deadlines.strategy import attempt
 from ptpl.methods.method import DeclinedError
+from ptpl.methods.strategy import deadline_method
+from ptpl.model.run import Run
 from ptpl.model.settings import Settings
-from ptpl.run import Run
 from tests.methods.deadlines import instances
 from tests.methods.deadlines.brute_force import optimum
 from tests.methods.deadlines.instances import model_of, seeded, text_of
@@ -108,7 +108,7 @@ def test_auto_is_exact_at_any_scale(units, money):
             if units != 1:
                 instance.service = None  # its fine is tied to whole units
             model = model_of(instance, rng, units=units, money=money)
-            if outcome := attempt(model, Run(EXACT)):
+            if outcome := deadline_method(model, Run(EXACT)):
                 assert_optimal(outcome, optimum(instance) * money, model)
 
 

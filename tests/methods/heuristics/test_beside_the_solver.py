@@ -9,10 +9,10 @@ from ptpl.methods import solve
 from ptpl.methods.heuristics import worker
 from ptpl.methods.heuristics.portfolio import Portfolio
 from ptpl.methods.mip import improver, root
+from ptpl.model.run import Run
 from ptpl.model.settings import Settings
 from ptpl.program.solution import Solution
 from ptpl.program.solvers.highs import Highs
-from ptpl.run import Run
 from tests.companies import network_design, weekly_plan
 from tests.solving import optimum_of, outcome_of
 from tests.support import model_from

@@ -8,12 +8,11 @@ import pytest
 
 from ptpl.methods.heuristics import portfolio, space
 from ptpl.methods.heuristics.lns import NeighbourhoodSearch
-from ptpl.methods.heuristics.portfolio import Portfolio
+from ptpl.methods.heuristics.portfolio import Portfolio, Relaxation
 from ptpl.methods.heuristics.space import Space
-from ptpl.methods.heuristics.worker import Relaxation
+from ptpl.model.run import Run
 from ptpl.program.blocks import Role
 from ptpl.program.solvers import solver_for
-from ptpl.run import Run
 from tests.companies import formulation_of, network_design, price_of, tender, weekly_plan
 from tests.random_models import random_model
 from tests.solving import optimum_of, outcome_of

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 import ptpl
-from ptpl.diagnostics import ModelError
+from ptpl.base.diagnostics import ModelError
 from ptpl.methods import solve
-from ptpl.run import Run
+from ptpl.model.run import Run
 from tests.solving import outcome_of
 from tests.support import model_from
 

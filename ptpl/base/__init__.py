@@ -1,0 +1,1 @@
+"""What every other package shares: diagnostics, limits, files, array helpers and wording."""

@@ -1,0 +1,33 @@
+"""The components of a graph."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+
+def components_in_order(edges: Sequence[tuple[int, int]]) -> list[list[int]]:
+    """The groups of nodes that can all reach each other, ordered so that every edge between groups leads forwards."""
+    onward: dict[int, list[int]] = defaultdict(list)
+    backward: dict[int, list[int]] = defaultdict(list)
+    for tail, head in edges:
+        onward[tail].append(head)
+        backward[head].append(tail)
+    finished = [node for tree in _searches(list(onward), onward) for node in tree]
+    return list(_searches(reversed(finished), backward))
+
+
+def _searches(roots: Iterable[int], neighbours: Mapping[int, list[int]]) -> Iterator[list[int]]:
+    """For each root not yet seen, the new nodes that it reaches, in the order in which a depth-first search ends."""
+    seen: set[int] = set()
+    for root in roots:
+        if root in seen:
+            continue
+        seen.add(root)
+        path, finished = [(root, iter(neighbours[root]))], []
+        while path:
+            node = next((node for node in path[-1][1] if node not in seen), None)
+            if node is None:
+                finished.append(path.pop()[0])
+            else:
+                seen.add(node)
+                path.append((node, iter(neighbours[node])))
+        yield finished

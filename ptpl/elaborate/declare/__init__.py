@@ -1,0 +1,1 @@
+"""Runs statements, which write things and their attributes into the world."""

@@ -1,0 +1,98 @@
+"""The statements that give a name to a value: params, tables, functions and vars."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from ptpl.base.diagnostics import fail
+from ptpl.elaborate.declare.draft import Frame
+from ptpl.elaborate.evaluate.builtins import BUILTINS
+from ptpl.elaborate.evaluate.calls import Function
+from ptpl.elaborate.evaluate.mentions import steps, walk
+from ptpl.elaborate.world.coercion import as_name
+from ptpl.elaborate.world.sheets import TableValue
+from ptpl.elaborate.world.tariffs import TariffValue, as_tariff
+from ptpl.elaborate.world.values import Code, Scope, Step, Value
+from ptpl.syntax import nodes
+
+_STEPS_OF_A_CALL = 15
+
+
+def compile_binding(frame: Frame, name: nodes.Name, kind: str, code: Code) -> Step:
+    """Inside `for` the name is local to one pass."""
+    namespace, text = frame.compiler.namespace, name.text
+
+    def bind_local(scope: Scope) -> None:
+        if text in scope:
+            raise fail("declared-twice", f"`{text}` already has a value in this loop", name.span, "use another name")
+        scope[text] = code(scope)
+
+    def bind(scope: Scope) -> None:
+        namespace.claim(name, kind)
+        namespace.values[text] = code(scope)
+
+    return bind_local if frame.loop_names else bind
+
+
+def compile_param(frame: Frame, node: nodes.Param) -> Step:
+    code = frame.compiler.compile(node.value)
+    name = node.name.text
+    is_tariff = node.word == "tariff"
+    is_replaceable = not (frame.loop_names or frame.is_module)
+
+    def evaluate(scope: Scope) -> Value:
+        value = code(scope)
+        if is_replaceable:
+            value = frame.draft.overrides.settle(name, value, is_tariff)
+        if is_tariff:
+            as_tariff(value, node.value.span, f"the tariff `{name}`")
+        if is_replaceable and (is_tariff or isinstance(value, TariffValue)):
+            frame.world.storage.named_tariffs[name] = value
+        return value
+
+    return compile_binding(frame, node.name, node.word, evaluate)
+
+
+def compile_sheet(frame: Frame, file: nodes.TableFile) -> Callable[[Scope], TableValue]:
+    draft = frame.draft
+    parts = [part and (frame.compiler.compile(part), part.span) for part in (file.path, file.sheet, file.decimal)]
+
+    def read(scope: Scope) -> TableValue:
+        path, sheet, decimal = (str(as_name(part[0](scope), part[1])) if part else None for part in parts)
+        table = draft.inputs.table(path or "", frame.folder, file.span, sheet, decimal)
+        draft.world.meter.spend(len(table), file.span)
+        if table not in draft.sheets:
+            draft.sheets[table] = TableValue(table)
+            for note in table.notes:
+                draft.world.problems.add(note, topic=note.message)
+        return draft.sheets[table]
+
+    return read
+
+
+def compile_table(frame: Frame, node: nodes.TableDefinition) -> Step:
+    sheet_of = compile_sheet(frame, node.file)
+    return compile_binding(frame, node.name, "table", lambda scope: sheet_of(scope).rows)
+
+
+def compile_function(frame: Frame, node: nodes.FunctionDefinition) -> Step:
+    name, compiler = node.name.text, frame.compiler
+    parameters: dict[str, Code | None] = {}
+    for parameter in node.parameters:
+        if parameter.name.text in parameters:
+            raise fail("declared-twice", f"`{name}` has two arguments named `{parameter.name.text}`", parameter.span)
+        parameters[parameter.name.text] = compiler.compile(parameter.default) if parameter.default else None
+    for call in walk(node):
+        if isinstance(call, nodes.Call) and call.function == node.name and name not in parameters:
+            help = "give it a name of its own" if name in BUILTINS else "functions cannot recurse; use a loop"
+            raise fail("recursion", f"`{name}` calls itself", call.span, help)
+    body, cost = compiler.compile(node.body), _STEPS_OF_A_CALL + steps(node)
+    return compile_binding(
+        frame, node.name, "function", lambda scope: Function(name, parameters, body, cost, dict(scope))
+    )
+
+
+def compile_var(frame: Frame, node: nodes.Var) -> Step:
+    return compile_binding(
+        frame, node.name, "var", frame.draft.formulas.compile_var(frame.compiler, node, frame.loop_names)
+    )

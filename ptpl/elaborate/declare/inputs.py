@@ -1,0 +1,86 @@
+"""The files that a model names: included models, modules and tables. Each is read once."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from ptpl.base.diagnostics import Diagnostic, OptionError, Span, fail
+from ptpl.base.files import STDLIB, Files
+from ptpl.base.wording import did_you_mean, listed
+from ptpl.syntax import nodes
+from ptpl.syntax.parser import parse
+from ptpl.syntax.source import read_source
+from ptpl.tables import Table, TableReader, fold, table_from_memory
+
+Parsed = tuple[nodes.Module, list[Diagnostic]]
+
+
+def identity(path: Path) -> str:
+    """The same for every way to spell one file's path."""
+    return os.path.realpath(str(path).replace("\0", ""))
+
+
+class Inputs:
+    def __init__(self, files: Files, reader: TableReader, in_memory: Mapping[str, object]) -> None:
+        self.files = files
+        self._reader = reader
+        self._in_memory = dict(entry for name, data in in_memory.items() for entry in _by_sheet(name, data))
+        self._sheet_served: dict[str, str | None] = {}
+        self._from_memory: dict[str, Table] = {}
+        self._parsed: dict[Path, Parsed] = {}
+
+    def parsed(self, path: Path, named_at: Span) -> Parsed:
+        """The standard library is no input of the model: it is wherever the model is solved."""
+        if path not in self._parsed:
+            self._parsed[path] = parse(read_source(path, named_at, Files() if path.parent == STDLIB else self.files))
+        return self._parsed[path]
+
+    def module_path(self, name: nodes.Name, folder: Path, importer: str) -> Path:
+        """The user's own module comes first, so that a later release cannot take its name."""
+        own, shipped = folder / f"{name.text}.ptpl", STDLIB / f"{name.text}.ptpl"
+        is_shipped = Files().exists(shipped)
+        if self.files.exists(own) and not (is_shipped and identity(own) == importer):
+            return own
+        if is_shipped:
+            return shipped
+        known = sorted(path.stem for path in STDLIB.glob("*.ptpl"))
+        help = did_you_mean(name.text, known) or f"the standard library has {listed(known, most=12)}"
+        message = f"there is no module `{name.text}`, nor a file `{own.name}` beside this one"
+        raise fail("unknown-module", message, name.span, help)
+
+    def table(self, name: str, folder: Path, span: Span, sheet: str | None, decimal: str | None) -> Table:
+        """A table in memory stands in for the file of its name, or for one sheet as `book.xlsx:Sheet`."""
+        given = {fold(key.removeprefix(f"{name}:")): key for key in self._in_memory if key.startswith(f"{name}:")}
+        key = given.get(fold(sheet or ""), name)
+        if key not in self._in_memory:
+            return self._reader.read(folder / name, name, span, sheet, decimal)
+        if fold((first := self._sheet_served.setdefault(key, sheet)) or "") != fold(sheet or ""):
+            raise OptionError(
+                f"the model reads several sheets of `{name}`, so one table cannot stand in for it; "
+                f'say which it replaces, as in {{"{name}": {{"{first or sheet}": table}}}}'
+            )
+        if key not in self._from_memory:
+            self._from_memory[key] = table_from_memory(self._in_memory[key], key, span, decimal)
+        return self._from_memory[key]
+
+    def check_all_used(self) -> None:
+        for name in self._in_memory:
+            if name not in self._from_memory:
+                book, _, sheet = str(name).rpartition(":")
+                wanted = f"sheet `{sheet}` of `{book}` by that name" if book else f"table named `{name}`"
+                raise OptionError(f"the model reads no {wanted}")
+
+
+def _by_sheet(name: str, data: object) -> list[tuple[str, object]]:
+    """A dict of tables gives some of a workbook's sheets. A dict of columns is one table."""
+
+    def is_table(value: object) -> bool:
+        if isinstance(value, list | tuple):
+            return isinstance(value[0], Mapping | list | tuple) if value else str(name).lower().endswith(".xlsx")
+        return isinstance(value, Mapping) or hasattr(value, "columns")
+
+    if isinstance(data, Mapping) and data and all(map(is_table, data.values())):
+        return [(f"{name}:{sheet}", table) for sheet, table in data.items()]
+    return [(str(name), data)]

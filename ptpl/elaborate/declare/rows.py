@@ -1,0 +1,207 @@
+"""`KIND from "file"`: one declaration for each row, worked column by column."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from ptpl.base.arrays import Bools, Ints
+from ptpl.base.diagnostics import ModelError, fail
+from ptpl.base.wording import listed, nearest
+from ptpl.elaborate.declare.assignments import Target, compile_block, compile_value, lose_attribute
+from ptpl.elaborate.declare.columns import FAILED, ColumnValues, Selection, Subjects, write_column
+from ptpl.elaborate.declare.recipes import Recipes
+from ptpl.elaborate.evaluate.blocks import given_twice, key_of, misplaced
+from ptpl.elaborate.evaluate.compiler import Compiler
+from ptpl.elaborate.world.coercion import as_name
+from ptpl.elaborate.world.sheets import TableValue
+from ptpl.elaborate.world.values import Scope, Value
+from ptpl.model.schema import SITES
+from ptpl.syntax import nodes
+from ptpl.tables import fold
+
+_RECIPE_KEYS = ("product", "input", "quantity", "mode", "pc")
+
+
+def key_columns(kind: str) -> tuple[str, ...]:
+    """The columns that say which thing a row is about."""
+    if kind == "recipe":
+        return _RECIPE_KEYS
+    own = ("from", "origin", "to", "destination", "mode") if kind == "lane" else ("name", kind)
+    return (*own, "product", "period") if kind in (*SITES, "lane") else own
+
+
+class RowReader:
+    """Reads the rows of one statement."""
+
+    def __init__(self, compiler: Compiler, node: nodes.RowDeclarations, sheet: TableValue, scope: Scope) -> None:
+        self._compiler, self._world = compiler, compiler.world
+        self._node = node
+        self._kind = node.kind
+        self._table = sheet.table
+        self._selection = Selection(compiler.world, sheet, scope, node.file.span)
+        self._product = partial(compiler.world.find, compiler.world.products)
+        self._pairs: dict[str, nodes.Pair] = {}
+        self._others: list[nodes.Entry] = []
+        for entry in node.block.entries if node.block else ():
+            if not isinstance(entry, nodes.Pair):
+                self._others.append(entry)
+            elif (first := self._pairs.setdefault(key_of(entry), entry)) is not entry:
+                raise given_twice(f"`{key_of(entry)}`", entry.span, first.span)
+        if node.condition:
+            self._selection.keep(compiler.condition(node.condition), node.condition)
+
+    def declare(self) -> None:
+        has_narrowing = self._kind in (*SITES, "lane")
+        products = self._found(self._key("product"), self._product) if has_narrowing else None
+        periods = self._found(self._key("period"), self._world.calendar.position) if has_narrowing else None
+        things = self._lanes() if self._kind == "lane" else self._named(products is not None or periods is not None)
+        nothing = np.broadcast_to(np.int32(-1), len(things))
+        subjects = Subjects(things, nothing if products is None else products, nothing if periods is None else periods)
+        if np.any(things == FAILED):
+            self._world.problems.missing.add(self._kind)
+        if not subjects.is_sound.all():
+            self._world.lose_attributes(self._kind)
+        replaced = self._run_other_entries(subjects)
+        for name, attribute in self._world.attributes[self._kind].items():
+            if name in self._table.columns and name not in self._pairs and name not in key_columns(self._kind):
+                cells = self._selection.column(self._table.columns[name])
+                write_column(self._selection, self._kind, attribute, cells, subjects.without(replaced.get(name)))
+        for name, pair in self._pairs.items():
+            if name not in key_columns(self._kind):
+                self._write_entry(name, pair, subjects)
+
+    def _write_entry(self, name: str, pair: nodes.Pair, subjects: Subjects) -> None:
+        try:
+            attribute = self._world.attribute_at(self._kind, name, pair.key.span)
+            cells = self._selection.entry(compile_value(self._compiler, attribute, pair.value), pair)
+            write_column(self._selection, self._kind, attribute, cells, subjects)
+        except ModelError as error:
+            lose_attribute(self._world, self._kind, name)
+            self._world.problems.record(error)
+
+    def _run_other_entries(self, subjects: Subjects) -> dict[str, list[int]]:
+        """Nested blocks, `for` and `if` run row by row. Gives the rows in which they replace each column."""
+        replaced: dict[str, list[int]] = defaultdict(list)
+        if not self._others or self._node.block is None:
+            return replaced
+        world, fill = self._world, compile_block(self._compiler, self._kind, self._others)
+        own, numbers = world.registers[self._kind].own, self._selection.row_numbers.tolist()
+        rows = zip(self._selection.scopes(self._node.block), *(key.tolist() for key in subjects), strict=False)
+        for position, (scope, thing, product, period) in enumerate(rows):
+            given: set[str] = set()
+            try:
+                if FAILED not in (thing, product, period):
+                    fill(scope, Target(own, thing, product, period, self._table.label, numbers[position], given))
+            except ModelError as error:
+                world.problems.record(error, scope)
+                world.lose_attributes(self._kind)
+            for name in given:
+                replaced[name].append(position)
+        return replaced
+
+    def _key(self, *names: str) -> ColumnValues | None:
+        """From the block's entry of one of these names, or else from the column."""
+        for name in names:
+            if pair := self._pairs.get(name):
+                code = self._compiler.word(pair.value) if name == "mode" else self._compiler.compile(pair.value)
+                return self._selection.entry(code, pair)
+        columns = self._table.columns
+        return next((self._selection.column(columns[name]) for name in names if name in columns), None)
+
+    def _required(self, *names: str) -> ColumnValues:
+        if cells := self._key(*names):
+            return cells
+        columns = list(self._table.columns)
+        likely = nearest(names[0], columns) or next((c for c in columns if c.isidentifier()), "column")
+        help = f"its columns are {listed(columns, most=12)}; pick one as in `{{ {names[0]}: row.{likely} }}`"
+        message = f"{self._table.label} has no column {listed([f'`{name}`' for name in names], 'or')}"
+        raise fail("missing-column", message, self._selection.span, help)
+
+    def _found(self, cells: ColumnValues | None, find: Callable[..., int]) -> Ints | None:
+        return None if cells is None else _numbered(cells, find)
+
+    def _named(self, is_narrowed: bool) -> Ints:
+        """Where each row is a thing of its own, names that differ only in case are as many things; so are orders."""
+        world = self._world
+        kind = self._kind
+        selection = self._selection
+        place, rows = world.place(self._node.span, self._table.label), selection.row_numbers
+        cells = self._key("name", kind) if kind == "order" else self._required("name", kind)
+        if cells is None:
+            return world.orders.add_nameless(place, rows)
+        exact = set() if is_narrowed or kind == "order" else _spelt_several_ways(cells)
+        first_rows = rows[cells.first_rows].tolist() if len(rows) else []
+
+        def declare(code: int, value: Value) -> int:
+            name = as_name(value, cells.span, cells.subject)
+            return world.declare(kind, str(name) if kind == "order" or name in exact else name, place, first_rows[code])
+
+        things = cells.numbered(declare, is_required=kind != "order")
+        nameless = things == -1
+        things[nameless] = world.orders.add_nameless(place, rows[nameless])
+        return things
+
+    def _lanes(self) -> Ints:
+        world, selection = self._world, self._selection
+        starts, ends = self._required("from", "origin"), self._required("to", "destination")
+        origin, destination = (
+            _numbered(cells, partial(world.find, world.sites), is_required=True) for cells in (starts, ends)
+        )
+        mode = self._found(self._key("mode"), world.mode)
+        mode = np.broadcast_to(np.int32(-1), len(selection)) if mode is None else mode
+        sound: Bools = (origin != FAILED) & (destination != FAILED) & (mode != FAILED)
+        is_supplier = np.append(np.array(world.sites.kind) == SITES.index("supplier"), [False, False])
+        for impossible in (sound & (origin == destination), sound & (origin != destination) & is_supplier[destination]):
+            at = int(impossible.argmax()) if impossible.any() else None
+            if at is not None and (error := world.impossible_lane(origin[at], destination[at], selection.span)):
+                ends.report(error, at, int(impossible.sum()))
+                sound &= ~impossible
+        place, taken = world.place(self._node.span, self._table.label), slice(None) if sound.all() else sound
+        lanes = np.full(len(selection), FAILED, np.int32)
+        keys = origin[taken], destination[taken], mode[taken]
+        lanes[taken] = world.lanes.declare_rows(*keys, place, selection.row_numbers[taken])
+        return lanes
+
+    def declare_recipes(self, recipes: Recipes) -> None:
+        """The rows of one product, mode and PC make one recipe."""
+        world = self._world
+        for name, pair in self._pairs.items():
+            if name not in _RECIPE_KEYS:
+                message = f"a table of recipes has no column `{name}`"
+                raise fail("unknown-attribute", message, pair.key.span, f"it takes {listed(_RECIPE_KEYS)}")
+        if self._others:
+            raise misplaced(self._others[0], "`recipe from`")
+        made, used, quantities = (self._required(name) for name in _RECIPE_KEYS[:3])
+        products, inputs = (_numbered(cells, self._product, is_required=True) for cells in (made, used))
+        modes = self._found(self._key("mode"), world.mode)
+        sites = self._found(self._key("pc"), partial(world.site_of_kind, "pc"))
+        amounts = quantities.converted(lambda _, value: recipes.quantity(value, quantities.span, quantities.subject))
+        nothing = np.full(len(products), -1)
+        keys = [products, nothing if modes is None else modes, nothing if sites is None else sites, inputs]
+        groups: dict[tuple[int, ...], dict[int, float]] = defaultdict(dict)
+        columns = zip(*(key.tolist() for key in keys), quantities.codes.tolist(), strict=True)
+        for position, (*key, code) in enumerate(columns):
+            if FAILED in key or code not in amounts:
+                world.problems.missing.add("recipe")
+            elif key[-1] in groups[tuple(key[:-1])]:
+                what = f"the input `{world.products.name(key[-1])}` of `{world.products.name(key[0])}`"
+                used.report(given_twice(what, used.span, used.span), position, 1)
+            else:
+                groups[tuple(key[:-1])][key[-1]] = amounts[code]
+        for (product, mode, site), recipe in groups.items():
+            recipes.add(product, mode, frozenset([site]) if site >= 0 else None, recipe, self._node.span)
+
+
+def _spelt_several_ways(cells: ColumnValues) -> set[str]:
+    texts = {value for code in cells.in_order() if isinstance(value := cells.values[code], str)}
+    spellings = Counter(map(fold, texts))
+    return {text for text in texts if spellings[fold(text)] > 1} if len(spellings) < len(texts) else set()
+
+
+def _numbered(cells: ColumnValues, find: Callable[..., int], is_required: bool = False) -> Ints:
+    """`find` takes a value, its span and its subject."""
+    return cells.numbered(lambda _, value: find(value, cells.span, cells.subject), is_required)

@@ -1,0 +1,1 @@
+"""Compiles expressions to closures, which read the world and give values."""

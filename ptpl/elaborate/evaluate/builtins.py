@@ -1,0 +1,79 @@
+"""Every built-in name, with its signature and one line of help."""
+
+import math
+from collections.abc import Callable
+
+from ptpl.elaborate.evaluate import functions, network_functions
+from ptpl.elaborate.evaluate.calls import Builtin, BuiltinName
+from ptpl.elaborate.world.linear import Amount
+from ptpl.elaborate.world.problems import already_reported
+from ptpl.elaborate.world.values import Value
+from ptpl.elaborate.world.world import World
+from ptpl.model.algebra import PlanQuantity
+from ptpl.model.schema import SITES
+
+
+def _things(kind: str) -> Callable[[World], Value]:
+    return lambda world: world.registers[kind].listed(kind)
+
+
+def _periods(world: World) -> Value:
+    if "periods" in world.problems.missing:
+        raise already_reported()
+    return world.calendar.listed()
+
+
+def _money(cost: float, revenue: float) -> Callable[[World], Value]:
+    weights = {PlanQuantity("cost"): cost, PlanQuantity("revenue"): revenue}
+    return lambda _: Amount({quantity: weight for quantity, weight in weights.items() if weight})
+
+
+_NARROWED = ("product", "period")
+_BY_MODE = (*_NARROWED, "mode")
+
+# fmt: off
+_ALL: tuple[Builtin | BuiltinName, ...] = (
+    *(BuiltinName(f"{kind}s", f"the {kind}s declared so far", _things(kind))
+      for kind in (*SITES, "product", "order", "lane")),
+    BuiltinName("sites", "the sites of all four kinds declared so far", lambda world: world.sites.listed()),
+    BuiltinName("periods", "the periods' labels", _periods),
+
+    Builtin("sum", "sum(xs)", "the total of numbers, amounts of the plan or tariffs", functions.total, most=math.inf),
+    Builtin("min", "min(a, b, …)", "the least of several values or of one list; of tariffs, the cheapest at each load",
+            functions.least, most=math.inf),
+    Builtin("max", "max(a, b, …)", "the greatest of several values or of one list; of tariffs, the dearest",
+            functions.greatest, most=math.inf),
+    Builtin("len", "len(xs)", "how many items a list has", functions.length),
+    Builtin("abs", "abs(x)", "x without its sign", functions.absolute),
+    Builtin("round", "round(x, digits)", "the nearest whole number, or to so many digits; halves go away from zero",
+            functions.rounded, most=2),
+    Builtin("ceil", "ceil(x)", "the least whole number that is x or more", functions.ceiling),
+    Builtin("floor", "floor(x)", "the greatest whole number that is x or less", functions.floor),
+    Builtin("sqrt", "sqrt(x)", "the square root", functions.square_root),
+    Builtin("mod", "mod(a, b)", "the remainder of a divided by b, with the sign of b", functions.remainder, 2, 2),
+    Builtin("unique", "unique(xs)", "the distinct values, in first-seen order", functions.unique),
+    Builtin("only", "only(xs)", "the single item of a list; an error if there are more, or none", functions.only),
+    Builtin("index", "index(t)", "a period's position, counted from 1", functions.period_index),
+    Builtin("distance", "distance(a, b)", "a straight line between sites with `x`, `y`; kilometres for `lat`, `lon`",
+            network_functions.distance, 2, 2),
+    Builtin("demand", "demand(customer, product:, period:)", "the units that a customer has ordered",
+            network_functions.demand, keywords=_NARROWED),
+
+    Builtin("flow", "flow(lane, product:, period:, mode:)", "units carried, by period of departure; also `flow(A, B)`",
+            network_functions.flow, most=2, keywords=_BY_MODE),
+    Builtin("made", "made(site, product:, period:, mode:)", "units supplied, made or passed on",
+            network_functions.made, keywords=_BY_MODE),
+    Builtin("stock", "stock(site, product:, period:)", "units in stock at the end of a period",
+            network_functions.stock, keywords=_NARROWED),
+    Builtin("delivered", "delivered(customer, product:, period:)", "units delivered to its orders",
+            network_functions.delivered, keywords=_NARROWED),
+    Builtin("opened", "opened(site or lane)", "1 if it is used, else 0", network_functions.opened),
+    Builtin("spend", "spend(site or lane, period:)", "all that its load attributes cost",
+            network_functions.spend, keywords=("period",)),
+    BuiltinName("cost", "the plan's total cost", _money(1.0, 0.0)),
+    BuiltinName("revenue", "what the delivered orders bring in", _money(0.0, 1.0)),
+    BuiltinName("profit", "`revenue - cost`", _money(-1.0, 1.0)),
+)
+# fmt: on
+
+BUILTINS = {builtin.name: builtin for builtin in _ALL}

@@ -1,0 +1,1 @@
+"""The values of the language, and the things that a model has declared so far."""

@@ -1,0 +1,161 @@
+"""The model's periods, and what a label or a number means among them."""
+
+from __future__ import annotations
+
+import math
+from bisect import bisect_right
+
+from ptpl.base import limits
+from ptpl.base.diagnostics import ModelError, Span, fail
+from ptpl.base.wording import listed
+from ptpl.elaborate.world.coercion import as_name, in_range
+from ptpl.elaborate.world.display import show, wrong_type
+from ptpl.elaborate.world.problems import Problems, already_reported
+from ptpl.elaborate.world.registers import Words
+from ptpl.elaborate.world.values import CellText, DateLabel, DoubtfulText, Items, Value, number_text, plain_number
+from ptpl.model.network import Horizon
+from ptpl.model.schema import ANY, COUNT
+from ptpl.tables.dates import iso_dates
+from ptpl.tables.names import fold, quoted
+
+_DATE_SERIALS = range(30_000, 80_000)
+
+
+class Calendar:
+    """Labels are all numbers or all text. Where they are text, a number stands for a position, counted from 1."""
+
+    def __init__(self, problems: Problems) -> None:
+        self._problems = problems
+        self.span: Span | None = None
+        self.labels = Items([])
+        self.names = Words()
+        self._by_date: dict[str, int] = {}
+        self._by_number: dict[float, int] = {}
+        self._was_listed = False
+
+    def __len__(self) -> int:
+        return len(self.labels) or 1
+
+    def declare(self, value: Value, span: Span, statement: Span) -> None:
+        if self._was_listed:
+            message = "the list `periods` is used above this, where there was only one period"
+            raise fail("no-periods", message, statement, "move this statement to the top")
+        labels = _labels(value, span)
+        for label in labels:
+            name = as_name(label, span)
+            if self.find(name) is not None:
+                raise fail("declared-twice", f"the period {quoted(name)} is listed twice", span)
+            position = self.names.add(name)
+            if isinstance(label, DateLabel):
+                self._by_date[label.iso] = position
+        numbers = labels if isinstance(labels[0], float) else range(1, len(labels) + 1)
+        self._by_number = {float(number): position for position, number in enumerate(numbers)}
+        self.labels, self.span = Items(labels), statement
+
+    def listed(self) -> Items:
+        """What `periods` stands for. On a clock it has the one period, so that a loop over it is not skipped."""
+        self._was_listed = True
+        return Items([1.0]) if self.span is None else self.labels
+
+    def asked_about(self, value: Value, span: Span) -> int:
+        """The position of a period that a function is asked about, which may be the one period of a clock."""
+        return 0 if self.span is None and value == 1 else self.position(value, span)
+
+    def horizon(self) -> Horizon:
+        labels = (plain_number(label) if isinstance(label, float) else str(label) for label in self.labels)
+        return Horizon(tuple(labels), self.span)
+
+    def require(self, what: str, span: Span) -> None:
+        if self.span is None:
+            if "periods" in self._problems.missing:
+                raise already_reported()
+            raise fail("no-periods", f"{what}, but no periods have been declared", span, "put `periods …` above this")
+
+    def name(self, position: int) -> str | None:
+        return self.names.texts[position]
+
+    def find(self, label: str) -> int | None:
+        position = self.names.find(label)
+        return self._by_date.get(fold(label)) if position is None and self._by_date else position
+
+    def position(self, value: Value, span: Span, subject: str | None = None) -> int:
+        self.require(f"{subject or quoted(span.text)} names a period", span)
+        if not isinstance(value, str | float):
+            raise wrong_type("a period", value, span, subject)
+        position = self.find(as_name(value, span, subject))
+        if position is None and isinstance(value, float):
+            position = self._by_number.get(value)
+        if position is None:
+            raise self._unknown(value, span, subject)
+        return position
+
+    def label_like(self, other: Value, value: Value) -> Value:
+        """Where `other` is a period's text, a number in its place is a position: this gives its label."""
+        is_period = self.span is not None and isinstance(other, str) and self.find(other) is not None
+        if is_period and isinstance(value, float) and not self._is_numbered and value in self._by_number:
+            return self.labels.values[self._by_number[value]]
+        return value
+
+    def deadline(self, value: Value, span: Span, subject: str) -> float:
+        """A deadline as it is kept until the periods are certain: a clock time, or a number that `last_by` takes."""
+        if isinstance(value, float) and (self.find(number_text(value)) is None or self._is_numbered):
+            return float(value)
+        position = self.position(value, span, subject)
+        return list(self._by_number)[position]
+
+    def deadline_label(self, deadline: float) -> Value:
+        return self.labels.values[self._by_number[deadline]] if deadline in self._by_number else deadline
+
+    def last_by(self, deadline: float) -> int | None:
+        """The last period in time for a deadline; None if it is no period, and not clearly before or after one."""
+        if deadline in self._by_number:
+            return self._by_number[deadline]
+        numbers = list(self._by_number)
+        if deadline == math.inf:
+            return len(numbers) - 1
+        if deadline % 1 or numbers != sorted(numbers) or deadline < numbers[0] - 1:
+            return None
+        return bisect_right(numbers, deadline) - 1
+
+    @property
+    def _is_numbered(self) -> bool:
+        return isinstance(self.labels.values[0], float)
+
+    @property
+    def summary(self) -> str:
+        return f"the periods are {listed([show(label) for label in self.labels.values])}"
+
+    def _unknown(self, value: str | float, span: Span, subject: str | None) -> ModelError:
+        if isinstance(value, DoubtfulText):
+            return wrong_type("a period", value, span, subject)
+        name = as_name(value, span)
+        help = self._problems.suggest(name, self.names.numbers, span) if isinstance(value, str) else None
+        if self._by_date and isinstance(value, float) and value in _DATE_SERIALS:
+            help = "this may be a spreadsheet's number for a date; format its column as dates, and save it again"
+        return fail("unknown-period", f"there is no period {quoted(name)}", span, help or self.summary)
+
+
+def _labels(value: Value, span: Span) -> list[float] | list[str]:
+    if not isinstance(value, Items):
+        if isinstance(value, float):
+            limits.PERIODS.check(value, span)
+        return list(map(float, range(1, int(in_range(value, COUNT, span, "the number of periods")) + 1)))
+    limits.PERIODS.check(len(value), span)
+    if not len(value):
+        raise fail("no-such-item", "the list of periods is empty", span)
+    if all(isinstance(label, float) for label in value):
+        return [in_range(label, ANY, span, "a period's label") for label in value]
+    texts = [_text_label(label, span) for label in value]
+    dates = iso_dates(texts)
+    return [_date_label(text, dates[text]) if text in dates else text for text in texts]
+
+
+def _text_label(label: Value, span: Span) -> str:
+    name = as_name(label, span, "a period's label")
+    return CellText(name) if isinstance(name, CellText) else str(name)
+
+
+def _date_label(text: str, iso: str) -> DateLabel:
+    label = DateLabel(text)
+    label.iso = iso
+    return label

@@ -1,0 +1,138 @@
+"""Finds a few limits that cannot all hold, in a model that has no plan."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ptpl.base.arrays import Ints
+from ptpl.base.wording import amount, counted, listed
+from ptpl.explain.diagnosis import kinds
+from ptpl.explain.diagnosis.elastic import LpConflict, lp_conflicts
+from ptpl.explain.diagnosis.feasibility import has_plan, one_step
+from ptpl.explain.diagnosis.limits import Conflict, Limits, gathered, lifted, stated, values_of, without
+from ptpl.explain.diagnosis.phrases import during, named
+from ptpl.model.model import NetworkModel
+from ptpl.model.network import Network, SiteKind
+from ptpl.model.run import Run
+from ptpl.network.features import asset_words
+
+_MOST_CLASHES = 3
+_OF_A_CUT = {kinds.DEMAND, kinds.CAPACITY, kinds.TARIFF_END, kinds.STORAGE, kinds.SITE_STORAGE}
+_MOST_NAMES = 5
+
+
+def linear_lp_conflicts(model: NetworkModel, run: Run, most: int = _MOST_CLASHES) -> Iterator[LpConflict]:
+    """What clashes even without whole numbers and the clock, largest first."""
+    model = _linear(model)
+    if not run.must_stop and (soft := stated(model, kinds.LINEAR)):
+        yield from lp_conflicts(model, soft, run, most)
+
+
+def linear_clashes(model: NetworkModel, run: Run) -> Iterator[Conflict]:
+    for conflict in linear_lp_conflicts(model, run):
+        yield shortage(model, conflict) or _unravelled(_linear(model), conflict, run)
+
+
+def _unravelled(model: NetworkModel, conflict: LpConflict, run: Run) -> Conflict:
+    """A degenerate LP may price limits that play no part. Without them, it may be a plain shortage after all."""
+    every = stated(model, kinds.LINEAR)
+    clash = filtered(model, every, conflict.limits, one_step(run))
+    kept = {kind: cells for kind, cells in conflict.limits.items() if kind in clash.limits}
+    if kinds.DEMAND in kept and len(kept) < len(conflict.limits):
+        for plain in lp_conflicts(lifted(model, without(every, kept)), kept, one_step(run), most=0):
+            return shortage(model, plain) or clash
+    return clash
+
+
+def _linear(model: NetworkModel) -> NetworkModel:
+    """A deadline among periods only narrows the graph, so it can stay."""
+    return lifted(model, stated(model, [kind for kind in kinds.DISCRETE if kind is not kinds.LAST_PERIOD]))
+
+
+def decisive_rules(model: NetworkModel, run: Run) -> dict[str, Limits]:
+    """By name, the planner's constraints that are in every clash: without any one of them, the model has a plan."""
+    families: dict[str, list[int]] = {}
+    for row, rule in enumerate(model.algebra.rules):
+        families.setdefault(rule.name, []).append(row)
+    # A rule of few rows is the likelier to be news, and time may run out.
+    names = sorted(families, key=lambda name: len(families[name]))
+    tried = ((name, gathered([(kinds.RULE, np.array(families[name]))])) for name in names)
+    return {name: limits for name, limits in tried if has_plan(lifted(model, limits), run)}
+
+
+def first_clash(model: NetworkModel, run: Run) -> Conflict | None:
+    """In a model that has no plan, whatever the cause. None if time ran out before any limit was cleared."""
+    every = stated(model)
+    clash = filtered(model, every, every, run)
+    return clash if clash.is_minimal or without(every, clash.limits) else None
+
+
+def further_clashes(model: NetworkModel, known: Conflict, run: Run) -> Iterator[Conflict]:
+    """Those that remain without the limits of one that is known."""
+    for _ in range(_MOST_CLASHES - 1):
+        model = lifted(model, known.limits)
+        clash = first_clash(model, run) if known.limits and has_plan(model, run) is False else None
+        if clash is None or not clash.is_minimal:
+            return
+        yield (known := clash)
+
+
+def filtered(model: NetworkModel, every: Limits, suspects: Limits, run: Run) -> Conflict:
+    """A deletion filter: each suspect goes if those that remain still clash. They do at every step, so it can stop.
+
+    It tries a whole kind at a time and then halves, so that the number of solves grows with the size of the clash, and
+    only as the logarithm of the number of suspects.
+    """
+    untried, is_minimal = list(suspects.items())[::-1], True
+    while untried and not run.must_stop:
+        kind, cells = untried.pop()
+        rest = without(suspects, {kind: cells})
+        verdict = has_plan(lifted(model, without(every, rest)), run)
+        if verdict is False:
+            suspects = rest
+        elif len(cells) > 1:
+            untried[:0] = [(kind, half) for half in np.array_split(cells, 2)]
+        else:
+            is_minimal &= verdict is True
+    return Conflict(suspects, is_minimal=is_minimal and not untried)
+
+
+def shortage(model: NetworkModel, conflict: LpConflict) -> Conflict | None:
+    """None unless the conflict is demand against the room for it."""
+    if set(conflict.missed) != {kinds.DEMAND} or not set(conflict.limits) <= _OF_A_CUT:
+        return None
+    order, short = conflict.limits[kinds.DEMAND], conflict.missed[kinds.DEMAND]
+    wanted = float(model.network.orders.quantity[order].sum())
+    room = {kind: cells for kind, cells in conflict.limits.items() if kind is not kinds.DEMAND}
+    customers = np.unique(model.network.orders.customer[order])
+    need = _need(model.network, customers, order, wanted)
+    supply = _supply(model, room, round(wanted - short, 9), "its" if len(customers) == 1 else "their")
+    return Conflict({kinds.DEMAND: order, **room}, "shortage", f"{need}, but {supply}: {amount(short)} short")
+
+
+def _need(network: Network, customers: Ints, order: Ints, wanted: float) -> str:
+    orders = network.orders
+    names = [network.sites.names[customer] for customer in customers.tolist()]
+    who = listed(names) if len(names) <= _MOST_NAMES else f"{counted(len(names), 'customer')} ({listed(names, most=4)})"
+    products = [name for product in np.unique(orders.product[order]) if (name := network.products.names[product])]
+    what = f" of {listed(products)}" if 0 < len(products) <= _MOST_NAMES else ""
+    when = during(network, np.unique(orders.last[order]))
+    return f"{who} {'needs' if len(names) == 1 else 'need'} {amount(wanted)}{what}{when}"
+
+
+def _supply(model: NetworkModel, room: Limits, most: float, whose: str) -> str:
+    network = model.network
+    if not room:
+        return f"only {amount(most)} can come from stock and receipts, and nothing else can get there in time"
+    cells = room.get(kinds.CAPACITY)
+    if cells is None or len(room) > 1 or not math.isclose(values_of(model, kinds.CAPACITY, cells).sum(), most):
+        return f"at most {amount(most)} can be delivered, given {named(model, room)}"
+    row, period = np.divmod(cells, len(network.horizon))
+    asset, figure = np.unique(network.loads.asset[row]), amount(most) + during(network, np.unique(period))
+    names = listed([asset_words(network, one) for one in asset.tolist()], most=_MOST_NAMES)
+    if network.is_lane(asset).all():
+        return f"all of it must pass {names}, which can carry {figure}"
+    if not network.is_lane(asset).any() and (network.sites.kind[asset] == SiteKind.SUPPLIER).all():
+        return f"{whose} only {'source' if len(asset) == 1 else 'sources'}, {names}, can supply {figure}"
+    return f"all of it must pass {names}, which can handle {figure}"

@@ -1,0 +1,107 @@
+"""Why a model has no plan: cheap arguments first, then an LP, then a search among all of its limits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from ptpl.base.diagnostics import Diagnostic
+from ptpl.base.wording import listed
+from ptpl.explain.diagnosis import kinds
+from ptpl.explain.diagnosis.advice import advice
+from ptpl.explain.diagnosis.clashes import decisive_rules, first_clash, further_clashes, linear_clashes
+from ptpl.explain.diagnosis.feasibility import WithoutPrices, has_plan, one_step
+from ptpl.explain.diagnosis.limits import Conflict, Limits, gathered, lifted, owner_count
+from ptpl.explain.diagnosis.mends import Mend, find_mends
+from ptpl.explain.diagnosis.phrases import labels, named
+from ptpl.explain.diagnosis.structure import Reach, late_orders, reserves_without_room, unreachable_orders
+from ptpl.model.model import NetworkModel
+from ptpl.model.run import Run
+
+# Shares of the time; the rest is for mends. An LP that is stopped tells nothing, so it may take longer.
+_RULES_SHARE = 0.5
+_SEARCH_SHARE = 0.6
+_LP_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    model: NetworkModel  # without its prices: the one that the clashes and mends refer to
+    clashes: Sequence[Conflict]
+    mends: Sequence[Mend] = ()
+    caveat: Diagnostic | None = None
+
+    def diagnostics(self) -> list[Diagnostic]:
+        found = [_error(self.model, clash) for clash in self.clashes]
+        if self.mends and len(found) == 1:
+            found[0] = replace(found[0], help="\n".join(filter(None, (found[0].help, advice(self.model, self.mends)))))
+        elif self.mends:
+            message = "these can be mended together"
+            found.append(Diagnostic("note", "mend", message, help=advice(self.model, self.mends)))
+        return [*found, self.caveat] if self.caveat else found
+
+
+def diagnose(model: NetworkModel, run: Run) -> Diagnosis:
+    model, search = WithoutPrices().apply(model), run.within(_SEARCH_SHARE * run.remaining)
+    reach = Reach(model.network)
+    clashes = [*unreachable_orders(model, reach), *late_orders(model, reach), *reserves_without_room(model)]
+    known = gathered(part for clash in clashes for part in clash.limits.items())
+    decisive = {} if clashes else decisive_rules(model, run.within(_RULES_SHARE * run.remaining))
+    clashes += linear_clashes(lifted(model, known), run.within(_LP_SHARE * run.remaining))
+    if not clashes and has_plan(model, one_step(search)):
+        message = "this method found no plan, but the model has one"
+        return Diagnosis(model, (), (), Diagnostic("warning", "unexplained", message, help="solve it `--with mip`"))
+    if not clashes and (first := first_clash(model, search)):
+        clashes = [first, *further_clashes(model, first, search)]
+    clashes = _naming(model, clashes, decisive)
+    mends = find_mends(model, clashes, run) if clashes else []
+    return Diagnosis(model, clashes, mends, _caveat(clashes, mends, run))
+
+
+def _naming(model: NetworkModel, clashes: list[Conflict], decisive: Mapping[str, Limits]) -> list[Conflict]:
+    """The clashes, unless they are too vague or too long to name the decisive rules; then one clash that does."""
+    said = " ".join(clash.message or _message(model, clash) for clash in clashes if clash.is_minimal)
+    if all(f"`{name}`" in said or f"`{name}[" in said for name in decisive):
+        return clashes
+    names = listed([f"`{name}`" for name in decisive], most=len(decisive))
+    if len(decisive) == 1:
+        message = f"no plan can keep the constraint {names}; without it there is one"
+    else:
+        message = f"the constraints {names} cannot all hold; without any one of them there is a plan"
+    return [Conflict(gathered(part for limits in decisive.values() for part in limits.items()), message=message)]
+
+
+def _caveat(clashes: Sequence[Conflict], mends: Sequence[Mend], run: Run) -> Diagnostic | None:
+    is_known = bool(clashes) and all(clash.is_minimal for clash in clashes)
+    if is_known and (mends or not run.must_stop):
+        return None
+    message = f"the search for {'a change that mends it' if is_known else 'the cause'} was cut short"
+    hint = "a smaller model, with fewer periods or orders, is quicker to explain"
+    return Diagnostic("note", "unexplained", message, help=hint)
+
+
+def _error(model: NetworkModel, clash: Conflict) -> Diagnostic:
+    places = labels(model, clash.limits)
+    message, hint = clash.message or _message(model, clash), clash.help or _hint(clash)
+    return Diagnostic("error", clash.code, message, places[0].span if places else None, hint, tuple(places[1:]))
+
+
+def _message(model: NetworkModel, clash: Conflict) -> str:
+    names, count = named(model, clash.limits), owner_count(model, clash.limits)
+    if not count:
+        return "no plan keeps the goods in balance, whichever limits are lifted"
+    if not clash.is_minimal:
+        return f"the clash is somewhere among {names}"
+    if set(clash.limits) == {kinds.SURPLUS}:
+        return f"there is nowhere to deliver or store {names}"
+    return (
+        f"no plan can keep {names}" if count == 1 else f"these cannot {'both' if count == 2 else 'all'} hold: {names}"
+    )
+
+
+def _hint(clash: Conflict) -> str | None:
+    """The rules of the language that take part without being written anywhere."""
+    present = set(clash.limits)
+    if clash.is_minimal and present & {kinds.MIN, kinds.BATCH} and kinds.CAPACITY not in present:
+        return "goods beyond the demand need somewhere to go, such as a site with `holding` or `disposal`"
+    if clash.is_minimal and present == {kinds.RULE} and len(clash.limits[kinds.RULE]) == 1:
+        return "no quantity of goods is negative, nor is a `var` without a `min`; and goods move only along lanes"
+    return None

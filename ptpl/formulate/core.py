@@ -1,0 +1,223 @@
+"""Assembles the program of a network model, and reads a plan from its solution."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Literal, get_args
+
+import numpy as np
+
+from ptpl.base.arrays import Bools, Floats, Ints, totals
+from ptpl.formulate import disaggregated
+from ptpl.formulate.encodings import ENCODINGS
+from ptpl.formulate.layout import Bounds, Layout
+from ptpl.formulate.leaves import Leaves
+from ptpl.formulate.plans import plan_of
+from ptpl.formulate.quantities import ProgramQuantities
+from ptpl.formulate.rules.algebra import add_charges, add_rules, add_variables
+from ptpl.formulate.rules.balance import add_balances, add_flows
+from ptpl.formulate.rules.capacity import CellLoads
+from ptpl.formulate.rules.clock import add_clock
+from ptpl.formulate.rules.opening import add_gates
+from ptpl.formulate.rules.orders import Delivering, add_deliveries, revenue_from, with_queues_served
+from ptpl.formulate.rules.pricing import OpenEnds, Priced, Pricing
+from ptpl.formulate.rules.service import add_service
+from ptpl.formulate.rules.sources import add_source_limits
+from ptpl.formulate.rules.stock import stock_costs
+from ptpl.model.algebra import PlanQuantity
+from ptpl.model.plan import Plan
+from ptpl.network.graph import MoveKind
+from ptpl.network.tariffs.pieces import Margin
+from ptpl.program.blocks import Role
+from ptpl.program.expressions import Expressions
+from ptpl.program.program import Program
+
+if TYPE_CHECKING:
+    pass
+from ptpl.formulate.rules.stock import limit_stock
+
+Decided = Literal["flows", "made", "deliveries", "vars", "opened"]
+EVERYTHING: tuple[Decided, ...] = get_args(Decided)
+
+
+@dataclass(frozen=True)
+class Choices:
+    name: str = "incremental"
+    margin: Margin = Margin.USUAL  # at a break that belongs to its dearer side
+    exact_service_near: tuple[float, ...] = ()
+    is_compact: bool = False  # customers are leaves, so that some flows have no variable of their own
+
+
+@dataclass(frozen=True)
+class Formulation:
+    program: Program
+    loads: CellLoads
+    priced: Priced
+    delivering: Delivering
+    quantities: ProgramQuantities
+    objective: Expressions  # the model's own, to be maximised if the model says so
+    charged: Expressions  # what each tariff of a charge applies to
+    open_ends: Sequence[OpenEnds]
+
+    @property
+    def layout(self) -> Layout:
+        return self.loads.layout
+
+    def snapshot(self) -> Formulation:
+        """As it is now, for another thread to read while rows are added to this one."""
+        return replace(self, program=self.program.copy())
+
+    def fix(self, plan: Plan, which: Collection[Decided] = EVERYTHING) -> None:
+        """Adds rows that keep some kinds of decision as they are in the plan."""
+        self.program.equal("planned", *decisions(self, plan, which))
+
+    def start(self, plan: Plan) -> Floats:
+        """By column: its value in the plan, or NaN where it takes a solver to find that."""
+        return column_values(self, plan)
+
+    def plan_from(self, values: Floats) -> Plan:
+        layout = self.layout
+        quantities = self.quantities
+        shipments = self.delivering.shipments
+        brought_by = np.full(len(layout.network.orders), -1)
+        is_chosen = shipments.brings.at(values) > 0.5
+        brought_by[shipments.order[is_chosen]] = shipments.move[is_chosen]
+        opened = np.intersect1d(layout.openers[quantities.opened.at(values) > 0.5], layout.asked_if_opened)
+        delivered, is_queued = quantities.delivered.at(values), layout.graph.queue[layout.graph.slots.order] >= 0
+        plan = plan_of(layout, quantities.flow.at(values), delivered * ~is_queued, brought_by)
+        if is_queued.any():
+            missed = self.delivering.missed.at(values)
+            plan = replace(plan, deliveries=with_queues_served(layout, plan.deliveries, delivered, missed))
+        return replace(plan, opened=opened, variables=quantities.variables.at(values))
+
+
+def program_for(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
+    """The model as a program of its own, under its own objective."""
+    formulation = formulate(Program(), layout, bounds, choices)
+    formulation.program.objective = formulation.objective
+    formulation.program.maximize = layout.model.algebra.objective.maximize
+    return formulation
+
+
+def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
+    """Adds the model's columns and rows to a program, and leaves the program's objective to the caller.
+
+    Where a choice needs a bound and has none, it is left out, and the program is a relaxation.
+    """
+    algebra = layout.model.algebra
+    is_split = choices.name == "disaggregated"
+    pricing = Pricing(program, ENCODINGS["multiple_choice" if is_split else choices.name], choices.margin)
+
+    leaves = Leaves.of(layout) if choices.is_compact else Leaves.none(layout)
+    flow = add_flows(program, layout, bounds.moves, leaves)
+    variables = add_variables(program, layout)
+    delivering = add_deliveries(program, layout, flow, leaves)
+    delivered = delivering.delivered
+    add_balances(program, layout, flow, delivered, leaves)
+
+    limit_stock(program, layout, flow)
+    loads = CellLoads(layout, flow, bounds)
+    priced = pricing.price(loads.amount, loads.prices)
+    opened = program.add_binaries(
+        "opened", len(layout.openers), keys=layout.load_labels[layout.openers], role=Role.OPENING
+    )
+    loads.add_limits(program, priced.runs, opened)
+    add_gates(program, layout, flow, bounds, opened)
+    add_source_limits(program, layout, flow, bounds, leaves)
+    add_clock(program, loads, delivering)
+    if is_split:
+        disaggregated.split_by_order(program, layout, flow, delivered, priced, opened)
+
+    costs = [
+        priced.cost.total(),
+        (opened * layout.network.loads.opening[layout.openers]).total(),
+        stock_costs(layout, flow),
+        delivering.cost,
+        add_service(program, layout, delivered, choices.exact_service_near),
+    ]
+    revenue = revenue_from(layout, delivered)
+    quantities = ProgramQuantities(
+        layout, flow, delivered, variables, opened, priced.cost, revenue, Expressions.zeros(1)
+    )
+    # Charges come between the rules: those without `cost` may be what keeps a charged amount from being negative.
+    add_rules(
+        program, [rule for rule in algebra.rules if PlanQuantity("cost") not in rule.difference.terms], quantities
+    )
+    charges, charged = add_charges(pricing, algebra.charges, quantities, bounds.charged, priced.is_exact)
+    quantities = replace(quantities, cost=Expressions.added([*costs, charges], 1))
+    add_rules(program, [rule for rule in algebra.rules if PlanQuantity("cost") in rule.difference.terms], quantities)
+
+    objective = quantities.cost if algebra.objective.is_least_cost else quantities.of([algebra.objective.value])
+    return Formulation(program, loads, priced, delivering, quantities, objective, charged, pricing.open_ends)
+
+
+def moved_by(layout: Layout, plan: Plan) -> Floats:
+    """By move: what the plan carries and makes. Stock and disposal follow from that, and are left at zero."""
+    graph = layout.graph
+    moves = layout.graph.moves
+    flows = plan.flows
+    made = plan.made
+    move = np.r_[graph.of_kind(MoveKind.CARRY), graph.of_kind(MoveKind.MAKE)]
+    planned = (
+        np.r_[layout.network.lane_asset(flows.lane), made.site],
+        np.r_[flows.product, made.product],
+        np.r_[flows.period, made.period],
+        np.r_[np.full(len(flows.lane), -1), made.recipe],
+    )
+    wanted = tuple(column[move] for column in (moves.asset, moves.product, moves.period, moves.recipe))
+    return totals(move, _looked_up(wanted, planned, np.r_[flows.quantity, made.quantity]), len(graph))
+
+
+def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) -> tuple[Expressions, Floats]:
+    """Some of the program's amounts, and what each comes to in the plan."""
+    layout = formulation.layout
+    quantities = formulation.quantities
+    shipments = formulation.delivering.shipments
+    moves = layout.graph.moves
+    slots = layout.graph.slots
+    deliveries = plan.deliveries
+    moved = moved_by(layout, plan)
+    carrying, making = layout.graph.of_kind(MoveKind.CARRY), layout.graph.of_kind(MoveKind.MAKE)
+    queue = layout.graph.queue
+    taker = np.where(queue >= 0, len(queue) + queue, np.arange(len(queue)))
+    handed = (taker[deliveries.order], deliveries.period), deliveries.quantity
+    delivered = _looked_up((taker[slots.order], slots.period), *handed) * (slots.most > 0)
+    wanted = shipments.order, moves.asset[shipments.move] - len(layout.network.sites), moves.period[shipments.move]
+    brought = _looked_up(wanted, (deliveries.order, deliveries.lane, deliveries.departure), deliveries.quantity) > 0
+    is_used = totals(layout.touches.opener, moved[layout.touches.move], len(layout.openers)) > 0
+    stated: dict[Decided, list[tuple[Expressions, Floats | Bools]]] = {
+        "flows": [(quantities.flow[carrying], moved[carrying])],
+        "made": [(quantities.flow[making], moved[making])],
+        "deliveries": [(quantities.delivered, delivered), (shipments.brings, brought)],
+        "vars": [(quantities.variables[np.arange(len(plan.variables))], plan.variables)],
+        "opened": [(quantities.opened, is_used | np.isin(layout.openers, plan.opened))],
+    }
+    pairs = [pair for kind in which for pair in stated[kind]]
+    return Expressions.stacked(amount for amount, _ in pairs), np.concatenate(
+        [np.zeros(0), *(value for _, value in pairs)]
+    )
+
+
+def column_values(formulation: Formulation, plan: Plan) -> Floats:
+    """By column: its value in the plan, or NaN where it takes a solver to find that."""
+    layout = formulation.layout
+    priced = formulation.priced
+    moved = moved_by(formulation.layout, plan)
+    amounts, values = decisions(formulation, plan, EVERYTHING)
+    is_loaded = layout.cells.loads(moved) > 0
+    is_switch = np.bincount(priced.pieces.load, minlength=len(layout.cells)) == 1
+    amounts, values = Expressions.stacked([amounts, priced.runs[is_switch]]), np.r_[values, is_loaded[is_switch]]
+    alone = np.bincount(amounts.row, minlength=len(amounts))[amounts.row] == 1
+    found = np.full(formulation.program.column_count, np.nan)
+    found[amounts.column[alone]] = (values - amounts.constant)[amounts.row[alone]] / amounts.value[alone]
+    return found
+
+
+def _looked_up(wanted: tuple[Ints, ...], keys: tuple[Ints, ...], values: Floats) -> Floats:
+    """For each wanted key, the sum of the values that have it."""
+    axes = [np.r_[ours, theirs] + 1 for ours, theirs in zip(wanted, keys, strict=True)]  # from 0, since -1 is a key
+    key = np.ravel_multi_index(axes, [axis.max(initial=0) + 1 for axis in axes])
+    distinct, member = np.unique(key, return_inverse=True)
+    size = len(wanted[0])
+    return totals(member[size:], values, len(distinct))[member[:size]]

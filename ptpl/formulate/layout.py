@@ -1,0 +1,274 @@
+"""A model laid out for formulation: its graph, its loads, and which of them involve a yes-or-no choice."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ptpl.base.arrays import Bools, Floats, Ints, join, positions
+from ptpl.model.model import NetworkModel
+from ptpl.model.network import Network
+from ptpl.model.run import Run
+from ptpl.network.cells import Cells, find_cells, worked
+from ptpl.network.graph import Graph, MoveKind
+from ptpl.network.tariffs.shape import CostShape, shapes_of
+from ptpl.network.unrolling import unroll
+from ptpl.program.labels import Coordinates, Key, Labels
+
+
+class Touches(NamedTuple):
+    """The moves that count as a use of each opener. A *side* is its own work, its receipts or its shipments."""
+
+    opener: Ints
+    move: Ints
+    side: Ints
+
+
+WORK, RECEIPTS, SHIPMENTS = range(3)
+
+
+@dataclass(frozen=True)
+class Layout:
+    model: NetworkModel
+    graph: Graph
+    must_stop: Callable[[], bool] = lambda: False  # lets long work on it end early, with a weaker result
+
+    @classmethod
+    def of(cls, model: NetworkModel) -> Layout:
+        return cls(model, unroll(model.network))
+
+    @classmethod
+    def for_solving(cls, model: NetworkModel, run: Run) -> Layout:
+        """Long backlogs wait in queues, unless the formulation has to follow each order."""
+        graph = unroll(model.network, with_queues=run.settings.formulation != "disaggregated")
+        return cls(model, graph, lambda: run.must_stop)
+
+    @property
+    def network(self) -> Network:
+        return self.model.network
+
+    @cached_property
+    def cells(self) -> Cells:
+        return find_cells(self.network, self.graph)
+
+    @cached_property
+    def tariff(self) -> Ints:
+        """By cell; -1 for a plain rate."""
+        return self.network.loads.tariff[self.cells.row, self.cells.period]
+
+    @cached_property
+    def shapes(self) -> list[CostShape]:
+        return shapes_of(self.network.tariffs)
+
+    def of_shape(self, fact: Callable[[CostShape], float | bool]) -> NDArray[Any]:
+        """By cell: a fact about the shape of its tariff."""
+        return np.array([fact(shape) for shape in self.shapes])[self.tariff]
+
+    @cached_property
+    def whole_load(self) -> Ints:
+        """By cell: the cell of the same asset's whole load in the same period."""
+        cells, periods = self.cells, np.int64(self.graph.periods)
+        return positions(
+            cells.row * periods + cells.period, self.network.loads.asset[cells.row] * periods + cells.period
+        )
+
+    @cached_property
+    def setup(self) -> Floats:
+        """By cell: the set-up that it takes from a capacity, if there is one to take it from."""
+        setup = self.cells.of(self.network.loads.setup)
+        if not setup.any():
+            return setup
+        return np.where(np.isfinite(self.cells.of(self.network.loads.capacity))[self.whole_load], setup, 0.0)
+
+    @cached_property
+    def switched(self) -> Bools:
+        """By cell: whether it matters if there is any load at all."""
+        loads = self.network.loads
+        return np.asarray((self.cells.of(loads.fixed) != 0) | (self.cells.of(loads.min) > 0) | (self.setup > 0))
+
+    @cached_property
+    def asked_if_opened(self) -> Ints:
+        asked = [
+            quantity.subject
+            for amount in self.model.algebra.expressions
+            for quantity in amount.terms
+            if quantity.kind == "opened"
+        ]
+        return np.unique(np.array(asked, dtype=np.int64))
+
+    @cached_property
+    def openers(self) -> Ints:
+        """The rows of `loads` that are open or not: those with an `opening`, and those that `opened` asks about."""
+        return np.union1d(np.flatnonzero(self.network.loads.opening.values != 0), self.asked_if_opened)
+
+    @cached_property
+    def touches(self) -> Touches:
+        graph, loads = self.graph, self.network.loads
+        carrying = graph.of_kind(MoveKind.CARRY) if len(self.openers) else np.zeros(0, dtype=np.int64)
+        making = graph.of_kind(MoveKind.MAKE)
+        handled = np.isin(carrying, worked(self.network, graph)[0])
+        move = np.r_[making, carrying, carrying, carrying]
+        asset = np.r_[
+            graph.moves.asset[np.r_[making, carrying]],
+            graph.site_of(graph.moves.head[carrying]),
+            graph.site_of(graph.moves.tail[carrying]),
+        ]
+        side = np.r_[
+            [WORK] * len(making), np.repeat([WORK, RECEIPTS], len(carrying)), np.where(handled, WORK, SHIPMENTS)
+        ]
+        entry, opener = join(asset, loads.asset[self.openers])
+        product = loads.product[self.openers][opener]
+        counts = (product < 0) | (product == graph.moves.product[move[entry]])
+        return Touches(opener[counts], move[entry[counts]], side[entry[counts]].astype(np.int64))
+
+    @cached_property
+    def source_limited(self) -> Ints:
+        """The moves into sites that have more origins than their `max_sources` allows."""
+        sites, graph = self.network.sites, self.graph
+        if np.isinf(sites.max_sources.values).all():
+            return np.zeros(0, dtype=np.int64)
+        carrying = graph.of_kind(MoveKind.CARRY)
+        origin, destination = graph.site_of(graph.moves.tail[carrying]), graph.site_of(graph.moves.head[carrying])
+        origins = np.bincount(np.unique(destination * len(sites) + origin) // len(sites), minlength=len(sites))
+        return carrying[(origins > sites.max_sources.values)[destination]]
+
+    def site_pairs(self, carrying: Ints) -> tuple[Ints, Ints, Ints]:
+        """The distinct origins and destinations of some shipments, and the pair of each."""
+        graph, sites = self.graph, max(len(self.network.sites), 1)
+        key = graph.site_of(graph.moves.head[carrying]) * sites + graph.site_of(graph.moves.tail[carrying])
+        pairs, pair = np.unique(key, return_inverse=True)
+        return pairs % sites, pairs // sites, pair
+
+    @cached_property
+    def keeps_time(self) -> bool:
+        """Whether the clock can rule a plan out: by a deadline, or by a loop of lanes that takes time."""
+        network = self.network
+        sites = self.network.sites
+        lanes = self.network.lanes
+        takes_time = any(times.values.any() for times in (sites.time, network.loads.unit_time, lanes.time))
+        if not network.horizon.on_clock or not takes_time:
+            return False
+        return bool(np.isfinite(network.orders.deadline.values).any()) or _has_loop(lanes.origin, lanes.destination)
+
+    @property
+    def move_labels(self) -> Labels:
+        moves = self.graph.moves
+        return Labels(
+            self._move_key,
+            len(self.graph),
+            lambda move: self._of_assets(moves.asset[move], moves.product[move], moves.period[move]),
+        )
+
+    @property
+    def node_labels(self) -> Labels:
+        pool, period = np.divmod(np.arange(self.graph.node_count, dtype=np.int32), self.graph.periods)
+        return self.labels_at_sites(self.graph.pool_site[pool], self.graph.pool_product[pool], period)
+
+    @property
+    def load_labels(self) -> Labels:
+        network, loads = self.network, self.network.loads
+        return Labels(
+            lambda row: (network.asset_name(loads.asset[row]), self._product(loads.product[row])),
+            len(loads),
+            lambda row: self._of_assets(loads.asset[row], loads.product[row]),
+        )
+
+    @property
+    def period_labels(self) -> Labels:
+        return Labels(
+            lambda period: (self.network.horizon.label(period),),
+            self.graph.periods,
+            lambda period: Coordinates.of(len(period), period=period),
+        )
+
+    @property
+    def cell_labels(self) -> Labels:
+        return self.load_labels[self.cells.row].joined(self.period_labels[self.cells.period])
+
+    @property
+    def site_labels(self) -> Labels:
+        return Labels(lambda site: (self.network.sites.names[site],), len(self.network.sites), self._of_assets)
+
+    @property
+    def order_labels(self) -> Labels:
+        orders = self.network.orders
+        return Labels(
+            lambda order: (self.network.order_names[order],),
+            len(orders),
+            lambda order: self._of_assets(orders.customer[order], orders.product[order], orders.period[order]),
+        )
+
+    def pair_labels(self, origin: Ints, destination: Ints) -> Labels:
+        names = self.network.sites.names
+        return Labels(
+            lambda i: (names[origin[i]], names[destination[i]]),
+            len(origin),
+            lambda i: Coordinates.of(len(i), (origin[i], destination[i])),
+        )
+
+    def labels_at_sites(self, site: Ints, product: Ints, period: Ints) -> Labels:
+        return Labels(
+            lambda i: self._site_key(site[i], product[i], period[i]),
+            len(site),
+            lambda i: self._of_assets(site[i], product[i], period[i]),
+        )
+
+    def _of_assets(self, asset: Ints, product: ArrayLike = -1, period: ArrayLike = -1) -> Coordinates:
+        return Coordinates.of(len(asset), self.network.ends_of(asset), product, period)
+
+    def _site_key(self, site: int, product: int, period: int) -> Key:
+        return self.network.sites.names[site], self._product(product), self.network.horizon.label(period)
+
+    def _product(self, product: int) -> str | None:
+        return self.network.products.names[product] if product >= 0 else None
+
+    def _move_key(self, move: int) -> Key:
+        network = self.network
+        moves = self.graph.moves
+        lanes = self.network.lanes
+        asset = moves.asset[move]
+        product = moves.product[move]
+        period = moves.period[move]
+        recipe = moves.recipe[move]
+        if moves.kind[move] == MoveKind.CARRY:
+            lane, names = network.lane_of(asset), network.sites.names
+            route = names[lanes.origin[lane]], names[lanes.destination[lane]], network.mode_name(lanes.mode[lane])
+            return *route, self._product(product), network.horizon.label(period)
+        site, *rest = self._site_key(asset, product, period)
+        if moves.kind[move] == MoveKind.MAKE:
+            return site, network.mode_name(network.recipes[recipe].mode if recipe >= 0 else -1), *rest
+        return site, *rest
+
+
+def _has_loop(origin: Ints, destination: Ints) -> bool:
+    while len(origin):
+        inner = np.isin(origin, destination) & np.isin(destination, origin)
+        if inner.all():
+            return True
+        origin, destination = origin[inner], destination[inner]
+    return False
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """Upper bounds for a program, where a yes-or-no choice needs one. Any of them may be infinite."""
+
+    moves: Floats
+    nodes: Floats  # all that passes through
+    charged: Floats  # what each tariff of a charge applies to
+
+    @classmethod
+    def none(cls, layout: Layout) -> Bounds:
+        tariffs = sum(len(charge.tariffs) for charge in layout.model.algebra.charges)
+        return cls(*(np.broadcast_to(np.inf, size) for size in (len(layout.graph), layout.graph.node_count, tariffs)))
+
+
+def cell_limits(layout: Layout) -> Floats:
+    """The most load in each cell: by its capacity, or by the last point of its tariff."""
+    limits: Floats = layout.of_shape(lambda shape: shape.limit)
+    return np.minimum(layout.cells.of(layout.network.loads.capacity), limits)

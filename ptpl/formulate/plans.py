@@ -1,0 +1,51 @@
+"""From quantities on a graph to a plan."""
+
+import numpy as np
+
+from ptpl.base.arrays import Floats, Ints, totals
+from ptpl.formulate.layout import Layout
+from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
+from ptpl.network.graph import MoveKind
+
+_NOISE = 1e-11  # of the largest quantity of the same product
+_MOST_NOISE = 1e-4  # of the smallest order for it
+
+
+def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) -> Plan:
+    """`moved` is by move, `delivered` by slot, and `brought_by` names the move that brings each whole order."""
+    network = layout.network
+    graph = layout.graph
+    moves = layout.graph.moves
+    slots = layout.graph.slots
+    noise = _noise(layout, moved)
+
+    def used(kind: MoveKind) -> Ints:
+        move = graph.of_kind(kind)
+        return move[moved[move] > noise[moves.product[move]]]
+
+    def at_sites(move: Ints) -> SiteAmounts:
+        shape = len(network.sites), len(network.products), graph.periods
+        key = np.ravel_multi_index((moves.asset[move], moves.product[move], moves.period[move]), shape)
+        keys, entry = np.unique(key, return_inverse=True)
+        site, product, period = np.unravel_index(keys, shape)
+        return SiteAmounts(site, product, period, totals(entry, moved[move], len(keys)))
+
+    carried, made = used(MoveKind.CARRY), used(MoveKind.MAKE)
+    slot = np.flatnonzero(delivered > _NOISE * network.orders.quantity[slots.order])
+    shipment = np.where(network.orders.whole.values, brought_by, -1)[slots.order[slot]]
+    lane, departure = np.r_[network.lane_of(moves.asset), -1][shipment], np.r_[moves.period, -1][shipment]
+    return Plan(
+        Flows(network.lane_of(moves.asset[carried]), moves.product[carried], moves.period[carried], moved[carried]),
+        Production(moves.asset[made], moves.product[made], moves.period[made], moved[made], moves.recipe[made]),
+        at_sites(used(MoveKind.HOLD)) if len(network.sites) else SiteAmounts(),
+        at_sites(used(MoveKind.DISCARD)) if len(network.sites) else SiteAmounts(),
+        Deliveries(slots.order[slot], slots.period[slot], delivered[slot], lane, departure),
+    )
+
+
+def _noise(layout: Layout, moved: Floats) -> Floats:
+    """By product: the most that is a solver's rounding rather than goods."""
+    orders, noise = layout.network.orders, np.zeros(len(layout.network.products))
+    np.maximum.at(noise, layout.graph.moves.product, _NOISE * moved)
+    np.minimum.at(noise, orders.product, np.where(orders.quantity > 0, _MOST_NOISE * orders.quantity, np.inf))
+    return noise + 1e-13

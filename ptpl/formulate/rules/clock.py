@@ -1,0 +1,129 @@
+"""The clock of a model without periods, for any network.
+
+A site starts once every used inbound lane has arrived, and an order is served only over lanes that arrive in time.
+Each of those rows is switched off by the latest that its lane could ever arrive.
+"""
+
+import numpy as np
+
+from ptpl.base.arrays import Floats, Ints, positions, totals
+from ptpl.formulate.rules.capacity import CellLoads
+from ptpl.formulate.rules.orders import Delivering, arrivals_for
+from ptpl.network.graph import MoveKind
+from ptpl.program.expressions import Expressions
+from ptpl.program.labels import Labels
+from ptpl.program.program import Program
+
+_MOST_ROUNDS = 200
+
+
+def add_clock(program: Program, loads: CellLoads, delivering: Delivering) -> None:
+    """Without bounds on the loads there is no latest time, and the clock is left out, which makes a relaxation."""
+    layout = loads.layout
+    if layout.keeps_time and np.isfinite(loads.bounds.moves[layout.graph.moves.head >= 0]).all():
+        clock = _Clock(program, loads)
+        clock.wait_for_inbound_lanes()
+        clock.keep_deadlines(delivering)
+
+
+class _Clock:
+    def __init__(self, program: Program, loads: CellLoads) -> None:
+        self.program = program
+        self.layout = loads.layout
+        self.flow = loads.flow
+        self.bounds = loads.bounds
+        network, graph = self.layout.network, self.layout.graph
+        sites, size = network.sites, len(network.sites)
+        self.carrying = graph.of_kind(MoveKind.CARRY)
+        self.lane_of = network.lane_of(graph.moves.asset)  # meaningful for shipments only
+        timed = np.flatnonzero(network.loads.unit_time[self.layout.cells.row])
+        row = self.layout.cells.row[timed]
+        site, pace = network.loads.asset[row], network.loads.unit_time[row]
+        longest = sites.time.values + totals(site, pace * loads.bound[timed], size)
+        latest = self._latest_starts(longest)
+        self.start = program.add_columns("start", size, upper=latest, keys=self.layout.site_labels)
+        self.leave = self.start + (loads.amount[timed] * pace).summed(site, size) + sites.time.values
+        self.latest_arrival = (latest + longest)[network.lanes.origin] + network.lanes.time.values
+
+    def wait_for_inbound_lanes(self) -> None:
+        lanes = self.layout.network.lanes
+        lane = self.lane_of[self.carrying]
+        delays = np.isin(lanes.destination[lane], lanes.origin[lane]) & (self.latest_arrival[lane] > 0)
+        move, (used, entry) = self.carrying[delays], np.unique(lane[delays], return_inverse=True)
+        labels = self.layout.load_labels[self.layout.network.lane_asset(used)]
+        is_used = self.program.add_binaries("lane_used", len(used), keys=labels)
+        most = self.bounds.moves[move]
+        self.program.zero_unless("lane_use", self.flow[move], most, is_used[entry], self.layout.move_labels[move])
+        start = self.start[lanes.destination[used]]
+        self._arrive_by("starts_after", used, start, self.latest_arrival[used], is_used, labels)
+
+    def keep_deadlines(self, delivering: Delivering) -> None:
+        layout = self.layout
+        orders = self.layout.network.orders
+        shipments = delivering.shipments
+        self._meet_deadline(shipments.order, shipments.move, shipments.brings)
+
+        order, move = arrivals_for(layout, np.isfinite(orders.deadline.values) & ~orders.whole.values)
+        at_risk = np.unique(order[self._lateness(order, move) > 0])
+        order, move = order[np.isin(order, at_risk)], move[np.isin(order, at_risk)]
+        labels, most = layout.order_labels[order].joined(layout.move_labels[move]), orders.quantity[order]
+        served = self.program.add_columns("served_by", len(order), upper=most, keys=labels)
+        late = self._lateness(order, move) > 0
+        in_time = self.program.add_binaries("in_time", int(late.sum()), keys=labels[late])
+        self.program.zero_unless("served_in_time", served[late], most[late], in_time, labels[late])
+        self._meet_deadline(order[late], move[late], in_time)
+
+        shared, entry = np.unique(move, return_inverse=True)
+        whole = (shipments.brings * orders.quantity[shipments.order]).summed(
+            positions(shared, shipments.move), len(shared)
+        )
+        claimed = served.summed(entry, len(shared)) + whole
+        self.program.at_most("shipment_shared", claimed, self.flow[shared], keys=layout.move_labels[shared])
+        self._cover(at_risk, served.summed(positions(at_risk, order), len(at_risk)), delivering.delivered)
+
+    def _cover(self, order: Ints, served: Expressions, delivered: Expressions) -> None:
+        """What an order gets comes from lanes that are in time, or from the stock that its customer starts with."""
+        graph, labels = self.layout.graph, self.layout.order_labels[order]
+        slot = positions(graph.slots.order, order)
+        node, entry = np.unique(graph.slots.node[slot], return_inverse=True)
+        drawn = self.program.add_columns("served_from_stock", len(order), upper=graph.stocked[node][entry], keys=labels)
+        total = drawn.summed(entry, len(node))
+        self.program.at_most("stock_shared", total, graph.stocked[node], keys=self.layout.node_labels[node])
+        self.program.at_most("served", delivered[slot], served + drawn, keys=labels)
+
+    def _lateness(self, order: Ints, move: Ints) -> Floats:
+        late = self.latest_arrival[self.lane_of[move]] - self.layout.network.orders.deadline[order]
+        return np.where(late > 1e-9, late, 0.0)
+
+    def _meet_deadline(self, order: Ints, move: Ints, switch: Expressions) -> None:
+        lateness = self._lateness(order, move)
+        late = lateness > 0
+        order, move = order[late], move[late]
+        labels = self.layout.order_labels[order].joined(self.layout.move_labels[move])
+        deadline = Expressions.constants(self.layout.network.orders.deadline[order])
+        self._arrive_by("deadline", self.lane_of[move], deadline, lateness[late], switch[late], labels)
+
+    def _arrive_by(
+        self, name: str, lane: Ints, time: Expressions, most_late: Floats, switch: Expressions, labels: Labels
+    ) -> None:
+        lanes = self.layout.network.lanes
+        arrival = self.leave[lanes.origin[lane]] + lanes.time[lane]
+        self.program.at_most(name, arrival, time + (1 - switch) * most_late, keys=labels)
+
+    def _latest_starts(self, longest: Floats) -> Floats:
+        """Lowered from the length of a path through every site, which holds even where lanes form loops."""
+        lanes, lane = self.layout.network.lanes, np.unique(self.lane_of[self.carrying])
+        origin, destination = lanes.origin[lane], lanes.destination[lane]
+
+        def latest_inbound(leave: Floats) -> Floats:
+            latest = np.zeros(len(longest))
+            np.maximum.at(latest, destination, leave[origin] + lanes.time[lane])
+            return latest
+
+        latest = np.full(len(longest), longest.sum() + latest_inbound(np.zeros(len(longest))).sum())
+        for _ in range(_MOST_ROUNDS):
+            lowered = np.minimum(latest, latest_inbound(latest + longest))
+            if np.array_equal(lowered, latest):
+                break
+            latest = lowered
+        return latest

@@ -1,0 +1,1 @@
+"""Rows that cut off no plan, and raise the bound of the LP."""

@@ -1,1 +1,0 @@
-"""The methods for policy models, after Göttlich, Herty and Ringhofer."""

@@ -1,0 +1,117 @@
+"""Finds where a model would gain from a higher cost.
+
+A program can always pay a fixed charge or a dearer tier without need. That is harmless while cost is unwelcome
+everywhere; where it is welcome, the program would invent cost, so the model is refused instead.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ptpl.base.arrays import Bools
+from ptpl.base.diagnostics import Diagnostic, Label, Span
+from ptpl.model.algebra import Linear, PlanQuantity
+from ptpl.model.model import NetworkModel
+from ptpl.network.tariffs.shape import shape_of
+
+_COST = PlanQuantity("cost")
+_OPENING = -1  # stands in for the period of what is paid once
+
+Payment = tuple[int, int]  # an asset and a period
+
+
+def invented_costs(model: NetworkModel) -> list[Diagnostic]:
+    payments = _Payments(model)
+    return [
+        payments.refusal(gained, what, span)
+        for unwelcome, sign, what, span in _unwelcome_amounts(model)
+        if (gained := payments.gained_from(unwelcome, sign)) is not None
+    ]
+
+
+def _unwelcome_amounts(model: NetworkModel) -> Iterator[tuple[Linear, float, str, Span | None]]:
+    """Each amount, with its sign, that the model wants low."""
+    objective = model.algebra.objective
+    yield objective.value, -1.0 if objective.maximize else 1.0, "the objective", objective.span
+    for rule in model.algebra.rules:
+        for sign in {"<=": (1.0,), ">=": (-1.0,), "==": (1.0, -1.0)}[rule.sense]:
+            yield rule.difference, sign, f"the constraint `{rule.name}`", rule.span
+
+
+class _Payments:
+    """What is paid that is not linear in the flows."""
+
+    def __init__(self, model: NetworkModel) -> None:
+        self._model, self._network = model, model.network
+
+    def gained_from(self, amount: Linear, sign: float) -> PlanQuantity | None:
+        on_cost = sign * amount.terms.get(_COST, 0.0)
+        effects = defaultdict(float, {payment: sign * weight for payment, weight in self._spent_in(amount).items()})
+        if on_cost:
+            for payment, (least, most) in self._through_charges.items():
+                effects[payment] += on_cost * (least if on_cost > 0 else most)
+        if gains := [payment for payment, effect in effects.items() if effect + on_cost < -1e-12]:
+            return PlanQuantity("spend", gains[0][0])
+        return _COST if on_cost < 0 and self._count() > len(effects) else None
+
+    def refusal(self, gained: PlanQuantity, what: str, span: Span | None) -> Diagnostic:
+        name = "cost" if gained == _COST else f"spend({self._network.asset_name(gained.subject)})"
+        charges = [charge for charge in self._model.algebra.charges if _mentions(charge.linear, gained)]
+        charges += [c for c in self._model.algebra.charges if any(_mentions(part, gained) for _, part in c.tariffs)]
+        if charges:
+            what, span = f"the charge `{charges[0].name}`", charges[0].span
+        declared = self._network.asset_span(gained.subject) if gained != _COST else None
+        return Diagnostic(
+            "error",
+            "invented-cost",
+            f"{what} gains from a higher `{name}`, which is not linear in the flows, so a plan could pay for nothing",
+            span,
+            "state it in quantities, such as a price times `made(…)` or `flow(…)`",
+            (Label(declared, "this has a `fixed`, an `opening` or a tariff"),) if declared else (),
+        )
+
+    def _spent_in(self, amount: Linear) -> dict[Payment, float]:
+        weights: dict[Payment, float] = defaultdict(float)
+        for quantity, weight in amount.terms.items():
+            if quantity.kind == "spend":
+                periods = np.flatnonzero(self._nonlinear[quantity.subject]) + _OPENING
+                for period in periods[(periods == quantity.period) | (quantity.period < 0)].tolist():
+                    weights[quantity.subject, period] += weight
+        return weights
+
+    @cached_property
+    def _through_charges(self) -> dict[Payment, tuple[float, float]]:
+        """The least and the most that one more unit of each payment adds to the charges."""
+        effects: dict[Payment, tuple[float, float]] = {}
+        for charge in self._model.algebra.charges:
+            priced = [(part, shape_of(tariff)) for tariff, part in charge.tariffs]
+            sloped = [(charge.linear, 1.0, 1.0), *((part, s.least_slope, s.most_slope) for part, s in priced)]
+            for part, *slopes in sloped:
+                for payment, weight in self._spent_in(part).items():
+                    least, most = sorted(weight * slope if weight else 0.0 for slope in slopes)
+                    before = effects.get(payment, (0.0, 0.0))
+                    effects[payment] = before[0] + least, before[1] + most
+        return effects
+
+    @cached_property
+    def _nonlinear(self) -> Bools:
+        """By asset: first for its `opening`, then for each period."""
+        network, loads = self._network, self._network.loads
+        is_curved = np.array([not shape_of(tariff).is_linear for tariff in network.tariffs] + [False])
+        by_row = np.column_stack([loads.opening.values > 0, is_curved[loads.tariff] | (loads.fixed.values > 0)])
+        by_asset = np.zeros((network.asset_count, by_row.shape[1]), dtype=np.bool_)
+        np.logical_or.at(by_asset, loads.asset, by_row)
+        return by_asset
+
+    def _count(self) -> float:
+        service, charges = self._network.service, self._model.algebra.charges
+        is_fined = service is not None and bool(service.penalty)
+        is_charged = any(not shape_of(tariff).is_linear for charge in charges for tariff, _ in charge.tariffs)
+        return math.inf if is_fined or is_charged else int(self._nonlinear.sum())
+
+
+def _mentions(amount: Linear, spend: PlanQuantity) -> bool:
+    return any(quantity.kind == "spend" and quantity.subject == spend.subject for quantity in amount.terms)

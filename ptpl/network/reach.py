@@ -1,0 +1,71 @@
+"""The earliest that goods can be at each site, whatever the capacities: a time on a clock, and else a period."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ptpl.base.arrays import Floats, Ints, positions
+from ptpl.model.network import Network, SiteKind
+from ptpl.network.requirements import recipe_lines
+from ptpl.network.routes import Routes, find_routes
+
+
+@dataclass(frozen=True)
+class Arrivals:
+    network: Network
+    routes: Routes
+    pools: Ints  # the keys of each site and product
+    earliest: Floats  # by pool
+
+    def at(self, site: Ints, product: Ints) -> Floats:
+        """Infinite where the product never gets to."""
+        return np.append(self.earliest, np.inf)[positions(self.pools, _key(self.network, site, product))]
+
+
+def find_arrivals(network: Network) -> Arrivals:
+    """Bellman and Ford's method, where a recipe waits for the last of its inputs."""
+    routes = find_routes(network)
+    sites = network.sites
+    stocks = network.stocks
+    making = np.flatnonzero((routes.recipe >= 0) | (sites.kind[routes.maker] == SiteKind.SUPPLIER))
+    maker = routes.maker[making]
+    make, ingredient, quantity = recipe_lines(network, routes.recipe[making])
+    keys = (
+        _key(network, network.lanes.origin[routes.lane], routes.lane_product),
+        _key(network, network.lanes.destination[routes.lane], routes.lane_product),
+        _key(network, maker, routes.made_product[making]),
+        _key(network, maker[make], ingredient),
+        _key(network, stocks.site, stocks.product)[len(sites) :],
+    )
+    pools = np.unique(np.concatenate(keys))
+    tail, head, made, listed, stocked = (np.searchsorted(pools, key) for key in keys)
+
+    earliest = np.full(len(pools), np.inf)
+    earliest[stocked] = _first_stocked(network)
+    is_own = np.isfinite(earliest)
+    is_own[np.r_[made, listed[quantity < 0]]] = True
+    # With periods, the `time` of a supplier or a recipe passes before goods are in stock; any other, as they leave.
+    origin = network.lanes.origin[routes.lane]
+    waits = network.horizon.on_clock | (sites.kind[origin] == SiteKind.WAREHOUSE) | ~is_own[tail]
+    transit = network.lanes.time[routes.lane] + np.where(waits, sites.time[origin], 0.0)
+    work = 0.0 if network.horizon.on_clock else sites.time[maker]
+    while True:
+        start = np.zeros(len(making))
+        np.maximum.at(start, make[quantity > 0], earliest[listed[quantity > 0]])
+        done, sooner = start + work, earliest.copy()
+        np.minimum.at(sooner, np.r_[made, listed[quantity < 0]], np.r_[done, done[make[quantity < 0]]])
+        np.minimum.at(sooner, head, sooner[tail] + transit)
+        if np.array_equal(sooner, earliest):
+            return Arrivals(network, routes, pools, earliest)
+        earliest = sooner
+
+
+def _key(network: Network, site: Ints, product: Ints) -> Ints:
+    return site * np.int64(len(network.products)) + product
+
+
+def _first_stocked(network: Network) -> Floats:
+    own = slice(len(network.sites), None)
+    is_received = network.stocks.receipts[own] > 0
+    received = np.where(is_received.any(axis=1), is_received.argmax(axis=1), np.inf)
+    return np.where(network.stocks.initial[own] > 0, 0.0, received)

@@ -1,0 +1,51 @@
+"""How much of each product goes into another, through any depth of recipes."""
+
+from collections import defaultdict
+from graphlib import TopologicalSorter
+
+import numpy as np
+
+from ptpl.base.arrays import Floats, Ints, join, positions
+from ptpl.model.network import Network, Recipe
+
+
+def inputs_first(network: Network) -> list[Recipe]:
+    """The recipes, each after those of its inputs."""
+    sorter: TopologicalSorter[int] = TopologicalSorter()
+    for recipe in network.recipes:
+        sorter.add(recipe.product, *inputs_of(recipe))
+    rank = {product: position for position, product in enumerate(sorter.static_order())}
+    return sorted(network.recipes, key=lambda recipe: rank[recipe.product])
+
+
+def inputs_of(recipe: Recipe) -> dict[int, float]:
+    return {product: quantity for product, quantity in recipe.inputs.items() if quantity > 0}
+
+
+class Requirements:
+    def __init__(self, network: Network) -> None:
+        self._width = np.int64(len(network.products))
+        needs = {product: {product: 1.0} for product in range(len(network.products))}
+        for recipe in inputs_first(network):
+            by_this: dict[int, float] = defaultdict(float)
+            for ingredient, quantity in inputs_of(recipe).items():
+                for product, units in needs[ingredient].items():
+                    by_this[product] += quantity * units
+            own = needs[recipe.product]
+            own |= {product: max(units, own.get(product, 0.0)) for product, units in by_this.items()}
+        rows = sorted((whole, part, units) for whole, parts in needs.items() for part, units in parts.items())
+        whole, part, self.units = np.array(rows).T
+        self.whole, self.part = whole.astype(np.int64), part.astype(np.int64)
+
+    def per_unit(self, part: Ints, whole: Ints) -> Floats:
+        """The most of `part` that one unit of `whole` can take, by whichever recipes; a product takes one of itself."""
+        found = positions(self.whole * self._width + self.part, whole * self._width + part)
+        return np.where(found >= 0, self.units[found], 0.0)
+
+
+def recipe_lines(network: Network, recipe: Ints) -> tuple[Ints, Ints, Floats]:
+    """For each line of these recipes: which of them it is in, its product and its quantity."""
+    lines = [(index, *line) for index, one in enumerate(network.recipes) for line in one.inputs.items()]
+    listed_in, product, quantity = np.array(lines, dtype=np.float64).reshape(-1, 3).T
+    which, line = join(recipe, listed_in.astype(np.int64))
+    return which, product[line].astype(np.int64), quantity[line]

@@ -1,0 +1,1 @@
+"""The methods for policy models: the best orders, a simulation of given ones, and the steady state."""

@@ -1,0 +1,1 @@
+"""The commands that are programs of their own: lint, the language server, sweeps, and the inspection of a model."""

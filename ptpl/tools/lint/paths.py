@@ -1,0 +1,146 @@
+"""The ways that goods can take through a network, whatever the period.
+
+All periods are folded into one, so that the work does not grow with the horizon. Whatever is possible in some period
+is possible here, so a bound found here holds for every plan.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from ptpl.base.arrays import Bools, Floats, Ints, totals
+from ptpl.model.columns import Numbers, distinct_periods
+from ptpl.model.network import Horizon, Network, SiteKind
+from ptpl.network.cells import Cells, find_cells
+from ptpl.network.graph import Graph, MoveKind
+from ptpl.network.reach import find_arrivals
+from ptpl.network.unrolling import unroll
+
+_MOST_ROUNDS = 500
+
+
+class FoldedNetwork:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.graph: Graph = unroll(_in_one_period(network))
+
+    @cached_property
+    def cells(self) -> Cells:
+        return find_cells(self.network, self.graph)
+
+    @property
+    def order_node(self) -> Ints:
+        return self.graph.slots.node
+
+    @cached_property
+    def duration(self) -> Floats:
+        """The least time that each move takes."""
+        network, moves = self.network, self.graph.moves
+        site_time, duration = network.sites.time.values, np.zeros(len(self.graph))
+        making, carrying = self.graph.of_kind(MoveKind.MAKE), self.graph.of_kind(MoveKind.CARRY)
+        duration[making] = site_time[moves.asset[making]]
+        lane = network.lane_of(moves.asset[carrying])
+        handling = np.where(network.sites.kind == SiteKind.WAREHOUSE, site_time, 0.0)
+        duration[carrying] = network.lanes.time[lane] + handling[network.lanes.origin[lane]]
+        if network.horizon.on_clock:  # There a PC takes its time once, however many stages it runs.
+            reusing = self.graph.of_kind(MoveKind.REUSE)
+            duration[reusing] = -site_time[moves.asset[reusing]]
+        return duration
+
+    @cached_property
+    def earliest(self) -> Floats:
+        """By node: no goods are there sooner, and none ever where this is infinite."""
+        return find_arrivals(self.network).at(self.graph.pool_site, self.graph.pool_product)
+
+    def cheapest(self, price: Floats, at_start: Floats, by_product: float) -> Floats:
+        """By node: the least that one unit there adds up to, given a price for each move and for what is there already.
+
+        A by-product counts at the value given. Minus infinity stands for a value that could not be settled.
+        """
+        graph, takes = self.graph, self.graph.takes
+        giving = np.flatnonzero(graph.moves.head >= 0)
+        least = at_start.copy()
+        np.minimum.at(least, graph.by_products.node, by_product)
+        for _ in range(_MOST_ROUNDS):
+            with np.errstate(invalid="ignore"):  # One input may be out of reach and another unsettled.
+                total = price + totals(takes.move, takes.amount * least[takes.node], len(graph))
+            if not _lower(least, graph.moves.head[giving], np.where(np.isnan(total), np.inf, total)[giving]):
+                return least
+        return np.full(graph.node_count, -np.inf)
+
+    def leading_to(self, ends: Bools) -> Bools:
+        """By node: whether goods there can go on to one of the given nodes, or into something that does."""
+        takes, leading = self.graph.takes, ends.copy()
+        for _ in range(_MOST_ROUNDS):
+            found = takes.node[self.giving_to(leading)[takes.move]]
+            if leading[found].all():
+                return leading
+            leading[found] = True
+        return np.ones_like(ends)
+
+    def giving_to(self, nodes: Bools) -> Bools:
+        """By move."""
+        gives = self.graph.gives
+        return np.bincount(gives.move[nodes[gives.node]], minlength=len(self.graph)) > 0
+
+    def per_move(self, per_load: Floats) -> Floats:
+        """What one unit of each move comes to, given an amount for one unit of each row's load."""
+        return self.cells.per_move(per_load[self.cells.row], len(self.graph))
+
+
+def _lower(values: Floats, at: Ints, offered: Floats) -> bool:
+    """Lowers the values to what is offered, and says whether any fell by more than rounding."""
+    falls = (offered < values[at]) & ~np.isclose(offered, values[at], rtol=1e-12, atol=1e-12)
+    np.minimum.at(values, at[falls], offered[falls])
+    return bool(falls.any())
+
+
+def _in_one_period(network: Network) -> Network:
+    """Only what decides which moves exist is folded, and the stock that there is to start from."""
+    stocks, orders = network.stocks, network.orders
+    receipts = stocks.receipts.values.sum(axis=1, keepdims=True)
+    only_period = np.zeros(len(orders), dtype=np.int32)
+    return replace(
+        network,
+        horizon=Horizon(),
+        sites=network.sites.with_columns(storage=_most(network.sites.storage)),
+        stocks=stocks.with_columns(
+            receipts=replace(stocks.receipts, values=receipts),
+            storage=_most(stocks.storage),
+            disposal=_most(stocks.disposal),
+        ),
+        orders=replace(orders, first=only_period, last=only_period),
+    )
+
+
+def _most(column: Numbers) -> Numbers:
+    return replace(column, values=np.fmax.reduce(distinct_periods(column.values), axis=1, keepdims=True))
+
+
+def useful_assets(paths: FoldedNetwork, any_stock_counts: bool) -> Bools:
+    """Those on a way from a source of goods to an end for them, and the customers that have orders."""
+    network, graph = paths.network, paths.graph
+    moves, takes = graph.moves, graph.takes
+    is_starved = np.bincount(takes.move[np.isinf(paths.earliest[takes.node])], minlength=len(graph)) > 0
+    ends = _ends(paths, any_stock_counts or bool(len(graph.by_products.move)))
+    active = np.flatnonzero(paths.giving_to(paths.leading_to(ends)) & ~is_starved)
+    useful = np.zeros(network.asset_count, dtype=np.bool_)
+    useful[moves.asset[active]] = True
+    lanes = np.flatnonzero(useful[len(network.sites) :])
+    for sites in (network.lanes.origin[lanes], network.lanes.destination[lanes], network.orders.customer):
+        useful[sites] = True
+    return useful
+
+
+def _ends(paths: FoldedNetwork, any_stock_counts: bool) -> Bools:
+    """By node: where goods are ordered, must be in stock, or can be got rid of."""
+    graph, stocks = paths.graph, paths.network.stocks
+    must_hold = (stocks.final.values > 0) | distinct_periods(stocks.safety.values).any(axis=1)
+    ends = must_hold[paths.network.stock_row(graph.pool_site, graph.pool_product)]
+    ends[paths.order_node] = True
+    for kind in (MoveKind.DISCARD, MoveKind.HOLD) if any_stock_counts else (MoveKind.DISCARD,):
+        ends[graph.moves.tail[graph.of_kind(kind)]] = True
+    return ends

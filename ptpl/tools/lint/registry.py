@@ -1,0 +1,63 @@
+"""Every warning, by its code. A code never changes, because models name it to silence it."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from ptpl.explain.warnings import magnitudes
+from ptpl.explain.warnings.findings import Finding
+from ptpl.model.model import NetworkModel
+from ptpl.tools.lint.reading import Reading
+from ptpl.tools.lint.rules import capacity, costs, loops, orders, tariffs, typing_slips, unused
+from ptpl.tools.lint.subject import Subject
+
+# These look at what was read, which may have errors.
+READING_RULES: dict[str, Callable[[Reading], Iterable[Finding]]] = {
+    "thousands-separator": typing_slips.thousands_separators,
+    "duplicate-row": typing_slips.duplicate_rows,
+    "unused-name": unused.unused_names,
+    "unused-site": unused.unlinked_parties,
+    magnitudes.CODE: lambda reading: magnitudes.risky_magnitudes(reading.elaboration.model),
+}
+
+# These look at a network that is free of errors.
+NETWORK_RULES: dict[str, Callable[[Subject], Iterable[Finding]]] = {
+    "unreachable-customer": orders.unreachable_customers,
+    "deadline-before-period": orders.deadlines_before_periods,
+    "deadline-before-arrival": orders.deadlines_before_arrival,
+    "low-penalty": orders.low_penalties,
+    "short-capacity": capacity.short_capacity,
+    "unused-site": unused.unused_sites,
+    "unused-lane": unused.unused_lanes,
+    "unreachable-tier": tariffs.unreachable_tiers,
+    "falling-tariff": tariffs.falling_tariffs,
+    "timeless-loop": loops.timeless_loops,
+    "no-costs": costs.no_costs,
+    "free-supply": costs.free_supply,
+}
+
+# Reading a model and its tables gives these, whatever the command.
+READER_CODES = (
+    "no-effect",
+    "no-price",
+    "near-name",
+    "near-column",
+    "unread-columns",
+    "first-sheet",
+    "ragged-row",
+    "blank-header",
+    "table-note",
+    "totals-row",
+)
+
+UNKNOWN_CODE = "unknown-code"
+CODES = frozenset((*READING_RULES, *NETWORK_RULES, *READER_CODES, UNKNOWN_CODE))
+
+
+def findings_by_code(reading: Reading) -> Iterator[tuple[str, Iterable[Finding]]]:
+    """Raises ModelError for a network too large to lay out. One without orders or lanes is a part of some other."""
+    for code, find in READING_RULES.items():
+        yield code, find(reading)
+    model = reading.elaboration.model
+    if isinstance(model, NetworkModel) and (len(model.network.orders) or len(model.network.lanes)):
+        subject = Subject(model, reading.modules)
+        for code, inspect in NETWORK_RULES.items():
+            yield code, inspect(subject)

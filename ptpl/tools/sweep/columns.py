@@ -1,0 +1,58 @@
+"""A sweep as one flat table, with a row for each run."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+from ptpl.report.result import Row
+from ptpl.tools.sweep.sweep import Sweep
+
+Group = Literal["scenario", "params", "result", "costs", "reports"]
+
+_RESULT = ("status", "objective", "bound", "gap", "revenue")
+_RESERVED = ("scenario", "change", *_RESULT)
+
+
+class SweepColumn(NamedTuple):
+    group: Group
+    name: str
+    values: Sequence[Any]
+
+
+def sweep_columns(sweep: Sweep, *, as_typed: bool = False) -> list[SweepColumn]:
+    """With `as_typed`, a param's value is `30%` rather than 0.3. A cost that no run has is left out."""
+    cases, runs = [case for case, _ in sweep.runs()], [run for _, run in sweep.runs()]
+    params = [dict(case.values) for case in cases] if as_typed else [run["params"] for run in runs]
+    columns = [
+        *([SweepColumn("scenario", "scenario", [*map(sweep.scenario_of, cases)])] if sweep.has_scenarios else []),
+        *_spread("params", params),
+        *(SweepColumn("result", name, [run[name] for run in runs]) for name in _RESULT),
+        *_spread("costs", [run["costs"] for run in runs]),
+        *_spread("reports", [run["reports"] for run in runs]),
+    ]
+    return _named_apart([column for column in columns if any(column.values) or not _is_money(column)])
+
+
+def _spread(group: Group, maps: Sequence[Row]) -> list[SweepColumn]:
+    names = dict.fromkeys(name for values in maps for name in values)
+    return [SweepColumn(group, name, [values.get(name) for values in maps]) for name in names]
+
+
+def _is_money(column: SweepColumn) -> bool:
+    return column.group == "costs" or (column.group, column.name) == ("result", "revenue")
+
+
+def _named_apart(columns: Sequence[SweepColumn]) -> list[SweepColumn]:
+    """A param, cost or report that shares its name with another column is called `reports.transport`."""
+    uses = Counter([*_RESERVED, *(column.name for column in columns)])
+    return [
+        column._replace(name=f"{column.group}.{column.name}")
+        if uses[column.name] > 1 and column.group not in ("scenario", "result")
+        else column
+        for column in columns
+    ]
+
+
+def rows_of(columns: Sequence[SweepColumn]) -> list[Row]:
+    names = [column.name for column in columns]
+    return [dict(zip(names, values, strict=True)) for values in zip(*(c.values for c in columns), strict=True)]

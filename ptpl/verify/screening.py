@@ -1,0 +1,95 @@
+"""Rules on each row by itself: it names things that exist, and its quantity is a number, and whole where it must be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ptpl.base.arrays import Bools, Ints
+from ptpl.model.network import Network
+from ptpl.model.plan import Plan, SiteAmounts
+from ptpl.verify.sparse import Rows, columns, take
+from ptpl.verify.tolerance import ABSOLUTE, off_multiple
+from ptpl.verify.violations import Cited, Violations, cite
+
+LARGEST_QUANTITY = 1e18
+
+
+@dataclass(frozen=True)
+class Screened:
+    """A plan without its empty and meaningless rows, and which of the given flows and deliveries remain in it."""
+
+    plan: Plan
+    kept_flows: Bools
+    kept_deliveries: Bools
+
+
+def screen(network: Network, plan: Plan, found: Violations) -> Screened:
+    def known(table: Rows, title: str) -> tuple[Rows, Bools]:
+        exists = _in_model(network, columns(table), title, found)
+        return take(table, exists), exists
+
+    def positive(table: Any, product: Ints, subject: Callable[[int], str]) -> Bools:
+        return _check_quantities(network, table, product, subject, found)
+
+    def at_sites(table: Any, title: str, verb: str) -> Any:
+        rows: SiteAmounts = known(table, title)[0]
+        return take(rows, positive(rows, rows.product, lambda i: f"{found.asset(rows.site[i])} {verb}"))
+
+    flows, kept_flows = known(plan.flows, "flows")
+    carried = positive(flows, flows.product, lambda i: f"{found.lane(flows.lane[i])} carries")
+    kept_flows[kept_flows] = carried
+    deliveries, kept_deliveries = known(plan.deliveries, "deliveries")
+    ordered = network.orders.product[deliveries.order]
+    delivered = positive(deliveries, ordered, lambda i: f"{found.order(deliveries.order[i])} gets")
+    kept_deliveries[kept_deliveries] = delivered
+    screened = Plan(
+        take(flows, carried),
+        at_sites(plan.made, "production", "makes"),
+        at_sites(plan.stock, "stock", "holds"),
+        at_sites(plan.disposed, "disposal", "discards"),
+        take(deliveries, delivered),
+        plan.opened[_in_model(network, {"asset": plan.opened}, "openings", found)],
+        plan.variables,
+    )
+    return Screened(screened, kept_flows, kept_deliveries)
+
+
+def _in_model(network: Network, table: dict[str, Any], title: str, found: Violations) -> Bools:
+    periods = len(network.horizon)
+    allowed = {
+        "site": (0, len(network.sites)),
+        "asset": (0, network.asset_count),
+        "lane": (-1 if "order" in table else 0, len(network.lanes)),
+        "order": (0, len(network.orders)),
+        "product": (0, len(network.products)),
+        "recipe": (-1, len(network.recipes)),
+        "period": (0, periods),
+        "departure": (-1, periods),
+    }
+    exists = np.ones(len(next(iter(table.values()))), dtype=bool)
+    for name, (first, end) in allowed.items():
+        if name in table:
+            outside = (table[name] < first) | (table[name] >= end)
+            for row, broken in found.among("not-in-model", outside):
+                broken(f"the {name} in row {row + 1} of the plan's {title} is not in the model", Cited(None))
+            exists &= ~outside
+    return exists
+
+
+def _check_quantities(
+    network: Network, table: Any, product: Ints, subject: Callable[[int], str], found: Violations
+) -> Bools:
+    """Gives the rows whose quantity is a positive number."""
+
+    def statement(i: int) -> str:
+        return f"{subject(i)} {found.goods(table.quantity[i], product[i])}{found.when(table.period[i])}"
+
+    usable = (table.quantity >= -ABSOLUTE) & (table.quantity < LARGEST_QUANTITY)
+    for i, broken in found.among("quantity", ~usable):
+        broken(f"{statement(i)}, which is not a possible quantity", Cited(None))
+    integer = network.products.integer
+    for i, broken in found.among("integer", integer[product] & off_multiple(np.where(usable, table.quantity, 0.0))):
+        broken(f"{statement(i)}, but the product comes in whole units", cite(integer.origins, product[i]))
+    return np.asarray(usable & (table.quantity > 0))

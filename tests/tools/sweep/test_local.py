@@ -1,0 +1,26 @@
+import multiprocessing
+from functools import partial
+from pathlib import Path
+
+from ptpl.tools.sweep.local import in_processes
+from ptpl.tools.sweep.running import run_sweep
+from tests.cli.running import ptpl
+from tests.tools.sweep.shop import DoomedJob, cost, surveyed, sweep, timeless
+
+
+def test_processes_give_the_rows_of_this_one_even_after_it_has_used_highs():
+    here = sweep("--json").json["runs"]
+    assert timeless(ptpl("sweep", "model.ptpl", "--jobs", 2, "--json").json["runs"]) == timeless(here)
+    assert not multiprocessing.active_children()
+
+
+def test_a_process_that_dies_is_replaced_and_none_hears_ctrl_c():
+    doomed = surveyed(growth=["1", "2", "3", "4"])
+    job = doomed.job
+    doomed.job = DoomedJob(job.path, job.contents, job.settings, job.overrides, job.cases)
+    Path("low.csv").unlink()
+    assert run_sweep(doomed, partial(in_processes, 1), None, lambda: None) == []
+    runs = doomed.to_dict()["runs"]
+    assert [run["objective"] for run in runs] == [cost(10), cost(20), None, cost(40)]
+    assert runs[2]["diagnostics"][0]["code"] == "worker-died"
+    assert Path("died").exists()
