@@ -126,7 +126,7 @@ def starting_from(start: str | PathLike[str] | Result | None, model: AnyModel, r
     with run.timing("read"):
         saved = plan_in(start) if isinstance(start, Result) else read_plan(Path(start))
         saved.require_plan()
-        plan, notes = problem_of(model).start_from(saved)
+        plan, notes = problem_of(model).start_from(saved, run)
     files = [] if isinstance(start, Result) else [Path(start), *Path(start).glob("*.csv")]
     about = replace(model.about, inputs=[*model.about.inputs, *files], notes=[*model.about.notes, *notes])
     return replace(model, about=about), replace(run, start=plan)

@@ -71,7 +71,7 @@ class NetworkProblem:
     def check(self, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
         return (cycle_plan.check if saved.is_cycle else checking.check)(self.model, saved, most_of_a_kind)
 
-    def start_from(self, saved: SavedPlan) -> tuple[Plan, list[Diagnostic]]:
+    def start_from(self, saved: SavedPlan, run: Run) -> tuple[Plan, list[Diagnostic]]:
         if saved.is_cycle:
             raise saved.no_start("periodic")
-        return checking.as_start(self.model, saved)
+        return checking.as_start(self.model, saved, run)

@@ -39,7 +39,7 @@ class Problem(Protocol):
     def check(self, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
         """Prices a saved plan. It is `feasible` or `infeasible`, and the rules that it breaks are the errors noted."""
 
-    def start_from(self, saved: SavedPlan) -> tuple[Plan, list[Diagnostic]]:
+    def start_from(self, saved: SavedPlan, run: Run) -> tuple[Plan, list[Diagnostic]]:
         """A saved plan as the start of a search, with notes on it. Raises OptionError if there can be none."""
 
 

@@ -1,9 +1,14 @@
 """Array types, and the few index manipulations that NumPy lacks."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    pass
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
@@ -37,3 +42,12 @@ def positions(sorted_keys: Ints, wanted: Ints) -> Ints:
 def totals(group: Ints, values: Floats | Bools, size: int) -> Floats:
     """The sum of the values in each of `size` groups."""
     return np.bincount(group, weights=values, minlength=size).astype(np.float64, copy=False)
+
+
+def looked_up(wanted: tuple[Ints, ...], keys: tuple[Ints, ...], values: Floats) -> Floats:
+    """For each wanted key, the sum of the values that have it."""
+    axes = [np.r_[ours, theirs] + 1 for ours, theirs in zip(wanted, keys, strict=True)]  # from 0, since -1 is a key
+    key = np.ravel_multi_index(axes, [axis.max(initial=0) + 1 for axis in axes])
+    distinct, member = np.unique(key, return_inverse=True)
+    size = len(wanted[0])
+    return totals(member[size:], values, len(distinct))[member[:size]]

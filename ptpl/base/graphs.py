@@ -3,6 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+import numpy as np
+
+from ptpl.base.arrays import Ints
+
 
 def components_in_order(edges: Sequence[tuple[int, int]]) -> list[list[int]]:
     """The groups of nodes that can all reach each other, ordered so that every edge between groups leads forwards."""
@@ -31,3 +35,17 @@ def _searches(roots: Iterable[int], neighbours: Mapping[int, list[int]]) -> Iter
                 seen.add(node)
                 path.append((node, iter(neighbours[node])))
         yield finished
+
+
+def linked(member: Ints, link: Ints, member_count: int) -> Ints:
+    """By member: the first member that a chain of shared links joins it to. Each pair says that a member has a link."""
+    group = np.arange(member_count)
+    while True:
+        of_link = np.full(link.max(initial=-1) + 1, member_count)
+        np.minimum.at(of_link, link, group[member])
+        joined = group.copy()
+        np.minimum.at(joined, group[member], of_link[link])
+        joined = joined[joined[joined]]
+        if np.array_equal(joined, group):
+            return group
+        group = joined

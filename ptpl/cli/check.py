@@ -37,7 +37,7 @@ def command(
     as_json: options.Json = False,
     whole: Every = False,
 ) -> Reply:
-    """Price a plan that was made elsewhere, such as today's, and list each rule that it breaks. No solver runs.
+    """Price a plan that was made elsewhere, such as today's, and list each rule that it breaks.
 
     The plan is a .json or .xlsx file or a folder of CSV files that `ptpl solve -o` wrote, edited or not. Or it is one
     table with the columns origin, destination and quantity, and mode, product and period where the model has them.

@@ -82,9 +82,8 @@ def command(
         print_diagnostics([note := no_plan_note(has_bound=False)])
         return _reply(Result(status="no_plan", diagnostics=[diagnostic_row(note)]), as_json=as_json)
 
-    model, run = starting_from(start, model, run)
+    model, run = starting_from(start, model, replace(run, settings=overrides.applied_to(model.about.settings)))
     with stopping_on_ctrl_c(run.interrupt):  # to the very end, so that one Ctrl-C never costs a plan
-        run = replace(run, settings=overrides.applied_to(model.about.settings))
         if outputs:
             check_targets(outputs, model)
         result = _solved(model, run, insights=insights, show_progress=not as_json)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal, get_args
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Floats, totals
 from ptpl.formulate import disaggregated
 from ptpl.formulate.encodings import ENCODINGS
 from ptpl.formulate.layout import Bounds, Layout
@@ -35,6 +35,7 @@ from ptpl.program.program import Program
 
 if TYPE_CHECKING:
     pass
+from ptpl.base.arrays import looked_up
 from ptpl.formulate.rules.stock import limit_stock
 
 Decided = Literal["flows", "made", "deliveries", "vars", "opened"]
@@ -166,7 +167,7 @@ def moved_by(layout: Layout, plan: Plan) -> Floats:
         np.r_[np.full(len(flows.lane), -1), made.recipe],
     )
     wanted = tuple(column[move] for column in (moves.asset, moves.product, moves.period, moves.recipe))
-    return totals(move, _looked_up(wanted, planned, np.r_[flows.quantity, made.quantity]), len(graph))
+    return totals(move, looked_up(wanted, planned, np.r_[flows.quantity, made.quantity]), len(graph))
 
 
 def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) -> tuple[Expressions, Floats]:
@@ -182,9 +183,9 @@ def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) 
     queue = layout.graph.queue
     taker = np.where(queue >= 0, len(queue) + queue, np.arange(len(queue)))
     handed = (taker[deliveries.order], deliveries.period), deliveries.quantity
-    delivered = _looked_up((taker[slots.order], slots.period), *handed) * (slots.most > 0)
+    delivered = looked_up((taker[slots.order], slots.period), *handed) * (slots.most > 0)
     wanted = shipments.order, moves.asset[shipments.move] - len(layout.network.sites), moves.period[shipments.move]
-    brought = _looked_up(wanted, (deliveries.order, deliveries.lane, deliveries.departure), deliveries.quantity) > 0
+    brought = looked_up(wanted, (deliveries.order, deliveries.lane, deliveries.departure), deliveries.quantity) > 0
     is_used = totals(layout.touches.opener, moved[layout.touches.move], len(layout.openers)) > 0
     stated: dict[Decided, list[tuple[Expressions, Floats | Bools]]] = {
         "flows": [(quantities.flow[carrying], moved[carrying])],
@@ -212,12 +213,3 @@ def column_values(formulation: Formulation, plan: Plan) -> Floats:
     found = np.full(formulation.program.column_count, np.nan)
     found[amounts.column[alone]] = (values - amounts.constant)[amounts.row[alone]] / amounts.value[alone]
     return found
-
-
-def _looked_up(wanted: tuple[Ints, ...], keys: tuple[Ints, ...], values: Floats) -> Floats:
-    """For each wanted key, the sum of the values that have it."""
-    axes = [np.r_[ours, theirs] + 1 for ours, theirs in zip(wanted, keys, strict=True)]  # from 0, since -1 is a key
-    key = np.ravel_multi_index(axes, [axis.max(initial=0) + 1 for axis in axes])
-    distinct, member = np.unique(key, return_inverse=True)
-    size = len(wanted[0])
-    return totals(member[size:], values, len(distinct))[member[:size]]

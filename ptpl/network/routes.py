@@ -6,6 +6,7 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Ints
 from ptpl.model.network import Network, SiteKind
+from ptpl.model.plan import Flows
 from ptpl.network import bitsets
 from ptpl.network.bitsets import Bitsets
 
@@ -23,8 +24,11 @@ class Routes:
     outputs: Bitsets  # by site: what a PC makes, or yields as a by-product
 
 
-def find_routes(network: Network) -> Routes:
-    """Starts from everything that is allowed and removes dead ends, which keeps the loops where goods circulate."""
+def find_routes(network: Network, flows: Flows | None = None) -> Routes:
+    """Starts from everything that is allowed and removes dead ends, which keeps the loops where goods circulate.
+
+    Given `flows`, the lanes carry just what those say, whether or not that leads anywhere.
+    """
     sites = network.sites
     lanes = network.lanes
     orders = network.orders
@@ -44,13 +48,15 @@ def find_routes(network: Network) -> Routes:
     passed_on = bitsets.only_where(~is_pc & ~is_supplier, at_site)
 
     into, out_of = bitsets.Union(lanes.destination, len(sites)), bitsets.Union(lanes.origin, len(sites))
+    if flows is not None:
+        carried = bitsets.from_pairs(flows.lane, flows.product, len(lanes), len(network.products))
     for _ in range(_MOST_ROUNDS):
         arriving, leaving = into(carried), out_of(carried)
         ships = offered | bitsets.only_where(is_supplier, stocked) | (passed_on & (arriving | stocked))
         ships |= outputs & (~in_passing | by_products | arriving | stocked)
         takes = (passed_on | in_passing) & (leaving | ending) | bitsets.only_where(is_pc, kept | inputs)
         remaining = carried & ships[lanes.origin] & takes[lanes.destination]
-        if np.array_equal(remaining, carried):
+        if flows is not None or np.array_equal(remaining, carried):
             break
         carried = remaining
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from ptpl.base.arrays import Bools, Floats, Ints, join, positions, ranges, totals
 from ptpl.base.limits import PROGRAM_COLUMNS
 from ptpl.model.network import Network, SiteKind
+from ptpl.model.plan import Flows
 from ptpl.network import bitsets
 from ptpl.network.graph import Ends, Graph, MoveKind, Moves, Slots
 from ptpl.network.routes import Routes, find_routes
@@ -24,11 +25,13 @@ class _Windows(NamedTuple):
     queue: Ints
 
 
-def unroll(network: Network, *, with_queues: bool = False) -> Graph:
-    routes, windows = find_routes(network), _windows(network, with_queues)
+def unroll(network: Network, *, with_queues: bool = False, flows: Flows | None = None) -> Graph:
+    """Given a plan's `flows`, the graph has their routes alone, and keeps moves that lead nowhere or have no room."""
+    routes, windows = find_routes(network, flows), _windows(network, with_queues)
     moves = (len(routes.lane) + len(routes.maker)) * len(network.horizon)
     PROGRAM_COLUMNS.check(moves + windows.length.sum(), network.horizon.span)
-    return _without_dead_ends(_Unrolling(network, routes).graph(windows))
+    graph = _Unrolling(network, routes, holds_without_room=flows is not None).graph(windows)
+    return _without_dead_ends(graph) if flows is None else graph
 
 
 def delay(network: Network, time: Floats) -> Ints:
@@ -39,7 +42,8 @@ def delay(network: Network, time: Floats) -> Ints:
 
 
 class _Unrolling:
-    def __init__(self, network: Network, routes: Routes) -> None:
+    def __init__(self, network: Network, routes: Routes, *, holds_without_room: bool) -> None:
+        self.holds_without_room = holds_without_room
         self.network = network
         self.routes = routes
         self.periods = len(network.horizon)
@@ -137,7 +141,9 @@ class _Unrolling:
         product = products[pool]
         row = network.stock_row(sites, products)[pool]
         has_room = (network.sites.storage[site, period] > 0) | (network.products.weight[product] == 0)
-        held = network.stocks.can_hold[row] & (network.stocks.storage[row, period] > 0) & has_room
+        held = network.stocks.can_hold[row] & (
+            has_room & (network.stocks.storage[row, period] > 0) | self.holds_without_room
+        )
         discarded = ~np.isnan(network.stocks.disposal[row, period])
         following = np.where(period + 1 < self.periods, node + 1, -1)
         return (

@@ -4,15 +4,20 @@ from ptpl.base.diagnostics import Diagnostic
 from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.plan import Plan
-from ptpl.plans.derive.completion import completed
+from ptpl.model.run import Run
+from ptpl.model.settings import Settings
+from ptpl.plans.derive.completion import completed, require_values
 from ptpl.plans.saved import SavedPlan
 from ptpl.plans.stated import stated_in
 from ptpl.verify import audit
 
+_SECONDS_FOR_A_START = 15.0
+
 
 def check(model: NetworkModel, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
     stated, warnings = stated_in(model, saved)
-    plan, notes = completed(model, stated)
+    plan, notes = completed(model, stated, Run())
+    require_values(model, plan)
     found = audit(model, plan, most_of_a_kind)
     return Outcome(
         status="infeasible" if found.violations else "feasible",
@@ -24,10 +29,10 @@ def check(model: NetworkModel, saved: SavedPlan, most_of_a_kind: int) -> Outcome
     )
 
 
-def as_start(model: NetworkModel, saved: SavedPlan) -> tuple[Plan, list[Diagnostic]]:
+def as_start(model: NetworkModel, saved: SavedPlan, run: Run) -> tuple[Plan, list[Diagnostic]]:
     """For a model that may have changed since the plan was saved."""
     stated, notes = stated_in(model, saved, drops_unknown=True)
-    plan, _ = completed(model, stated, needs_values=False)
+    plan, _ = completed(model, stated, Run(Settings(time_limit=min(_SECONDS_FOR_A_START, run.remaining / 4))))
     if len(saved.table("flows")) and not len(plan.flows.lane):
         notes.append(Diagnostic("warning", "start", f"no flow in `{saved.label}` fits this model"))
     return plan, notes

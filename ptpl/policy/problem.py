@@ -45,5 +45,5 @@ class PolicyProblem:
     def check(self, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
         return check(self.model, saved, most_of_a_kind)
 
-    def start_from(self, saved: SavedPlan) -> tuple[Plan, list[Diagnostic]]:
+    def start_from(self, saved: SavedPlan, run: Run) -> tuple[Plan, list[Diagnostic]]:
         raise saved.no_start("policy")

@@ -44,6 +44,7 @@ class Role(Enum):
     REUSE = auto()
     SOURCES = auto()  # `max_sources`
     SHIPMENT = auto()  # a shipment holds the whole orders that it brings
+    DEADLINE = auto()
     SERVICE = auto()
     FINE = auto()  # for missing the service target
     RULE = auto()  # the planner's `constraint`

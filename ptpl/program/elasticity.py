@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Floats, Ints, positions, totals
 from ptpl.program.matrix import Matrix
 
 _NOISE = 1e-7
@@ -32,6 +32,19 @@ class Breaches:
         stake = max(abs(matrix.objective_at(typical)), np.abs(matrix.cost).max(initial=0.0)) or 1.0
         usual = np.median(size[size > 0]) if size.any() else 1.0
         return cls(row, np.repeat([1.0, -1.0], [len(short), len(over)]), stake / np.where(size > 0, size, usual))
+
+    @classmethod
+    def priced(cls, matrix: Matrix, if_short: Floats, if_over: Floats) -> Breaches:
+        """Each price is by row, and a price of zero keeps the row from being breached in that way."""
+        short = np.flatnonzero((if_short > 0) & np.isfinite(matrix.row_lower))
+        over = np.flatnonzero((if_over > 0) & np.isfinite(matrix.row_upper))
+        sign = np.repeat([1.0, -1.0], [len(short), len(over)])
+        return cls(np.r_[short, over], sign, np.r_[if_short[short], if_over[over]])
+
+    def among(self, rows: Ints) -> Breaches:
+        """For the program that has only these rows, in rising order."""
+        row = positions(rows, self.row)
+        return Breaches(row[row >= 0], self.sign[row >= 0], self.price[row >= 0])
 
     def added_to(self, matrix: Matrix) -> Matrix:
         """For a minimum. They become its last columns."""

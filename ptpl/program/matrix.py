@@ -79,6 +79,18 @@ class Matrix:
         lower[columns] = upper[columns] = values
         return replace(self, lower=lower, upper=upper)
 
+    def with_limit(self, weights: Floats, most: float) -> Matrix:
+        """With one more row: `weights · x ≤ most`."""
+        column = np.flatnonzero(weights)
+        return replace(
+            self,
+            row_lower=np.append(self.row_lower, -np.inf),
+            row_upper=np.append(self.row_upper, most),
+            row=np.append(self.row, np.full(len(column), self.row_count)),
+            column=np.append(self.column, column),
+            value=np.append(self.value, weights[column]),
+        )
+
     def without_singleton_rows(self) -> Matrix:
         """A row of one column becomes a bound on it. A loaded LP, which is not presolved, is much quicker for that."""
         count = np.bincount(self.row, minlength=self.row_count)

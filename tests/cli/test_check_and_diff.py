@@ -1,5 +1,3 @@
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -57,13 +55,6 @@ def test_check_under_other_values(option, objective):
 def test_a_missing_plan_is_a_mistake_in_the_data(command):
     ran = ptpl(*command, "todya.csv", "--json")
     assert (ran.exit_code, ran.json["diagnostics"][0]["help"]) == (1, "did you mean `today.csv`?")
-
-
-def test_a_plain_check_loads_no_solver():
-    script = "import sys, ptpl.cli; ptpl.cli.main(['check', 'model.ptpl', 'today.csv']); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
-    assert "ptpl.verify" in loaded
-    assert not {"highspy", "pyomo"} & set(loaded)
 
 
 def test_diff_from_todays_plan_to_the_optimum():

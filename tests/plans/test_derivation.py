@@ -4,7 +4,6 @@ import random
 
 import pytest
 
-from ptpl.base.diagnostics import ModelError
 from tests.plans.checked import amounts, check_tables, codes, flows, said
 
 
@@ -228,11 +227,15 @@ def test_values_that_the_rules_force(derive, algebra, objective):
     assert derive(SHUTTLE + algebra, "S C 50").objective == objective
 
 
-def test_values_that_are_left_open_are_asked_for(check):
-    model = SHUTTLE + "var a, var b\nconstraint both: a + b == flow(S, C)"
-    with pytest.raises(ModelError, match="no value for `a` and `b`"):
-        check(model, "S C 50")
-    assert check(model, "S C 50", vars=[{"name": "b", "value": 50}]).status == "feasible"
+def test_values_that_are_left_open_are_the_best_ones_unless_they_are_stated(check):
+    model = SHUTTLE + "var a, var b\nconstraint both: a + b == flow(S, C)\ncharge use: 2 * a + 3 * b"
+    assert check(model, "S C 50").objective == 100
+    assert check(model, "S C 50", vars=[{"name": "b", "value": 50}]).objective == 150
+
+
+def test_a_rule_that_asks_for_more_than_is_shipped_is_no_breach(derive):
+    model = "supplier S { holding: 1 }\ncustomer C { demand: 5 }\nlane S -> C\nconstraint contract: made(S) >= 8"
+    assert amounts(derive(model, "S C 5").stock, "site") == {"S": 3}
 
 
 def test_stated_production_is_kept_and_its_stock_follows(derive):

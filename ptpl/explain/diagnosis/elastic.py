@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.base.graphs import linked
 from ptpl.explain.diagnosis import kinds
 from ptpl.explain.diagnosis.amounts import allowed, amounts, set_aside, sides
 from ptpl.explain.diagnosis.feasibility import solve_without_costs
@@ -123,14 +124,4 @@ def lp_conflicts(model: NetworkModel, soft: Limits, run: Run, most: int) -> Iter
 def _groups(matrix: Matrix, is_priced: Bools) -> Ints:
     """By row: the first of the priced rows that a chain of shared columns links it to, or -1 without a price."""
     entries = is_priced[matrix.row]
-    row, column = matrix.row[entries], matrix.column[entries]
-    group = np.arange(matrix.row_count)
-    while True:
-        of_column = np.full(matrix.column_count, matrix.row_count)
-        np.minimum.at(of_column, column, group[row])
-        joined = group.copy()
-        np.minimum.at(joined, group[row], of_column[column])
-        joined = joined[joined[joined]]
-        if np.array_equal(joined, group):
-            return np.where(is_priced, group, -1)
-        group = joined
+    return np.where(is_priced, linked(matrix.row[entries], matrix.column[entries], matrix.row_count), -1)

@@ -10,8 +10,8 @@ from ptpl.base.arrays import Floats, Ints, positions, totals
 from ptpl.formulate.rules.capacity import CellLoads
 from ptpl.formulate.rules.orders import Delivering, arrivals_for
 from ptpl.network.graph import MoveKind
+from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
-from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 
 _MOST_ROUNDS = 200
@@ -55,7 +55,8 @@ class _Clock:
         most = self.bounds.moves[move]
         self.program.zero_unless("lane_use", self.flow[move], most, is_used[entry], self.layout.move_labels[move])
         start = self.start[lanes.destination[used]]
-        self._arrive_by("starts_after", used, start, self.latest_arrival[used], is_used, labels)
+        excess = self._excess(used, start, self.latest_arrival[used], is_used)
+        self.program.at_most("starts_after", excess, 0.0, keys=labels)
 
     def keep_deadlines(self, delivering: Delivering) -> None:
         layout = self.layout
@@ -101,14 +102,14 @@ class _Clock:
         order, move = order[late], move[late]
         labels = self.layout.order_labels[order].joined(self.layout.move_labels[move])
         deadline = Expressions.constants(self.layout.network.orders.deadline[order])
-        self._arrive_by("deadline", self.lane_of[move], deadline, lateness[late], switch[late], labels)
+        excess = self._excess(self.lane_of[move], deadline, lateness[late], switch[late])
+        self.program.at_most("deadline", excess, 0.0, keys=labels, role=Role.DEADLINE)
 
-    def _arrive_by(
-        self, name: str, lane: Ints, time: Expressions, most_late: Floats, switch: Expressions, labels: Labels
-    ) -> None:
+    def _excess(self, lane: Ints, time: Expressions, most_late: Floats, switch: Expressions) -> Expressions:
+        """Positive where a lane's switch is on and it arrives after the time."""
         lanes = self.layout.network.lanes
         arrival = self.leave[lanes.origin[lane]] + lanes.time[lane]
-        self.program.at_most(name, arrival, time + (1 - switch) * most_late, keys=labels)
+        return arrival - (time + (1 - switch) * most_late)
 
     def _latest_starts(self, longest: Floats) -> Floats:
         """Lowered from the length of a path through every site, which holds even where lanes form loops."""

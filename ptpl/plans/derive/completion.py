@@ -10,11 +10,14 @@ from ptpl.base.wording import listed
 from ptpl.model.algebra import indexed_name
 from ptpl.model.model import NetworkModel
 from ptpl.model.plan import Plan
+from ptpl.model.run import Run
 from ptpl.plans.derive.settlement import name_shipments
 from ptpl.plans.derive.sites import fitted_to_flows
-from ptpl.plans.derive.unknowns import with_forced_values
+from ptpl.plans.derive.solving import Freedom, solved
 from ptpl.verify import audit
 from ptpl.verify.rules.opening import assets_in_use
+
+_MAY_BE_OURS = {"constraint", "charge", "variable", "service", "whole", "deadline"}
 
 
 @dataclass(frozen=True)
@@ -24,39 +27,44 @@ class Stated:
     loaded: Ints  # the assets that were in use when the file was written, as far as it says
 
 
-def completed(model: NetworkModel, stated: Stated, *, needs_values: bool = True) -> tuple[Plan, list[Diagnostic]]:
-    """The plan, and notes on what was worked out. A `var` that is neither stated nor forced is NaN, or an error."""
-    tables = stated.tables
-    plan, reworked = fitted_to_flows(model, stated.plan, has_made="made" in tables, has_stock="stock" in tables)
-    plan = _with_shipments(model, plan)
+def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list[Diagnostic]]:
+    """The plan, and notes on what was worked out. A `var` for which no value was found is NaN."""
+    plan, reworked, replanned = fitted_to_flows(model, stated.plan, stated.tables, run)
     abandoned = _abandoned(model, plan, np.union1d(stated.loaded, np.flatnonzero(reworked)))
-    plan = replace(plan, opened=np.setdiff1d(plan.opened, abandoned))
-    reopen = not len(stated.plan.opened) or bool(np.isin(abandoned, stated.plan.opened).any())
-    plan = with_forced_values(model, plan, variables="vars" not in tables, opened=reopen)
-    if needs_values:
-        _require_values(model, plan)
+    plan = replace(plan, deliveries=name_shipments(model.network, plan), opened=np.setdiff1d(plan.opened, abandoned))
     notes = [_note_on_sites(model, stated, reworked)] if reworked.any() else []
-    may_be_stale = reworked.any() or len(abandoned) or not stated.plan.variables.any()
-    if len(plan.variables) and "vars" not in tables:
+
+    may_reopen = not len(stated.plan.opened) or bool(np.isin(abandoned, stated.plan.opened).any())
+    least = Freedom(np.zeros_like(reworked), openings=may_reopen, keeps_algebra=True)
+    lacks_vars = len(plan.variables) > 0 and "vars" not in stated.tables
+    if lacks_vars:
+        plan = solved(model, _without_vars(plan), least, run)
         notes.append(_note("each `var` takes the best value that the flows and the constraints leave it"))
-    elif len(plan.variables) and may_be_stale and (refreshed := _refreshed(model, plan)):
-        plan = refreshed
+
+    # What was worked out site by site may break a rule that spans sites, where some other completion would not.
+    vars_are_open = lacks_vars or reworked.any() or len(abandoned) > 0 or not stated.plan.variables.any()
+    wider = [least._replace(shipments=True)]
+    if reworked.any():
+        wider.append(least._replace(sites=reworked, makers=replanned, shipments=True))
+    before, breaches = plan.variables, _breaches(model, plan)
+    for freedom in wider:
+        if _MAY_BE_OURS.isdisjoint(breaches):
+            break
+        other = solved(model, _without_vars(plan) if vars_are_open else plan, freedom, run)
+        if len(fewer := _breaches(model, other)) < len(breaches):
+            plan, breaches = other, fewer
+    if not lacks_vars and not np.array_equal(plan.variables, before):
         notes.append(_note("the saved `vars` no longer fit the flows, so they are worked out from the constraints"))
     return plan, notes
 
 
-def _with_shipments(model: NetworkModel, plan: Plan) -> Plan:
-    """Finds the shipments of whole orders: those that are not named, and all afresh if the named ones do not work."""
-    network = model.network
-    if not network.orders.whole[plan.deliveries.order].any():
-        return plan
-    as_named = replace(plan, deliveries=name_shipments(network, plan))
-    if not (faults := _count(model, as_named, "whole", "deadline")):
-        return as_named
-    nowhere = np.full(len(plan.deliveries.order), -1)
-    unnamed = replace(plan, deliveries=replace(plan.deliveries, lane=nowhere, departure=nowhere))
-    afresh = replace(plan, deliveries=name_shipments(network, unnamed))
-    return afresh if _count(model, afresh, "whole", "deadline") < faults else as_named
+def _without_vars(plan: Plan) -> Plan:
+    return replace(plan, variables=np.full(len(plan.variables), np.nan))
+
+
+def _breaches(model: NetworkModel, plan: Plan) -> list[str]:
+    """The code of each."""
+    return [found.code for found in audit(model, plan, most_of_a_kind=1000).violations]
 
 
 def _abandoned(model: NetworkModel, plan: Plan, once_used: Ints) -> Ints:
@@ -64,25 +72,13 @@ def _abandoned(model: NetworkModel, plan: Plan, once_used: Ints) -> Ints:
     return np.setdiff1d(once_used, assets_in_use(model.network, plan)[0])
 
 
-def _refreshed(model: NetworkModel, plan: Plan) -> Plan | None:
-    """The plan with its variables worked out again, if the saved values break rules that these keep."""
-    if not _count(model, plan, "constraint", "charge"):
-        return None
-    fresh = with_forced_values(model, plan, variables=True, opened=False)
-    return None if _count(model, fresh, "constraint", "charge", "variable") else fresh
-
-
-def _count(model: NetworkModel, plan: Plan, *codes: str) -> int:
-    return sum(found.code in codes for found in audit(model, plan, most_of_a_kind=1000).violations)
-
-
-def _require_values(model: NetworkModel, plan: Plan) -> None:
+def require_values(model: NetworkModel, plan: Plan) -> None:
     variables, missing = model.algebra.variables, np.flatnonzero(np.isnan(plan.variables)).tolist()
     if missing:
         names = [f"`{indexed_name(variables.names[row], variables.indices[row])}`" for row in missing]
         raise fail(
             "missing-value",
-            f"the plan gives no value for {listed(names)}, and the constraints leave more than one",
+            f"the plan gives no value for {listed(names)}, and none could be worked out",
             variables.spans[missing[0]],
             "add a table `vars` with the columns name, index and value, as `ptpl solve -o` writes it",
         )

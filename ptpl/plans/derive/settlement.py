@@ -1,63 +1,116 @@
 """Stock, disposal and deliveries, once flows and production are known."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats, Ints
-from ptpl.model.algebra import PlanQuantity
+from ptpl.base.arrays import Bools, Floats, Ints, positions, totals
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, SiteKind
-from ptpl.model.plan import Deliveries, Plan
-from ptpl.plans.derive.account import UNMET, Account, Delivery, Want
-from ptpl.plans.derive.books import Books, as_table, wants_by_row
-from ptpl.plans.derive.cheapest_flow import Price
-from ptpl.plans.derive.grid import kept_for_later, without_noise
+from ptpl.model.plan import Deliveries, Plan, SiteAmounts
+from ptpl.model.run import Run
+from ptpl.plans.derive.grid import StockGrid, kept_for_later, without_noise
+from ptpl.plans.derive.solving import Freedom, at_sites, for_orders, solved
 from ptpl.plans.derive.workshop import sides
-from ptpl.verify.movements import deliveries_at_customers
-from ptpl.verify.sparse import stacked, take
+from ptpl.verify.movements import deliveries_at_customers, lag, movements
+from ptpl.verify.rules.capacity import measure_loads, work_done
+from ptpl.verify.rules.clock import keeps_time, lane_arrivals, site_times
+from ptpl.verify.sparse import group, stacked, take
 from ptpl.verify.tolerance import exceeds
-
-_WORTH_TO_A_FIRM_TARGET = 1e9  # of a unit delivered, where a service target must be met
-_WORTH_OF_ANY_DELIVERY = 1e-6  # so that goods are delivered where that costs the same as keeping them
+from ptpl.verify.violations import Violations
 
 
-def settle(model: NetworkModel, plan: Plan, chosen: Bools) -> Plan:
-    """The plan's flows and production, with stock, disposal and deliveries for the chosen sites alone.
+@dataclass(frozen=True)
+class _Arriving:
+    """Sorted by the grid's row, the period of arrival, and falling quantity."""
 
-    Most accounts leave no choice: every order is delivered at once, and the rest is stock. Those are done together.
+    row: Ints
+    lane: Ints
+    departure: Ints
+    arrival: Ints
+    time: Floats  # on a clock, else 0
+    quantity: Floats
+
+
+class _Books:
+    """The goods that reach and leave some sites. `gain` is all that flows and production add to each row, by period."""
+
+    def __init__(self, network: Network, plan: Plan, chosen: Bools) -> None:
+        self.network = network
+        self.moves = moves = movements(network, plan)
+        inward, outward = (moves.given, moves.arrived, moves.finished), (moves.shipped, moves.passed, moves.consumed)
+        moved = stacked([SiteAmounts(), *inward, *outward, moves.delivered])
+        moved = take(moved, chosen[moved.site])
+        self.grid = StockGrid(network, moved.site, moved.product)
+        self.inflow = self.grid.spread(*inward)
+        self.gain = self.inflow - self.grid.spread(*outward)
+        self._shipments = self._arriving(plan)
+
+    def _arriving(self, plan: Plan) -> _Arriving:
+        network, flows = self.network, plan.flows
+        time = np.zeros(len(flows.lane))
+        if keeps_time(network):
+            used = measure_loads(network, work_done(network, plan))
+            time = lane_arrivals(network, site_times(network, plan, used, Violations(network))[1], flows.lane)
+        row = self.grid.rows(network.lanes.destination[flows.lane], flows.product)
+        arrival = flows.period + lag(network, network.lanes.time, flows.lane)
+        shipments = _Arriving(row, flows.lane, flows.period, arrival, time, flows.quantity)
+        shipments = take(shipments, (row >= 0) & (arrival < len(network.horizon)))
+        return take(shipments, np.lexsort((-shipments.quantity, shipments.arrival, shipments.row)))
+
+    def order_rows(self, order: Ints) -> Ints:
+        return self.grid.rows(self.network.orders.customer[order], self.network.orders.product[order])
+
+    def on_largest_shipments(self, order: Ints, period: Ints, quantity: Floats) -> tuple[Deliveries, Bools]:
+        """Puts whole orders on the largest shipment that arrives in their period.
+
+        Also gives the rows for which that will not do, or where goods come after a deadline, so that it matters who
+        gets which.
+        """
+        shipments = self._shipments
+        periods = self.grid.shape[1]
+        orders = self.network.orders
+        row, whole = self.order_rows(order), orders.whole[order]
+        largest = group(shipments.row, shipments.arrival)[0]
+        found = positions(shipments.row[largest] * periods + shipments.arrival[largest], row * periods + period)
+        shipment = np.where(whole, np.append(largest, -1)[found], -1)
+        needed = totals(shipment + 1, quantity, len(shipments.row) + 1)[shipment + 1]
+        last_time = np.zeros(self.grid.shape[0])
+        np.maximum.at(last_time, shipments.row, shipments.time)
+        too_small = whole & exceeds(needed, np.append(shipments.quantity, 0.0)[shipment])
+        unclear = np.zeros(self.grid.shape[0], dtype=bool)
+        unclear[row[too_small | exceeds(last_time[row], orders.deadline[order])]] = True
+        lane, departure = (np.append(column, -1)[shipment] for column in (shipments.lane, shipments.departure))
+        return Deliveries(order, period, quantity, lane, departure), unclear
+
+
+def settle(model: NetworkModel, plan: Plan, chosen: Bools, run: Run) -> Plan:
+    """The plan with stock, disposal and deliveries worked out at the chosen sites, from its flows and production.
+
+    Most sites leave no choice: every order is delivered at once, and the rest is stock. The others go to the solver.
     """
     network, orders = model.network, model.network.orders
-    books = Books(network, Plan(plan.flows, plan.made), chosen)
+    books = _Books(network, Plan(plan.flows, plan.made), chosen)
     grid = books.grid
     order = np.flatnonzero((books.order_rows(np.arange(len(orders))) >= 0) & (orders.first <= orders.last))
     at_once, unclear = books.on_largest_shipments(order, orders.first[order], orders.quantity[order])
     level = np.cumsum(books.gain - grid.spread(deliveries_at_customers(network, at_once)), axis=1)
     level = without_noise(level, books.inflow + np.abs(level))
     floor = np.maximum(grid.floor, _kept_on_each_side(books))
-    needed = kept_for_later(level, floor)
-    has_choice = ~np.isnan(grid.disposal).all(axis=1, keepdims=True) & exceeds(level, needed)
+    has_choice = ~np.isnan(grid.disposal).all(axis=1, keepdims=True) & exceeds(level, kept_for_later(level, floor))
     unclear |= (has_choice | exceeds(floor, level) | exceeds(level, grid.room)).any(axis=1)
-
-    stock, disposed = np.where(unclear[:, None], needed, level), np.zeros(grid.shape)
-    searched = order[unclear[books.order_rows(order)]]
-    wants = wants_by_row(books.order_rows(searched), _wants(model, searched))
-    deliveries: list[Delivery] = []
-    for row in np.flatnonzero(unclear).tolist():
-        by_period = (books.gain[row], floor[row], _room(books, stock, row), grid.holding[row], grid.disposal[row])
-        gain, least, room, holding, disposal = (values.tolist() for values in by_period)
-        settled = books.settle(row, Account(gain, least, room, holding, disposal, wants.get(row, []), on_clock=False))
-        stock[row], disposed[row] = settled.stock, settled.disposed
-        deliveries += settled.deliveries
-    return replace(
+    plan = replace(
         plan,
-        stock=grid.amounts(stock),
-        disposed=grid.amounts(disposed),
-        deliveries=stacked([take(at_once, ~unclear[books.order_rows(order)]), as_table(deliveries)]),
+        stock=at_sites(chosen, grid.amounts(level), plan.stock),
+        disposed=at_sites(chosen, SiteAmounts(), plan.disposed),
+        deliveries=for_orders(chosen[orders.customer], at_once, plan.deliveries),
     )
+    if not unclear.any():
+        return plan
+    return solved(model, plan, Freedom(np.isin(np.arange(len(chosen)), grid.site[unclear])), run)
 
 
-def _kept_on_each_side(books: Books) -> Floats:
+def _kept_on_each_side(books: _Books) -> Floats:
     """What a PC must keep of its outputs to ship and of its inputs to process, since neither can be the other."""
     grid = books.grid
     at_pc = books.network.sites.kind[grid.site, None] == SiteKind.PC
@@ -65,53 +118,13 @@ def _kept_on_each_side(books: Books) -> Floats:
     return np.where(at_pc, kept[0] + kept[1], 0.0)
 
 
-def _room(books: Books, stock: Floats, row: int) -> Floats:
-    """A product's own `storage`, and what the site's other products leave of the outer one."""
-    grid, weight = books.grid, books.network.products.weight.values
-    storage, own = books.network.sites.storage[grid.site[row]], weight[grid.product[row]]
-    if not own or np.isinf(storage).all():
-        return np.asarray(grid.room[row])
-    here = slice(*np.searchsorted(grid.site, [grid.site[row], grid.site[row] + 1]))
-    return np.asarray(
-        np.minimum(grid.room[row], (storage - weight[grid.product[here]] @ stock[here]) / own + stock[row])
-    )
-
-
-def _wants(model: NetworkModel, order: Ints) -> list[Want]:
-    orders, service = model.network.orders, model.network.service
-    worth = np.nan_to_num(orders.penalty[order]) + _WORTH_OF_ANY_DELIVERY
-    if PlanQuantity("revenue") in model.algebra.objective.value.terms:
-        worth += orders.price[order]
-    if service is not None:
-        worth += _WORTH_TO_A_FIRM_TARGET if service.penalty is None else service.penalty
-    missed = [
-        UNMET if required else Price(money=value)
-        for required, value in zip(orders.required[order].tolist(), worth.tolist(), strict=True)
-    ]
-    columns = (order, orders.quantity[order], orders.first[order], orders.last[order], orders.backlog[order])
-    return [Want(*values) for values in zip(*(column.tolist() for column in columns), missed, strict=True)]
-
-
 def name_shipments(network: Network, plan: Plan) -> Deliveries:
-    """A balanced plan's deliveries, with a shipment for each whole order that has none yet, where one can be found."""
+    """A plan's deliveries. Where a whole order names no shipment, its customer's are put on the largest that arrive."""
     given, whole = plan.deliveries, network.orders.whole[plan.deliveries.order]
-    chosen = np.zeros(len(network.sites), dtype=bool)
-    chosen[network.orders.customer[given.order[whole & (given.lane < 0)]]] = True
+    chosen = np.isin(np.arange(len(network.sites)), network.orders.customer[given.order[whole & (given.lane < 0)]])
     if not chosen.any():
         return given
-    books = Books(network, plan, chosen)
+    books = _Books(network, plan, chosen)
     rows = take(given, books.order_rows(given.order) >= 0)
-    named, unclear = books.on_largest_shipments(rows.order, rows.period, rows.quantity)
-    searched = np.flatnonzero(unclear[books.order_rows(rows.order)])
-    columns = (rows.order, rows.quantity, rows.period)
-    listed = zip(*(column[searched].tolist() for column in columns), strict=True)
-    wants = [Want(order, quantity, period, period, 0.0, UNMET) for order, quantity, period in listed]
-    gain, stock = books.gain - books.grid.spread(plan.disposed), books.grid.spread(plan.stock)
-    zeros, never = [0.0] * len(network.horizon), [np.nan] * len(network.horizon)
-    shipment_of: dict[int, tuple[int, int]] = {}
-    for row, own in wants_by_row(books.order_rows(rows.order[searched]), wants).items():
-        account = Account(gain[row].tolist(), zeros, stock[row].tolist(), zeros, never, own, on_clock=False)
-        shipment_of |= {found.order: (found.lane, found.departure) for found in books.settle(row, account).deliveries}
-    for i in searched.tolist():
-        named.lane[i], named.departure[i] = shipment_of.get(int(rows.order[i]), (-1, -1))
+    named, _ = books.on_largest_shipments(rows.order, rows.period, rows.quantity)
     return stacked([take(given, books.order_rows(given.order) < 0), named])

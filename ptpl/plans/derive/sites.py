@@ -1,6 +1,6 @@
 """Keeps what a plan says of each site if that fits the flows, and works it out from them otherwise."""
 
-from collections.abc import Callable
+from collections.abc import Set
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +9,11 @@ from ptpl.base.arrays import Bools, Ints
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, Production, SiteAmounts
-from ptpl.plans.derive.from_balances import from_balances
+from ptpl.model.run import Run
 from ptpl.plans.derive.just_in_time import just_in_time
 from ptpl.plans.derive.settlement import settle
-from ptpl.plans.derive.workshop import Schedule, Workshop, workshops
+from ptpl.plans.derive.solving import Freedom, at_sites, solved
+from ptpl.plans.derive.workshop import workshops
 from ptpl.verify.movements import movements
 from ptpl.verify.rules.balance import check_balances
 from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, work_done
@@ -22,33 +23,38 @@ from ptpl.verify.tolerance import exceeds, off_multiple
 from ptpl.verify.violations import Violations
 
 
-def fitted_to_flows(model: NetworkModel, plan: Plan, *, has_made: bool, has_stock: bool) -> tuple[Plan, Bools]:
-    """The plan with every site in balance as far as its flows allow, and the sites that had to be worked out."""
+def fitted_to_flows(model: NetworkModel, plan: Plan, tables: Set[str], run: Run) -> tuple[Plan, Bools, Bools]:
+    """The plan with every site in balance as far as its flows allow; `tables` are those that it states.
+
+    Also gives the sites whose stock and deliveries had to be worked out, and those whose production had to be.
+    """
     network = model.network
     producing = np.isin(network.sites.kind, (SiteKind.SUPPLIER, SiteKind.PC))
-    stale = _unbalanced(network, plan) | (producing & (not has_made))
-    if not stale.any():
-        return plan, stale
+    stale = _unbalanced(network, plan) | (producing & ("made" not in tables))
     replanned = stale & producing
-    if has_made:
-        replanned &= ~_production_still_fits(model, plan, replanned, has_stock=has_stock)
-    settled = settle(model, _with_production(model, plan, replanned), stale)
-    return replace(
-        settled,
-        stock=stacked([take(plan.stock, ~stale[plan.stock.site]), settled.stock]),
-        disposed=stacked([take(plan.disposed, ~stale[plan.disposed.site]), settled.disposed]),
-        deliveries=stacked(
-            [take(plan.deliveries, ~stale[network.orders.customer[plan.deliveries.order]]), settled.deliveries]
-        ),
-    ), stale
+    if "made" in tables and replanned.any():
+        replanned &= ~_production_still_fits(network, settle(model, plan, replanned, run), plan, "stock" in tables)
+    if not stale.any():
+        return plan, stale, replanned
+    plan = settle(model, _just_in_time(network, plan, replanned), stale, run)
+    if (failed := replanned & _misfitting(network, plan)).any():
+        # That happens where recipes share a product, where inputs cannot wait, and where products share a batch.
+        other = solved(model, plan, Freedom(failed, makers=failed), run)
+        mended = failed & ~_misfitting(network, other)
+        plan = replace(
+            plan,
+            made=at_sites(mended, other.made, plan.made),
+            stock=at_sites(mended, other.stock, plan.stock),
+            disposed=at_sites(mended, other.disposed, plan.disposed),
+        )
+    return plan, stale, replanned
 
 
-def _production_still_fits(model: NetworkModel, plan: Plan, chosen: Bools, *, has_stock: bool) -> Bools:
+def _production_still_fits(network: Network, settled: Plan, stated: Plan, has_stock: bool) -> Bools:
     """The sites whose stated production serves the flows, and leaves no more over than the plan itself states."""
-    network, settled = model.network, settle(model, plan, chosen)
     fits = ~_troubled(network, settled)
     if has_stock:
-        site, _, _, (now, before) = SiteSums.of(_left_over(network, settled), _left_over(network, plan))
+        site, _, _, (now, before) = SiteSums.of(_left_over(network, settled), _left_over(network, stated))
         fits[site[exceeds(now, before)]] = False
     return fits
 
@@ -58,34 +64,24 @@ def _left_over(network: Network, plan: Plan) -> SiteAmounts:
     return replace(rows, period=np.zeros_like(rows.period))
 
 
-def _with_production(model: NetworkModel, plan: Plan, chosen: Bools) -> Plan:
-    network = model.network
-    plan = _scheduled(network, plan, chosen, just_in_time)
-    settled = settle(model, plan, chosen)
-    failed = _troubled(network, settled) | _misloaded(network, settled)
-    return _scheduled(network, plan, chosen & failed, from_balances)
-
-
-def _misloaded(network: Network, plan: Plan) -> Bools:
-    """The sites whose production breaks a limit on their load, or leaves a fraction of a whole-unit product."""
+def _misfitting(network: Network, plan: Plan) -> Bools:
+    """The sites that break a rule on their balance, stock, load, products or whole units."""
     used, unheard = measure_loads(network, work_done(network, plan)), Violations(network)
     goods = stacked([plan.stock, plan.disposed, plan.made])
     fractional = goods.site[network.products.integer[goods.product] & off_multiple(goods.quantity)]
     faulty = [check_capacities(network, used, unheard), check_lot_sizes(network, used, unheard), fractional]
-    return _among(network, np.concatenate(faulty))
+    faulty.append(plan.made.site[~network.handling.handles(plan.made.site, plan.made.product)])
+    return _troubled(network, plan) | _among(network, np.concatenate(faulty))
 
 
-def _scheduled(network: Network, plan: Plan, chosen: Bools, method: Callable[[Workshop], Schedule | None]) -> Plan:
-    """Replaces the production of the chosen sites, except where the method finds none."""
-    replaced, parts = chosen.copy(), []
+def _just_in_time(network: Network, plan: Plan, chosen: Bools) -> Plan:
+    parts = [Production()]
     for shop in workshops(network, plan.flows, chosen):
-        schedule = method(shop)
-        replaced[shop.site] = schedule is not None
-        for way, starts in schedule or ():
+        for way, starts in just_in_time(shop):
             period = np.flatnonzero(starts > 0)
             site, product, recipe = (np.full(len(period), n) for n in (shop.site, shop.products[way.row], way.recipe))
             parts.append(Production(site, product, period, starts[period], recipe))
-    return replace(plan, made=stacked([take(plan.made, ~replaced[plan.made.site]), *parts]))
+    return replace(plan, made=at_sites(chosen, stacked(parts), plan.made))
 
 
 def _unbalanced(network: Network, plan: Plan) -> Bools:
