@@ -16,7 +16,7 @@ Bools = NDArray[np.bool_]
 
 
 def ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:
-    """The ranges `start .. start + count` end to end: for each element, which range it is in, and its value."""
+    """Concatenates the ranges `start .. start + count`. Returns each element's range index and its value."""
     which = np.repeat(np.arange(len(counts)), counts)
     offsets = np.cumsum(counts) - counts
     return which, np.arange(len(which)) + (starts - offsets)[which]
@@ -45,7 +45,7 @@ def totals(group: Ints, values: Floats | Bools, size: int) -> Floats:
 
 
 def looked_up(wanted: tuple[Ints, ...], keys: tuple[Ints, ...], values: Floats) -> Floats:
-    """For each wanted key, the sum of the values that have it."""
+    """For each wanted key, the sum of the values stored under it, or 0. A key is a tuple across several arrays."""
     axes = [np.r_[ours, theirs] + 1 for ours, theirs in zip(wanted, keys, strict=True)]  # from 0, since -1 is a key
     key = np.ravel_multi_index(axes, [axis.max(initial=0) + 1 for axis in axes])
     distinct, member = np.unique(key, return_inverse=True)

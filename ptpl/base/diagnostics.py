@@ -1,4 +1,4 @@
-"""Places in a model's text, and what we have to say about them."""
+"""Source locations, the errors and warnings that point at them, and ptpl's exceptions."""
 
 from __future__ import annotations
 
@@ -55,7 +55,7 @@ class Span(NamedTuple):
 
 
 class Label(NamedTuple):
-    """A further place that a diagnostic points at."""
+    """A secondary location of a diagnostic, with its own message."""
 
     span: Span
     message: str

@@ -1,4 +1,4 @@
-"""The components of a graph."""
+"""Strongly connected and connected components of a graph."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -9,7 +9,7 @@ from ptpl.base.arrays import Ints
 
 
 def components_in_order(edges: Sequence[tuple[int, int]]) -> list[list[int]]:
-    """The groups of nodes that can all reach each other, ordered so that every edge between groups leads forwards."""
+    """The strongly connected components, in topological order (Kosaraju's algorithm)."""
     onward: dict[int, list[int]] = defaultdict(list)
     backward: dict[int, list[int]] = defaultdict(list)
     for tail, head in edges:
@@ -20,7 +20,7 @@ def components_in_order(edges: Sequence[tuple[int, int]]) -> list[list[int]]:
 
 
 def _searches(roots: Iterable[int], neighbours: Mapping[int, list[int]]) -> Iterator[list[int]]:
-    """For each root not yet seen, the new nodes that it reaches, in the order in which a depth-first search ends."""
+    """Depth-first search from each unvisited root. Yields the nodes of each search tree in post-order."""
     seen: set[int] = set()
     for root in roots:
         if root in seen:
@@ -38,7 +38,10 @@ def _searches(roots: Iterable[int], neighbours: Mapping[int, list[int]]) -> Iter
 
 
 def linked(member: Ints, link: Ints, member_count: int) -> Ints:
-    """By member: the first member that a chain of shared links joins it to. Each pair says that a member has a link."""
+    """Labels each member with the lowest member of its connected component.
+
+    `member[i]` has `link[i]`, and members that share a link are connected.
+    """
     group = np.arange(member_count)
     while True:
         of_link = np.full(link.max(initial=-1) + 1, member_count)

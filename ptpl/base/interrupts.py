@@ -23,13 +23,13 @@ def stopping_on_ctrl_c(interrupt: Event) -> AbstractContextManager[None]:
 
 
 def terminating_like_ctrl_c() -> AbstractContextManager[None]:
-    """For the command line: SIGTERM, which schedulers send, keeps the best plan and leaves no drafts behind."""
+    """Makes SIGTERM act as Ctrl-C, so that a job ended by a scheduler keeps its best plan and removes its drafts."""
     is_unhandled = signal.getsignal(signal.SIGTERM) == signal.SIG_DFL
     return _handling([signal.SIGTERM] * is_unhandled, signal.default_int_handler)
 
 
 def finishing_despite_ctrl_c() -> AbstractContextManager[None]:
-    """For a last step that hands over finished work. Only a second Ctrl-C cuts it short."""
+    """Lets a last step, such as writing results, finish despite one Ctrl-C. A second one cuts it short."""
     return stopping_on_ctrl_c(Event())
 
 
@@ -59,7 +59,10 @@ def interrupted_after(seconds: float | None) -> Iterator[None]:
 
 @contextmanager
 def _handling(numbers: Sequence[signal.Signals], handler: Callable[..., object] | signal.Handlers) -> Iterator[None]:
-    """Only the main thread hears signals. A handler that was not set from Python could not be put back."""
+    """Installs a signal handler for the duration of the block.
+
+    Does nothing outside the main thread, or for a signal whose handler was not set from Python and cannot be restored.
+    """
     is_main = current_thread() is main_thread()
     previous = {number: was for number in numbers if is_main and (was := signal.getsignal(number)) is not None}
     for number in previous:

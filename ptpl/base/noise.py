@@ -1,4 +1,4 @@
-"""Numbers without a solver's noise, one at a time or as arrays."""
+"""Rounds a solver's numerical noise out of single numbers and arrays."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ _Floats = NDArray[np.float64]
 
 
 def clean(value: float) -> float | None:
-    """24 for 23.9999999997, and None for what JSON cannot hold. A whole number becomes an int.
+    """Rounds away noise: 23.9999999997 becomes the int 24. Infinity and NaN, which JSON cannot hold, become None.
 
     A value moves by far less than the checker tolerates, at any scale, so a saved plan prices as it did.
     """
@@ -28,9 +28,9 @@ def clean(value: float) -> float | None:
 
 
 def cleaned(values: _Floats, among: float = 0.0) -> _Floats:
-    """Values that `clean` leaves as they are, so that a saved plan replays unchanged.
+    """Rounds noise out of an array, to values that `clean` leaves alone, so that a saved plan replays unchanged.
 
-    A value is zero if it is negligible beside the others, or beside the amounts that it was worked out `among`.
+    A value becomes zero if it is negligible beside the largest one, or beside the magnitude `among`.
     """
     size = np.abs(values)
     is_zero = size <= np.clip(1e-10 * size.max(initial=among), 1e-100, 1e-6)
@@ -41,7 +41,7 @@ def cleaned(values: _Floats, among: float = 0.0) -> _Floats:
 
 
 def _precision(size: Any, magnitude: Any, least: Callable[..., Any], most: Callable[..., Any]) -> tuple[Any, Any, Any]:
-    """The decimals of a number's short form and of its long form, and how far off the short one may be."""
+    """The decimal places of a coarse and of a fine rounding, and the error up to which the coarse one is used."""
     return most(3 - magnitude, 2), most(11 - magnitude, 4), 1e-7 * least(size, 1.0) + least(1e-9 * size, 1e-4)
 
 

@@ -1,4 +1,4 @@
-"""Numbers, lists and suggestions as messages write them."""
+"""Formats numbers, lists and spelling suggestions for messages."""
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches

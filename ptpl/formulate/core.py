@@ -1,4 +1,4 @@
-"""Assembles the program of a network model, and reads a plan from its solution."""
+"""Assembles the program of a network model, reads a plan from its solution, and maps a plan onto its columns."""
 
 from __future__ import annotations
 
@@ -66,7 +66,7 @@ class Formulation:
         return self.loads.layout
 
     def snapshot(self) -> Formulation:
-        """As it is now, for another thread to read while rows are added to this one."""
+        """A copy for another thread to read while rows are added to this one."""
         return replace(self, program=self.program.copy())
 
     def fix(self, plan: Plan, which: Collection[Decided] = EVERYTHING) -> None:
@@ -74,7 +74,7 @@ class Formulation:
         self.program.equal("planned", *decisions(self, plan, which))
 
     def start(self, plan: Plan) -> Floats:
-        """By column: its value in the plan, or NaN where it takes a solver to find that."""
+        """A warm start from a plan: a value for each column, or NaN where the solver has to fill it in."""
         return column_values(self, plan)
 
     def plan_from(self, values: Floats) -> Plan:
@@ -171,7 +171,7 @@ def moved_by(layout: Layout, plan: Plan) -> Floats:
 
 
 def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) -> tuple[Expressions, Floats]:
-    """Some of the program's amounts, and what each comes to in the plan."""
+    """The program's expressions for the chosen kinds of decision, and their values in the plan."""
     layout = formulation.layout
     quantities = formulation.quantities
     shipments = formulation.delivering.shipments
@@ -201,7 +201,7 @@ def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) 
 
 
 def column_values(formulation: Formulation, plan: Plan) -> Floats:
-    """By column: its value in the plan, or NaN where it takes a solver to find that."""
+    """Each column's value in the plan, or NaN where the plan does not give it directly."""
     layout = formulation.layout
     priced = formulation.priced
     moved = moved_by(formulation.layout, plan)

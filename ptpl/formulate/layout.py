@@ -1,4 +1,4 @@
-"""A model laid out for formulation: its graph, its loads, and which of them involve a yes-or-no choice."""
+"""A model laid out for formulation: its graph and loads, which of them need binaries, and their labels and bounds."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from ptpl.program.labels import Coordinates, Key, Labels
 
 
 class Touches(NamedTuple):
-    """The moves that count as a use of each opener. A *side* is its own work, its receipts or its shipments."""
+    """The moves that use each opener, a site or lane that may be closed. `side` is WORK, RECEIPTS or SHIPMENTS."""
 
     opener: Ints
     move: Ints
@@ -44,7 +44,7 @@ class Layout:
 
     @classmethod
     def for_solving(cls, model: NetworkModel, run: Run) -> Layout:
-        """Long backlogs wait in queues, unless the formulation has to follow each order."""
+        """The layout to solve with: long backlogs are merged into queues, unless the formulation follows each order."""
         graph = unroll(model.network, with_queues=run.settings.formulation != "disaggregated")
         return cls(model, graph, lambda: run.must_stop)
 
@@ -58,7 +58,7 @@ class Layout:
 
     @cached_property
     def tariff(self) -> Ints:
-        """By cell; -1 for a plain rate."""
+        """The index of each cell's tariff; -1 for a plain rate."""
         return self.network.loads.tariff[self.cells.row, self.cells.period]
 
     @cached_property
@@ -66,7 +66,7 @@ class Layout:
         return shapes_of(self.network.tariffs)
 
     def of_shape(self, fact: Callable[[CostShape], float | bool]) -> NDArray[Any]:
-        """By cell: a fact about the shape of its tariff."""
+        """Evaluates `fact` on the shape of each cell's tariff."""
         return np.array([fact(shape) for shape in self.shapes])[self.tariff]
 
     @cached_property
@@ -79,7 +79,7 @@ class Layout:
 
     @cached_property
     def setup(self) -> Floats:
-        """By cell: the set-up that it takes from a capacity, if there is one to take it from."""
+        """The capacity that each cell's set-up takes; zero where the asset's capacity is unlimited."""
         setup = self.cells.of(self.network.loads.setup)
         if not setup.any():
             return setup
@@ -87,7 +87,7 @@ class Layout:
 
     @cached_property
     def switched(self) -> Bools:
-        """By cell: whether it matters if there is any load at all."""
+        """Whether each cell needs an on/off binary, for a `fixed` charge, a `min` or a set-up."""
         loads = self.network.loads
         return np.asarray((self.cells.of(loads.fixed) != 0) | (self.cells.of(loads.min) > 0) | (self.setup > 0))
 
@@ -103,7 +103,7 @@ class Layout:
 
     @cached_property
     def openers(self) -> Ints:
-        """The rows of `loads` that are open or not: those with an `opening`, and those that `opened` asks about."""
+        """The rows of `loads` that need an open/closed binary: those with an `opening`, or that `opened` mentions."""
         return np.union1d(np.flatnonzero(self.network.loads.opening.values != 0), self.asked_if_opened)
 
     @cached_property
@@ -138,7 +138,7 @@ class Layout:
         return carrying[(origins > sites.max_sources.values)[destination]]
 
     def site_pairs(self, carrying: Ints) -> tuple[Ints, Ints, Ints]:
-        """The distinct origins and destinations of some shipments, and the pair of each."""
+        """The origins and destinations of the shipments' distinct site pairs, and the index of each shipment's pair."""
         graph, sites = self.graph, max(len(self.network.sites), 1)
         key = graph.site_of(graph.moves.head[carrying]) * sites + graph.site_of(graph.moves.tail[carrying])
         pairs, pair = np.unique(key, return_inverse=True)

@@ -78,7 +78,10 @@ def _leaf_slots(layout: Layout) -> Ints:
 
 
 def _single_sourced(layout: Layout, is_required_leaf: Bools) -> Bools:
-    """By move. All that its customer receives must be such moves, with one from each origin for each order."""
+    """A mask of the moves whose flow is their order's quantity times a single-source binary.
+
+    Their customer has `max_sources: 1`, and receives only required leaf orders, by one move per origin and order.
+    """
     graph = layout.graph
     sites = layout.network.sites
     move = layout.source_limited

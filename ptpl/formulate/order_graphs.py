@@ -17,7 +17,10 @@ from ptpl.program.labels import Labels
 
 
 class Visits(NamedTuple):
-    """Each cell with each order that can pass it, sorted by cell; and which of the orders' arcs make up each."""
+    """The *visits*: each pair of a cell and an order that can load it, sorted by cell.
+
+    `entry`, `arc` and `share` have a row for each arc that contributes to a visit.
+    """
 
     cell: Ints
     order: Ints
@@ -38,7 +41,7 @@ class OrderGraphs:
 
     @classmethod
     def within(cls, layout: Layout, most_arcs: float) -> OrderGraphs | None:
-        """Searches back from the deliveries; None as soon as there are too many arcs."""
+        """Builds the graphs by searching back from the deliveries; None as soon as they exceed `most_arcs`."""
         graph, nodes = layout.graph, np.int64(layout.graph.node_count)
         by_head = np.argsort(graph.moves.head, kind="stable")
         starts = np.searchsorted(graph.moves.head[by_head], np.arange(nodes + 1))
@@ -73,7 +76,7 @@ class OrderGraphs:
         return len(self.order)
 
     def stop_at(self, order: Ints, node: Ints) -> Ints:
-        """-1 for no node, or for one that the order cannot use."""
+        """The index of each order's stop at a node; -1 for no node, or for one that the order cannot use."""
         return np.where(node >= 0, positions(self.stops, order * np.int64(self.layout.graph.node_count) + node), -1)
 
     @cached_property
@@ -86,7 +89,7 @@ class OrderGraphs:
 
     @cached_property
     def takes(self) -> Ends:
-        """From arcs to stops."""
+        """The stops that each arc takes goods from, and how many units."""
         takes = self.layout.graph.takes
         arc, end = join(self.move, takes.move)
         return Ends(arc, self.stop_at(self.order[arc], takes.node[end]), takes.amount[end])
@@ -113,7 +116,7 @@ class OrderGraphs:
         return self.layout.order_labels[order].joined(self.layout.node_labels[node])
 
     def visits(self, cell: Ints, move: Ints, weight: Floats) -> Visits:
-        """For any cells, given the load that each of their moves adds per unit."""
+        """The orders' visits to cells, given load terms: one unit of `move` adds `weight` to `cell`."""
         network = self.layout.network
         arc, part = join(self.move, move)
         keys, entry = np.unique(cell[part] * np.int64(len(network.orders)) + self.order[arc], return_inverse=True)

@@ -40,7 +40,7 @@ class Paths(NamedTuple):
 
 @dataclass(frozen=True)
 class PathCosts:
-    """What each whole order pays on its way: by itself on arcs, in slots or if missed, and with others on visits."""
+    """The costs of routing whole orders: their own, by arc, slot or miss, and the tariff pieces that they share."""
 
     graphs: OrderGraphs
     arc: Floats
@@ -73,7 +73,7 @@ class PathCosts:
         return totals(visits.cell[visits.entry], passing, len(self.graphs.layout.cells))
 
     def cheapest_pieces(self, paths: Paths) -> Bools:
-        """The piece that each load in use is on."""
+        """A mask of the pieces that has the cheapest one of each load that the paths use."""
         pieces = self.pieces
         load = self.loads(paths)[pieces.load]
         by_price = np.lexsort((pieces.intercept + pieces.slope * load, pieces.load))
@@ -151,7 +151,11 @@ class PathProgram:
 
 
 def _add_shares(program: Program, costs: PathCosts) -> tuple[Expressions, Ints, Expressions, Floats]:
-    """Each arc's share of its order; and each piece with each order that it can carry: that share, and the size."""
+    """Adds the columns for the share of its order that each arc, and each tariff piece, carries.
+
+    Returns the arcs' shares; then, for each pair of a piece and an order that fits it, the piece, the order's share on
+    it, and the load of the whole order.
+    """
     graphs = costs.graphs
     visits = costs.visits
     pieces = costs.pieces

@@ -12,7 +12,7 @@ _MOST_NOISE = 1e-4  # of the smallest order for it
 
 
 def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) -> Plan:
-    """`moved` is by move, `delivered` by slot, and `brought_by` names the move that brings each whole order."""
+    """Builds a plan from the quantity of each move and slot, and the move that brings each whole order."""
     network = layout.network
     graph = layout.graph
     moves = layout.graph.moves
@@ -44,7 +44,7 @@ def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) 
 
 
 def _noise(layout: Layout, moved: Floats) -> Floats:
-    """By product: the most that is a solver's rounding rather than goods."""
+    """For each product, the quantity up to which a move counts as solver noise."""
     orders, noise = layout.network.orders, np.zeros(len(layout.network.products))
     np.maximum.at(noise, layout.graph.moves.product, _NOISE * moved)
     np.minimum.at(noise, orders.product, np.where(orders.quantity > 0, _MOST_NOISE * orders.quantity, np.inf))

@@ -23,7 +23,7 @@ _MANY_TERMS = 20_000
 
 
 class _Atoms(NamedTuple):
-    """The smallest amounts of one kind of quantity; -1 where one belongs to no single product, period or mode."""
+    """One kind of plan quantity at its finest grain, with each term's coordinates; -1 where it has no single one."""
 
     amounts: Expressions
     subject: Ints

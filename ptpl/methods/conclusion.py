@@ -31,7 +31,10 @@ def too_large(limit: str, span: Span | None) -> TooLargeError:
 def conclude(
     model: NetworkModel, run: Run, plan: Plan, bound: float | None, method: str, formulation: str | None = None
 ) -> Outcome:
-    """An exact method passes its own value for the plan as `bound`, and so has that value checked too."""
+    """Checks and prices a plan, and makes it an outcome. Raises FailedCheckError if it breaks a rule.
+
+    An exact method passes its own value for the plan as `bound`, and so has that value checked too.
+    """
     found = audit(model, plan)
     if found.violations:
         raise FailedCheckError(method, found.violations)
@@ -43,7 +46,7 @@ def conclude(
 
 
 def with_bound(outcome: Outcome, bound: float | None, maximize: bool, run: Run) -> Outcome:
-    """The outcome under the better of its own bound and another. A bound that its plan beats is no bound."""
+    """The outcome with the tighter of its own bound and `bound`. A bound that its plan beats is discarded."""
     sense = -1.0 if maximize else 1.0
     price = outcome.objective
     bounds = [known for known in (outcome.bound, bound) if known is not None]

@@ -81,7 +81,7 @@ def _refusal(name: str, obstacle: Obstacle, model: AnyModel, settings: Settings)
 
 
 def no_worse_than_start(model: NetworkModel, outcome: Outcome, run: Run) -> Outcome:
-    """The start itself, if it keeps every rule and the method found nothing better; with a note either way."""
+    """The outcome, with the starting plan instead if that is valid and better, and with a note on the start."""
     if run.start is None or outcome.status in ("relaxed", "unbounded"):
         return outcome
     if np.isnan(run.start.variables).any():

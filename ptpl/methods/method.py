@@ -47,7 +47,7 @@ class DeclinedError(Exception):
 
 @dataclass(frozen=True)
 class Method(Generic[ModelKind]):
-    """Each method's module has one of these, named METHOD."""
+    """A solution method: `obstacle` says why it does not apply, and `run` solves. Each module names its own METHOD."""
 
     name: str
     summary: str

@@ -77,7 +77,7 @@ def _explained(outcome: Outcome, choice: str) -> Outcome:
 
 
 def deadline_method(model: NetworkModel, run: Run) -> Outcome | None:
-    """None where the general MIP is the better choice."""
+    """Solves with the best method for deadlines that fits, or returns None if the general MIP is the better choice."""
     network = model.network
     if not network.has_whole_orders_on_a_clock:
         return None

@@ -38,7 +38,7 @@ class Linear:
 
     @property
     def has_money(self) -> bool:
-        """Whether it mentions `cost` or a `spend`, which tariffs make more than linear in the flows."""
+        """Whether it mentions `cost` or a `spend`, which tariffs can make nonlinear in the flows."""
         return any(quantity.kind in ("cost", "spend") for quantity in self.terms)
 
 
@@ -80,7 +80,10 @@ class Rule:
 
 @dataclass(frozen=True)
 class Charge:
-    """Adds to `cost` a linear part, and tariffs applied to amounts that may not be negative. None holds `cost`."""
+    """A `charge`: adds to `cost` a linear part, plus tariffs applied to non-negative linear expressions.
+
+    None of those expressions may mention `cost` itself.
+    """
 
     name: str
     linear: Linear
@@ -90,7 +93,7 @@ class Charge:
 
 @dataclass(frozen=True)
 class Report:
-    """`evaluate` takes a plan's value for each quantity; it gives None where the result is undefined, as for 0 / 0."""
+    """A `report`: `evaluate` computes it from a plan's quantities, and gives None where undefined, as for 0 / 0."""
 
     name: str
     evaluate: Callable[[PlanValues], float | str | bool | None]
@@ -119,6 +122,6 @@ class Algebra:
 
     @property
     def expressions(self) -> list[Linear]:
-        """All that bear on the plan, which reports do not."""
+        """The linear expressions of the objective, the rules and the charges. Reports are left out."""
         charged = [part for charge in self.charges for part in (charge.linear, *(base for _, base in charge.tariffs))]
         return [self.objective.value, *(rule.difference for rule in self.rules), *charged]

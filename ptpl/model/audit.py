@@ -34,7 +34,7 @@ class UsedLoads:
 
 @dataclass(frozen=True)
 class Times:
-    """On a clock. Sites that the plan does not use have NaN."""
+    """Start, leaving and arrival times in a model on a clock. Sites that the plan does not use have NaN."""
 
     start: Floats  # by site
     leave: Floats  # by site

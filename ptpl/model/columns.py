@@ -24,7 +24,7 @@ class Place(NamedTuple):
 
 @dataclass(frozen=True)
 class Origins:
-    """For each entry: its index in `places` (-1 where nothing was written) and its row as a spreadsheet numbers it."""
+    """Where each entry of a column was written: an index into `places` (-1 for nowhere) and a spreadsheet row."""
 
     places: Sequence[Place]
     place: Ints
@@ -71,7 +71,7 @@ Flags = Column[np.bool_]
 
 
 def distinct_periods(values: NDArray[Any]) -> NDArray[Any]:
-    """A column by period, cut down to one period if it is only a view that repeats that one."""
+    """A (rows, periods) array, cut down to one period if it is a broadcast view that repeats that period."""
     return values if values.strides[1] else values[:, :1]
 
 

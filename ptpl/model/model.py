@@ -14,7 +14,7 @@ from ptpl.model.settings import FIRM_METHODS, NETWORK_METHODS, Settings
 
 @dataclass(frozen=True)
 class About:
-    """What every model has besides its mathematics."""
+    """A model's metadata: its title, settings, parameters, scenarios, input files and warnings."""
 
     title: str  # from `model NAME`, else the file's name
     settings: Settings

@@ -41,7 +41,7 @@ class SiteKind(IntEnum):
 
 @dataclass(frozen=True)
 class Horizon:
-    """Without a `periods` statement there are no labels, one period, and a clock."""
+    """The planning periods. A model without `periods` has no labels and one period, and is timed *on a clock*."""
 
     labels: tuple[PeriodLabel, ...] = ()
     span: Span | None = None
@@ -59,7 +59,7 @@ class Horizon:
 
 @dataclass(frozen=True)
 class Products(AttributeTable):
-    """A model that declares none has one, named None."""
+    """The table of products. A model that declares none has one, named None."""
 
     names: Sequence[str | None]
     declared: Origins
@@ -74,7 +74,7 @@ class Products(AttributeTable):
 
 @dataclass(frozen=True)
 class Sites(AttributeTable):
-    """Their `storage` is the most weight in stock, of all products together."""
+    """The table of sites. Their `storage` limits the total weight in stock, of all products together."""
 
     names: Sequence[str]
     kind: Ints
@@ -201,7 +201,7 @@ class Service:
 
 @dataclass(frozen=True)
 class Network:
-    """A model of algebra alone has a network without sites."""
+    """All the tables of a supply network. A model of algebra alone has a network without sites."""
 
     horizon: Horizon
     products: Products
@@ -222,14 +222,14 @@ class Network:
 
     @property
     def has_whole_orders_on_a_clock(self) -> bool:
-        """Only then can a method for deadlines apply."""
+        """Whether the model has `whole` orders and no periods, which every method for deadlines requires."""
         return self.horizon.on_clock and bool(self.orders.whole.values.any())
 
     def lane_asset(self, lane: Position) -> Position:
         return lane + len(self.sites)
 
     def lane_of(self, asset: Position) -> Position:
-        """Negative for a site."""
+        """The lane index of an asset; negative for a site."""
         return asset - len(self.sites)
 
     def is_lane(self, asset: Ints | int) -> Bools:

@@ -15,7 +15,10 @@ Status = Literal["optimal", "feasible", "relaxed", "infeasible", "unbounded", "n
 
 @dataclass(frozen=True)
 class Outcome:
-    """`objective` is always a checker's price. A policy model has no `plan` or `audit`, and says all in `details`."""
+    """A method's result: its status, plan, objective and bound. The objective is always the checker's price.
+
+    A policy model has no `plan` or `audit`; its results are in `details`.
+    """
 
     status: Status
     method: str

@@ -20,7 +20,7 @@ def _no_floats() -> Floats:
 
 @dataclass(frozen=True)
 class Flows:
-    """By period of departure."""
+    """The quantities shipped, by lane, product and period of departure."""
 
     lane: Ints = field(default_factory=_no_ints)
     product: Ints = field(default_factory=_no_ints)
@@ -47,7 +47,10 @@ class Production(SiteAmounts):
 
 @dataclass(frozen=True)
 class Deliveries:
-    """A `whole` order names the shipment that brought it by `lane` and `departure`; other orders have -1 there."""
+    """The quantities delivered, by order and period.
+
+    A `whole` order names the shipment that brought it by `lane` and `departure`; other orders have -1 there.
+    """
 
     order: Ints = field(default_factory=_no_ints)
     period: Ints = field(default_factory=_no_ints)

@@ -31,7 +31,10 @@ class Work:
 
 @dataclass(frozen=True)
 class Run:
-    """`started` is a `time.perf_counter` reading from before the model was read, so the time limit covers it all."""
+    """One solve's settings, clock, interrupt flag and progress callback.
+
+    `started` is a `time.perf_counter` reading from before the model was read, so the time limit covers reading too.
+    """
 
     settings: Settings = field(default_factory=Settings)
     started: float = field(default_factory=time.perf_counter)
@@ -63,11 +66,11 @@ class Run:
         return self if seconds >= self.remaining else self.changed(time_limit=self.elapsed + seconds)
 
     def silent(self) -> Run:
-        """The same run for a subproblem, whose values would mislead as progress."""
+        """The same run without progress reports, for a subproblem whose values would mislead."""
         return replace(self, on_progress=None)
 
     def without_bounds(self) -> Run:
-        """The same run for a restricted search, whose plans are real but whose bounds are not."""
+        """The same run, reporting progress without bounds: those of a restricted search do not hold for the model."""
         if (on_progress := self.on_progress) is None:
             return self
         return replace(self, on_progress=lambda progress: on_progress(progress._replace(bound=None)))

@@ -48,9 +48,10 @@ SHARE = Range(0, 1, "a share from 0 to 100%")
 
 @dataclass(frozen=True, eq=False)
 class Attribute:
-    """`kinds` are the words whose blocks take it, and `tables` those of the network that have a column for it.
+    """The description of one attribute or option: its type, range, default, and where it may be written.
 
-    `default` fills that column, and changes no plan; NaN means "not given".
+    `kinds` are the blocks that accept it, and `tables` the network tables with a column for it. `default` fills that
+    column and changes no plan; NaN means "not given".
     """
 
     name: str
@@ -192,7 +193,7 @@ OPTIONS = (
 
 
 def attributes_of(kind: str, among: Sequence[Attribute] = (*NETWORK_ATTRIBUTES, *OPTIONS)) -> dict[str, Attribute]:
-    """What a block of this kind takes, by name. For a `policy` model, look among FIRM_ATTRIBUTES."""
+    """The attributes that a block of this kind accepts, by name. For a `policy` model, pass FIRM_ATTRIBUTES."""
     return {attribute.name: attribute for attribute in among if kind in attribute.kinds}
 
 
@@ -201,5 +202,5 @@ def columns_of(table: TableName) -> list[Attribute]:
 
 
 def field_named(name: str) -> Attribute:
-    """What `field NAME` declares."""
+    """The attribute that `field NAME` declares."""
     return Attribute(name, (*SITES, "lane", "product", "order"), "a field of this model", "anything", by_period=True)

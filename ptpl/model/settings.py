@@ -46,7 +46,10 @@ class Settings:
 
 @dataclass(frozen=True)
 class Overrides:
-    """None leaves a setting as the file has it. Raises OptionError for a value that no model could accept."""
+    """The caller's options, which override the settings in the model's file.
+
+    None leaves a setting as the file has it. Raises OptionError for a value that no model could accept.
+    """
 
     method: str | None = None
     formulate: str | None = None

@@ -43,7 +43,7 @@ class Tariff(ABC):
 
 @dataclass(frozen=True)
 class Rate(Tariff):
-    """A number, where tariffs are combined."""
+    """A constant rate per unit, which is what a plain number means in a combination of tariffs."""
 
     rate: float
 
@@ -103,7 +103,7 @@ class Truckload(Tariff):
 
 @dataclass(frozen=True)
 class WithCharges(Tariff):
-    """A shape's options: at least `minimum`, then `fixed` on top."""
+    """A tariff raised to at least `minimum`, with `fixed` added on top."""
 
     base: Tariff
     minimum: float = -math.inf

@@ -1,4 +1,4 @@
-"""Changes to a model that make it easier to solve or to question, each with the way back for its plans."""
+"""Transformations of a model for solving or analysis, each able to map a plan back to the original."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from ptpl.model.plan import Plan
 
 
 class Transform(ABC):
-    """Whoever solves the changed model gives the checker the original one, and the plan as `invert` leaves it."""
+    """A change to a model. A plan for the changed model goes through `invert` and is checked against the original."""
 
     def applies(self, model: NetworkModel) -> bool:
         """Whether it would change anything."""
@@ -23,12 +23,12 @@ class Transform(ABC):
     def apply(self, model: NetworkModel) -> NetworkModel: ...
 
     def invert(self, plan: Plan) -> Plan:
-        """A plan for the changed model, in the terms of the original. Most changes leave all things their numbers."""
+        """Maps a plan for the changed model back to the original. The default suits a change that keeps all indices."""
         return plan
 
 
 class WithoutBatches(Transform):
-    """A load may be any amount, whatever its `batch`."""
+    """Relaxes every `batch`, so that a load may be any amount."""
 
     def applies(self, model: NetworkModel) -> bool:
         return bool(model.network.loads.batch.given.any())
@@ -39,7 +39,7 @@ class WithoutBatches(Transform):
 
 @dataclass(frozen=True)
 class Reordered(Transform):
-    """Other quantities are ordered, under other penalties, and the objective stays comparable.
+    """Replaces the orders' quantities and penalties, keeping the objective comparable with the original's.
 
     The service target stays the same number of units, and `correction` makes up for the change in penalties.
     """

@@ -19,7 +19,7 @@ def from_pairs(row: Ints, member: Ints, rows: int, width: int) -> Bitsets:
 
 
 def to_pairs(sets: Bitsets) -> tuple[Ints, Ints]:
-    """Each row and member, in order."""
+    """The (row, member) pairs of all the sets, as two arrays sorted by row and member."""
     row, byte = np.nonzero(sets)
     which, bit = np.nonzero(np.unpackbits(sets[row, byte][:, None], axis=1))
     return row[which], byte[which] * 8 + bit
@@ -30,7 +30,7 @@ def only_where(rows: Bools, sets: Bitsets) -> Bitsets:
 
 
 class Union:
-    """Unites the sets of the members of each group, again and again for the same grouping."""
+    """Takes the union of the rows' sets within each group. The grouping is sorted once, for repeated calls."""
 
     def __init__(self, group: Ints, groups: int) -> None:
         self._order = np.argsort(group, kind="stable")

@@ -23,7 +23,7 @@ class LoadTerms(NamedTuple):
 
 @dataclass(frozen=True)
 class Cells:
-    """Only those that some move can load, sorted by row and period."""
+    """The cells that some move can load, sorted by row and period, with the terms that make up their loads."""
 
     row: Ints
     period: Ints
@@ -33,23 +33,23 @@ class Cells:
         return len(self.row)
 
     def terms_of(self, wanted: Bools | None = None) -> LoadTerms:
-        """The terms that add anything to the wanted cells, by default to any."""
+        """The terms with a positive coefficient, of the `wanted` cells or of all."""
         cell, move, coefficient = self.terms
         kept = coefficient > 0 if wanted is None else wanted[cell] & (coefficient > 0)
         return LoadTerms(cell[kept], move[kept], coefficient[kept])
 
     def loads(self, moved: Floats) -> Floats:
-        """By cell, given a quantity for each move."""
+        """The load of each cell, given a quantity for each move."""
         cell, move, coefficient = self.terms_of()
         return totals(cell, coefficient * moved[move], len(self))
 
     def per_move(self, per_load: Floats, move_count: int) -> Floats:
-        """What one unit of each move comes to, given an amount for one unit of each cell's load."""
+        """Converts a rate per unit of each cell's load, such as a cost, into a rate per unit of each move."""
         cell, move, coefficient = self.terms_of()
         return totals(move, coefficient * per_load[cell], move_count)
 
     def most_moved(self, most_load: Floats, move_count: int) -> Floats:
-        """By move: the most that it can be by itself, given a limit on each cell's load."""
+        """An upper bound on each move, given an upper bound on each cell's load."""
         cell, move, coefficient = self.terms_of()
         most = np.full(move_count, np.inf)
         np.minimum.at(most, move, most_load[cell] / coefficient)
@@ -63,7 +63,7 @@ class Cells:
 
 
 def worked(network: Network, graph: Graph) -> tuple[Ints, Ints, Ints]:
-    """The moves that are a site's own work, with that site and the period in which the work counts."""
+    """The moves that load a site (making, or leaving a warehouse), each with that site and the period it counts in."""
     making, carrying = graph.of_kind(MoveKind.MAKE), graph.of_kind(MoveKind.CARRY)
     from_warehouse = (network.sites.kind[graph.pool_site] == SiteKind.WAREHOUSE).repeat(graph.periods)
     handled = carrying[from_warehouse[graph.moves.tail[carrying]]]

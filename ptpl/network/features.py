@@ -1,4 +1,4 @@
-"""Everything that a network model can use, and where it first does.
+"""The features that a network model can use, and a search for the first use of each.
 
 A method lists the features that it takes into account, and declines on any other. So an attribute that is added to
 the language later is refused rather than ignored. A value that changes nothing, such as `fixed: 0`, is not a use.
@@ -29,7 +29,7 @@ from ptpl.model.schema import TableName, columns_of
 
 
 class Use(NamedTuple):
-    """The description is a clause, such as "the lane Mill -> Lyon has `fixed`"."""
+    """One use of a feature, and where it is written. `description` is a clause: "the lane A -> B has `fixed`"."""
 
     description: str
     span: Span | None
@@ -44,19 +44,19 @@ class Use(NamedTuple):
 
 
 def first_beyond(model: NetworkModel, allowed: Set[str]) -> Use | None:
-    """A use of some feature that is not allowed. Those that shape the whole model are looked for first."""
+    """The first use of a feature outside `allowed`, or None. Features that shape the whole model are tried first."""
     if unknown := allowed - FEATURES:
         raise ValueError(f"no such features: {sorted(unknown)}")
     return next((use for name, find in _FINDERS.items() if name not in allowed and (use := find(model))), None)
 
 
 def of_loads(*attributes: str) -> frozenset[str]:
-    """These load attributes on every kind of site and on lanes, outer and nested."""
+    """The feature names of these load attributes, on every kind of site and on lanes, outer and nested."""
     return frozenset(f"{kind}.{block}{name}" for kind in _ASSET_KINDS for block in _BLOCKS for name in attributes)
 
 
 def of_sites(*attributes: str) -> frozenset[str]:
-    """These attributes on every kind of site."""
+    """The feature names of these attributes on every kind of site."""
     return frozenset(f"{kind.word}.{name}" for kind in SiteKind for name in attributes)
 
 
@@ -74,7 +74,7 @@ _BLOCKS = ("", "product.")
 
 
 def _tests_for(table: TableName) -> dict[str, _Test]:
-    """By attribute: whether a value is a use of it. Limits come last, since a cost says more about a model."""
+    """For each attribute, a test for values other than its default. Limits come last: a cost says more of a model."""
     attributes = sorted(columns_of(table), key=lambda attribute: not math.isfinite(attribute.default))
     return {one.name: partial(_differs_from, one.default) for one in attributes if one.affects_plans}
 
@@ -92,7 +92,7 @@ def _first(mask: Bools) -> int | None:
 
 
 def _rows_where(values: NDArray[Any], test: _Test) -> Bools:
-    """The rows that pass in any period. A broadcast axis is tested once, and if no row passes the answer is empty."""
+    """A mask of the rows that pass `test` in any period; empty if none does. A broadcast axis is tested once."""
     distinct = values[tuple(slice(None) if stride else slice(1) for stride in values.strides)]
     passed = test(distinct) if values.ndim == 1 else np.asarray(test(distinct).any(axis=1))
     return np.broadcast_to(passed, len(values)) if passed.any() else np.zeros(0, dtype=np.bool_)

@@ -25,7 +25,7 @@ class MoveKind(IntEnum):
 
 
 class Ends(NamedTuple):
-    """Where moves meet nodes, and how many units of the node's product one unit of the move stands for."""
+    """The incidences of moves and nodes: one unit of `move` takes or gives `amount` units at `node`."""
 
     move: Ints
     node: Ints
@@ -48,7 +48,7 @@ class Slots(NamedTuple):
 
 
 class Moves(NamedTuple):
-    """Sorted by kind. A shipment's period is that of its departure, and a make's that of its start."""
+    """The table of moves, sorted by kind. A shipment's period is that of its departure, a make's that of its start."""
 
     kind: Ints
     asset: Ints

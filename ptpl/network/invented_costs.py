@@ -33,7 +33,7 @@ def invented_costs(model: NetworkModel) -> list[Diagnostic]:
 
 
 def _unwelcome_amounts(model: NetworkModel) -> Iterator[tuple[Linear, float, str, Span | None]]:
-    """Each amount, with its sign, that the model wants low."""
+    """Each expression that the objective or a constraint pushes down, with its sign, description and span."""
     objective = model.algebra.objective
     yield objective.value, -1.0 if objective.maximize else 1.0, "the objective", objective.span
     for rule in model.algebra.rules:
@@ -42,7 +42,7 @@ def _unwelcome_amounts(model: NetworkModel) -> Iterator[tuple[Linear, float, str
 
 
 class _Payments:
-    """What is paid that is not linear in the flows."""
+    """A model's payments that are not linear in the flows: `opening`, `fixed` and nonlinear tariffs."""
 
     def __init__(self, model: NetworkModel) -> None:
         self._model, self._network = model, model.network
@@ -98,7 +98,7 @@ class _Payments:
 
     @cached_property
     def _nonlinear(self) -> Bools:
-        """By asset: first for its `opening`, then for each period."""
+        """Whether each asset has a nonlinear payment: the first column is its `opening`, the others are the periods."""
         network, loads = self._network, self._network.loads
         is_curved = np.array([not shape_of(tariff).is_linear for tariff in network.tariffs] + [False])
         by_row = np.column_stack([loads.opening.values > 0, is_curved[loads.tariff] | (loads.fixed.values > 0)])

@@ -18,12 +18,12 @@ class Arrivals:
     earliest: Floats  # by pool
 
     def at(self, site: Ints, product: Ints) -> Floats:
-        """Infinite where the product never gets to."""
+        """The earliest arrival of each product at each site; infinite if it never gets there."""
         return np.append(self.earliest, np.inf)[positions(self.pools, _key(self.network, site, product))]
 
 
 def find_arrivals(network: Network) -> Arrivals:
-    """Bellman and Ford's method, where a recipe waits for the last of its inputs."""
+    """Computes earliest arrivals by Bellman-Ford, with a recipe waiting for the last of its inputs."""
     routes = find_routes(network)
     sites = network.sites
     stocks = network.stocks

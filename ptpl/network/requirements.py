@@ -10,7 +10,7 @@ from ptpl.model.network import Network, Recipe
 
 
 def inputs_first(network: Network) -> list[Recipe]:
-    """The recipes, each after those of its inputs."""
+    """The recipes in topological order: each comes after the recipes of its inputs."""
     sorter: TopologicalSorter[int] = TopologicalSorter()
     for recipe in network.recipes:
         sorter.add(recipe.product, *inputs_of(recipe))
@@ -44,7 +44,7 @@ class Requirements:
 
 
 def recipe_lines(network: Network, recipe: Ints) -> tuple[Ints, Ints, Floats]:
-    """For each line of these recipes: which of them it is in, its product and its quantity."""
+    """The inputs and by-products of these recipes, as arrays of position in `recipe`, product and quantity."""
     lines = [(index, *line) for index, one in enumerate(network.recipes) for line in one.inputs.items()]
     listed_in, product, quantity = np.array(lines, dtype=np.float64).reshape(-1, 3).T
     which, line = join(recipe, listed_in.astype(np.int64))

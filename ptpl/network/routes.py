@@ -25,7 +25,7 @@ class Routes:
 
 
 def find_routes(network: Network, flows: Flows | None = None) -> Routes:
-    """Starts from everything that is allowed and removes dead ends, which keeps the loops where goods circulate.
+    """Finds the usable routes by pruning dead ends from all that are allowed, which keeps loops of goods.
 
     Given `flows`, the lanes carry just what those say, whether or not that leads anywhere.
     """
@@ -94,7 +94,7 @@ def _at_sites(network: Network, site: Ints, product: Ints) -> Bitsets:
 
 
 def _where_stock_rows(network: Network, holds: Bools) -> Bitsets:
-    """The products at each site whose governing row of `stocks` has some property."""
+    """For each site, the set of products whose governing row of `stocks` is marked in `holds`."""
     stocks, site_count = network.stocks, len(network.sites)
     everything = bitsets.packed(np.ones((1, len(network.products)), dtype=np.bool_))
     site = stocks.site[site_count:]

@@ -26,7 +26,7 @@ class _Ranges:
         )
 
     def least(self, amount: Linear, sign: float = 1.0) -> float:
-        """Of the amount times the sign."""
+        """A lower bound on `sign × amount`, from the range of each quantity in it."""
         weights = ((sign * weight, quantity) for quantity, weight in amount.terms.items() if weight)
         return sign * amount.constant + sum(weight * self._range(quantity)[weight < 0] for weight, quantity in weights)
 

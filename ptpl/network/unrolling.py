@@ -26,7 +26,10 @@ class _Windows(NamedTuple):
 
 
 def unroll(network: Network, *, with_queues: bool = False, flows: Flows | None = None) -> Graph:
-    """Given a plan's `flows`, the graph has their routes alone, and keeps moves that lead nowhere or have no room."""
+    """Builds the time-expanded graph of a network.
+
+    Given a plan's `flows`, the graph has their routes alone, and keeps moves that lead nowhere or have no room.
+    """
     routes, windows = find_routes(network, flows), _windows(network, with_queues)
     moves = (len(routes.lane) + len(routes.maker)) * len(network.horizon)
     PROGRAM_COLUMNS.check(moves + windows.length.sum(), network.horizon.span)

@@ -60,7 +60,10 @@ def _steady(firms: Firms, saved: SavedPlan) -> _Checked:
 
 
 def _replayed(firms: Firms, saved: SavedPlan) -> _Checked:
-    """A lone table holds orders if it has a column `reserved`. Otherwise it holds flows, to be ordered and reserved."""
+    """Checks a saved plan by simulating its orders.
+
+    A lone table holds orders if it has a column `reserved`. Otherwise it holds flows, to be ordered and reserved.
+    """
     labels, flows = firms.horizon.labels, saved.table("flows")
     if not labels:
         raise fail("plan-kind", f"`{saved.label}` is a plan by period, and the model has no `periods`", firms.span)
@@ -101,7 +104,7 @@ def _read(firms: Firms, table: SavedTable, labels: Sequence[object]) -> FirmOrde
 
 
 def _reserved(rows: Rows) -> Floats:
-    """A blank cell reserves nothing."""
+    """Reads the column `reserved`, rejecting impossible quantities. A blank cell reserves nothing."""
     column = rows.table.column("reserved")
     reserved = np.where([bool(text) for text in column.texts], column.numbers(), 0.0)[column.codes]
 

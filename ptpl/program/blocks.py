@@ -1,6 +1,6 @@
 """A program's columns and rows come in blocks, each with a role and with coordinates.
 
-Methods ask for those. A block's name is only for people, in exported files and in `ptpl explain`.
+Methods select by those. A block's name is only for people, in exported files and in `ptpl explain`.
 """
 
 from __future__ import annotations
@@ -73,7 +73,7 @@ class Block:
 
     @property
     def is_planners(self) -> bool:
-        """A `var` or `constraint`, whose name may be that of one of ours."""
+        """Whether it is a `var` or `constraint` of the model, whose name may clash with a generated block's."""
         return self.role in (Role.VARIABLE, Role.RULE)
 
     def coordinates(self) -> Coordinates:

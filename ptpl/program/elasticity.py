@@ -14,7 +14,7 @@ _NOISE = 1e-7
 
 @dataclass(frozen=True)
 class Breaches:
-    """One column for each finite limit of some rows."""
+    """The slack columns of an elastic program: one for each row limit that may be violated, at a price per unit."""
 
     row: Ints
     sign: Floats  # 1 where the column makes up for falling short, and -1 where it takes off an excess
@@ -22,7 +22,7 @@ class Breaches:
 
     @classmethod
     def of(cls, matrix: Matrix, rows: Bools, typical: Floats) -> Breaches:
-        """Breaching a row by 1 % of its size costs 1 % of the objective, both as they are at a `typical` point."""
+        """Slacks for `rows`, priced so that at a `typical` point a breach of 1 % costs 1 % of the objective."""
         short, over = (np.flatnonzero(rows & np.isfinite(limit)) for limit in (matrix.row_lower, matrix.row_upper))
         row = np.r_[short, over]
         small = 0.01 * np.abs(typical).mean() if len(typical) else 0.0
@@ -35,19 +35,19 @@ class Breaches:
 
     @classmethod
     def priced(cls, matrix: Matrix, if_short: Floats, if_over: Floats) -> Breaches:
-        """Each price is by row, and a price of zero keeps the row from being breached in that way."""
+        """Slacks at given prices for each row's shortfall and excess. A price of zero keeps that limit hard."""
         short = np.flatnonzero((if_short > 0) & np.isfinite(matrix.row_lower))
         over = np.flatnonzero((if_over > 0) & np.isfinite(matrix.row_upper))
         sign = np.repeat([1.0, -1.0], [len(short), len(over)])
         return cls(np.r_[short, over], sign, np.r_[if_short[short], if_over[over]])
 
     def among(self, rows: Ints) -> Breaches:
-        """For the program that has only these rows, in rising order."""
+        """The slacks of these rows, which must be sorted, renumbered for a program that has only those rows."""
         row = positions(rows, self.row)
         return Breaches(row[row >= 0], self.sign[row >= 0], self.price[row >= 0])
 
     def added_to(self, matrix: Matrix) -> Matrix:
-        """For a minimum. They become its last columns."""
+        """The matrix with the slacks appended as its last columns. It must be a minimisation."""
         count, row = len(self.row), np.r_[matrix.row, self.row]
         order = np.argsort(row, kind="stable")
         return replace(

@@ -24,7 +24,7 @@ class Expressions:
     value: Floats
     constant: Floats
 
-    __array_ufunc__ = None  # so that `array * sums` comes here instead of looping over the array
+    __array_ufunc__ = None  # so that `array * expressions` comes here instead of looping over the array
 
     def __post_init__(self) -> None:
         # Half the size of NumPy's usual integers, which counts at a million lanes.
@@ -48,7 +48,7 @@ class Expressions:
 
     @classmethod
     def added(cls, parts: Iterable[Expressions], size: int) -> Expressions:
-        """The sum of many, in one pass."""
+        """The element-wise sum of several arrays of `size` expressions, in one pass."""
         every = [cls.zeros(size), *parts]
         if any(len(part) != size for part in every):
             raise ValueError("expressions of different lengths cannot be added")
@@ -63,7 +63,7 @@ class Expressions:
 
     @classmethod
     def stacked(cls, parts: Iterable[Expressions]) -> Expressions:
-        """The expressions of many, end to end."""
+        """The concatenation of several arrays of expressions."""
         every = [cls.zeros(0), *parts]
         ends = list(accumulate(len(part) for part in every))
         return cls(
@@ -110,13 +110,13 @@ class Expressions:
         return Expressions(row, self.column[term], self.value[term], self.constant[wanted])
 
     def _sole_terms(self) -> Ints | None:
-        """Each expression's term, or -1, provided that none has several. That spares a sort."""
+        """The index of each expression's only term (-1 for none), or None if any has several. It spares a sort."""
         term_of = np.full(len(self), -1, dtype=np.int32)
         term_of[self.row] = np.arange(len(self.row))
         return term_of if np.count_nonzero(term_of >= 0) == len(self.row) else None
 
     def between(self, first: int, end: int) -> Expressions:
-        """A stretch of merged expressions, at the cost of that stretch alone."""
+        """The slice `first:end`, without a pass over all terms. The terms must be sorted by row, as after `merged`."""
         terms = slice(*np.searchsorted(self.row, [first, end]))
         return Expressions(self.row[terms] - first, self.column[terms], self.value[terms], self.constant[first:end])
 

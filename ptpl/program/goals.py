@@ -1,4 +1,4 @@
-"""Solves a program that falls into independent parts, for several goals in order, breaching rows only if it must."""
+"""Lexicographic optimisation of a program that splits into independent parts, breaching rows only if it must."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace

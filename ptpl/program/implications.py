@@ -1,4 +1,4 @@
-"""What a program's rows imply about single columns."""
+"""Bounds and on/off conditions that a program's rows imply for single columns."""
 
 from typing import NamedTuple
 
@@ -20,14 +20,14 @@ class Gates(NamedTuple):
 
 
 def one_sided(matrix: Matrix, rows: Bools) -> Expressions:
-    """Some rows, as amounts that must not be positive. An equation gives two."""
+    """The chosen rows as expressions that must be ≤ 0. A row with two limits gives two."""
     below, above = rows & np.isfinite(matrix.row_upper), rows & np.isfinite(matrix.row_lower)
     amounts = matrix.rows()
     return Expressions.stacked([amounts[below] - matrix.row_upper[below], matrix.row_lower[above] - amounts[above]])
 
 
 def implied_upper(matrix: Matrix) -> Floats:
-    """By column: a bound that every solution keeps, found by putting the others in each row at their best."""
+    """An upper bound on each column, tightened by a few rounds of bound propagation through the rows."""
     rows, upper = one_sided(matrix, np.ones(matrix.row_count, dtype=np.bool_)), matrix.upper.copy()
     lower = matrix.lower[rows.column]
     limited = np.flatnonzero((rows.value > 0) & np.isfinite(lower))
@@ -44,7 +44,7 @@ def implied_upper(matrix: Matrix) -> Floats:
 
 
 def gates(matrix: Matrix, rows: Bools, can_gate: Bools) -> Gates:
-    """From rows such as `x + y ≤ 30 × steps`, and through chains of them such as `steps ≤ 4 × open`.
+    """Finds the gates implied by rows such as `x + y ≤ 30 × steps`, also through chains such as `steps ≤ 4 × open`.
 
     `can_gate` marks the whole columns of which a gate may be made.
     """

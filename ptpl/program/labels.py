@@ -15,7 +15,10 @@ Key = tuple[str | int | float | None, ...]
 
 
 class Coordinates(NamedTuple):
-    """Positions in the network, or -1 where there is no single one. What belongs to a site has it at both ends."""
+    """The origin, destination, product and period of each column or row, or -1 where it has no single one.
+
+    What belongs to a site has that site as both origin and destination.
+    """
 
     origin: Ints
     destination: Ints
@@ -45,7 +48,7 @@ class Coordinates(NamedTuple):
 
 @dataclass(frozen=True)
 class Labels:
-    """Selects like an array; calling it gives the keys."""
+    """The keys and coordinates of a block, computed on demand. It is indexed like an array; a call gives the keys."""
 
     key_of: Callable[[int], Key]
     size: int
@@ -62,7 +65,7 @@ class Labels:
         return self.coordinates_of(self._positions())
 
     def joined(self, other: Labels) -> Labels:
-        """Each key followed by the other's, whose coordinates count where both have one."""
+        """Labels whose keys are these followed by `other`'s. Where both have a coordinate, `other`'s is used."""
         mine, theirs = self._positions(), other._positions()
         return Labels(
             lambda i: (*self.key_of(mine[i]), *other.key_of(theirs[i])),

@@ -20,7 +20,7 @@ _RESIDUE = 1e-13  # a ceiling this far below the sizes near it is zero but for r
 
 
 def column_sizes(matrix: Matrix) -> Floats:
-    """By column: the geometric mean of the smallest and largest sizes near it, or NaN if nothing suggests one."""
+    """Each column's estimated magnitude: the geometric mean of the extreme sizes near it, or NaN if there are none."""
     ceiling = np.maximum(np.abs(implied_upper(matrix)), np.abs(matrix.lower))
     is_limited = np.isfinite(ceiling) & (ceiling > 0)
     is_wanted = is_limited & ~matrix.integer & ((matrix.cost > 0) if matrix.maximize else (matrix.cost < 0))
@@ -65,7 +65,7 @@ def _without_traces(matrix: Matrix, of_columns: Floats, of_rows: Floats) -> tupl
 
 
 def _spread(matrix: Matrix, of_columns: Floats, of_rows: Floats, counts: Bools) -> Floats:
-    """Gives each column without a size that of the nearest rows which have one, through the columns that count."""
+    """Propagates sizes along rows to the columns that lack one, using only the columns marked in `counts`."""
     entries = counts[matrix.column]
     row = matrix.row[entries]
     column = matrix.column[entries]

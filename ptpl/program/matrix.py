@@ -92,7 +92,7 @@ class Matrix:
         )
 
     def without_singleton_rows(self) -> Matrix:
-        """A row of one column becomes a bound on it. A loaded LP, which is not presolved, is much quicker for that."""
+        """Turns each row of one column into a bound. That speeds up re-solves of an LP, which skip presolve."""
         count = np.bincount(self.row, minlength=self.row_count)
         is_kept = (count > 1) | (count == 0) & ((self.row_lower > 0) | (self.row_upper < 0))
         kept = is_kept[self.row]
@@ -120,7 +120,7 @@ class Matrix:
         )
 
     def keeping_columns(self, kept: Bools) -> Matrix:
-        """The program in which every other column is zero, and gone."""
+        """The program with only the `kept` columns, as if the others were fixed at zero."""
         entries = kept[self.column]
         return replace(
             self,

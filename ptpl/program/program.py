@@ -107,7 +107,7 @@ class Program:
         return self.add_rows(name, left - right, lower=0.0, upper=0.0, keys=keys, role=role)
 
     def zero_unless(self, name: str, amount: Expressions, most: Floats, switch: Expressions, labels: Labels) -> Ints:
-        """Each amount is zero unless its switch is on. One without a bound is left free, which makes a relaxation."""
+        """Adds big-M rows `amount ≤ most × switch`. An infinite `most` gets no row, which makes a relaxation."""
         bounded = np.isfinite(most)
         return self.at_most(name, amount[bounded], switch[bounded] * most[bounded], keys=labels[bounded])
 

@@ -22,7 +22,7 @@ class Lowered(NamedTuple):
 
 
 def lower(program: Program, matrix: Matrix) -> Lowered:
-    """`matrix` is the program's own, perhaps with other bounds or without its whole numbers."""
+    """Builds the Pyomo model. `matrix` is the program's own, perhaps with other bounds or relaxed."""
     model = pyo.ConcreteModel()
     variables: list[Any] = [None] * matrix.column_count
     low = matrix.lower.tolist()
@@ -63,7 +63,7 @@ def _components(model: Any, blocks: Sequence[Block], kind: Any) -> Iterator[tupl
 
 
 def _free_name(model: Any, name: str) -> str:
-    """A planner may call a variable `write` or `name`, which a Pyomo model needs for itself."""
+    """The name, with underscores added until it is free: a `var` may be called `write`, as a Pyomo method is."""
     while hasattr(model, name):
         name += "_"
     return name

@@ -1,4 +1,4 @@
-"""The small program that is left when most columns keep their values."""
+"""The subproblem that is left when most columns are fixed at given values."""
 
 import numpy as np
 
@@ -19,7 +19,10 @@ class Restrictor:
         return np.unique(self._matrix.row[self._by_column[position]])
 
     def restricted(self, free: Ints, values: Floats, rows: Ints | None = None) -> Matrix:
-        """The free columns, in rising order, and by default all rows that they are in. The objective stays whole."""
+        """The subproblem in the sorted `free` columns, with all others fixed at `values`.
+
+        It has `rows`, by default all that hold a free column. The cost of the fixed columns goes into its offset.
+        """
         matrix, rows = self._matrix, self.rows_of(free) if rows is None else rows
         row, entry = _spans(self._row_starts, rows)
         renumbered = np.full(matrix.column_count, -1, dtype=np.int32)

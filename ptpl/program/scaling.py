@@ -36,7 +36,7 @@ _RESIDUE = 1e-5  # beside large quantities, anything less is left over from roun
 
 @dataclass(frozen=True)
 class Scaling:
-    """The solver sees each column, each row and the objective in these units."""
+    """Scale factors: the unit in which the solver sees each column, each row and the objective."""
 
     column: Floats
     row: Floats
@@ -91,7 +91,7 @@ def in_own_units(matrix: Matrix) -> tuple[Floats, Matrix]:
 
 
 def cost_unit(costs: Floats) -> float:
-    """For costs that are set once the program is loaded."""
+    """The objective's unit for costs that are set after the program is loaded in a solver."""
     return float(_unit(np.abs(costs).max(initial=0.0), (_EASY_COSTS[0], _BEARABLE[1]), _AIM))
 
 
@@ -124,7 +124,7 @@ def without_remote_limits(matrix: Matrix) -> Matrix:
 
 
 def require_representable(scaled: Matrix) -> None:
-    """A solver accepts NaN, drops a tiny coefficient, and drops a row with a huge one, so none may reach it."""
+    """Raises for numbers that a solver would silently mishandle: NaN, or a tiny or huge coefficient."""
     arrays = (scaled.cost, scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper, scaled.value)
     if any(np.isnan(array).any() for array in arrays):
         raise InternalError("the program holds a value that is not a number")
@@ -143,7 +143,7 @@ def require_representable(scaled: Matrix) -> None:
 
 
 def _quantities(matrix: Matrix) -> Bools:
-    """By column. Whole numbers and shares of one have their unit already."""
+    """A mask of the columns that may be scaled: all but integers and shares, whose upper bound is 1."""
     return np.asarray(~matrix.integer & (matrix.upper != 1))
 
 
@@ -175,7 +175,7 @@ def _objective_unit(matrix: Matrix, cost: Floats) -> float:
 
 
 def _compared_with_quantities(matrix: Matrix, is_quantity: Bools) -> Floats:
-    """Their rows' limits, and the weights of whole numbers beside them."""
+    """The magnitudes that quantities are compared with: their rows' limits, and big-M coefficients in those rows."""
     of_quantity = is_quantity[matrix.column]
     per_unit = _largest(matrix.row[of_quantity], matrix.value[of_quantity], matrix.row_count)
     per_unit[per_unit == 0] = np.inf
@@ -202,7 +202,7 @@ def _unit(size: Floats | float, easy: tuple[float, float], aim: float) -> Floats
 
 
 def _tempered(unit: Floats, smallest: Floats | float, largest: Floats | float) -> Floats:
-    """The unit, brought back towards 1 until neither of the two extremes is the worse for it."""
+    """The unit, moved towards 1 until it pushes neither `smallest` nor `largest` out of the bearable range."""
     least, most = np.minimum(largest / _BEARABLE[1], 1.0), np.maximum(smallest / _BEARABLE[0], 1.0)
     return _power_of_two(np.clip(unit, least, most))
 

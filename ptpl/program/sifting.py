@@ -24,7 +24,7 @@ def suits(matrix: Matrix) -> bool:
 
 
 def sift(matrix: Matrix, run: Run) -> Solution | None:
-    """None where this settles nothing, as for an LP that may be unbounded."""
+    """Solves an LP by sifting. Returns None if that is inconclusive, as for an LP that may be unbounded."""
     if run.must_stop:
         return Solution("stopped")
     sifter = _Sifter(matrix, run)
@@ -51,7 +51,7 @@ class _Sifter:
         self.order = np.r_[np.flatnonzero(self._working), np.full(slack.column_count, -1)]  # -1 for slack
 
     def optimum(self, matrix: Matrix) -> Solution:
-        """Under the costs of this matrix, which the solver must already have for its own columns."""
+        """Re-solves and adds improving columns until none is left. The solver must already have `matrix`'s costs."""
         while (found := self._lp.solve(self._run)).duals is not None:
             reduced = self._sense * matrix.reduced_costs(found.duals)
             helps = ~self._working & (matrix.upper > 0) & (reduced < -1e-9 * np.maximum(np.abs(matrix.cost), 1e-3))

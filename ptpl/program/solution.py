@@ -25,10 +25,10 @@ class Options:
 
 
 class Companion(Protocol):
-    """Takes part in the search of a MIP, if the solver allows that."""
+    """Callbacks that exchange plans with a running MIP search and may end it, if the solver allows that."""
 
     def hear(self, values: Floats) -> None:
-        """Of each better plan."""
+        """Receives each new incumbent."""
 
     def advise(self) -> Floats | None:
         """A plan for the solver to prune with. It is asked for at the same points of a search in every run."""
@@ -40,7 +40,7 @@ class Companion(Protocol):
 
 @dataclass(frozen=True)
 class Search:
-    """`start` has a value for every column, or NaN where the solver is to fill it in."""
+    """The parameters of one solver call. `start` has a value for every column, or NaN for the solver to fill in."""
 
     stage: str = "solving"
     start: Floats | None = None
@@ -50,7 +50,7 @@ class Search:
 
 @dataclass(frozen=True)
 class Solution:
-    """`stopped` is a limit or an interrupt; it has `values` only if they are feasible.
+    """A solver's answer. `stopped` means a limit or an interrupt, and comes with `values` only if they are feasible.
 
     A row's dual is the objective's change per unit of its limit. An LP solved through Pyomo has no duals.
     """

@@ -25,7 +25,7 @@ _LEAST_LEAK = 1e-6
 
 
 def uses_pyomo(settings: Settings) -> bool:
-    """`auto` passes arrays to HiGHS: importing Pyomo outlasts a small solve, and filling it a large one."""
+    """Whether to solve through Pyomo. `auto` avoids it: importing it outlasts a small solve, filling it a large one."""
     return settings.backend == "pyomo" or settings.solver != "highs"
 
 
@@ -39,13 +39,13 @@ def require_back_end(settings: Settings) -> None:
 
 
 def solve(program: Program, run: Run, search: Search | None = None, matrix: Matrix | None = None) -> Solution:
-    """`matrix`, if given, is the program's own with other bounds, costs or whole numbers."""
+    """Solves a program and polishes the solution. `matrix` replaces its own, with other bounds, costs or integers."""
     matrix = matrix or program.matrix()
     return polished(solve_unpolished(program, run, search or Search(), matrix), matrix, run)
 
 
 def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix) -> Solution:
-    """Its whole numbers are whole only to the solver's tolerance."""
+    """Solves a program, double-checking an infeasible or unbounded verdict. Integers hold only to a tolerance."""
     matrix = matrix.with_whole_bounds()
     if _is_plainly_infeasible(matrix):
         return Solution("infeasible")
@@ -98,7 +98,7 @@ def polished(found: Solution, matrix: Matrix, run: Run) -> Solution:
 
 
 def solve_rest(matrix: Matrix, values: Floats, run: Run, options: Options) -> Floats | None:
-    """The best values with the whole numbers as they are. It finishes a plan, so it runs even when time is up."""
+    """Fixes the integers at `values` and solves the remaining LP. It finishes a plan, so it runs after time is up."""
     limit = run.settings.time_limit and run.elapsed + max(run.remaining, _POLISH_SECONDS, 0.05 * run.elapsed)
     finishing = replace(run.changed(time_limit=limit).silent(), interrupt=Event())
     fixed = matrix.fixing(matrix.integer, np.round(values[matrix.integer])).relaxed()
@@ -120,7 +120,10 @@ def _ask_solver(program: Program, matrix: Matrix, run: Run, search: Search) -> S
 
 
 def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, cautious: Search) -> Solution:
-    """Presolve has called feasible programs infeasible, and cannot tell infeasible from unbounded."""
+    """Checks an infeasible or unbounded verdict by solving for feasibility without presolve.
+
+    Presolve has called feasible programs infeasible, and cannot tell infeasible from unbounded.
+    """
     # Without presolve the same proof can take far longer; if it does, the first one stands.
     patience = run.within(2 + 2 * run.elapsed).silent()
     # The dual simplex method stalls without costs.
@@ -136,7 +139,7 @@ def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, ca
 
 
 def _ask_briefly(program: Program, matrix: Matrix, run: Run, options: Options, start: Floats | None = None) -> Solution:
-    """A short search that questions an answer already in hand, so a solver that gives up only counts as stopped."""
+    """A short search to cross-check an answer already in hand. A solver failure counts as `stopped`."""
     search = Search(start=start, options=replace(options, most_nodes=_CONFIRMING_NODES))
     try:
         return _ask_solver(program, matrix, run.within(2 + run.elapsed).silent(), search)
@@ -145,7 +148,7 @@ def _ask_briefly(program: Program, matrix: Matrix, run: Run, options: Options, s
 
 
 def _is_plainly_infeasible(matrix: Matrix) -> bool:
-    """Crossed bounds, or a row without variables that does not hold. Not every back end can even state these."""
+    """Whether bounds cross or an empty row is violated, which not every back end can even state."""
     empty = np.bincount(matrix.row, minlength=matrix.row_count) == 0
     broken = (matrix.row_lower[empty] > 1e-9) | (matrix.row_upper[empty] < -1e-9)
     return bool(broken.any() or (matrix.lower > matrix.upper).any())

@@ -13,14 +13,17 @@ _MOST_ROUNDS = 200
 
 
 def ordered_in_all(layout: Layout) -> Floats:
-    """By product: the most that all orders together can take of it."""
+    """The most of each product that all orders together can need, directly or through recipes."""
     network, needs = layout.network, Requirements(layout.network)
     ordered = totals(network.orders.product, network.orders.quantity, len(network.products))
     return totals(needs.part, needs.units * ordered[needs.whole], len(network.products))
 
 
 def serving_bounds(layout: Layout, feasible: Floats) -> tuple[Floats, Floats]:
-    """For moves and for nodes. Adding along paths counts an order once for each path, so reach caps the sum."""
+    """Upper bounds on the goods that serve orders, for each move and each node.
+
+    Adding demand along paths counts an order once for each path, so the demand that a node can reach caps the sum.
+    """
     graph = layout.graph
     upstream = Direction.upstream(graph, layout.must_stop)
     demand = demand_at_nodes(layout)
@@ -30,7 +33,7 @@ def serving_bounds(layout: Layout, feasible: Floats) -> tuple[Floats, Floats]:
 
 
 def _demand_within_reach(layout: Layout) -> Floats:
-    """By node: what the orders need that its pool leads to, and that are not yet past their last period."""
+    """For each node, the total need of the orders that its pool leads to and that are not past their last period."""
     graph = layout.graph
     orders = layout.network.orders
     periods = layout.graph.periods
@@ -50,7 +53,7 @@ def _demand_within_reach(layout: Layout) -> Floats:
 
 
 def _reach(layout: Layout, targets: Ints) -> tuple[Ints, Ints] | None:
-    """Each pool with each target that it leads to, or None if the network is too deep to find out."""
+    """The (pool, target) pairs that a path connects, or None if the network is too large or deep to find out."""
     graph, pools = layout.graph, len(layout.graph.pool_site)
     takes = graph.takes.where(graph.moves.head[graph.takes.move] >= 0)
     links = np.unique(graph.pool_of(takes.node) * np.int64(pools) + graph.pool_of(graph.moves.head[takes.move]))

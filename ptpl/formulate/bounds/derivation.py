@@ -1,4 +1,4 @@
-"""Puts the arguments together: a move carries what serves orders, and surplus that has a reason."""
+"""Derives the big-M bounds: a move carries at most what serves orders, plus the surplus that has a reason."""
 
 from __future__ import annotations
 
@@ -26,9 +26,9 @@ _USELESS = 1e6
 
 @dataclass(frozen=True)
 class Derivation:
-    """Some best plan keeps within `valid`, which is infinite where no bound of a usable size follows from the data.
+    """The derived bounds: some optimal plan keeps within `valid`, which is infinite where no usable bound follows.
 
-    `guess` has a guess wherever a yes-or-no choice needs a bound there, and is infinite everywhere else.
+    `guess` is an unproved bound wherever a binary needs one and `valid` has none, and is infinite everywhere else.
     """
 
     valid: Bounds
@@ -88,7 +88,7 @@ def derive_bounds(layout: Layout) -> Derivation:
 
 
 def derive_again(layout: Layout, largest: Callable[[Ints], Floats]) -> Floats:
-    """Bounds on moves, given the most that any best plan can put on those which the algebra calls for.
+    """Tighter bounds on all moves, given the `largest` that a best plan can put on those that the algebra calls for.
 
     This bounds surplus that costs nothing: it is free to move, but has no reason to, beyond what those moves take.
     """
@@ -129,7 +129,7 @@ def _reasoned(layout: Layout, from_algebra: Reasons, feasible: Floats) -> tuple[
 
 
 def _reuses_by_products(layout: Layout) -> bool:
-    """Then being rid of one surplus can bring about another, without a clear end."""
+    """Whether an output of a recipe with by-products is an input too, so that one surplus can cause another."""
     recipes = layout.network.recipes
     yielding = [recipe for recipe in recipes if len(inputs_of(recipe)) < len(recipe.inputs)]
     outputs = {product for recipe in yielding for product in {recipe.product, *recipe.inputs} - set(inputs_of(recipe))}
@@ -159,7 +159,7 @@ def _money_scale(layout: Layout) -> float:
 
 
 def _charged(pressure: Pressure, moves: Floats) -> Floats:
-    """Infinite wherever money is charged on, because tariffs make that more than its least rate."""
+    """An upper bound on what each charge's tariff applies to; infinite where that includes a `spend`."""
     upper = np.r_[moves, pressure.upper[len(moves) :]]
     return np.where(pressure.is_money, np.inf, pressure.charged.largest(pressure.lower, upper))
 

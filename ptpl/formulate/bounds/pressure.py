@@ -28,7 +28,7 @@ class Pressure(NamedTuple):
 
 
 def find_pressure(layout: Layout, feasible: Floats) -> Pressure:
-    """Reads the algebra as a function of the moves, with each cost at the least rate at which it can rise."""
+    """Finds the surplus that rules, charges and the objective may call for, taking each cost at its least slope."""
     algebra, program = layout.model.algebra, Program()
     quantities = _measures(layout, program, feasible)
     rules, is_priced = _rules_to_keep_positive(layout, program, quantities)
@@ -92,7 +92,7 @@ def _measures(layout: Layout, program: Program, feasible: Floats) -> ProgramQuan
 def _rules_to_keep_positive(
     layout: Layout, program: Program, quantities: ProgramQuantities
 ) -> tuple[Expressions, Bools]:
-    """Each rule as one or two amounts that must not be negative, and whether money is a part of each."""
+    """The rules as expressions that must be ≥ 0 (two for an equation), and whether each mentions money."""
     rules = layout.model.algebra.rules
     sides = [
         (rule, sign) for rule in rules for sign, sense in ((1.0, ">="), (-1.0, "<=")) if rule.sense in (sense, "==")
@@ -113,9 +113,9 @@ def _have_money(amounts: Sequence[Linear]) -> Bools:
 
 
 def _reasons(layout: Layout, rules: Expressions, lower: Floats, upper: Floats) -> tuple[Reasons, Bools]:
-    """A rule that more flow helps is met once one of its moves makes up for all its other terms at their worst.
+    """The surplus that each rule can call for: enough on one move to offset all its other terms at their worst.
 
-    Also gives, by rule, whether some term has no worst, and was left out.
+    Also returns, for each rule, whether an unbounded term was left out, which makes its reasons an estimate.
     """
     helps = _helping(layout, rules)
     worst = rules.value * np.where(rules.value > 0, lower[rules.column], upper[rules.column])

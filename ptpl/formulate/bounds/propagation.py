@@ -1,4 +1,4 @@
-"""Carries bounds along a graph, and finds those that every feasible plan keeps: by capacities, and by balances.
+"""Bound propagation along a graph: finds the bounds that capacities and balances impose on every feasible plan.
 
 Every pass starts from bounds that hold and only lowers them, so it may stop at any round.
 """
@@ -17,7 +17,7 @@ _MOST_ROUNDS = 120  # a round carries a bound one period on, so without a limit 
 
 
 class Direction(NamedTuple):
-    """A node's bound is gathered over the `gathered` ends, and is handed to the moves on its `bounded` ends."""
+    """Propagation up- or downstream: bounds are summed into nodes over `gathered`, and passed on over `bounded`."""
 
     gathered: Ends
     bounded: Ends
@@ -37,7 +37,7 @@ class Direction(NamedTuple):
         return own + totals(ends.node, ends.amount * bound[ends.move], len(own))
 
     def narrowed(self, bound: Floats, at_nodes: Floats) -> Floats:
-        """No move can exceed what any one of its nodes can provide or absorb."""
+        """Tightens the moves' bounds: none can exceed what any one of its nodes can provide or absorb."""
         ends = self.bounded
         for _ in range(self.rounds):
             lowered = bound.copy()
@@ -48,7 +48,7 @@ class Direction(NamedTuple):
         return bound
 
     def accumulated(self, at_moves: Floats, at_nodes: Floats, most: Floats, most_at_nodes: Floats) -> Floats:
-        """What each move may have to carry for its own sake, and for the sake of all that its nodes lead to."""
+        """Bounds each move by its own need, `at_moves`, plus the needs gathered at its nodes, and by `most`."""
         ends, bound = self.bounded, most
         for _ in range(self.rounds):
             asked = np.minimum(self.at_nodes(bound, at_nodes), most_at_nodes)[ends.node] / ends.amount
@@ -77,7 +77,7 @@ def feasible_bounds(layout: Layout) -> Floats:
 
 
 def consistent(layout: Layout, bound: Floats) -> Floats:
-    """The bounds that follow from these by the balance of each node."""
+    """Tightens the moves' bounds by flow balance, first from demand upstream and then from supply downstream."""
     graph = layout.graph
     bound = Direction.upstream(graph, layout.must_stop).narrowed(bound, demand_at_nodes(layout))
     return Direction.downstream(graph, layout.must_stop).narrowed(bound, graph.stocked)

@@ -13,7 +13,7 @@ from ptpl.network.requirements import inputs_first, inputs_of
 
 
 class Reasons(NamedTuple):
-    """Reason `which` can be met by any one of its moves, and is met once that move has `units` of surplus."""
+    """Causes of surplus, with a row for each move that can meet one: `units` on `move` satisfy reason `which`."""
 
     which: Ints
     move: Ints
@@ -33,7 +33,7 @@ class Reasons(NamedTuple):
 
 
 def thresholds(layout: Layout) -> Reasons:
-    """Reaching a `min`, or a break beyond which the load is cheaper."""
+    """The surplus needed to reach a load's `min`, or a break beyond which the load is cheaper."""
     cells = layout.cells
     settles_at = layout.of_shape(lambda shape: shape.settles_at)
     wanted = np.maximum(cells.of(layout.network.loads.min), np.where(np.isfinite(settles_at), settles_at, 0.0))
@@ -42,7 +42,7 @@ def thresholds(layout: Layout) -> Reasons:
 
 
 def reserves(layout: Layout) -> Reasons:
-    """Keeping `safety` and `final` stock. What is kept already can stay, so only a rise asks for more."""
+    """The surplus needed for `safety` and `final` stock. Stock that is kept can stay, so only a rise counts."""
     network = layout.network
     moves = layout.graph.moves
     holding = layout.graph.of_kind(MoveKind.HOLD)
@@ -56,7 +56,7 @@ def reserves(layout: Layout) -> Reasons:
 
 
 def roundings(layout: Layout) -> Reasons:
-    """Filling a batch or a truck, or using up whole units of an input.
+    """The surplus needed to fill a batch or a truck, or to use up whole units of an input.
 
     Surplus can only be given up in an amount that is whole for every batch on its way: their least common multiple.
     """
@@ -71,7 +71,7 @@ def roundings(layout: Layout) -> Reasons:
 
 
 def steps(layout: Layout) -> Reasons:
-    """One batch or one truck."""
+    """The units of each move that fill one batch or one truck."""
     terms, (term, size) = layout.cells.terms, _stepped_terms(layout)
     return Reasons.each_alone(terms.move[term], size / terms.coefficient[term])
 
@@ -88,7 +88,7 @@ def _stepped_terms(layout: Layout) -> tuple[Ints, Floats]:
 
 
 def _common_multiples(layout: Layout, product: Ints, step: Floats) -> Floats:
-    """By product: an amount that is whole for it, for its inputs, and for whatever it goes into."""
+    """For each product, an amount that makes whole batches and units of it, its inputs, and what it goes into."""
     network = layout.network
     multiples = dict.fromkeys(np.flatnonzero(network.products.integer.values).tolist(), Fraction(1))
     for which, size in set(zip(product.tolist(), step.tolist(), strict=True)):

@@ -16,7 +16,7 @@ from ptpl.network.requirements import inputs_first, inputs_of
 
 
 def surplus_bounds(layout: Layout, reasons: Reasons, feasible: Floats) -> tuple[Floats, Floats]:
-    """For moves and for nodes."""
+    """Upper bounds on the surplus that each move carries, and that passes through each node."""
     graph, nothing = layout.graph, np.zeros(layout.graph.node_count)
     if not len(reasons.move) and not graph.stocked.any():
         return np.zeros(len(graph)), nothing
@@ -39,7 +39,7 @@ def surplus_bounds(layout: Layout, reasons: Reasons, feasible: Floats) -> tuple[
 
 
 def _in_all(layout: Layout, reasons: Reasons) -> Floats:
-    """By product: all the surplus there can be, each reason counted once."""
+    """An upper bound on each product's total surplus, counting each reason once."""
     graph, products = layout.graph, len(layout.network.products)
     keys, entry = np.unique(reasons.which * products + graph.moves.product[reasons.move], return_inverse=True)
     units = np.zeros(len(keys))

@@ -17,7 +17,7 @@ def encode(program: Program, pieces: Pieces) -> Encoded:
 
 
 def add_weights(program: Program, pieces: Pieces) -> Encoded:
-    """The weights of both ends of each piece, with nothing yet to keep them to one piece."""
+    """Adds a weight column for each end of each piece. The caller must confine the weights to one piece."""
     on_low = program.add_columns("piece_low_weight", len(pieces), upper=1.0, keys=pieces.labels)
     on_high = program.add_columns("piece_high_weight", len(pieces), upper=1.0, keys=pieces.labels)
     return Encoded.of(pieces, on_low + on_high, on_low * pieces.low + on_high * pieces.high)

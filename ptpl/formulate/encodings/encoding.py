@@ -1,4 +1,4 @@
-"""What an encoding is given, and what it gives back."""
+"""The interface of a piecewise-linear encoding: the pieces that it takes, and the expressions that it returns."""
 
 from __future__ import annotations
 

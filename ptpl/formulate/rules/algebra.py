@@ -47,7 +47,7 @@ def add_rules(program: Program, rules: Sequence[Rule], quantities: ProgramQuanti
 def add_charges(
     pricing: Pricing, charges: Sequence[Charge], quantities: ProgramQuantities, bounds: Floats, is_spend_exact: bool
 ) -> tuple[Expressions, Expressions]:
-    """What they cost in all, and the amounts that their tariffs apply to."""
+    """Adds the pricing of the charges. Returns their total cost, and the amounts that their tariffs apply to."""
     owners = [charge for charge in charges for _ in charge.tariffs]
     priced = [pair for charge in charges for pair in charge.tariffs]
     amounts = quantities.of([applied_to for _, applied_to in priced])
@@ -65,7 +65,7 @@ def add_charges(
 
 
 def _require_never_negative(program: Program, applied_to: Expressions, charge: Charge) -> None:
-    """Pricing it would quietly forbid the plans in which it is negative."""
+    """Raises if the LP lets a charged amount go negative, since pricing it would silently forbid such plans."""
     least = solver_for(program.matrix().relaxed().minimizing(applied_to)).solve(Run())
     if least.status == "unbounded" or (least.objective is not None and least.objective < -1e-6):
         reached = "without limit" if least.objective is None else f"to {amount(least.objective)}"
@@ -82,7 +82,10 @@ def index_labels(network: Network, indices: Sequence[Index]) -> Labels:
 
 
 def _coordinates(network: Network, indices: Sequence[Index], rows: Ints) -> Coordinates:
-    """A value that names nothing in the network counts as a further site, so that `x[i, j]` still has neighbours."""
+    """Reads coordinates from index values that name sites, lanes, products or periods.
+
+    Any other value counts as a further site, so that `x[i, j]` still has neighbours.
+    """
     sites = {name: site for site, name in enumerate(network.sites.names)}
     products = {name: product for product, name in enumerate(network.products.names)}
     periods = {label: period for period, label in enumerate(network.horizon.labels)}

@@ -53,7 +53,7 @@ def add_balances(program: Program, layout: Layout, flow: Expressions, delivered:
 
 
 def _limit_reuse(program: Program, layout: Layout, flow: Expressions) -> None:
-    """A PC's output goes into its recipes only; processed in passing again, it would make load out of nothing."""
+    """Limits a PC's reuse of its output to what its recipes consume, so that no loop makes load out of nothing."""
     graph, moves = layout.graph, layout.graph.moves
     reusing, making = graph.of_kind(MoveKind.REUSE), graph.of_kind(MoveKind.MAKE)
     at_risk = reusing[np.isin(moves.head[reusing], moves.tail[making])]

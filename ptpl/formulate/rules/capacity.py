@@ -74,7 +74,7 @@ class CellLoads:
         return self.amount + (runs * layout.setup).summed(layout.whole_load, len(layout.cells))
 
     def add_limits(self, program: Program, runs: Expressions, opened: Expressions) -> None:
-        """Capacities and batches. What can be opened has its capacity, or its bound if that is less, only if it is."""
+        """Adds capacity and batch rows. What can be closed gets `load + set-ups ≤ min(capacity, bound) × opened`."""
         layout = self.layout
         cells = self.layout.cells
         loads = self.layout.network.loads

@@ -18,7 +18,7 @@ _MOST_ROUNDS = 200
 
 
 def add_clock(program: Program, loads: CellLoads, delivering: Delivering) -> None:
-    """Without bounds on the loads there is no latest time, and the clock is left out, which makes a relaxation."""
+    """Adds start times and deadlines. Without bounds on the loads there is no big-M, and they are relaxed away."""
     layout = loads.layout
     if layout.keeps_time and np.isfinite(loads.bounds.moves[layout.graph.moves.head >= 0]).all():
         clock = _Clock(program, loads)
@@ -83,7 +83,7 @@ class _Clock:
         self._cover(at_risk, served.summed(positions(at_risk, order), len(at_risk)), delivering.delivered)
 
     def _cover(self, order: Ints, served: Expressions, delivered: Expressions) -> None:
-        """What an order gets comes from lanes that are in time, or from the stock that its customer starts with."""
+        """Limits each order's delivery to what comes over lanes in time, plus its customer's initial stock."""
         graph, labels = self.layout.graph, self.layout.order_labels[order]
         slot = positions(graph.slots.order, order)
         node, entry = np.unique(graph.slots.node[slot], return_inverse=True)
@@ -106,13 +106,13 @@ class _Clock:
         self.program.at_most("deadline", excess, 0.0, keys=labels, role=Role.DEADLINE)
 
     def _excess(self, lane: Ints, time: Expressions, most_late: Floats, switch: Expressions) -> Expressions:
-        """Positive where a lane's switch is on and it arrives after the time."""
+        """Each lane's arrival less `time`, relaxed by `most_late` if its switch is off. The caller keeps it ≤ 0."""
         lanes = self.layout.network.lanes
         arrival = self.leave[lanes.origin[lane]] + lanes.time[lane]
         return arrival - (time + (1 - switch) * most_late)
 
     def _latest_starts(self, longest: Floats) -> Floats:
-        """Lowered from the length of a path through every site, which holds even where lanes form loops."""
+        """An upper bound on each site's start, tightened from a path through every site, which holds with loops."""
         lanes, lane = self.layout.network.lanes, np.unique(self.lane_of[self.carrying])
         origin, destination = lanes.origin[lane], lanes.destination[lane]
 

@@ -10,7 +10,7 @@ from ptpl.program.program import Program
 
 
 def add_gates(program: Program, layout: Layout, flow: Expressions, bounds: Bounds, opened: Expressions) -> None:
-    """Stops the uses of a closed site or lane that its load does not show."""
+    """Forbids the uses of a closed site or lane that its load does not count, such as receipts and weightless goods."""
     if not len(layout.openers):
         return
     network = layout.network

@@ -1,4 +1,4 @@
-"""When each order is delivered, and what that costs and earns."""
+"""When each order is delivered, and what that costs and earns: split orders, whole orders and backlog queues."""
 
 from dataclasses import dataclass
 
@@ -83,7 +83,7 @@ def slot_costs(layout: Layout) -> Floats:
 
 
 def order_costs(layout: Layout, delivered: Expressions) -> Expressions:
-    """Backlog and penalties, of the orders that are in no queue."""
+    """The total backlog cost and penalties of the orders that are in no queue."""
     orders = layout.network.orders
     order = layout.graph.slots.order
     is_alone = layout.graph.queue < 0
@@ -96,7 +96,7 @@ def revenue_from(layout: Layout, delivered: Expressions) -> Expressions:
 
 
 def arrivals_for(layout: Layout, wanted: Bools) -> tuple[Ints, Ints]:
-    """Each wanted order with each shipment of its product that reaches its customer by its last period."""
+    """The (order, move) pairs of each wanted order and each shipment that can reach its customer in time."""
     graph, orders = layout.graph, layout.network.orders
     order, pool = _pools_of(layout, wanted)
     carrying = graph.of_kind(MoveKind.CARRY) if len(order) else order
@@ -107,7 +107,7 @@ def arrivals_for(layout: Layout, wanted: Bools) -> tuple[Ints, Ints]:
 
 
 def _arriving_at_leaves(layout: Layout, flow: Expressions, at_leaf: Bools) -> Expressions:
-    """By slot."""
+    """The flow that arrives in each slot at a leaf; zero for the other slots."""
     graph = layout.graph
     slot = np.full(graph.node_count + 1, -1, dtype=np.int32)  # the last is for moves without a head
     slot[graph.slots.node[at_leaf]] = np.flatnonzero(at_leaf)
@@ -128,7 +128,7 @@ def _slot_labels(layout: Layout) -> Labels:
 def _add_whole_orders(
     program: Program, layout: Layout, flow: Expressions, wanted: Bools
 ) -> tuple[Shipments, Expressions]:
-    """The shipments, and by slot the share of its order that is delivered there."""
+    """Adds a binary for each shipment that can bring a whole order. Returns them, and each slot's delivered share."""
     graph = layout.graph
     orders = layout.network.orders
     slots = layout.graph.slots
@@ -149,7 +149,7 @@ def _add_whole_orders(
 
 
 def _claim_shipments(program: Program, layout: Layout, flow: Expressions, shipments: Shipments) -> None:
-    """A shipment holds the whole orders that it brings; exactly those, where nothing else could become of the rest."""
+    """Makes each shipment carry at least the whole orders that it brings; exactly those if a rest has no use."""
     graph = layout.graph
     orders = layout.network.orders
     slots = layout.graph.slots
@@ -166,7 +166,7 @@ def _claim_shipments(program: Program, layout: Layout, flow: Expressions, shipme
 def _add_waiting(
     program: Program, layout: Layout, flow: Expressions, can_wait: Bools, arrival: Ints, brings: Expressions
 ) -> Expressions:
-    """A whole order that arrives early stays in the customer's stock until it is delivered."""
+    """Keeps a whole order that arrives early in the customer's stock. Returns, by slot, whether it is handed over."""
     graph = layout.graph
     orders = layout.network.orders
     slots = layout.graph.slots
@@ -225,7 +225,7 @@ def add_backlog(program: Program, layout: Layout, delivered: Expressions) -> tup
 
 
 def with_queues_served(layout: Layout, others: Deliveries, delivered: Floats, missed: Floats) -> Deliveries:
-    """The other deliveries, and what each queue gets in each period, handed to its oldest orders first."""
+    """Splits each queue's deliveries among its orders, oldest first, and merges them with the `others`."""
     graph = layout.graph
     orders = layout.network.orders
     slots = layout.graph.slots

@@ -51,7 +51,7 @@ class OpenEnds(NamedTuple):
         return cls(loads[pieces.load[piece]], np.r_[pieces.open_high[tops], pieces.open_low[bottoms]], is_top, applies)
 
     def excess(self, values: Floats, margin: Margin) -> Expressions:
-        """Amounts that must not be positive if, under the pieces that `values` choose, loads are to keep the margin."""
+        """Expressions that must be ≤ 0 to keep the loads `margin` away from the open ends of their chosen pieces."""
         width = np.array([margin.width_at(mark) for mark in self.mark.tolist()])
         beyond = (self.load - self.mark) * np.where(self.is_top, 1.0, -1.0) + width
         return beyond[self.applies.at(values) > 0.5]
@@ -90,7 +90,7 @@ class Priced:
 
 @lru_cache(maxsize=4096)
 def needs_bound(tariff: Tariff) -> bool:
-    """Whether pricing it takes a choice that only a bound on the load can enforce."""
+    """Whether pricing the tariff takes a binary with a big-M, and so an upper bound on the load."""
     if not has_trucks(tariff):
         return not shape_of(tariff).is_convex
     return isinstance(tariff, WithCharges | Least) or _is_reversed(tariff) or any(map(needs_bound, parts_of(tariff)))
@@ -101,7 +101,7 @@ def _is_reversed(tariff: Tariff) -> bool:
 
 
 def cut_pieces(terms: LoadPrices, by_tariff: Bools, by_switch: Bools, margin: Margin = Margin.NONE) -> Pieces:
-    """The pieces of some loads, cut to what each load can be: those of its tariff, or one that only switches it on."""
+    """The pieces of the chosen loads, clipped to their ranges. A load chosen only `by_switch` gets a single piece."""
     load = np.flatnonzero(by_tariff | by_switch)
     used, entry = np.unique(np.where(by_tariff[load], terms.tariff[load], -1), return_inverse=True)
     tops = np.zeros(len(used))
@@ -131,7 +131,7 @@ def _pieces_with_ends(tariff: Tariff, top: float, margin: Margin) -> tuple[tuple
 
 
 def _without_needless_points(pieces: Pieces) -> Pieces:
-    """A bound on a break leaves a point of the next piece, which matters only if it is cheaper."""
+    """Drops the single-point piece that is left where a bound lies on a break, unless it is the cheaper side."""
     load = pieces.load
     low = pieces.low
     high = pieces.high
@@ -150,7 +150,10 @@ class Pricing:
     open_ends: list[OpenEnds] = field(default_factory=list)  # of all that it has priced
 
     def price(self, loads: Expressions, terms: LoadPrices) -> Priced:
-        """A load that needs a bound and has none is priced between two lines, which makes a relaxation."""
+        """Adds the columns and rows that price the loads.
+
+        A load that needs a bound and has none is priced between two lines, which makes a relaxation.
+        """
         every = [*terms.tariffs, Rate(1.0)]
         shapes = [shape_of(tariff) for tariff in every]
 
@@ -187,7 +190,7 @@ class Pricing:
         return above_line.summed(load, len(width))
 
     def _choose(self, loads: Expressions, pieces: Pieces, choosing: Bools) -> Encoded:
-        """A load of one piece is its own amount, and the same in every encoding."""
+        """Encodes each load's choice of piece. A load with one piece gets only an on/off binary, in any encoding."""
         counts = np.bincount(pieces.load, minlength=len(loads))
         is_lone = counts[pieces.load] == 1
         lone, several = pieces[is_lone], pieces[~is_lone]
@@ -208,7 +211,7 @@ class Pricing:
         return Encoded(*(Expressions.stacked(pair).summed(place, len(pieces)) for pair in both))
 
     def _bands(self, loads: Expressions, terms: LoadPrices, convex: Bools) -> Expressions:
-        """Rates that rise fill in order by themselves."""
+        """Prices convex tariffs with a column for each band and no binaries, since rising rates fill in order."""
         bands = cut_pieces(terms, convex, convex)
         filled = self.program.add_columns("band", len(bands), upper=bands.high - bands.low, keys=bands.labels)
         load = np.flatnonzero(convex)
@@ -226,7 +229,7 @@ class Pricing:
         return costs
 
     def _under(self, tariff: Tariff, loads: Expressions, bound: Floats, labels: Labels) -> Expressions:
-        """Follows the tariff as it was written down to its trucks, so that their number never matters."""
+        """Prices a tariff by recursion over its parts, counting trucks with an integer instead of a piece for each."""
         if not has_trucks(tariff) or _is_reversed(tariff):
             return self.price(
                 loads, LoadPrices.plain([tariff], np.zeros(len(loads), dtype=np.int64), bound, labels)
@@ -276,6 +279,6 @@ class Pricing:
 
 
 def _regrouped(tariff: Sum | Least | Most) -> list[Tariff]:
-    """Its parts with trucks, and all the others as one."""
+    """The tariff's parts that have trucks, followed by all its other parts combined into one."""
     plain = tuple(part for part in tariff.parts if not has_trucks(part))
     return [*filter(has_trucks, tariff.parts), *([replace(tariff, parts=plain)] if plain else [])]

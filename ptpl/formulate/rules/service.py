@@ -15,7 +15,7 @@ _CHORDS = 500
 
 
 def add_service(program: Program, layout: Layout, delivered: Expressions, exact_near: Sequence[float]) -> Expressions:
-    """The fine is convex, so it is the highest of its chords between whole numbers delivered.
+    """Adds the fill-rate row and returns the fine, a convex function stated by its chords between whole numbers.
 
     With too many chords only some are stated, which understates the fine; `exact_near` lists the totals delivered
     around which all of them are.

@@ -13,7 +13,7 @@ from ptpl.program.program import Program
 
 
 def stock_costs(layout: Layout, flow: Expressions) -> Expressions:
-    """Holding and disposal."""
+    """The total cost of holding and discarding goods."""
     network, moves = layout.network, layout.graph.moves
     costs = []
     for kind, rate in ((MoveKind.HOLD, network.stocks.holding), (MoveKind.DISCARD, network.stocks.disposal)):
@@ -23,7 +23,7 @@ def stock_costs(layout: Layout, flow: Expressions) -> Expressions:
 
 
 def least_stock(stocks: Stocks) -> Floats:
-    """By row of `stocks` and period."""
+    """The least stock at each period's end, for each row of `stocks`."""
     return stocks.least(np.arange(len(stocks))[:, None], np.arange(stocks.safety.values.shape[1]))
 
 

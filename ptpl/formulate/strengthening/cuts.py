@@ -18,7 +18,7 @@ _LEAST_VIOLATION = 1e-6  # as a share of the load's bound
 
 
 def violated_cuts(formulation: Formulation, values: Floats) -> Expressions:
-    """The most violated cut of each load that has one, as an amount that must not be positive."""
+    """The most violated cut of each load that has one, as an expression that must be ≤ 0."""
     pieces = formulation.priced.pieces
     encoded = formulation.priced.encoded
     parts = formulation.loads.by_product

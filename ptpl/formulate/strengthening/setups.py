@@ -83,7 +83,7 @@ def _of_products(products: Ints) -> Callable[[Ints], Coordinates]:
 
 
 def _switch_cells(formulation: Formulation, making: Ints) -> Ints:
-    """For each move, a cell whose switch must be on for it, or -1. A product's own comes before that of its site."""
+    """For each move, the cell whose switch must be on for it, or -1. A product's own cell wins over its site's."""
     layout = formulation.layout
     has_switch = layout.switched & np.isin(np.arange(len(layout.cells)), formulation.priced.pieces.load)
     cell, move, _ = layout.cells.terms_of(has_switch)
@@ -93,7 +93,7 @@ def _switch_cells(formulation: Formulation, making: Ints) -> Ints:
 
 
 def _reserve_rises(layout: Layout, products: Ints) -> Floats:
-    """By stage: how much more must be in stock at its end than at the end of the period before."""
+    """For each product and period, the rise in required stock since the period before."""
     stocks = layout.network.stocks
     least, which = least_stock(stocks), positions(products, stocks.product)
     reserves = np.zeros((len(products), layout.graph.periods))
@@ -102,7 +102,7 @@ def _reserve_rises(layout: Layout, products: Ints) -> Floats:
 
 
 def _net_demand(layout: Layout, stage: Ints, reserve_rises: Floats) -> Floats:
-    """By stage: the most that it can call for, once the stock that is there already has been used up."""
+    """For each product and period, the most that it can call for once initial stock and receipts are used up."""
     graph = layout.graph
     slots = layout.graph.slots
     size = len(reserve_rises)

@@ -16,7 +16,7 @@ from ptpl.model.run import Run
 
 @dataclass(frozen=True)
 class Algorithm:
-    """`unmet` gives the first precondition that a shape fails; `solve` may rely on there being none."""
+    """A method for deadline problems. `unmet` gives the first precondition that fails; `solve` assumes none does."""
 
     name: str
     summary: str

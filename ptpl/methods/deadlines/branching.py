@@ -20,7 +20,7 @@ _WHOLE = 1e-6
 
 
 class Rounded(NamedTuple):
-    """A node's solution by PC: its median levels, and its loads."""
+    """A node's LP solution, rounded: each PC's median start and finish levels, and its load."""
 
     starts: Ints
     finishes: Ints
@@ -36,7 +36,7 @@ class _WindowNode(NamedTuple):
 
 
 class Tree:
-    """The rungs are the binaries of all ladders, end to end."""
+    """The branch-and-bound tree. Its *rungs* are the binaries of all start and finish ladders, in one array."""
 
     def __init__(self, shape: DeadlineProblem, run: Run, bound: float) -> None:
         self._chains = chains = Chains.of(shape)
@@ -58,11 +58,11 @@ class Tree:
 
     @property
     def bound(self) -> float:
-        """No plan costs less; infinite if there is none."""
+        """A lower bound on the cost of every plan; infinite if there is no plan."""
         return min(self.open_bound, self._closed_bound)
 
     def grow(self) -> list[Rounded]:
-        """Solves the lowest node, or its two children."""
+        """Takes the open node with the lowest bound, and solves its two children, or the node itself if unsolved."""
         node = heapq.heappop(self._open)
         solved = (self._solve(child) for child in (self._children(node) if node.split >= 0 else [node]))
         return [rounded for rounded in solved if rounded]
@@ -93,7 +93,7 @@ class Tree:
         return Rounded(chains.start.median(values), chains.finish.median(values), values[chains.flow.load.column])
 
     def _split(self, rungs: Floats) -> int | None:
-        """The median of the ladder with the most fractional mass, weighted by time."""
+        """The rung to branch on: the median of the ladder with the most fractional mass, weighted by time; or None."""
         fraction = np.minimum(rungs, 1 - rungs)
         mass = np.where(fraction > _WHOLE, fraction * self._steps, 0.0)
         if not mass.any():

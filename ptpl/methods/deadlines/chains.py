@@ -45,7 +45,10 @@ class Levels(NamedTuple):
 
 
 def start_and_finish_levels(shape: DeadlineProblem) -> tuple[Levels, Levels]:
-    """A due time that cannot bind counts as the latest possible finish. A PC that can serve nobody has no choice."""
+    """Each PC's possible start times (supply arrivals) and finish times (due times).
+
+    A due time that cannot bind counts as the latest possible finish. A PC that can serve nobody has no choice.
+    """
     inbound = shape.inbound
     options = shape.options
     count = shape.pc_count
@@ -76,7 +79,7 @@ class Ladder:
 
     @property
     def steps(self) -> Floats:
-        """What each level adds to the one before."""
+        """The time that each level adds to the one before it."""
         return np.where(self.levels.is_first, self.levels.time, np.diff(self.levels.time, prepend=0.0))
 
     def time(self, pc_count: int) -> Expressions:

@@ -45,7 +45,7 @@ def _best_move(pricer: Pricer, present: Relaxed, pc: int, run: Run) -> Relaxed:
 
 
 def _neighbours(pricer: Pricer, present: Relaxed, pc: int) -> set[Window]:
-    """Each start, with a few finishes near the PC's present load."""
+    """The windows to try for a PC: each of its starts, with a few finishes that suit about its present load."""
     load = float(present.values[pricer.flow.load.column[pc]])
     first, last = pricer.finishes.of_pc(pc)[[0, -1]].tolist()
     windows: set[Window] = set()
@@ -57,7 +57,7 @@ def _neighbours(pricer: Pricer, present: Relaxed, pc: int) -> set[Window]:
 
 
 class _GreedyFill:
-    """One PC's options and inbound lanes, each cheapest first by reduced cost per unit."""
+    """One PC's fractional knapsack at the present reduced costs, which bounds what another window can save."""
 
     def __init__(self, pricer: Pricer, present: Relaxed, pc: int) -> None:
         shape = pricer.shape
@@ -85,5 +85,5 @@ def _cheapest_first(rows: Ints, rates: Floats) -> Ints:
 
 
 def _curve(amounts: Floats, rates: Floats) -> tuple[Floats, Floats]:
-    """Quantity and cost after taking none, one, two… of the amounts."""
+    """The cumulative quantity and cost of taking the amounts in order, starting from zero."""
     return np.concatenate([[0.0], amounts]).cumsum(), np.concatenate([[0.0], amounts * rates]).cumsum()

@@ -57,7 +57,7 @@ def _missing_supply(shape: DeadlineProblem) -> Obstacle | None:
 
 
 def _missing_delivery(shape: DeadlineProblem) -> Obstacle | None:
-    """An order needs no lane from a PC that is too small for it, and one with no lane at all is simply missed."""
+    """An obstacle if an order has a lane from some, but not all, of the PCs that are large enough for it."""
     options, quantity = shape.options, shape.orders.quantity
     large_enough = covers(shape.pcs.capacity, quantity[:, np.newaxis])
     ways = np.bincount(options.order, minlength=shape.order_count)
@@ -120,7 +120,7 @@ def _packed(quantity: Floats, saving: Floats, capacity: Floats) -> Ints:
 
 
 def _drawn(shape: DeadlineProblem, loads: Floats) -> Floats:
-    """Supply for the loads, drawn in order: lay both end to end, and each lane carries the overlap of its two ends."""
+    """The inflow on each lane that supplies the PCs' loads, by the north-west corner rule."""
     inbound = shape.inbound
     supplied = np.r_[0.0, np.cumsum(np.minimum(shape.suppliers.capacity, loads.sum()))]
     needed = np.r_[0.0, np.cumsum(loads)]

@@ -62,7 +62,7 @@ def solve_lp(matrix: Matrix, run: Run, stage: str) -> Solution:
 
 
 def supplied(shape: DeadlineProblem, chosen: Ints, run: Run) -> Schedule | None:
-    """These options with the cheapest supply that keeps them on time, or None if there is no such supply."""
+    """The schedule of the chosen options with the cheapest supply that keeps them on time, or None if none does."""
     options = shape.options
     inbound = shape.inbound
     loads = shape.loads(chosen)

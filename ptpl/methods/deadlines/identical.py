@@ -1,4 +1,4 @@
-"""Orders of one size, and one inbound time for each PC: flow problems, whose corners are whole.
+"""Orders of one size, and one inbound time for each PC: flow problems, whose basic solutions are integral.
 
 Wang's Theorem 3.1 runs every PC full, though making less can rescue a deadline. So the full plan is accepted only
 with a proof that no other is cheaper; with constant processing times, one minimum-cost flow needs no such proof.
@@ -61,7 +61,7 @@ def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
 
 
 def _running_full(shape: DeadlineProblem, flow: Flow, run: Run, cause: Span | None) -> Outcome:
-    """A plan either serves every order, with every PC full, or it serves at least one order fewer."""
+    """Solves with every PC full. Declines unless an LP proves that serving fewer orders is no cheaper."""
     options, full_load = shape.options, shape.pcs.capacity
     is_late = ~covers(shape.room(options.pc, _starts(shape)[options.pc], options.due), full_load[options.pc])
     matrix = flow.program.matrix().fixing(flow.serve.column[is_late], 0.0).fixing(flow.load.column, full_load)

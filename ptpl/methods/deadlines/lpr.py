@@ -38,7 +38,7 @@ _SHORT_SEARCH = Options(most_nodes=100, restarts=False, strong_branching=False)
 
 
 class Heuristic:
-    """`schedule` is the best found so far, and `bound` is infinite once it is proved that there is none."""
+    """The `lpr` search. `schedule` is the best so far, and `bound` is infinite once infeasibility is proved."""
 
     def __init__(self, shape: DeadlineProblem, run: Run) -> None:
         self.schedule: Schedule | None = None
@@ -84,7 +84,7 @@ class Heuristic:
         return is_spent or is_close or nodes >= _MOST_NODES or math.isinf(tree.open_bound)
 
     def _guess_windows(self) -> None:
-        """So that there is a fair plan even if time runs out before the strong LP is solved."""
+        """Tries a few simple windows, so that there is a plan even if time runs out before the strong LP is solved."""
         pricer, run = self._pricer, self._run
         starts = [pricer.starts.of_pc(pc) for pc in range(self._shape.pc_count)]
         for share in _START_SHARES:
@@ -134,7 +134,7 @@ class Heuristic:
 
 
 def _bound_without_capacities(shape: DeadlineProblem) -> float:
-    """Each order costs at least its cheapest path or its penalty."""
+    """A lower bound that ignores capacities: each order costs at least its cheapest path or its penalty."""
     options, orders = shape.options, shape.orders
     path = options.cost + least(shape.inbound.pc, shape.inbound.rate, shape.pc_count)[options.pc] * shape.sizes
     missing = np.where(orders.required, np.inf, orders.forfeit)
@@ -145,12 +145,8 @@ def _solve(shape: DeadlineProblem, run: Run) -> Outcome:
     return Heuristic(shape, run).search()
 
 
-ALGORITHM = Algorithm("lpr", "a heuristic with a bound, for whole orders with deadlines", _solve)
-METHOD = ALGORITHM.method
-
-
 def assigned(pricer: Pricer, relaxed: Relaxed, run: Run) -> Ints:
-    """The options that a short search picks for the orders in doubt, with the LP's own for all the others."""
+    """Rounds an LP solution to whole options: a short MIP decides the orders in doubt, and the others stay fixed."""
     flow, matrix = pricer.flow, pricer.matrix(relaxed.windows)
     serve = flow.serve.column
     start = np.full(matrix.column_count, np.nan)
@@ -173,3 +169,7 @@ def _in_doubt(pricer: Pricer, relaxed: Relaxed, is_open: Bools) -> Bools:
     switching[order[(share > WHOLE) & ~is_taken]] = -np.inf
     free = np.isneginf(switching).sum() + max(_FEWEST_FREE, _FREE_PER_PC * shape.pc_count)
     return np.asarray(np.argsort(np.argsort(switching, kind="stable")) < free)
+
+
+ALGORITHM = Algorithm("lpr", "a heuristic with a bound, for whole orders with deadlines", _solve)
+METHOD = ALGORITHM.method

@@ -16,7 +16,7 @@ from ptpl.program.solvers import solver_for
 
 
 class Window(NamedTuple):
-    """Positions among the levels of start and of finish."""
+    """A PC's working time, as the indices of its start level and its finish level."""
 
     start: int
     finish: int
@@ -36,7 +36,10 @@ class Relaxed(NamedTuple):
 
 
 class Pricer:
-    """Here a required order can be missed at a high price, so that any windows can be compared and improved."""
+    """Solves the flow LP for given windows, and remembers each price.
+
+    Here a required order can be missed at a high price, so that any windows can be compared and improved.
+    """
 
     def __init__(self, shape: DeadlineProblem) -> None:
         self.shape = shape
@@ -63,7 +66,7 @@ class Pricer:
         return np.maximum(room, 0.0)
 
     def solve(self, windows: Windows, run: Run) -> Relaxed | None:
-        """None once time is up."""
+        """The flow LP's optimum within these windows, or None once time is up."""
         upper = self.matrix(windows).upper
         changed = np.flatnonzero(upper != self._upper)
         self._lp.set_bounds(changed, np.zeros(len(changed)), upper[changed])

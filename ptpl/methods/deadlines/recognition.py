@@ -1,4 +1,4 @@
-"""Finds the deadline shape in a model, however it was written, or the line that stands in the way."""
+"""Extracts a DeadlineProblem from a model, however it was written, or finds the line that stands in the way."""
 
 from typing import NamedTuple
 
@@ -41,7 +41,7 @@ _TIME_DIGITS = 9  # so that times which differ only by rounding are one time
 
 
 def recognise(model: NetworkModel, allowed: frozenset[str] = PLAIN) -> DeadlineProblem:
-    """Raises DeclinedError for a model of any other shape."""
+    """The model as a DeadlineProblem. Raises DeclinedError for a model of any other shape."""
     if use := first_beyond(model, allowed):
         raise DeclinedError(Obstacle(f"{use}, which it does not take into account", use.span))
     network = model.network
@@ -57,7 +57,7 @@ def recognise(model: NetworkModel, allowed: frozenset[str] = PLAIN) -> DeadlineP
 
 
 class _UnitCosts(NamedTuple):
-    """The outer and the nested block together, for one unit of one product."""
+    """An asset's terms for one product, per unit of it, with the outer and the nested block combined."""
 
     rate: Floats
     unit_time: Floats
@@ -122,7 +122,7 @@ def _recipe(network: Network, pcs: Centers, product: int) -> int:
 
 
 def _require_whole_units(network: Network, orders: Demands, per_unit: dict[int, float]) -> None:
-    """With whole data the cheapest supply is whole by itself, so `integer` needs no further thought."""
+    """Declines if an order needs a fraction of an `integer` product. Otherwise the cheapest supply is whole."""
     for product, amount in per_unit.items():
         if network.products.integer[product]:
             for row in orders.row[~is_whole(orders.quantity * amount)][:1]:
@@ -165,7 +165,7 @@ def _refuse_fixed(network: Network, lanes: Ints, rule: str) -> None:
 
 
 def _deliveries(network: Network, pcs: Centers, orders: Demands, product: int) -> Candidates:
-    """Every order with every lane that can bring it."""
+    """A candidate for each pair of an order and a lane that can bring it, whether on time or not."""
     lanes = network.lanes
     handles = network.handling.handles
     first_lane = len(network.sites)
@@ -204,7 +204,7 @@ def _on_time(options: Candidates, pcs: Centers, orders: Demands, inbound: Inboun
 
 
 def _undominated(options: Candidates) -> Candidates:
-    """Of several modes from one PC, a faster one is kept only beside slower ones that are cheaper."""
+    """Drops dominated modes: from one PC, an option stays only if it is cheaper than all that are at least as fast."""
     options = _kept(options, np.lexsort((options.cost, -options.due, options.pc, options.order)))
     is_first = (np.diff(options.order, prepend=-1) != 0) | (np.diff(options.pc, prepend=-1) != 0)
     if is_first.all():

@@ -19,7 +19,7 @@ class Schedule(NamedTuple):
     inflow: Floats  # by inbound lane
 
     def cost(self, shape: DeadlineProblem) -> float:
-        """Without any fine for missing a service target."""
+        """The cost of supply, deliveries and missed orders, without any fine for missing a service target."""
         is_missed = np.bincount(shape.options.order[self.chosen], minlength=shape.order_count) == 0
         served = shape.options.cost[self.chosen].sum() + shape.inbound.rate @ self.inflow
         return float(served + shape.orders.forfeit[is_missed].sum())

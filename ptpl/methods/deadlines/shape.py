@@ -93,7 +93,7 @@ class DeadlineProblem:
 
     @cached_property
     def most_inflow(self) -> Floats:
-        """By inbound lane."""
+        """An upper bound on the flow over each inbound lane."""
         return np.minimum(self.suppliers.capacity[self.inbound.supplier], self.most_load[self.inbound.pc])
 
     def loads(self, chosen: Ints) -> Floats:
@@ -122,7 +122,7 @@ def obstacle_at(reason: str, origins: Origins, entry: int) -> Obstacle:
 
 
 def obstacle_at_load(reason: str, network: Network, asset: int, column: Numbers) -> Obstacle:
-    """At an attribute in an asset's own or nested block, or at the asset if that is not written."""
+    """An obstacle that points at where an asset's load attribute is written, or else at the asset."""
     for row in np.flatnonzero((network.loads.asset == asset) & column.given)[:1]:
         return obstacle_at(reason, column.origins, row)
     return Obstacle(reason, network.asset_span(asset))

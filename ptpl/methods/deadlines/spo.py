@@ -35,7 +35,10 @@ def _unmet(shape: DeadlineProblem) -> Obstacle | None:
 
 
 class _Knapsack:
-    """Loads are counted in steps of the quantities' common divisor. Tables hold costs above missing every order."""
+    """The dynamic program over the PC's load, counted in steps of the quantities' greatest common divisor.
+
+    Its tables hold costs relative to missing every order.
+    """
 
     def __init__(self, shape: DeadlineProblem) -> None:
         options = shape.options

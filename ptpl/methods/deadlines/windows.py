@@ -21,7 +21,7 @@ _MOST_FINISHES = 80
 
 
 class _Bands(NamedTuple):
-    """Runs of neighbouring levels."""
+    """Groups each PC's consecutive levels into a limited number of bands, each of which shares its windows."""
 
     of_level: Ints
     pc: Ints
@@ -69,6 +69,6 @@ def add_windows(shape: DeadlineProblem, chains: Chains) -> None:
 
 
 def _running(bands: _Bands, band: Ints, amounts: Floats, direction: int) -> Floats:
-    """For each band, the amounts in it and in those of the same PC before it (1) or after it (-1)."""
+    """Cumulative sums of the amounts over each PC's bands, forwards (`direction` 1) or backwards (-1)."""
     by_pc = np.split(totals(band, amounts, len(bands.pc)), np.flatnonzero(np.diff(bands.pc)) + 1)
     return np.concatenate([np.cumsum(own[::direction])[::direction] for own in by_pc])

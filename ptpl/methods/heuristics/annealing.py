@@ -49,7 +49,7 @@ class Routing:
         return any(self._paid[limit] > 0 for limit in self._itineraries.hard_limits)
 
     def anneal(self, trials_per_order: int) -> Iterator[None]:
-        """Cools once from hot to cold, and pauses now and then."""
+        """Runs one annealing schedule from hot to cold, yielding between batches of trials."""
         movable = [order for order, options in enumerate(self._options) if len(options) > 1]
         rng, sizes = self._rng, self._itineraries.relative_sizes
         pauses = max(20, trials_per_order * len(movable) // _TRIALS_PER_PAUSE)
@@ -73,7 +73,10 @@ class Routing:
         self._paid = [cost_at(*pair) for pair in zip(self._resources, self._levels, strict=True)]
 
     def _in_company(self, order: int, path: Path) -> list[tuple[int, Path]]:
-        """With the orders that travel just as this one does, and sometimes more. Alone, none of them might gain."""
+        """A group move to `path` for the customer's orders that share this order's path, and sometimes for others.
+
+        Moved one at a time, none of them might gain.
+        """
         moves, others = self.chosen[order].moves, self._rng.choice((0.0, 0.6))
         company = self._itineraries.companions[order]
         company = [one for one in company if self.chosen[one].moves == moves or self._rng.random() < others]
@@ -86,7 +89,7 @@ class Routing:
             self._run.work.done += len(self._options[order]) * _WORK_PER_TRIAL / 2
 
     def _try(self, changes: list[tuple[int, Path]], bearable: float) -> None:
-        """Makes the changes if they add less than is bearable."""
+        """Applies the changes if they raise the cost by less than `bearable`, and otherwise undoes them."""
         self._undo.clear()
         change = 0.0
         for order, path in changes:
@@ -100,7 +103,7 @@ class Routing:
                 self._levels[resource], self._paid[resource] = level, paid
 
     def _add(self, usage: Usage, sign: float) -> float:
-        """Gives the change in cost. This is the innermost loop, so `cost_at` is written out."""
+        """Adds `sign × usage` to the levels and returns the change in cost. `cost_at` is inlined for speed."""
         levels = self._levels
         paid = self._paid
         change = 0.0
@@ -116,7 +119,10 @@ class Routing:
 
 
 def designs(itineraries: Itineraries, run: Run) -> Generator[None, None, list[Routing]]:
-    """From everything open, closes or swaps one opener at a time while that pays. Gives all it tried, best first."""
+    """Local search over which sites and lanes are open: from all open, it closes or swaps one while that pays.
+
+    Returns a routing for each design tried in which every order has a path, cheapest first.
+    """
     everything, began = frozenset(range(len(itineraries.openers))), run.work.done
     best = Routing(itineraries, everything, run)
     tried = {everything: best}

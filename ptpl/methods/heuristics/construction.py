@@ -28,7 +28,7 @@ class Stage(NamedTuple):
 
 
 class Construction:
-    """Each method that decides groups pauses after every one, and in the end tells whether all could be decided."""
+    """Relax and fix on `point`. Each public method yields after a group, and returns whether all groups succeeded."""
 
     def __init__(self, space: Space, point: Floats, run: Run) -> None:
         self._space = space
@@ -47,7 +47,7 @@ class Construction:
         return self._decide(self._by_periods(self._space.kind == Decision.COUNT))
 
     def refit(self, known: Bools) -> Generator[None, None, bool]:
-        """For a point that no longer fits the data: keeps its `known` choices where it can, and solves for the rest."""
+        """Repairs a point that no longer fits the data: keeps its `known` choices if it can, and solves the rest."""
         space, nothing = self._space, ~self._everything
         kept = known & (space.kind < Decision.COUNT)
         slices = [around for _, around in self._by_product()]
@@ -66,7 +66,7 @@ class Construction:
             yield Stage((space.kind < Decision.PIECE) & (product == one), (product == one) | (product < 0))
 
     def _by_periods(self, whole: Bools) -> Iterator[Stage]:
-        """Each window looks a period back and a period ahead, so that goods can move in time."""
+        """Stages over windows of periods. Each also frees a period before and after, so goods can move in time."""
         space = self._space
         period = self._space.at.period
         periods = int(self._space.at.period.max()) + 1

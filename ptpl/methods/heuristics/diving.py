@@ -21,7 +21,10 @@ _MOST_TWO_SIDED = 60
 
 
 def dive(part: Part, run: Run, cutoff: float = math.inf, rng: np.random.Generator | None = None) -> Floats | None:
-    """Whole values for the part, unless it finds none that cost less than `cutoff`. `rng` varies the way down."""
+    """An integer solution of the part found by diving, or None if none costs less than `cutoff`.
+
+    `rng` randomises the order of rounding.
+    """
     return _Dive(part, run, rng).values(cutoff) if len(part.columns) else None
 
 
@@ -51,14 +54,17 @@ class _Dive:
         return found.values if _cost_of(found) < cutoff else None
 
     def _first_fractional(self, values: Floats) -> Ints:
-        """Those of the kind that is to be decided first."""
+        """The fractional integer columns of the earliest kind of `Decision` that has any."""
         own = values[self._columns]
         fractional = np.flatnonzero(np.abs(own - np.round(own)) > WHOLE)
         kind = self._kind[fractional]
         return np.asarray(fractional[kind == kind.min(initial=Decision.CONTINUOUS)])
 
     def _rounded(self, fractional: Ints, before: Solution) -> Solution:
-        """Rounds the nearest few, or fewer if that costs much more than they do themselves, or else just one."""
+        """Rounds a batch of the most nearly whole columns, and solves the LP again.
+
+        The batch shrinks while the objective rises by more than its own cost. At last one column is tried both ways.
+        """
         assert before.values is not None
         values, kind = before.values[self._columns], self._kind[fractional[0]]
         self._least = np.minimum(self._least, values)
@@ -86,7 +92,7 @@ class _Dive:
         return lower, upper
 
     def _trimmed(self, whole: Floats) -> Solution:
-        """Later roundings can leave an earlier switch not worth its cost, so each is tried off again."""
+        """Solves with the integers fixed, then tries each doubtful switch off: later roundings can make it needless."""
         best = self._solve(whole, whole)
         switched_on = np.flatnonzero((self._kind == Decision.SWITCH) & (whole > 0) & (self._least < _SURE))
         for column in switched_on.tolist() if len(switched_on) <= _MOST_TRIMS else ():

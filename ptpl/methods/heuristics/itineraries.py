@@ -69,7 +69,7 @@ class Opener(NamedTuple):
 
 
 def suits(formulation: Formulation) -> bool:
-    """Whether orders move whole, share tariffs, and are all that there is to move."""
+    """Whether annealing over paths applies: most orders are whole, tariffs are shared, and nothing forces a flow."""
     layout, network = formulation.layout, formulation.layout.network
     orders = network.orders
     loads = network.loads
@@ -129,7 +129,7 @@ class Itineraries:
 
     @cached_property
     def companions(self) -> list[list[int]]:
-        """By order: all that are for the same customer."""
+        """For each order, all the orders of its customer, itself included."""
         customers, by_customer = self._layout.network.orders.customer.tolist(), defaultdict(list)
         for order, customer in enumerate(customers):
             by_customer[customer].append(order)
@@ -184,7 +184,7 @@ class Itineraries:
         return float(np.mean(np.abs(costs)) if costs else 0.0) or 1.0
 
     def _priced_limits(self, limits: Expressions, price: Floats) -> list[tuple[float, bool]]:
-        """For each, the price of a unit of breach, and whether that is eased at first, as it is for limits on paths."""
+        """Each limit's price per unit of breach, and whether it starts low, as it does for hard limits on paths."""
         first, taken = len(self._loads), defaultdict(list)
         for paths in self.paths:
             for resource, amount in (pair for path in paths for pair in path.usage if pair[0] >= first and pair[1]):
@@ -236,9 +236,9 @@ def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, Progra
 
 
 def _limits(outline: Matrix, quantities: ProgramQuantities) -> tuple[Expressions, Floats]:
-    """Amounts that should not be positive, and the price of each unit by which they are.
+    """The outline's rows as expressions that should be ≤ 0, and each one's price per unit of breach.
 
-    That price is infinite unless a column of its own makes up the difference. Rows with any other `var` are left out.
+    The price is infinite unless the row has a slack column of its own. Rows with any other `var` are left out.
     """
     rows = one_sided(outline, np.ones(outline.row_count, dtype=np.bool_))
     is_known = np.zeros(outline.column_count, dtype=np.bool_)
@@ -267,7 +267,7 @@ def _of_cell(formulation: Formulation, cell: int) -> Resource:
 
 
 def _unit_costs(layout: Layout, outline: Matrix) -> list[float]:
-    """By move, roughly: only to tell which paths are worth keeping."""
+    """A rough cost per unit of each move, used only to choose which paths to keep."""
     cells = layout.cells
     rate = cells.of(layout.network.loads.cost) * layout.of_shape(lambda shape: 0.0 if shape.is_linear else shape.trend)
     costs = outline.cost[: len(layout.graph)] + cells.per_move(rate, len(layout.graph))

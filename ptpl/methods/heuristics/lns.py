@@ -53,7 +53,7 @@ class _Operator:
 
 class NeighbourhoodSearch:
     def __init__(self, space: Space, start: Floats, whole: Bools, guide: Guide | None = None, seed: int = 0) -> None:
-        """Only the `whole` columns are kept whole."""
+        """Starts from `start`. Only the columns in the mask `whole` have to be integral."""
         self._space = space
         self._whole = whole
         self._rng = np.random.default_rng(seed)

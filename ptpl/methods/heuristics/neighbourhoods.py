@@ -1,4 +1,4 @@
-"""The parts of a plan that can be thought over by themselves: a few products, a few periods, a few sites."""
+"""The neighbourhoods of the search: sets of columns to free, such as a few products, periods or sites."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -20,7 +20,7 @@ class Guide(NamedTuple):
 
 
 class Neighbourhoods:
-    """Only the `whole` columns count as choices."""
+    """Random neighbourhoods, each a `Pick`. Only the columns in the mask `whole` count as choices."""
 
     def __init__(self, space: Space, whole: Bools, guide: Guide | None, rng: np.random.Generator) -> None:
         self._space = space
@@ -37,7 +37,7 @@ class Neighbourhoods:
         self.shares_choices = bool((whole & (at.product < 0)).any())
 
     def selections(self) -> list[Pick]:
-        """Those by place or by doubt that tell the choices apart. Around them, flows may have to change anywhere."""
+        """The picks by site or by LP guidance that suit this program. Flows outside them may have to change too."""
         offered = (
             (self.sites, _tells_apart(self._ends)),
             (self.region, _tells_apart(self._ends[np.tile(self._is_lane[self._whole], 2)])),
@@ -47,14 +47,14 @@ class Neighbourhoods:
         return [pick for pick, is_useful in offered if is_useful] or [self.anything]
 
     def products(self, point: Floats, share: float) -> Bools:
-        """With the room that is left to them in trucks and on lines."""
+        """The columns of a few products, and the relaxed columns that belong to no product."""
         return self._some_products(point, share) | (self._at.product < 0) & ~self._whole
 
     def products_for_a_while(self, point: Floats, share: float) -> Bools:
         return self.products(point, share**0.6) & self.periods(point, share**0.4)
 
     def products_and_shared(self, point: Floats, share: float) -> Bools:
-        """For a while, with the trucks and whatever else they share with other products."""
+        """A few products over a few periods, with the trucks and other choices that all products share."""
         return (self._some_products(point, share**0.5) | (self._at.product < 0)) & self.periods(point, share**0.5)
 
     def periods(self, point: Floats, share: float) -> Bools:
@@ -64,7 +64,7 @@ class Neighbourhoods:
         return np.asarray((period >= first) & (period < first + length) | (period < 0) & ~self._whole)
 
     def shared(self, point: Floats, share: float) -> Bools:
-        """For a while, all flows and the choices that belong to no single product."""
+        """Over a few periods, all flows and the choices that belong to no single product."""
         return self.periods(point, share) & ~(self._whole & (self._at.product >= 0))
 
     def sites(self, point: Floats, share: float) -> Bools:
@@ -75,12 +75,12 @@ class Neighbourhoods:
         return self._out_of(sites) | self._into(sites)
 
     def region(self, point: Floats, share: float) -> Bools:
-        """Everything among some sites."""
+        """The columns of a random set of sites and of the lanes between them."""
         sites = self._some(self._ends, share**0.5)
         return self._out_of(sites) & self._into(sites)
 
     def rivals(self, point: Floats, share: float) -> Bools:
-        """An open site, others that could serve its customers, and all whom any of those serves now."""
+        """An open site, its rivals for the same customers, and the lanes into all customers that they now serve."""
         origin = self._at.origin
         destination = self._at.destination
         is_used = self._is_lane & (point > 1e-9)
@@ -94,7 +94,7 @@ class Neighbourhoods:
         return self._into(np.r_[rivals, destination[is_used & self._out_of(rivals)]])
 
     def doubtful(self, point: Floats, share: float) -> Bools:
-        """Choices that the LP makes otherwise or hardly minds, and for lanes among them, those used instead."""
+        """Choices that differ from the LP's or have small reduced costs, and the lanes in use that they rival."""
         assert self._guide is not None and self._guide.reduced_costs is not None
         whole = np.flatnonzero(self._whole)
         doubt = (np.abs(self._guide.reduced_costs) * (np.abs(self._guide.point - point) < 0.01))[whole]
@@ -108,7 +108,7 @@ class Neighbourhoods:
         return self._rng.random(len(point)) < share
 
     def _some_products(self, point: Floats, share: float) -> Bools:
-        """Mostly those that have rested longest, and that cost most beyond what they do in the LP."""
+        """The columns of a few products, favouring those not picked for long and those that cost most above the LP."""
         product, urge = self._at.product, self._rested * self._rng.uniform(0.2, 1.0, len(self._rested))
         if self._guide is not None:
             excess = totals(product + 1, self._space.matrix.cost * (point - self._guide.point), len(urge) + 1)[1:]

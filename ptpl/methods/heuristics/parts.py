@@ -35,7 +35,7 @@ def searched(part: Part, run: Run, options: Options, start: Floats | None = None
 
 
 def completed(space: Space, point: Floats, known: Bools, run: Run) -> Floats | None:
-    """The point with the best values for all that is not `known`."""
+    """Completes a point by solving for the columns that are not `known`, breaching limits only if it must."""
     for may_breach in (False, True):
         part = space.part(~known, point, space.matrix.integer, may_breach=may_breach)
         if (values := searched(part, run, replace(FOR_ANY_PLAN, gap=1e-7, most_nodes=500))) is not None:
@@ -44,7 +44,7 @@ def completed(space: Space, point: Floats, known: Bools, run: Run) -> Floats | N
 
 
 def priced(space: Space, point: Floats, run: Run) -> Floats | None:
-    """The point with the trucks and the pieces of tariffs that its flows take."""
+    """Makes a point's truck counts and tariff pieces whole, keeping its flows and other choices; None on failure."""
     if not space.fractional(point).any():
         return point
     if space.fractional(point)[space.is_flow].any():
@@ -53,7 +53,7 @@ def priced(space: Space, point: Floats, run: Run) -> Floats | None:
 
 
 def rounded_up(space: Space, point: Floats, run: Run) -> Floats | None:
-    """The point's flows as they are, with all that they use switched on, if the limits allow that."""
+    """Keeps a point's flows and switches on all that they use; None if that breaks a limit."""
     if space.fractional(point)[space.is_flow].any():
         return None
     part = space.part(~space.is_flow, point, space.matrix.integer)

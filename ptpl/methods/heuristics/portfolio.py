@@ -43,7 +43,10 @@ class Relaxation(NamedTuple):
 
 
 class Portfolio:
-    """`best` is the best plan so far. The steps pause with `wants_relaxation` until someone sets `relaxation`."""
+    """Runs the heuristics in order, keeping the `best` plan.
+
+    When the steps need the LP, they set `wants_relaxation` and pause until the caller sets `relaxation`.
+    """
 
     def __init__(self, formulation: Formulation, run: Run) -> None:
         self._formulation, self._run = formulation, run
@@ -68,7 +71,7 @@ class Portfolio:
         yield from self._improve()
 
     def steps_aside(self, best: Callable[[], Floats | None]) -> Iterator[Floats | None]:
-        """An endless search from the `best` plan known anywhere, which leaves no trace in the steps above."""
+        """An endless neighbourhood search from the `best` plan known anywhere. It does not affect `steps`."""
         formulation = self.relaxation.formulation if self.relaxation else self._formulation
         run, values = replace(self._run, work=Work()), best()
         assert values is not None
@@ -99,7 +102,7 @@ class Portfolio:
                 yield from self._finish(space, construction)
 
     def _take(self, plan: Plan) -> tuple[Space, Floats, Bools]:
-        """Keeps the plan if it fits as it is. Gives what it says of the program's columns."""
+        """Keeps the plan if it is feasible as it is. Returns the space, its point, and the columns that it sets."""
         values = self._formulation.start(plan)
         space = self._space = self._space or Space(self._formulation, np.nan_to_num(values))
         point, known = space.unbreached(np.nan_to_num(values)), space.padded(~np.isnan(values)) > 0

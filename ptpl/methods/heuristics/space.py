@@ -60,7 +60,7 @@ class Part(NamedTuple):
 
 class Space:
     def __init__(self, formulation: Formulation, typical: Floats, *, is_rough: bool = False) -> None:
-        """Breaches are priced by the sizes at a `typical` point, such as the LP's.
+        """Prices breaches by the magnitudes at a `typical` point, such as the LP's.
 
         If that point `is_rough`, every row that it breaks may be breached too.
         """
@@ -85,20 +85,20 @@ class Space:
         self.is_last_mile = self.is_flow & ~self.matrix.integer & np.isin(self.at.destination, customers)
 
     def padded(self, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
-        """From values for the program's own columns, with zeros for the breaches."""
+        """Extends an array over the program's columns with zeros for the breach columns."""
         return np.pad(values, (0, len(self._breaches.row)))
 
     def point_from(self, values: Floats) -> Floats:
-        """From values for the program's own columns, with the breaches that they make."""
+        """The point for these values of the program's columns, with each breach set to its row's violation."""
         own = values / self._units
         return np.append(own, self._breaches.at(self.matrix, self.padded(own)))
 
     def unbreached(self, values: Floats) -> Floats:
-        """From values for the program's own columns, whatever they breach."""
+        """The point for these values of the program's columns, with all breaches at zero even if rows are violated."""
         return self.padded(values / self._units)
 
     def values_of(self, point: Floats) -> Floats:
-        """For the program's own columns."""
+        """A point's values for the program's own columns, in their original units."""
         return point[: self.size] * self._units
 
     def holds(self, point: Floats) -> bool:
@@ -109,7 +109,7 @@ class Space:
         return bool((np.maximum(lower - level, level - upper) <= 1e-6 * np.maximum(np.abs(level), 1.0)).all())
 
     def rank(self, point: Floats) -> tuple[bool, float]:
-        """Any plan comes before any breach."""
+        """A sort key: points without breaches come first, and then the cheaper ones."""
         return self.is_breached(point), self.cost(point)
 
     def cost(self, point: Floats) -> float:
@@ -125,14 +125,19 @@ class Space:
         self.matrix.cost[self.size :] *= 10
 
     def slimmed(self, free: Bools, rng: np.random.Generator) -> Bools:
-        """Most columns are often flows to customers. This keeps those of some, about as many as there are others."""
+        """Shrinks a neighbourhood by keeping the last-mile flows of only a random sample of customers.
+
+        Those flows are often most of the columns. About as many are kept as there are other columns.
+        """
         last_mile = int(np.count_nonzero(free & self.is_last_mile))
         share = max(int(np.count_nonzero(free)) - last_mile, _FEW_COLUMNS) / max(last_mile, 1)
         is_kept = rng.random(int(self.at.destination.max()) + 2) < share
         return np.asarray(free & (~self.is_last_mile | is_kept[self.at.destination]))
 
     def part(self, free: Bools, point: Floats, whole: Bools, *, may_breach: bool = False, tied: bool = False) -> Part:
-        """Of the `free` columns only the `whole` ones have to be whole. Breaches that are there may shrink or grow.
+        """The subproblem in the `free` columns, of which only the `whole` ones are integer.
+
+        Existing breaches may shrink or grow, and `may_breach` allows new ones.
 
         The ties of set-ups to demand guide a dive, but slow a solver, which has cuts of its own. A part that is not
         `tied` lets a point's ties go stale, which does no harm.

@@ -31,9 +31,10 @@ NOTHING = Candidate(math.inf, None)
 
 
 class Worker:
-    """It takes the portfolio's steps, which are reproducible, while their plan is the best or someone waits for them.
+    """Runs the heuristics on a background thread. With one thread allowed, it runs only while a caller waits.
 
-    Otherwise it searches from the best plan that it has heard of. On one thread it runs only while someone waits.
+    It takes the portfolio's reproducible steps while their plan is the best or a caller waits for them. Otherwise it
+    searches from the best plan that it has been offered.
     """
 
     def __init__(self, formulation: Formulation, run: Run, on_plan: Callable[[], None]) -> None:
@@ -59,7 +60,7 @@ class Worker:
         Thread(target=self._work, name="heuristics").start()
 
     def stop(self) -> None:
-        """Does not wait for the step in progress. Raises what the thread has raised."""
+        """Tells the thread to stop, without waiting for its step to end. Re-raises any exception from it."""
         self._run.interrupt.set()
         with self._changed:
             self._changed.notify_all()
@@ -67,7 +68,7 @@ class Worker:
             raise self._failure
 
     def provide(self, relaxation: Relaxation) -> None:
-        """Only the first counts."""
+        """Hands the heuristics the LP relaxation. Later calls are ignored."""
         with self._changed:
             if self._relaxation is None:
                 self._relaxation = relaxation._replace(formulation=relaxation.formulation.snapshot())
@@ -137,7 +138,7 @@ class Worker:
                 self._changed.notify_all()
 
     def _record(self, portfolio: Portfolio, *, is_over: bool) -> None:
-        """A step's plan dates from just after the work before it, so that all who asked for more than that get it."""
+        """Logs a step's plan, dated just after the work before it, so that any request for more work includes it."""
         found, when = self._history[-1][1], math.nextafter(self._reached, math.inf)
         if portfolio.best is not None and portfolio.best is not found.values:
             self._history.append((when, self.offer(portfolio.best)))

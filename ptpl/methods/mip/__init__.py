@@ -31,7 +31,7 @@ def _run(model: NetworkModel, run: Run) -> Outcome:
 
 
 def solve_aggregate(layout: Layout, run: Run) -> Outcome:
-    """With a variable for each move, which any model allows."""
+    """Solves the aggregate formulation, which has one variable for each move and suits any model."""
     name = run.settings.formulation or Choices().name
     with run.timing("build"):
         derivation = derive_bounds(layout)

@@ -93,7 +93,7 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
 
 
 def _proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floats:
-    """For the moves and then the charged amounts; infinite where the LP sets no end, and nothing follows from it."""
+    """Bounds on the moves, followed by the charged amounts, from maximising them in the LP; inf where unproved."""
     matrix = loose.program.matrix().relaxed()
     flow = loose.quantities.flow
     valid = derivation.valid
@@ -108,7 +108,7 @@ def _proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floa
 
 
 def _with_room_for(values: Floats, loose: Formulation, derivation: Derivation) -> Derivation:
-    """The relaxation shows sizes that the data does not state, such as a year's spend or the far end of a ratio."""
+    """Raises the guessed bounds to twice a relaxed solution, which shows sizes that the data does not state."""
     product, moved = loose.layout.graph.moves.product, np.zeros(len(loose.layout.network.products))
     np.maximum.at(moved, product, loose.quantities.flow.at(values) * derivation.open_moves)
     charged = np.abs(np.r_[loose.charged.at(values), loose.quantities.cell_costs.at(values).sum()]).max()
@@ -124,7 +124,7 @@ def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Out
 
 
 def _largest(matrix: Matrix, amounts: Expressions, run: Run) -> Floats:
-    """A bound on each amount. None is negative, so among many, the largest sum of a group bounds its members."""
+    """An upper bound on each non-negative amount over the LP. If there are many, each group's sum is maximised."""
     if not len(amounts):
         return np.zeros(0)
     lp, columns = solver_for(matrix.without_objective()), np.arange(matrix.column_count)

@@ -42,7 +42,7 @@ class _Product(NamedTuple):
 
 
 class ByProduct:
-    """Its bounds and duals are in the sense of the program, and all else here is for a minimum."""
+    """Lagrangian decomposition by product. It minimises inside; bounds and duals are in the program's own sense."""
 
     def __init__(self, matrix: Matrix, product: Ints, shared_rows: Ints) -> None:
         self._units, scaled = in_own_units(matrix)
@@ -58,7 +58,7 @@ class ByProduct:
 
     @classmethod
     def of(cls, program: Program, most_shared: float = 0.2) -> ByProduct | None:
-        """None unless the program falls apart in this way, with at most that share of its rows between products."""
+        """The decomposition, or None if there are too few products or over `most_shared` of the rows link them."""
         matrix, product = program.matrix(), program.column_coordinates().product
         least, most = np.full(matrix.row_count, product.max(initial=0)), np.full(matrix.row_count, -1)
         np.minimum.at(least, matrix.row, product[matrix.column])
@@ -99,7 +99,7 @@ class ByProduct:
             prices = best_prices + weight * (mixed.duals - best_prices)
 
     def bounds(self, duals: Floats, run: Run) -> Iterator[float]:
-        """Rising, as one product after another has its choices made whole."""
+        """Yields rising Lagrangian bounds at these duals, as one product after another is solved as a MIP."""
         prices = self._sense * duals[self._rows]
         lps = [solver_for(product.matrix.relaxed()) for product in self._products]
         if (point := self._cheapest_point(lps, prices, run)) is None:
@@ -119,7 +119,7 @@ class ByProduct:
                 yield self._sense * (bound + sum(gains.values()))
 
     def _first_prices(self, run: Run) -> Floats:
-        """What the shared rows charge for a first trickle of every product: a truck's rate, an hour's regular cost."""
+        """Initial prices: the shared rows' duals for a trickle of every product, such as a truck's rate."""
         trickle = np.full(self._linking.column_count, _TRICKLE)
         restrictor = Restrictor(self._linking)
         rows = restrictor.rows_of(self._shared)
@@ -128,7 +128,7 @@ class ByProduct:
         return totals(rows, np.zeros(len(rows)) if found.duals is None else found.duals, len(self._rows))
 
     def _cheapest_point(self, lps: list[Solver], prices: Floats, run: Run, threads: int = 1) -> Floats | None:
-        """With every product at its LP's optimum, and the shared columns at zero."""
+        """Solves each product's LP at these prices, leaving the shared columns at zero. None if any has no optimum."""
         cost, point = self._linking.reduced_costs(prices), np.zeros(self._matrix.column_count)
 
         def solve(lp: Solver, product: _Product) -> bool:
@@ -153,7 +153,7 @@ class ByProduct:
 
 
 class _Master:
-    """The shared rows and columns, with a mix of the known solutions for each product.
+    """The Dantzig-Wolfe master: the shared rows and columns, and a convex mix of each product's known solutions.
 
     It may breach the rows, at a price that starts low and rises. That keeps its first duals from swinging wildly.
     """
@@ -179,7 +179,7 @@ class _Master:
         self.is_breached = True
 
     def solve_with(self, point: Floats, run: Run) -> Solution:
-        """With the products' solutions in `point` among its choices. The values are for the whole program."""
+        """Adds the products' solutions in `point` as columns, and solves. The values are for the whole program."""
         self._add(point - self._first)
         self._breach_price = self._breach_price * 4
         self._lp.set_costs(self._breaches, self._breach_price)

@@ -34,7 +34,7 @@ _MOST_LENT_SECONDS = 30.0
 
 
 class Improver:
-    """A solver's `Companion`, for the length of a `with` block. Costs and bounds are held as for a minimum."""
+    """The `Companion` that runs the heuristics beside a solver, inside a `with` block. Costs are for a minimum."""
 
     def __init__(self, formulation: Formulation, run: Run) -> None:
         self._formulation, self._callers_run = formulation, run
@@ -87,7 +87,7 @@ class Improver:
             self._worker.lend_time((self.run.elapsed - self._began - _HEAD_START) / 2)
 
     def before_a_long_stage(self) -> None:
-        """On one thread the heuristics get their half of the time in advance, since a large LP does not pause."""
+        """On one thread, gives the heuristics their half of the time in advance, since a large LP does not pause."""
         if self.is_large and not self._worker.is_parallel and self.run.settings.time_limit is not None:
             self._worker.lend_time(self._worker.seconds + min(self.run.remaining / 2, _MOST_LENT_SECONDS))
 
@@ -102,7 +102,7 @@ class Improver:
         return None if self._advised is before or self.is_enough else self.advice()
 
     def advice(self) -> Floats | None:
-        """The plan that was last taken up. The heuristics let the ties of set-ups go stale, so those are solved for."""
+        """The last adopted plan as a start for the solver. Its set-up ties may be stale, so they are solved for."""
         program, values = self._formulation.program, self._advised.values
         if values is None or not (is_tie := program.columns_with(Role.TIE)).any():
             return values
@@ -118,7 +118,7 @@ class Improver:
         return values
 
     def answers(self, found: Solution) -> list[Solution]:
-        """The solver's answer, and before it any better one, which the checker has yet to pass."""
+        """The candidate solutions, best first: the solver's, preceded by any better but unchecked heuristic one."""
         best = self._worker.best
         if self.is_enough:
             return [self._solution("optimal", self._advised, self._bound)]

@@ -21,10 +21,10 @@ from ptpl.program.solvers import SolverError, solver_for
 _SHARE_FOR_CUTS = 1 / 3  # of the time
 _MANY_ROWS = 8_000  # from here on, the solver's own cuts raise the bound more slowly than single products do
 _TOO_MANY_ROWS = 60_000  # to solve the LP in one piece
-Separator = Callable[[Floats], Expressions]
-
 _MOST_ROUNDS = 100
 _BARRIER_ROWS = 15_000
+
+Separator = Callable[[Floats], Expressions]
 
 
 class Strengthened(NamedTuple):
@@ -35,7 +35,7 @@ class Strengthened(NamedTuple):
 
 
 def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None:
-    """Gives the heuristics a point of the LP as early as it can, and the improver each bound."""
+    """Strengthens and bounds the root, passing the improver an LP point as early as it can, and each bound."""
     program, run = formulation.program, improver.run
     improver.before_a_long_stage()
     if program.row_count > _TOO_MANY_ROWS and (products := ByProduct.of(program)):
@@ -57,7 +57,10 @@ def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None
 
 
 def separators_for(formulation: Formulation, run: Run) -> dict[str, Separator]:
-    """Cuts if they are asked for. Otherwise links, unless a formulation is named; covers are then added at once."""
+    """The cut separators to use: polymatroid cuts if asked for, else linking rows unless a formulation is named.
+
+    With the linking rows, it also adds cover rows to the program at once.
+    """
     if run.settings.cuts:
         return {"cut": partial(violated_cuts, formulation)}
     if run.settings.formulation:
@@ -97,7 +100,7 @@ def _bound_by_product(products: ByProduct, relaxed: Solution, improver: Improver
 
 
 def first_lp_method(formulation: Formulation) -> Literal["auto", "barrier"]:
-    """With no basis to start from, the simplex method is far slower on a large LP, unless it is a long chain."""
+    """Barrier for a large LP, on which a cold simplex is far slower, unless the horizon makes it a long chain."""
     is_wide = formulation.program.row_count > _BARRIER_ROWS and formulation.layout.graph.periods <= LONG_HORIZON
     return "barrier" if is_wide else "auto"
 
@@ -105,9 +108,9 @@ def first_lp_method(formulation: Formulation) -> Literal["auto", "barrier"]:
 def strengthen(
     formulation: Formulation, separators: Mapping[str, Separator], run: Run, share: float = 1.0
 ) -> tuple[Strengthened, Solution]:
-    """Each separator gives amounts that must not be positive, and are; they join the program under its name.
+    """The cutting-plane loop: adds each separator's violated rows, as expressions ≤ 0, and solves the LP again.
 
-    The rounds take at most a `share` of the time that the first LP leaves. Also gives the last LP that was solved.
+    The rounds take at most a `share` of the time that the first LP leaves. Returns their summary and the last solution.
     """
     run.report("solving the LP")
     program = formulation.program

@@ -65,7 +65,7 @@ class _Attempts:
         return _with_cuts(self._best, self._cuts, self._run)
 
     def _attempt(self, margin: Margin, *, is_strict: bool = False) -> bool:
-        """Tells whether the solver finished, and yet nothing is proved."""
+        """Builds and solves the program with this margin. Returns True if the solver finished, so a retry may help."""
         for _ in range(_MOST_REFINEMENTS):
             if self._best.status not in ("no_plan", "feasible") or self._run.must_stop:
                 return False
@@ -99,7 +99,7 @@ class _Attempts:
         return found
 
     def _keep(self, formulation: Formulation, found: Solution, margin: Margin) -> bool:
-        """Takes the plan of a solution, or one just beside it. Tells whether any passed its check."""
+        """Checks a solution's plan and its nudged variants, keeping the best. Returns whether any passed."""
         has_passed, model = False, self._layout.model
         for values in self._near(formulation, found):
             try:
@@ -114,7 +114,7 @@ class _Attempts:
         return has_passed
 
     def _near(self, formulation: Formulation, found: Solution) -> Iterator[Floats]:
-        """The values, and then the same choices with the loads ever closer to the breaks that they may not reach."""
+        """Yields the solution, then variants with the same integers and the loads held ever closer to open breaks."""
         assert found.values is not None
         yield found.values
         for margin in (Margin.USUAL, Margin.NARROW, Margin.LEAST) if self._has_open_ends else ():
@@ -152,7 +152,7 @@ def _build(layout: Layout, bounds: Bounds, choices: Choices, run: Run) -> Formul
 
 
 def _solve(formulation: Formulation, run: Run, is_strict: bool) -> tuple[Iterable[Solution], Strengthened | None]:
-    """The answers, best first."""
+    """Solves a formulation with the heuristics' help. Returns candidate solutions, best first, and the cuts made."""
     program = formulation.program
     if not program.has_whole_numbers:
         cuts = strengthen(formulation, {}, run)[0] if run.settings.cuts and program.column_count else None

@@ -1,4 +1,4 @@
-"""The program of a cycle period by period: its totals, and how those that every-period rules name are shared."""
+"""The program of a whole cycle: its totals, and each period's share of the columns in every-period rows."""
 
 import numpy as np
 
@@ -52,14 +52,17 @@ class Copies:
         return self.program.matrix().fixing(np.arange(len(totals)), totals)
 
     def evening_out(self, cycle: Cycle, *, whole: bool) -> Matrix:
-        """Keeps the totals, and minimises how far the running totals of whole or of continuous shares stray."""
+        """The program that keeps the totals and spreads the whole, or else the continuous, shares most evenly."""
         values = self.values_of(cycle)
         stray = self._add_strays(cycle.totals, whole=whole)
         settled = self._shares.column[self._is_whole & (not whole)]
         return self.with_totals(cycle.totals).fixing(settled, values[settled]).minimizing(stray)
 
     def _add_strays(self, totals: Floats, *, whole: bool) -> Expressions:
-        """A running total is a part within its band, which is t·w/T rounded down and up, and a stray above or below."""
+        """Adds running totals of the shares, and returns their total deviation from the even spread t·w/T.
+
+        For whole shares, t·w/T rounded either way counts as even.
+        """
         wanted, elapsed = self._is_whole == whole, np.arange(1, self._length + 1)
         even = (np.outer(elapsed, totals[self._period.split]) / self._length).ravel()[wanted]
         low = np.floor(even) if whole else even
@@ -74,7 +77,7 @@ class Copies:
         return (above + below).total()
 
     def values_of(self, cycle: Cycle) -> Floats:
-        """As a start for a solver, with NaN in any further columns."""
+        """A cycle as a warm start for this program, with NaN in any further columns."""
         known = np.r_[cycle.totals, self._period.spread(cycle)[:, self._period.split].ravel()]
         return np.concatenate([known, np.full(self.program.column_count - len(known), np.nan)])
 

@@ -23,7 +23,7 @@ _MOST_WHOLE_SHARES = 100  # in one group; a larger one is evened out period by p
 
 
 def evened_out(period: Period, cycle: Cycle, solver: Solver) -> Floats:
-    """A value for each period and column."""
+    """The cycle's value for each period and column, spread as evenly as the every-period rules allow."""
     values = period.spread(cycle)
     if cycle.shares is not None:
         for columns in _groups(period, values):
@@ -34,7 +34,7 @@ def evened_out(period: Period, cycle: Cycle, solver: Solver) -> Floats:
 
 
 def _groups(period: Period, values: Floats) -> Iterator[Bools]:
-    """The columns of each group, with the yes-or-no decisions. Those that are always zero belong to none."""
+    """A mask for each group of used columns that every-period rows connect, each with the yes-or-no decisions."""
     rows, is_used = period.strict_rows, values.any(axis=0)
     linking = (is_used & ~period.once)[rows.column]
     row, column = rows.row[linking], rows.column[linking]
@@ -73,7 +73,7 @@ def _least_stray(group: Period, cycle: Cycle, solver: Solver, *, whole: bool) ->
 
 
 def _period_by_period(group: Period, cycle: Cycle, solver: Solver) -> Cycle | None:
-    """Each period in turn comes as near to even as leaves a rest whose totals keep the rules. That can dead-end."""
+    """Greedily makes each period in turn as even as leaves a feasible remainder. None at a dead end."""
     shares, rest = [], cycle.totals
     for left in reversed(range(cycle.length)):
         program = _next_period(group, cycle, rest, left)
@@ -87,7 +87,7 @@ def _period_by_period(group: Period, cycle: Cycle, solver: Solver) -> Cycle | No
 
 
 def _next_period(group: Period, cycle: Cycle, rest: Floats, left: int) -> Program:
-    """Takes one period out of `rest`, which must then do for `left` more."""
+    """The program that takes one period out of the totals `rest`, leaving a remainder fit for `left` more."""
     program, matrix = Program(), group.matrix
     lower, upper = rest.copy(), rest.copy()
     lower[group.split], upper[group.split] = group.share_bounds(cycle.length)

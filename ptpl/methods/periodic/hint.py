@@ -44,7 +44,7 @@ def _is_small_and_whole(model: NetworkModel) -> bool:
 
 
 def _largest_gain(model: NetworkModel, objective: float, run: Run) -> float | None:
-    """None if it is not worth a note, or if finding it takes any effort."""
+    """A bound on what a cycle could gain per period; None if that is too small for a note, or slow to find."""
     layout = Layout.of(model)
     derivation = derive_bounds(layout)
     if not derivation.is_settled or not (period := Period.of(layout, derivation.valid, run.settings.cycle)).averages:

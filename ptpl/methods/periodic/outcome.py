@@ -80,7 +80,7 @@ def average_bounds(layout: Layout, run: Run) -> Bounds:
 
 
 def _certified(layout: Layout, derivation: Derivation, run: Run) -> Bounds:
-    """The best cycle is no worse than any single period, so its loads are at most what such an average can carry."""
+    """Bounds on average loads where the data gives none, from an LP over averages no worse than a single period."""
     guessed, loose = (Period.of(layout, bounds, run.settings.cycle) for bounds in (derivation.trial, derivation.valid))
     single = solve(guessed.program, run.changed(gap=_ROUGH_GAP).within(run.remaining / 3), matrix=guessed.matrix)
     if single.status == "unbounded":

@@ -33,7 +33,7 @@ _NOISE = 1e-9
 
 
 class Cycle(NamedTuple):
-    """A value for each column: its total over the cycle, or the answer to its yes-or-no decision."""
+    """A cycle of `length` periods. `totals` has each column's sum over it, or its one yes-or-no value."""
 
     length: int
     totals: Floats
@@ -52,7 +52,7 @@ class Period:
 
     @classmethod
     def of(cls, layout: Layout, bounds: Bounds, options: CycleOptions) -> Period:
-        """`bounds` are on the averages per period."""
+        """Builds the one-period program. `bounds` apply to the averages per period."""
         network, graph = layout.network, layout.graph
         formulation = program_for(_without_batches(layout), bounds, Choices())
         program = formulation.program
@@ -112,7 +112,7 @@ class Period:
         return replace(self, matrix=matrix, once=once, is_var=self.is_var[columns], strict=self.strict[rows])
 
     def relaxed(self) -> Matrix:
-        """The average of any cycle fits this."""
+        """The program with only the yes-or-no decisions integer, which the average of any cycle satisfies."""
         return replace(self.matrix, integer=self.once)
 
     def totals(self, length: int) -> Matrix:
@@ -130,7 +130,7 @@ class Period:
         )
 
     def share_bounds(self, length: int) -> tuple[Floats, Floats]:
-        """On each split column in a single period."""
+        """The lower and upper bounds on each split column in a single period of a cycle of this length."""
         lower, upper = self._bounds
         return lower[self.split], np.where(self.is_var, upper, upper * length)[self.split]
 
@@ -141,7 +141,10 @@ class Period:
         return lower, np.where(is_rounded, np.floor(matrix.upper + _NOISE), matrix.upper)
 
     def spread(self, cycle: Cycle) -> Floats:
-        """By period and column. A whole total w gives period t `floor(t·w/T) − floor((t−1)·w/T)`; another gives w/T."""
+        """The cycle's value for each period and column: its own shares if it has any, and else an even spread.
+
+        A whole total w gives period t `floor(t·w/T) − floor((t−1)·w/T)`, and a continuous one gives w/T.
+        """
         length, totals, shares = cycle
         whole = np.diff(np.outer(np.arange(length + 1), totals) // length, axis=0)
         periods = np.where(self.once, totals, np.where(self.whole, whole, totals / length))
@@ -177,7 +180,7 @@ def _carries_stock(network: Network, site: Ints, product: Ints) -> Bools:
 
 
 def _without_batches(layout: Layout) -> Layout:
-    """The usual program cuts a capacity of 30 down to 24 for batches of 8, but a cycle can average all 30."""
+    """The layout without batches, which would cut a capacity of 30 to 24 for batches of 8; a cycle can average 30."""
     transform = WithoutBatches()
     return Layout(transform.apply(layout.model), layout.graph) if transform.applies(layout.model) else layout
 
@@ -190,7 +193,7 @@ def _add_batches(formulation: Formulation, network: Network) -> None:
 
 
 def _add_demands(formulation: Formulation) -> None:
-    """A customer that carries no stock takes no more than an order's quantity in any period."""
+    """Limits each period's delivery to the order's quantity, for customers that carry no stock."""
     network, order = formulation.layout.network, formulation.layout.graph.slots.order
     orders, delivered = network.orders, formulation.delivering.delivered
     slot = np.unique(delivered.row)
@@ -199,7 +202,7 @@ def _add_demands(formulation: Formulation) -> None:
 
 
 def _add_capacities(formulation: Formulation, options: CycleOptions) -> bool:
-    """Those that `every_period` lists. Tells whether any is left to hold on average."""
+    """Adds the capacities that `every_period` lists. Returns whether any other is left to hold on average."""
     layout, loads = formulation.layout, formulation.layout.network.loads
     capacity = layout.cells.of(loads.capacity)
     is_listed = np.isin(loads.asset[layout.cells.row], list(options.every_period_assets))

@@ -34,7 +34,7 @@ def obstacle(model: NetworkModel) -> Obstacle | None:
 
 
 def _slow_loop(model: NetworkModel) -> Use | None:
-    """Without deadlines, durations decide nothing unless lanes form a loop."""
+    """The use of a duration where lanes form a loop, the one case in which durations matter without deadlines."""
     timed = first_beyond(model, _TIMELESS)
     if timed is None or not Layout.of(model).keeps_time:
         return None

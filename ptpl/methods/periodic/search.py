@@ -53,7 +53,10 @@ class CycleSearch:
         self._start: Floats | None = None
 
     def run(self) -> None:
-        """The slow searches come last: by then there is a good cycle to report, and it rules many of them out."""
+        """Tries each length's best totals, and then searches the lengths that are still open period by period.
+
+        The slow searches come last: by then there is a good cycle to report, and it rules many of them out.
+        """
         self._try_totals(self._run.within(self._run.remaining / 2))
         self._relax(self._run.within(self._run.remaining / 2))
         while len(self.lengths) < self._longest and not self._must_stop and not self._has_reached(self._floor):
@@ -64,18 +67,18 @@ class CycleSearch:
 
     @property
     def bound(self) -> float:
-        """On every cycle up to the longest allowed."""
+        """A lower bound on the value of every cycle up to the longest allowed."""
         untried = [self._floor] if len(self.lengths) < self._longest else []
         return max(self._floor, min([*(length.bound for length in self.lengths), *untried]))
 
     @property
     def winner(self) -> Cycle | None:
-        """The shortest among those that tie."""
+        """The best cycle found; the shortest one among those that tie within the gap."""
         target = self.bound if self._has_reached(self.bound) else self._least
         return next((length.best for length in self.lengths if _within(length.value, target, self._tie)), None)
 
     def periods_of(self, cycle: Cycle) -> Floats:
-        """A value for each period and column."""
+        """The cycle's value for each period and column, evened out."""
         return evened_out(self._period, cycle, partial(self._solve, run=self._run))
 
     @property
@@ -99,7 +102,7 @@ class CycleSearch:
             self.vertex_length = vertex_length(period, self.relaxed.values, run.silent())
 
     def _try_totals(self, run: Run) -> None:
-        """The next length: its best totals, spread evenly or else shared out by a brief search."""
+        """Solves the next length for its best totals, and spreads them evenly or else by a brief search."""
         period, length = self._period, Length(len(self.lengths) + 1)
         found = self._solve(period.program, period.totals(length.periods), Search(_stage(length), self._start), run)
         length.bound, length.is_solved = _bound_of(found) / length.periods, found.status == "infeasible"
@@ -152,7 +155,7 @@ class CycleSearch:
         return length.periods * len(self._period.split) <= most_shares or self._can_win(length)
 
     def _solve(self, program: Program, matrix: Matrix, search: Search, run: Run) -> Solution:
-        """On a clock of its own, because a solve takes the time spent so far as the measure of its patience."""
+        """Solves on a fresh clock, because `solve` scales its cross-checks to the time elapsed."""
         self._report(search.stage)
         limit = run.remaining if math.isfinite(run.remaining) else None
         own = replace(run, started=time.perf_counter(), on_progress=lambda _: self._report(search.stage))
@@ -179,7 +182,7 @@ def _within(value: float, target: float, gap: float) -> bool:
 
 
 def vertex_length(period: Period, relaxed: Floats, run: Run) -> int | None:
-    """The cycle of the paper: the common denominator of a vertex of the relaxed program, which `relaxed` solves.
+    """The paper's cycle length: the common denominator of a vertex of the relaxed program, which `relaxed` solves.
 
     Fractions guessed from floats are often wrong, so they count only if they are that vertex in exact arithmetic.
     """
@@ -205,7 +208,7 @@ def _is_exact(matrix: Matrix, values: Floats) -> bool:
 
 
 def _holds(exact: Fraction, reached: float, lower: float, upper: float) -> bool:
-    """Within both limits, and on any that the solver's own value is on."""
+    """Whether an exact value is within both limits, and exactly on any limit that the solver's value is on."""
     for limit, side in ((lower, 1), (upper, -1)):
         if math.isfinite(limit):
             room = side * (exact - _fraction(limit))

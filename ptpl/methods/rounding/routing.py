@@ -13,7 +13,7 @@ _ZERO = 1e-7
 
 
 class Router:
-    """Holds each order's share of each visit. Those of the orders not yet routed are fractions."""
+    """Rounds an LP solution by rerouting one order at a time on a shortest path, given the others' shares."""
 
     def __init__(self, costs: PathCosts, share: Floats, served: Floats | None) -> None:
         """Without `served`, the shares are only a hint, and every order has yet to be routed."""
@@ -39,7 +39,7 @@ class Router:
         self._slope[costs.pieces.load, costs.pieces.rank] = costs.pieces.slope
 
     def round(self, run: Run) -> Paths:
-        """Largest orders first, and again while the cost falls. The first pass is finished whatever the time."""
+        """Reroutes the orders, largest first, in passes while the cost falls. The first pass ignores the time limit."""
         largest_first = np.argsort(-self._graphs.layout.network.orders.quantity, kind="stable")
         is_split = self._is_split()
         best, cost = None, math.inf
@@ -74,7 +74,7 @@ class Router:
         self._passing[entry[self._share[arc] > 0]] = 1.0
 
     def _added_cost(self, own: Ints) -> Floats:
-        """What a whole share adds to each of these visits' loads, priced by Lemma 3.7 of Chan, Muriel and Simchi-Levi.
+        """The expected cost of adding a whole order to each visit, by Lemma 3.7 of Chan, Muriel and Simchi-Levi.
 
         With the others' shares g_1 ≥ g_2 ≥ …, a load is the first i orders for a part g_i − g_{i+1} of the time.
         """

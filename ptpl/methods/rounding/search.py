@@ -33,7 +33,7 @@ _WHOLE = 1e-6
 
 
 class PathSearch:
-    """Keeps the best paths and the best bound, whichever stage they came from."""
+    """Solves a concave model in stages, keeping the best paths and the best bound from any of them."""
 
     def __init__(self, graphs: OrderGraphs, run: Run) -> None:
         self._run = run
@@ -63,7 +63,7 @@ class PathSearch:
         return self._solve("solving the LP", self._matrix.relaxed())
 
     def round(self) -> None:
-        """The LP, the shortest-path passes, and a short MIP over the pieces that they used."""
+        """Solves the LP, rounds it by shortest paths, and runs a short MIP over the pieces that those use."""
         if self._matrix.column_count > _LARGE_FROM_COLUMNS:
             self._prepare_a_large_lp()
         if not self.is_over:
@@ -97,7 +97,7 @@ class PathSearch:
         return solve(self._paths.program, self._run.silent(), Search(stage), matrix)
 
     def _prepare_a_large_lp(self) -> None:
-        """A bound and a good plan well before the simplex method has either; between them they rule out much of it."""
+        """Finds a bound and a good plan before the simplex method starts, so that many columns can be fixed at zero."""
         self._run.report("estimating the LP")
         rough = estimate(self._matrix, self._run.within(self._run.remaining / 2).silent())
         if rough.values is not None:
@@ -124,7 +124,7 @@ class PathSearch:
         self._tighten(found)
 
     def _offer(self, values: Floats | None) -> float:
-        """Gives the best cost so far."""
+        """Rounds a solution to paths, keeps them if they are better, and returns the best cost so far."""
         if values is not None:
             self._keep(Router(self._costs, self._paths.share.at(values), self._paths.served.at(values)))
         return self._cost
@@ -136,7 +136,7 @@ class PathSearch:
             self._run.report("rounding", cost, self._bound)
 
     def _tighten(self, found: Solution) -> None:
-        """Takes a bound, and closes each column that costs more than the gap: on a path, a column is 0 or 1."""
+        """Takes a bound, and fixes at zero each column whose reduced cost exceeds the gap; on a path it is 0 or 1."""
         if found.bound is None:
             return
         self._bound = max(min(found.bound, self._cost), -math.inf if self._bound is None else self._bound)

@@ -13,7 +13,9 @@ from ptpl.network.tariffs.segments import Segment, Segments, same_cost, segments
 
 
 class Margin(Enum):
-    """Within the checker's tolerance a load counts as on the break, so a margin that narrow loses no plan.
+    """How far a cheaper piece stops short of a break that belongs to the dearer side.
+
+    Within the checker's tolerance a load counts as on the break, so a margin that narrow loses no plan.
 
     A wider one charges some loads too much. It may lead to a plan, but never to a bound or to `infeasible`.
     """
@@ -47,7 +49,7 @@ class Margin(Enum):
 
 @lru_cache(maxsize=4096)
 def pieces(tariff: Tariff, top: float = math.inf, margin: Margin = Margin.USUAL) -> Segments:
-    """In rising order; some may be single points. Choosing none of them stands for no load."""
+    """A tariff's closed linear pieces, by rising load. Some may be single points; choosing none means no load."""
     lines = segments(tariff, top)
     found: list[Segment] = []
     before: Segment | None = None
@@ -81,7 +83,7 @@ def _parted(
 
 
 def open_ends(tariff: Tariff, piece: Segment) -> tuple[float, float]:
-    """Its low and high end, each NaN unless the tariff charges more there than the piece does."""
+    """A piece's low and high end where it is open, that is where the tariff charges more than it does; else NaN."""
 
     def is_open(end: float) -> bool:
         return (

@@ -43,7 +43,7 @@ def same_cost(first: float, second: float) -> bool:
 
 
 def flat(cost: float) -> Tariff:
-    """The same cost for any load but none."""
+    """A tariff that charges `cost` for any positive load."""
     return WithCharges(Rate(0.0), fixed=cost)
 
 
@@ -67,7 +67,7 @@ def has_trucks(tariff: Tariff) -> bool:
 
 @lru_cache(maxsize=4096)
 def segments(tariff: Tariff, top: float = math.inf) -> Segments:
-    """They run from 0 to infinity. Trucks repeat for ever, so they are followed only until just past `top`."""
+    """A tariff's linear segments, from 0 to infinity. Trucks repeat for ever, so they are listed just past `top`."""
     merged: list[Segment] = []
     for segment in _segments(tariff, top):
         if merged and _continues(merged[-1], segment, tariff):
@@ -163,7 +163,7 @@ def _scaled(segment: Segment, factor: float) -> Segment:
 
 
 def _aligned(first: Segments, second: Segments) -> Iterator[tuple[Segment, Segment]]:
-    """Both, cut at each other's breaks."""
+    """Pairs the segments of two tariffs over the same intervals, by cutting each at the other's breaks."""
     i = 0
     j = 0
     low = 0.0

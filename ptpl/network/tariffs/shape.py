@@ -12,7 +12,9 @@ from ptpl.network.tariffs.segments import Segments, flat, has_trucks, last_truck
 
 @dataclass(frozen=True)
 class CostShape:
-    """Up to `limit`, the cost of a load q lies between `trend × q + below` and `trend × q + above`.
+    """A tariff's growth, monotonicity and curvature, from which bounds on loads are derived.
+
+    Up to `limit`, the cost of a load q lies between `trend × q + below` and `trend × q + above`.
 
     Lowering a load that stays at or above `settles_at` never costs more, provided that it is lowered by a multiple of
     every one of `steps`. `least_slope` and `most_slope` are infinite where the cost jumps down or up.
@@ -55,7 +57,7 @@ def shape_of(tariff: Tariff) -> CostShape:
 
 
 def shapes_of(tariffs: Sequence[Tariff]) -> list[CostShape]:
-    """By tariff, and last that of a plain rate, so that -1 finds it."""
+    """The shape of each tariff, followed by that of a plain rate, so that index -1 (no tariff) finds it."""
     return [shape_of(tariff) for tariff in (*tariffs, Rate(1.0))]
 
 

@@ -113,7 +113,7 @@ class _Optimiser:
         return found
 
     def _watched(self, run: Run, stage: str) -> Run:
-        """Announces a stage, and keeps what earlier ones found in the solver's progress."""
+        """Announces a stage, and returns the run with its progress merged with the best plan and bound so far."""
         self._best.report(stage)
         return replace(run, on_progress=lambda seen: self._best.report(stage, seen.objective, seen.bound))
 

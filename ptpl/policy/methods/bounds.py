@@ -14,7 +14,7 @@ from ptpl.policy.verify.simulation import FirmOrders, Simulator, is_bankrupt, so
 
 
 class Goods(NamedTuple):
-    """By party and period, for a run in which nobody's stock is ever shipped."""
+    """The flows and stocks, by party and period, of a simulation in which shipments never reduce a seller's stock."""
 
     flow: Floats  # by lane
     finished: Floats
@@ -58,7 +58,10 @@ def unit_prices(firms: Firms) -> Floats:
 
 
 def _most_wanted(firms: Firms, demanded: Floats) -> Floats:
-    """By lane and period, whatever the seller has. Relieving a firm of its stock can pay, so that has no limit."""
+    """An upper bound on a useful order, by lane and period, whatever the seller has.
+
+    Unless the rule fixes it, an order from a firm has none, since relieving that firm of its stock can pay.
+    """
     links = firms.links
     capacity = firms.parties.capacity
     is_raw = from_supplier(firms)[:, None]
@@ -77,7 +80,7 @@ def _most_wanted(firms: Firms, demanded: Floats) -> Floats:
 
 
 def _at_stake(firms: Firms, demanded: Floats) -> float:
-    """A plan that pays more than this to suppliers, or for storage, is worse than one that chooses nothing."""
+    """The most worth paying for supplies or storage: a plan that pays more is worse than ordering nothing."""
     parties = firms.parties
     idle_gain = Simulator(firms).history(FirmOrders(demanded, demanded)).objective - parties.capital.values.sum()
     bought = np.where(is_buying_firm(firms), parties.capacity.values.sum(axis=1), 0.0)
@@ -87,7 +90,7 @@ def _at_stake(firms: Firms, demanded: Floats) -> float:
 
 
 def _waste(firms: Firms, at_stake: float, rate: Floats) -> Floats:
-    """By lane: the most worth buying for nothing, since bankruptcy is the only way out of a standing order."""
+    """The most worth buying on each lane only to go bankrupt, which is the one way out of a standing order."""
     parties, buyer = firms.parties, firms.links.buyer
     rates = np.hstack([rate, parties.holding[buyer]])
     cheapest = np.where(rates > 0, rates, np.inf).min(axis=1)
@@ -96,7 +99,7 @@ def _waste(firms: Firms, at_stake: float, rate: Floats) -> Floats:
 
 
 def _run_forward(firms: Firms, wanted: Floats) -> Goods:
-    """Stocks and starts only rise with purchases and only fall with shipments, so this run bounds them."""
+    """Simulates these orders with no shipment deducted from stock, which bounds stocks and starts from above."""
     parties = firms.parties
     links = firms.links
     periods = len(firms.horizon)
@@ -122,7 +125,7 @@ def _run_forward(firms: Firms, wanted: Floats) -> Goods:
 
 
 def _headroom(firms: Firms, most: Goods) -> tuple[Floats, Floats]:
-    """The opening figure less all possible spending, and plus all possible sales."""
+    """Lower and upper bounds on capital plus credit as each period opens: with all spending, and with all sales."""
     parties, links = firms.parties, firms.links
     supply = np.where(is_firm(firms)[:, None], most.output, np.inf)
     sent = np.minimum(by_party(firms, links.seller, most.flow), most.available)
@@ -147,7 +150,7 @@ def _most_paid(rate: Floats, each_period: Floats, so_far: Floats) -> Floats:
 
 
 def best_routes_bound(firms: Firms, bounds: FirmBounds) -> float:
-    """Works backwards from the last period, for what a unit in each stock can still add to the total capital."""
+    """An upper bound on the final capital, by backward recursion on what a unit in each stock can still earn."""
     parties = firms.parties
     links = firms.links
     periods = len(firms.horizon)

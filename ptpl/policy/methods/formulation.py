@@ -42,7 +42,7 @@ class _PeriodBlocks:
         self.size = len(heads) * len(horizon)
 
     def cells(self, values: ArrayLike) -> Floats:
-        """Values by row and period, or by row in one column, as one for each cell."""
+        """Broadcasts values by row and period, or one column of values by row, to a flat array over the cells."""
         return np.broadcast_to(np.asarray(values, dtype=np.float64), self._shape).ravel()
 
     def cells_of(self, rows: Ints) -> Ints:
@@ -51,7 +51,7 @@ class _PeriodBlocks:
         return (rows.astype(np.int64)[:, None] * periods + np.arange(periods)).ravel()
 
     def columns(self, name: str, upper: ArrayLike, *, lower: float = 0.0, integer: bool = False) -> Expressions:
-        """A variable in each cell that has room for one."""
+        """Adds a variable in each cell whose upper bound exceeds the lower. Returns an expression for every cell."""
         most = self.cells(upper)
         at = np.flatnonzero(most > lower)
         added = self._program.add_columns(
@@ -73,7 +73,7 @@ class _PeriodBlocks:
         return moved + np.where(cell % periods == 0, self.cells(np.reshape(opening, (-1, 1))), 0.0)
 
     def _require(self, name: str, excess: Expressions, where: Bools, lower: float) -> None:
-        """A cell without variables is settled by the bounds that left it so, and needs no row."""
+        """Adds `lower ≤ excess ≤ 0` in the cells `where`. One without variables holds by its bounds, and is skipped."""
         terms = excess.merged()
         at = np.flatnonzero((self.cells(where) > 0) & (np.bincount(terms.row, minlength=self.size) > 0))
         self._program.add_rows(name, terms[at], lower=lower, upper=0.0, keys=self._keys(at))
@@ -173,7 +173,7 @@ class FirmProgram:
         )
 
     def _add_solvency(self, gain: Expressions, caution: Caution) -> Expressions:
-        """1 where a firm may order, and 0 where it is bankrupt."""
+        """Adds the capital and the solvency binaries. Returns 1 where a firm may order, and 0 where it is bankrupt."""
         bounds = self._bounds
         parties = self._firms.parties
         sites = self._sites
@@ -200,7 +200,7 @@ class FirmProgram:
         return solvent
 
     def _add_orders(self, solvent: Expressions) -> Expressions:
-        """The firms' orders, with nothing on the lanes to customers."""
+        """Adds the ordering rule, and returns the firms' orders, which are zero on the lanes to customers."""
         firms = self._firms
         lanes = self._lanes
         sites = self._sites
@@ -264,7 +264,10 @@ class FirmProgram:
     def _add_least(
         self, name: str, least: Expressions, a: Expressions, b: Expressions, a_over: Floats, b_over: Floats
     ) -> None:
-        """`least = min(a, b)`, given that `least ≤ a` already, and how far each can exceed it. The binary picks b."""
+        """Adds `least = min(a, b)` with a binary that picks b; `least ≤ a` must hold already.
+
+        `a_over` and `b_over` are the big-Ms: how far a and b can exceed `least`.
+        """
         sites = self._sites
         is_a, is_b = a_over <= 0, b_over <= 0
         sites.at_most(f"never_{name}", a, least, is_a)
@@ -288,7 +291,7 @@ def _has_own_goods(firms: Firms) -> Bools:
 
 
 def _money_unit(firms: Firms) -> float:
-    """Capital is counted in a unit that keeps it near the quantities of goods, which is 1 for everyday prices."""
+    """The power of 1,000 in which capital is counted, to keep it near the quantities; 1 for everyday prices."""
     rates = np.r_[firms.parties.price.values.max(axis=1), firms.parties.cost.values.max(axis=1)]
     typical = np.median(rates[rates > 0]) if rates.any() else 1.0
     return float(1000.0 ** np.round(np.log10(typical) / 3))

@@ -78,11 +78,11 @@ def beats(first: float, second: float) -> bool:
 
 
 def improve(best: Incumbent, exact: FirmProgram, search: LocalSearch, run: Run) -> None:
-    """Goes on until several rounds in a row bring nothing."""
+    """Alternates local search with LP polishing, until several rounds in a row bring nothing."""
     matrix, ties = exact.program.matrix(), np.random.default_rng(0)
 
     def polished(orders: FirmOrders) -> FirmOrders:
-        """With the binaries fixed as a plan has them, an LP finds the best of all the plans that are like it."""
+        """Improves orders by fixing the binaries as their simulation has them and solving the LP, while that gains."""
         history = best.replay(orders)
         for _ in range(_MOST_POLISHES):
             alike = matrix.fixing(exact.binaries, exact.switches(history, ties)).relaxed()
@@ -108,12 +108,12 @@ def improve(best: Incumbent, exact: FirmProgram, search: LocalSearch, run: Run) 
 
 
 def try_lp(program: Program, run: Run, matrix: Matrix | None = None) -> Solution:
-    """By interior point: the simplex method stalls among the many routes that are equally good."""
+    """Solves an LP by interior point, since the simplex method stalls among the many equally good routes."""
     return _attempt(program, run, Search(options=Options("barrier")), matrix)
 
 
 def try_mip(program: Program, run: Run, start: Floats) -> Solution:
-    """To a tight tolerance: a binary that is only nearly whole must not bridge the bankruptcy margin."""
+    """Solves a MIP to a tight tolerance, so that a nearly whole binary cannot bridge the bankruptcy margin."""
     return _attempt(program, run, Search(start=start, options=Options(tolerance=1e-8)), None)
 
 

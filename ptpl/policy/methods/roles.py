@@ -1,4 +1,4 @@
-"""Who is who in a policy model."""
+"""Masks of a policy model's firms and lanes by their role, and other helpers that its methods share."""
 
 import numpy as np
 
@@ -17,12 +17,12 @@ def is_buying_firm(firms: Firms) -> Bools:
 
 
 def from_supplier(firms: Firms) -> Bools:
-    """By lane."""
+    """A mask of the lanes whose seller is a supplier."""
     return ~is_firm(firms)[firms.links.seller]
 
 
 def to_customer(firms: Firms) -> Bools:
-    """By lane."""
+    """A mask of the lanes whose buyer is a customer."""
     return ~is_firm(firms)[firms.links.buyer]
 
 

@@ -22,7 +22,7 @@ _ROUND_SHARES = np.array([0.0, 0.0, 0.5, 1.0, 1.0, 2.0])
 
 
 class LocalSearch:
-    """A few walkers, each with a plan of its own. Arrays of orders are by lane, period and plan."""
+    """Hill climbing by a few independent walkers, simulated together. Order arrays are by lane, period and plan."""
 
     def __init__(self, firms: Firms, bounds: FirmBounds) -> None:
         self._firms = firms
@@ -38,7 +38,7 @@ class LocalSearch:
         self._usual = np.minimum(usable, bounds.order.max(axis=1))  # what a lane's buyer can use in one period
 
     def climb(self, best: FirmOrders, run: Run) -> list[FirmOrders]:
-        """Where each walker is after a fixed number of steps. One sets out from the best plan, the others afresh."""
+        """Each walker's orders after a fixed number of steps. One starts from `best`, the others from random orders."""
         starts = [best, *(self._fresh() for _ in range(_WALKERS - 1))]
         walkers = FirmOrders(*(np.stack(parts, axis=2) for parts in zip(*starts, strict=True)))
         scores, first = np.full(_WALKERS, -np.inf), np.arange(_WALKERS) * self._trials
@@ -95,7 +95,7 @@ class LocalSearch:
         return when
 
     def _varied(self, old: Floats, usual: Floats) -> Floats:
-        """A round share of the usual order, any share of it, enough for many periods, or a nudge of any size."""
+        """Random new quantities: a round or arbitrary multiple of the usual order, many periods' worth, or a nudge."""
         random, shape = self._random, usual.shape
         options = [
             usual * random.choice(_ROUND_SHARES, shape),

@@ -40,7 +40,7 @@ class _Proportions:
         return self.has_goods & ~reached(is_customer, links.buyer[self.used], links.seller[self.used])
 
     def passed_on(self, injected: Floats) -> Floats:
-        """What passes through each party, be it goods or the money spent on them so far."""
+        """The throughput of each party when `injected` goods, or money, follow the lanes in these proportions."""
         links, used = self._firms.links, self.used
         return circulated(injected, links.seller[used], links.buyer[used], self.share[used], self._firms.span)
 
@@ -80,14 +80,11 @@ def _settle(model: PolicyModel, run: Run) -> Outcome:
 
 
 def _break_even_prices(firms: Firms, proportions: _Proportions, handled: Floats, flow: Floats) -> Floats:
-    """A firm's takings are its own outlay plus its share of its sellers' takings, so they spread as goods do."""
+    """The price at which each firm's takings cover its own outlay plus its share of its sellers' takings."""
     parties, links = firms.parties, firms.links
     payer = np.where(to_customer(firms), links.seller, links.buyer)
     outlay = (parties.cost[:, 0] + parties.payout[:, 0]) * handled + by_party(firms, payer, links.cost[:, 0] * flow)
     return np.divide(proportions.passed_on(outlay), handled, out=np.zeros(len(parties)), where=handled > 0)
-
-
-METHOD: Method[PolicyModel] = Method("steady", "steady flows, bottlenecks and break-even prices", _obstacle, _settle)
 
 
 def reached(start: Bools, origin: Ints, destination: Ints) -> Bools:
@@ -149,3 +146,6 @@ def _successors(origin: Ints, destination: Ints, size: int) -> list[list[int]]:
     for node, other in zip(origin.tolist(), destination.tolist(), strict=True):
         onward[node].append(other)
     return onward
+
+
+METHOD: Method[PolicyModel] = Method("steady", "steady flows, bottlenecks and break-even prices", _obstacle, _settle)

@@ -25,7 +25,7 @@ def _largest_payment(firms: Firms, history: History) -> float:
 
 
 def history_details(firms: Firms, orders: FirmOrders, history: History) -> dict[str, Any]:
-    """`orders` are reported to the last digit, so that simulating them again gives this very history."""
+    """The result fields of a simulation. `orders` are not rounded, so that they replay to this very history."""
     parties, labels = firms.parties, firms.horizon.labels
     is_firm, bankrupt = parties.kind == SiteKind.PC, is_bankrupt(history.headroom)
     delivered = totals(firms.links.buyer, history.shipped.sum(axis=1), len(parties))

@@ -75,12 +75,12 @@ class Simulator:
         self._seller_earns = np.where(is_firm[links.seller], earned, 0.0)
 
     def history(self, orders: FirmOrders) -> History:
-        """One plan, from start to end."""
+        """Simulates one plan over the whole horizon."""
         periods = self.periods(FirmOrders(orders.quantity[:, :, None], orders.reserved[:, :, None]))
         return History(*(np.concatenate(field, axis=1) for field in zip(*periods, strict=True)))
 
     def periods(self, orders: FirmOrders) -> Iterator[History]:
-        """Each period in turn, for all the plans at once."""
+        """Simulates all the plans at once, yielding each period's history in turn."""
         parties, horizon = self._firms.parties, len(self._firms.horizon)
         drawable = 1 / (1 + self._firms.smoothing)
         everyone, time = np.arange(len(parties)), np.minimum(parties.time.values, horizon).astype(np.int64)

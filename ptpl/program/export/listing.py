@@ -1,4 +1,4 @@
-"""A named program, cut down to what all readers of both formats understand alike."""
+"""A program with safe names, reduced to what all readers of LP and MPS files understand alike."""
 
 from __future__ import annotations
 
@@ -33,13 +33,13 @@ _WITHOUT_DECOMPOSITION = str.maketrans(
 
 
 class SafeNames:
-    """Hands out names. One that is taken gains `~2`, `~3` and so on, which no name has of itself."""
+    """Hands out unique names. One that is taken gains `~2`, `~3` and so on; no other name contains `~`."""
 
     def __init__(self) -> None:
         self._uses: dict[str, int] = {}
 
     def of_blocks(self, blocks: Sequence[Block]) -> list[str]:
-        """`flow(Mill,Lyon,desk,Jan)` for each member, by position."""
+        """A name such as `flow(Mill,Lyon,desk,Jan)` for each column or row of the blocks, in order."""
         names = [""] * sum(map(len, blocks))
         for group, members in named_groups(blocks).items():
             for position, key in members:
@@ -63,7 +63,7 @@ def _spelled(group: str, key: Key) -> str:
 
 @lru_cache(maxsize=1024)
 def plain_name(text: str) -> str:
-    """Text as a name that may stand by itself."""
+    """Text as an ASCII name that no reader takes for a number or a keyword."""
     name = _in_ascii(text)[: _LONGEST // 2]
     return f"_{name}" if _LIKE_A_NUMBER.match(name) or _KEYWORD.fullmatch(name) else name
 
@@ -78,7 +78,7 @@ def _in_ascii(text: str) -> str:
 
 @dataclass(frozen=True)
 class Listing:
-    """There is a row and a column at least, each row is an equation or has one limit, and there is no offset."""
+    """A named program ready to write: at least one row and column, no ranged rows, and no objective constant."""
 
     title: str
     matrix: Matrix
@@ -134,7 +134,7 @@ def _one_sided(matrix: Matrix, names: Sequence[str], taken: SafeNames) -> tuple[
 
 
 def _with_constant_column(matrix: Matrix) -> Matrix:
-    """Readers differ on a constant in the objective: they refuse it, drop it or flip its sign."""
+    """Moves the objective's constant into a column fixed at 1, since readers refuse, drop or negate a constant."""
     return Matrix(
         cost=np.r_[matrix.cost, matrix.offset],
         offset=0.0,

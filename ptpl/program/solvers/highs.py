@@ -150,7 +150,7 @@ class Highs:
         return np.nan_to_num(values) * scaling.column, np.nan_to_num(duals) * scaling.objective / scaling.row
 
     def _work(self) -> float:
-        """Of the last solve. The weights are fitted to the times of the benchmarks."""
+        """The deterministic work of the last solve, in about seconds. The weights are fitted to the benchmarks."""
         entries, iterations = self._solver.getNumNz(), max(self._solver.getInfo().simplex_iteration_count, 0)
         work = float(2e-4 + 1e-7 * entries + iterations * (1.2e-5 + 2e-9 * entries))
         return 0.005 + 4e-6 * entries + 4 * work if self._is_mip else work
@@ -195,7 +195,7 @@ class Highs:
 
 
 def _in_highs_terms(options: Options) -> dict[str, bool | int | float | str]:
-    """Every one of them, because HiGHS keeps an option from one solve to the next."""
+    """The options under HiGHS's names. All are set, because HiGHS keeps an option from one solve to the next."""
     tolerance = options.tolerance or 1e-6
     return {
         "mip_lp_solver": "ipm" if options.lp_method == "barrier" else "choose",

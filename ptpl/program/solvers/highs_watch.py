@@ -1,4 +1,4 @@
-"""Runs HiGHS while minding the clock, Ctrl-C and whoever wants progress."""
+"""Runs HiGHS under the run's time limit and Ctrl-C, and reports its progress."""
 
 import math
 import time
@@ -44,9 +44,9 @@ class Watch:
             event.clear()
 
     def _run_barrier(self) -> None:
-        """It would call back many thousand times a second, each time waiting for any other thread that runs Python.
+        """Runs the barrier method in a thread, and subscribes the interrupt callback only when it has to stop.
 
-        So it is asked only once it is to stop.
+        Otherwise HiGHS would call back many thousand times a second, each time waiting for the GIL.
         """
         events = self._solver.cbIpmInterrupt, self._solver.cbSimplexInterrupt
         worker = Thread(target=self._solver.run, name="highs")
@@ -63,7 +63,7 @@ class Watch:
             event.clear()
 
     def run_mip(self) -> bool:
-        """False if HiGHS had to be left running: some of its phases heed no limit for many seconds."""
+        """Runs the MIP search in a thread. False if it had to be left running: some phases ignore limits for long."""
         self._solver.cbMipInterrupt.subscribe(self._note_bound)
         self._solver.cbMipImprovingSolution.subscribe(self._note_plan)
         if self._search.companion:

@@ -34,7 +34,7 @@ class Solver(Protocol):
     def set_costs(self, columns: Ints, costs: ArrayLike) -> None: ...
 
     def solve(self, run: Run, search: Search | None = None) -> Solution:
-        """An LP starts from the basis that it last ended with."""
+        """Solves the program as it now stands. An LP is warm-started from its last basis."""
 
     def solve_roughly(self, run: Run) -> tuple[Floats, Floats] | None:
         """Values and duals of an LP that are near to optimal and to feasible, if the solver has a quick way to them."""

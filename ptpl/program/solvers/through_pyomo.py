@@ -81,7 +81,7 @@ def require_solver(name: str) -> Any:
 
 
 def _solve_with_highs(lowered: Lowered, matrix: Matrix, run: Run, search: Search, money_unit: float) -> Solution:
-    """Pyomo's own HiGHS interfaces lose the best plan at Ctrl-C, so HiGHS reads the model from Pyomo's LP writer."""
+    """Solves with HiGHS through an LP file, since Pyomo's own HiGHS interfaces lose the best plan at Ctrl-C."""
     solver = quiet_solver()
     with run.timing("build"), TemporaryDirectory() as folder:
         path = Path(folder) / "model.lp"
@@ -146,7 +146,7 @@ def _arguments(solver: Any, lowered: Lowered, run: Run, search: Search) -> dict[
 
 @contextmanager
 def _quiet_pyomo() -> Iterator[None]:
-    """Pyomo logs to standard output, which holds the result."""
+    """Silences Pyomo's log, which would go to standard output and mix with the result."""
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
