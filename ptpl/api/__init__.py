@@ -118,7 +118,10 @@ def read_model(path: Path, files: Files | None = None, **options: Any) -> AnyMod
 
 
 def starting_from(start: str | PathLike[str] | Result | None, model: AnyModel, run: Run) -> tuple[AnyModel, Run]:
-    """The run with its start, and the model with notes on that and its files among the inputs, which stay safe."""
+    """The model and the run, set to begin from a saved plan.
+
+    The model gains the notes on that plan, and counts its files as inputs so that no output overwrites them.
+    """
     if start is None:
         return model, run
     if not isinstance(start, str | PathLike | Result):
@@ -133,7 +136,7 @@ def starting_from(start: str | PathLike[str] | Result | None, model: AnyModel, r
 
 
 def check_plan(model: AnyModel, saved: SavedPlan, most_of_a_kind: int = 10) -> Outcome:
-    """Raises ModelError for a file that cannot be read as a plan for this model."""
+    """Checks and prices a saved plan. Raises ModelError for a file that cannot be read as a plan for this model."""
     saved.require_plan()
     outcome = problem_of(model).check(saved, most_of_a_kind)
     return replace(outcome, notes=[*outcome.notes, *_repriced(saved.summary.get("objective"), outcome.objective)])

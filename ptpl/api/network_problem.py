@@ -62,7 +62,7 @@ class NetworkProblem:
         return replace(outcome, notes=[*magnitude_warnings(self.model), *outcome.notes])
 
     def program(self, settings: Settings) -> Formulated:
-        """Always with a variable for each flow, so that a reader finds `flow[origin, destination, …]` in it."""
+        """The program with a variable for each flow, so that a reader finds `flow[origin, destination, …]` in it."""
         if invented := invented_costs(self.model):
             raise ModelError(invented)
         layout, choices = Layout.of(self.model), Choices(settings.formulation or Choices().name)

@@ -22,7 +22,7 @@ _HOMES = {
 class Problem(Protocol):
     @property
     def objective(self) -> str:
-        """As the model states it: `minimize cost`."""
+        """The objective as the model states it: `minimize cost`."""
 
     def counts(self) -> Mapping[str, int]:
         """How many things of each kind the model holds."""
@@ -34,7 +34,7 @@ class Problem(Protocol):
         """Runs the method that the settings name, until it ends or `run.interrupt` asks for the best plan so far."""
 
     def program(self, settings: Settings) -> Formulated:
-        """For whoever wants to look at it, or solve it elsewhere."""
+        """The model's mathematical program, to inspect or to solve elsewhere."""
 
     def check(self, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
         """Prices a saved plan. It is `feasible` or `infeasible`, and the rules that it breaks are the errors noted."""

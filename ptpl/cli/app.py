@@ -50,7 +50,10 @@ To get started:
 
 
 def dispatch(words: Sequence[str], started: float) -> Reply:
-    """`started` is a `time.perf_counter` reading, which a command finds in its context's `obj`."""
+    """Runs the command that the words name, or prints the help or the version.
+
+    `started` is a `time.perf_counter` reading, which a command finds in its context's `obj`.
+    """
     match words:
         case [] | ["--help" | "-h", *_] | ["help"]:
             print(_HELP.format(commands="\n".join(f"  {name:<9}{summary}" for name, summary in COMMANDS.items())))

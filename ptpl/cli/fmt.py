@@ -92,7 +92,7 @@ def _format_file(path: Path, *, write: bool, diff: bool) -> _Verdict:
 
 
 def _formatted(name: str, data: bytes) -> bytes:
-    """Keeps the file's byte order mark and its kind of line end, which belong to the user's editor."""
+    """A file's bytes, formatted. Its byte order mark and its kind of line end are kept."""
     formatted = format_source(source_from_bytes(name, data)).encode()
     if data.partition(b"\n")[0].endswith(b"\r") and b"\n" in data:
         formatted = formatted.replace(b"\n", b"\r\n")
@@ -121,7 +121,7 @@ def _show_change(name: str, before: bytes, after: bytes, *, diff: bool) -> None:
 
 
 def _write_output(data: bytes) -> None:
-    """Byte for byte where it is bound for a file, an editor or `patch`. A terminal gets nothing that it would obey."""
+    """Writes to standard output: byte for byte to a file or a pipe, with control characters escaped on a terminal."""
     if sys.stdout.isatty():
         sys.stdout.writelines(printable(line.decode()) + "\n" for line in data.splitlines())
     else:

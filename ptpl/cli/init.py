@@ -51,7 +51,7 @@ def _template(name: str) -> Path:
 
 
 def _create(folder: Path, contents: dict[Path, bytes]) -> None:
-    """All of the files or none."""
+    """Creates all of the files or, if one fails, none."""
     folder.mkdir(parents=True, exist_ok=True)
     created = []
     try:

@@ -41,7 +41,7 @@ def _to_stderr(text: str) -> None:
 
 
 def abandon(stream: TextIO) -> None:
-    """Sends the rest nowhere; otherwise Python would try again as it exits, and complain."""
+    """Redirects a broken stream to the null device; otherwise Python would flush it again on exit, and complain."""
     with suppress(OSError, ValueError):
         nowhere = os.open(os.devnull, os.O_WRONLY)
         os.dup2(nowhere, stream.fileno())

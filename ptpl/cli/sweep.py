@@ -133,7 +133,7 @@ def _reply(sweep: Sweep, errors: Sequence[Diagnostic], saved: Sequence[str], *, 
 
 
 def _exit_code(sweep: Sweep) -> ExitCode:
-    """If every run failed, what `ptpl solve` would have said of the first."""
+    """The sweep's exit code. If every run failed, it is the one that `ptpl solve` would give for the first."""
     if sweep.pending:
         return ExitCode.INTERRUPTED
     if any(summary["status"] != "error" for summary in sweep.finished.values()):

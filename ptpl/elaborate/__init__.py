@@ -49,7 +49,10 @@ class ElaborationOptions(TypedDict, total=False):
 
 
 class Elaboration:
-    """`model` is None if any of the diagnostics is an error."""
+    """The result of evaluating a model file: the model, its diagnostics and its names.
+
+    `model` is None if any of the diagnostics is an error.
+    """
 
     def __init__(
         self, model: AnyModel | None, diagnostics: Sequence[Diagnostic], module: nodes.Module, draft: Draft
@@ -89,7 +92,10 @@ class Elaboration:
 
 
 def elaborate(source: Source, **options: Unpack[ElaborationOptions]) -> AnyModel:
-    """Raises ModelError, or OptionError for an unknown param, scenario or table, or a value of the wrong type."""
+    """The model that a source describes.
+
+    Raises ModelError, or OptionError for an unknown param, scenario or table, or a value of the wrong type.
+    """
     elaboration = analyse(source, **options)
     if elaboration.model is None:
         raise ModelError(elaboration.diagnostics)
@@ -106,7 +112,7 @@ def value_in(source: Source, expression: str, **options: Unpack[ElaborationOptio
 
 
 def analyse(source: Source, **options: Unpack[ElaborationOptions]) -> Elaboration:
-    """Gives the mistakes in a model rather than raising them; raises OptionError as `elaborate` does."""
+    """Like `elaborate`, but returns the model's mistakes as diagnostics. It still raises OptionError."""
     files = options.get("files") or Files()
     inputs = Inputs(files, options.get("reader") or TableReader(files), options.get("tables") or {})
     params = options.get("params") or {}
@@ -128,7 +134,7 @@ def analyse(source: Source, **options: Unpack[ElaborationOptions]) -> Elaboratio
 
 @dataclass
 class _Reports:
-    """A model's reports are closures, which cannot be pickled. A copy reads the model again when it first needs one."""
+    """Makes a model's reports picklable: a copy drops the closures, and reads the model again when it needs one."""
 
     source: Source
     options: ElaborationOptions
@@ -153,7 +159,7 @@ def _with_portable_reports(
 
 
 def _foresee(module: nodes.Module, scenario: str | None) -> Foresight:
-    """What stands at the top level of the file itself is found without evaluating anything twice."""
+    """Finds a top-level `policy` block and the chosen scenario in the syntax, which saves restarting evaluation."""
     foresight = Foresight(any(isinstance(statement, nodes.Policy) for statement in module.statements))
     for statement in module.statements:
         with suppress(ModelError):  # reported when the statement runs

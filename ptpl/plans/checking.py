@@ -30,7 +30,7 @@ def check(model: NetworkModel, saved: SavedPlan, most_of_a_kind: int) -> Outcome
 
 
 def as_start(model: NetworkModel, saved: SavedPlan, run: Run) -> tuple[Plan, list[Diagnostic]]:
-    """For a model that may have changed since the plan was saved."""
+    """A saved plan completed as the start of a search, with notes. Rows that no longer fit the model are dropped."""
     stated, notes = stated_in(model, saved, drops_unknown=True)
     plan, _ = completed(model, stated, Run(Settings(time_limit=min(_SECONDS_FOR_A_START, run.remaining / 4))))
     if len(saved.table("flows")) and not len(plan.flows.lane):

@@ -38,7 +38,10 @@ TABLES = {
 
 
 def compare(before: SavedPlan, after: SavedPlan) -> dict[str, Any]:
-    """Each table has the rows that differ, with `before`, `after` and `change`; None if either plan lacks the table."""
+    """The differences between two saved plans, as `ptpl diff --json` prints them.
+
+    Each table has the rows that differ, with `before`, `after` and `change`, or is None if either plan lacks it.
+    """
     old, new = before.summary, after.summary
     figures = {name: _change(old.get(name), new.get(name)) for name in ("status", "objective", "revenue")}
     tables = {

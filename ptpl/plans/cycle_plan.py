@@ -40,7 +40,7 @@ def check(model: NetworkModel, saved: SavedPlan, most_of_a_kind: int) -> Outcome
 
 
 def _without_openings_by_use(plan: Plan, loaded: Ints) -> Plan:
-    """What was open because it was in use stays open only if the plan, perhaps edited, still uses it."""
+    """The plan without the openings of `loaded` assets, so that those stay open only if it still uses them."""
     return replace(plan, opened=np.setdiff1d(plan.opened, loaded))
 
 

@@ -22,7 +22,7 @@ _MOST_OF_A_KIND = 5
 
 
 class NameFinder:
-    """A text finds its thing as written, or else whatever its case and spacing, if only one fits."""
+    """Looks up names of one kind: as written, or else whatever their case and spacing, if only one fits."""
 
     def __init__(self, noun: str, names: Sequence[object]) -> None:
         self.noun, self.size = noun, len(names)
@@ -59,7 +59,7 @@ class Rows:
         self._ignored = ~self.good
 
     def reject(self, faulty: Bools, column: str, code: str, fault: Callable[[int], tuple[str, str | None]]) -> None:
-        """`fault` gives the message and the advice for a row."""
+        """Reports the faulty rows and marks them as not good. `fault` gives the message and the advice for a row."""
         rows = np.flatnonzero(faulty & ~self._ignored)
         said: set[str] = set()
         for row in rows[:_MOST_OF_A_KIND].tolist():
@@ -75,7 +75,7 @@ class Rows:
         self.good[rows] = False
 
     def quantities(self) -> Floats:
-        """Rows of zero say nothing, so nothing in them is a fault."""
+        """The `quantity` column. Rows of zero are ignored from here on, and so are any faults in them."""
         self.table.require("quantity")
         quantity = self.table.numbers("quantity")
         impossible = (quantity < -ABSOLUTE) | (quantity >= LARGEST_QUANTITY)
@@ -99,7 +99,7 @@ class Rows:
         return np.maximum(found, BLANK)
 
     def required(self, name: str, names: NameFinder) -> Ints:
-        """Where the model has only one such thing, it need not be named."""
+        """The position of each row's thing. A blank is a fault, unless the model has only one such thing."""
         if names.size != 1:
             self.table.require(name)
             blank = np.array([not text for text in self.table.column(name).texts], dtype=bool)

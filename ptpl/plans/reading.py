@@ -25,7 +25,7 @@ _WHAT_IS_READ = "give a .json or .xlsx file or a folder that `ptpl solve -o` wro
 
 
 def read_plan(path: Path) -> SavedPlan:
-    """Raises ModelError. Names are not looked up yet, so this needs no model."""
+    """Opens a saved plan, or raises ModelError. Names are not looked up yet, so this needs no model."""
     files = Files()
     readers = _folder(path, files) if os.path.isdir(path) else _file(path, files)  # noqa: PTH112 (never raises)
     plan = SavedPlan(str(path), readers)
@@ -86,7 +86,7 @@ def _workbook(path: Path, data: bytes, reader: TableReader) -> Readers:
 
 
 def _table(reader: TableReader, path: Path, sheet: str | None = None, *, guarded: bool = False) -> SavedTable:
-    """In a `guarded` file, text that a spreadsheet would run stands behind an apostrophe."""
+    """Reads a CSV file or a sheet. If `guarded`, it strips the apostrophes that keep text from running as a formula."""
     table = reader.read(path, str(path), None, sheet)
     columns = {
         name: SavedColumn(
@@ -126,7 +126,7 @@ def _sheet(path: Path, sheet: Sheet) -> SavedTable:
 
 
 def _column(header: str, cells: Sequence[Any]) -> SavedColumn:
-    """Only what JSON holds as a number is one, so that the name "007" stays apart from 7."""
+    """A column from JSON values. Only a JSON number counts as a number, so that the name "007" stays apart from 7."""
     distinct: dict[tuple[str, bool], int] = {}
     keys = ((cell, False) if isinstance(cell, str) else (cell_text(cell), type(cell) in (int, float)) for cell in cells)
     codes = np.array([distinct.setdefault(key, len(distinct)) for key in keys], dtype=np.int64)

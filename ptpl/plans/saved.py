@@ -26,7 +26,7 @@ Value = float | str | bool | None
 
 
 class SavedColumn(NamedTuple):
-    """Row `i` holds `texts[codes[i]]`, which is empty for a blank. Numbers are worked out when asked for."""
+    """A column of a saved table. Row `i` holds `texts[codes[i]]`, which is empty for a blank."""
 
     header: str
     codes: Ints
@@ -52,7 +52,7 @@ class SavedTable:
         return next((header for header in (name, *_OTHER_HEADERS.get(name, ())) if header in self.columns), None)
 
     def column(self, name: str) -> SavedColumn:
-        """A column that the table lacks is blank."""
+        """The column of this name or a synonym of it; a blank one if the table has none."""
         if header := self._header(name):
             return self.columns[header]
         return SavedColumn(name, np.zeros(len(self), dtype=np.int64), [""], lambda: np.array([np.nan]))
@@ -76,7 +76,7 @@ class SavedTable:
         return [column.texts[code] for code in column.codes.tolist()]
 
     def numbers(self, name: str) -> Floats:
-        """Raises ModelError unless every cell holds a finite number."""
+        """A column's numbers. Raises ModelError unless every cell holds a finite one."""
         column = self.column(name)
         numbers = column.numbers()[column.codes]
         for row in np.flatnonzero(~np.isfinite(numbers))[:1].tolist():
@@ -98,14 +98,14 @@ def _value(text: str, number: float) -> Value:
 
 @dataclass
 class SavedPlan:
-    """Tables are named as in a folder of CSV files, and read when first asked for."""
+    """The tables of a plan file. Tables are named as in a folder of CSV files, and read when first asked for."""
 
     label: str
     readers: Mapping[str, Callable[[], SavedTable]]
     _tables: dict[str, SavedTable] = field(default_factory=dict)
 
     def table(self, name: str) -> SavedTable:
-        """A table that the plan lacks is empty."""
+        """The table of this name; an empty one if the plan has none."""
         if name not in self.readers:
             return empty_table(self.label)
         if name not in self._tables:

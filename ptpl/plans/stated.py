@@ -56,7 +56,7 @@ def stated_in(model: NetworkModel, saved: SavedPlan, *, drops_unknown: bool = Fa
 
 
 class PlanReader:
-    """Each method gives the good rows of one table, and adds what is wrong with the others to `problems`."""
+    """Turns saved tables into a plan's arrays. Each method returns the good rows, and adds any faults to `problems`."""
 
     def __init__(self, model: NetworkModel) -> None:
         self._network = network = model.network
@@ -68,7 +68,7 @@ class PlanReader:
         self.problems: list[Diagnostic] = []
 
     def flows(self, table: SavedTable) -> Flows:
-        """Rows of one lane, product and period add up."""
+        """The flows in a table. Rows of one lane, product and period add up."""
         table.require("origin", "destination", "quantity")
         rows = Rows(table, self.problems)
         quantity = rows.quantities()
@@ -127,7 +127,7 @@ class PlanReader:
         return take(Deliveries(order, period, quantity, lane, np.where(named, departure, -1)), rows.good)
 
     def assets(self, table: SavedTable) -> Ints:
-        """Each row names a site, or a lane by its ends."""
+        """The distinct assets in a table whose rows each name a site, or a lane by its ends."""
         rows = Rows(table, self.problems)
         site, origin, destination = (rows.optional(name, self._sites) for name in ("site", "origin", "destination"))
         nameless = rows.good & (site < 0) & ((origin < 0) | (destination < 0))
@@ -136,7 +136,7 @@ class PlanReader:
         return np.unique(np.where(site >= 0, site, self._network.lane_asset(lane))[rows.good])
 
     def variables(self, table: SavedTable) -> Floats:
-        """A variable without a row is zero."""
+        """The value of each variable; zero for one without a row."""
         variables, values = self._variables, np.zeros(len(self._variables))
         if not len(table):
             return values
@@ -190,7 +190,7 @@ class PlanReader:
 
 
 def _index(cell: str) -> list[str]:
-    """`["lathe", 3]` as it is saved, or `lathe, 3` as a person would write it."""
+    """The parts of a variable's index, from `["lathe", 3]` as it is saved, or `lathe, 3` as a person would write it."""
     try:
         return [cell_text(item) for item in list_from_cell(cell)]
     except (ValueError, RecursionError):

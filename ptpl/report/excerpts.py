@@ -11,7 +11,7 @@ _LEAD = 30  # of which so many come before the span, where the line is cut
 
 
 def render(diagnostic: Diagnostic, *, colour: bool = False, encoding: str = "utf-8") -> str:
-    """Several lines of text, each ending in a line feed."""
+    """A diagnostic as several lines of text, each ending in a line feed."""
     spans = [span for span in (diagnostic.span, *(label.span for label in diagnostic.related)) if span]
     gutter = max((len(str(span.line)) for span in spans), default=1)
     return "".join(f"{line}\n" for line in _Excerpt(colour, encoding, gutter).lines(diagnostic))

@@ -45,7 +45,7 @@ def how_solved(result: Result) -> list[str]:
 
 
 def is_remark(diagnostic: Row) -> bool:
-    """A note about the solve as a whole, which belongs with the result rather than with the model's diagnostics."""
+    """Whether a diagnostic is a note on the solve as a whole, which is shown with the result's headline."""
     return diagnostic["severity"] == "note" and diagnostic["line"] is None and not diagnostic["help"]
 
 

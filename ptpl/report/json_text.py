@@ -8,7 +8,7 @@ from ptpl.report.numbers import plain
 
 
 def to_json(document: Mapping[str, Any], *, ascii_only: bool = False) -> str:
-    """NaN and infinity become null."""
+    """A document as JSON text, in which NaN and infinity become null."""
     fields = (f"  {json.dumps(name)}: {_laid_out(value, ascii_only)}" for name, value in document.items())
     return "{\n" + ",\n".join(fields) + "\n}\n"
 

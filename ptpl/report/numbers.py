@@ -1,4 +1,4 @@
-"""Values as a result holds them."""
+"""Turns values into the plain Python data that a result holds."""
 
 from collections.abc import Mapping
 from typing import Any, TypeGuard

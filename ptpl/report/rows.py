@@ -15,7 +15,7 @@ _NEGLIGIBLE_SHARE = 1e-13  # of a sum of floats, this much is rounding
 
 
 def result_of(model: AnyModel, outcome: Outcome, stages: Mapping[str, float], total: float) -> Result:
-    """`stages` are a run's `seconds`; whatever of `total` was neither reading nor building was solving."""
+    """The Result of an outcome. `stages` are a run's `seconds`; what is neither reading nor building is solving."""
     values: dict[str, Any] = {
         "status": outcome.status,
         "objective": plain(outcome.objective),

@@ -13,7 +13,7 @@ _ONLY_IN_SUMMARY = ("seconds", "cuts")
 
 
 class Sheet(NamedTuple):
-    """Each cell is text, a number, a truth value or None."""
+    """A flat table with a name. Each cell is text, a number, a truth value or None."""
 
     name: str
     columns: Sequence[str]
@@ -62,7 +62,7 @@ def _list_sheets(name: str, items: list[Any]) -> Iterator[Sheet]:
 
 
 def _period_sheets(name: str, periods: list[Row]) -> Iterator[Sheet]:
-    """A cycle has a small plan for each of its periods; their tables are joined end to end."""
+    """The sheets of a cycle: one for each table, with the rows of all its periods joined end to end."""
     for table in (key for key, value in periods[0].items() if isinstance(value, list)):
         if rows := [row | {"period": number} for number, plan in enumerate(periods, 1) for row in plan[table]]:
             yield sheet_of(f"{name}_{table}", rows)

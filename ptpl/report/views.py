@@ -1,4 +1,4 @@
-"""What follows from a result's rows, for those who show them."""
+"""Names and figures derived from a result's rows, for the terminal and the HTML report."""
 
 from ptpl.report.result import Row
 

@@ -1,4 +1,4 @@
-"""The grammar's LALR tables. Lark builds them once; after that they come from a cache, as plain data."""
+"""The grammar's LALR tables, and the disk cache that keeps them as plain data once Lark has built them."""
 
 from __future__ import annotations
 
@@ -37,7 +37,10 @@ class GrammarRule(NamedTuple):
 
 
 class Automaton:
-    """An action is a state to shift to, or `~n` to reduce by rule n. A fixed token's kind is its own text."""
+    """The LALR parse tables.
+
+    An action is a state to shift to, or `~n` to reduce by rule n. A fixed token's kind is its own text.
+    """
 
     def __init__(self, tables: dict[str, Any]) -> None:
         self.actions: list[dict[str, int]] = tables["actions"]
@@ -135,7 +138,7 @@ def _plain_rule(rule: Any) -> GrammarRule:
 
 
 def cached(name: str, key: bytes, make: Callable[[], bytes]) -> bytes:
-    """What `make` returns, which must depend on `key` alone."""
+    """What `make` returns, from the user's cache folder if it is there. It must depend on `key` alone."""
     folder = _private_folder()
     if folder is None:
         return make()
@@ -152,7 +155,10 @@ def cached(name: str, key: bytes, make: Callable[[], bytes]) -> bytes:
 
 
 def _heading(key: bytes, data: bytes) -> bytes:
-    """The whole key, since two may share a file's name, and a checksum. A stronger hash would load OpenSSL."""
+    """The header of a cache file: a checksum of the data, and the whole key, since two keys may share a file name.
+
+    A stronger hash would load OpenSSL.
+    """
     return b"%08x %08x\n%s" % (len(key), crc32(data), key)
 
 

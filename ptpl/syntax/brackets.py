@@ -32,7 +32,7 @@ class _Open(NamedTuple):
 
 
 class _Balancer:
-    """Counting tells how many closers are missing; indentation tells where."""
+    """Repairs unpaired brackets. Counting tells how many closers are missing, and indentation tells where."""
 
     def __init__(self, source: Source, tokens: list[Token]) -> None:
         self._source = source

@@ -44,7 +44,7 @@ def _path(path: ast.Expression) -> ast.Expression:
 
 
 class Builder:
-    """Where a rule's children are just its node's fields, the node's own class builds it."""
+    """Builds the nodes, with a method for each grammar rule, or the node's class where the children are its fields."""
 
     title = ast.Title
     periods = ast.Periods

@@ -18,10 +18,14 @@ CONTINUING = OPERATORS | JOINING_WORDS | {"=", ":", "->", ","}
 SHAPES = frozenset({"incremental", "all_units", "curve", "truckload"})
 TIER_WORDS = frozenset({"from", "above", "at"})
 RESERVED = frozenset({"if", "not", "true", "false", "none", "inf"})
+_CODE = ("SPACE", "NAME", "NUMBER", "MARK", "NEWLINE", "COMMENT", "STRING", "STRING_HEAD", "STRAY")
 
 
 class Token(NamedTuple):
-    """Every word is a NAME here; the parser decides where one is a keyword. Punctuation is its own kind."""
+    """A token, with its offsets in the source.
+
+    Every word is a NAME here; the parser decides where one is a keyword. Punctuation is its own kind.
+    """
 
     kind: str
     text: str
@@ -46,9 +50,6 @@ def _pattern(*kinds: str) -> re.Pattern[str]:
     marks = sorted(automaton().punctuation, key=len, reverse=True)
     known = automaton().patterns | {"MARK": "|".join(map(re.escape, marks)), "STRAY": "."}
     return re.compile("|".join(f"(?P<{kind}>{known[kind]})" for kind in kinds))
-
-
-_CODE = ("SPACE", "NAME", "NUMBER", "MARK", "NEWLINE", "COMMENT", "STRING", "STRING_HEAD", "STRAY")
 
 
 class _Lexer:

@@ -14,7 +14,7 @@ PATH_HELP = 'write a path with forward slashes, which work on Windows too: "data
 
 
 def composed(text: str) -> str:
-    """The one spelling of text whose accents can be typed in two ways."""
+    """The text in Unicode NFC, so that accents which can be typed in two ways have one spelling."""
     return unicodedata.normalize("NFC", text)
 
 
@@ -27,7 +27,7 @@ def number_value(span: Span) -> float:
 
 
 def _hundredth(spelling: str) -> str:
-    """Moves the decimal point, since dividing would make 0.7% differ from 0.007."""
+    """A numeral with its decimal point moved two places left, since dividing would make 0.7% differ from 0.007."""
     mantissa, mark, exponent = spelling.partition("e")
     whole, _, fraction = mantissa.partition(".")
     whole = whole.zfill(2)

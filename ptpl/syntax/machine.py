@@ -123,7 +123,7 @@ class Machine:
         )
 
     def _is_keyword(self, word: str) -> bool:
-        """Where both readings of a word fit, the token after it decides."""
+        """Whether the current word is a keyword rather than a name. Where both fit, the token after it decides."""
         row = self.automaton.actions[self.states[-1]]
         if word in RESERVED:
             is_key = self._following().kind == ":" and not self._fits(word)

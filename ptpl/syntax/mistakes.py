@@ -20,7 +20,10 @@ _LOOSE_NAME = re.compile(r"\w+(?:[ &'./-]+(?!(?:by|at|from)\b)\w+)*")
 
 
 class Mistake(NamedTuple):
-    """`position` is the token that does not fit, and `first` opens the statement or entry that holds it."""
+    """The place where parsing stopped.
+
+    `position` is the token that does not fit, and `first` opens the statement or entry that holds it.
+    """
 
     source: Source
     tokens: list[Token]
@@ -65,7 +68,7 @@ class Mistake(NamedTuple):
 
     @property
     def follows_lane_end(self) -> bool:
-        """As `C` does in `lane A -> B, C`."""
+        """Whether the token follows a lane's destination and a comma, as `C` does in `lane A -> B, C`."""
         return self.position >= 3 and self.previous.kind == "," and self.tokens[self.position - 3].kind == "->"
 
     def error(self, message: str, help: str | None = None, start: int | None = None, length: int = 0) -> Diagnostic:

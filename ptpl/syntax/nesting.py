@@ -12,7 +12,10 @@ _BRANCHING = (ast.Conditional, ast.If, ast.IfEntries)
 
 
 def check_nesting(root: ast.Node) -> None:
-    """Each operation, bracket and block is a level. An `else if` is not: follow those in a loop, not by recursion."""
+    """Raises ModelError for a tree that is nested too deeply. Each operation, bracket and block is a level.
+
+    An `else if` is not, so later stages must follow those in a loop, not by recursion.
+    """
     pending = [(root, 0)]
     while pending:
         node, depth = pending.pop()

@@ -29,7 +29,7 @@ def parse(source: Source) -> tuple[Module, list[Diagnostic]]:
 
 
 def parse_expression(source: Source) -> Expression:
-    """Text that is one expression and nothing else. Raises ModelError."""
+    """Parses text that is one expression and nothing else. Raises ModelError."""
     machine = Machine(source, balanced(source, tokenize(source)[0]), "lone_expression")
     if not machine.run():
         raise ModelError([explain(mistake_at(machine))])
@@ -42,7 +42,7 @@ def parse_expression(source: Source) -> Expression:
 
 @contextmanager
 def paused_garbage_collection() -> Iterator[None]:
-    """For work that makes many objects and next to no cycles, which the collector would scan over and over."""
+    """Turns the garbage collector off, for work that makes many objects and next to no cycles."""
     was_enabled = gc.isenabled()
     gc.disable()
     try:

@@ -69,14 +69,14 @@ class Recovery:
                 self._by_line.setdefault(diagnostic.span.line if diagnostic.span else 0, diagnostic)
 
     def _follows_from_missing_brace(self, mistake: Mistake) -> bool:
-        """Once a `{` is missing, its entries and its `}` are no further mistakes."""
+        """Whether a mistake only follows from an earlier missing `{`, as that block's entries and its `}` do."""
         is_closer = mistake.token.kind == "STRAY" and mistake.token.text == "}"
         follows = self._lacks_opening_brace and (is_closer or mistake.is_entry_outside_block)
         self._lacks_opening_brace = not is_closer and (mistake.is_entry_outside_block or "{" in mistake.expected)
         return follows
 
     def _drop_item(self, mistake: Mistake, keep_body: bool) -> None:
-        """Parses a stand-in for the item. The body of a `for` or `if` is kept, for the mistakes it may hold."""
+        """Skips a faulty statement or entry, and parses a stand-in. The body of a `for` or `if` is still parsed."""
         machine, tokens = self._machine, self._machine.tokens
         depth = sum(opener >= mistake.first for opener in machine.brackets)
         resume = _end_of_item(mistake, depth, keep_body)
@@ -103,7 +103,10 @@ def _item_height(machine: Machine) -> int:
 
 
 def _blamed_position(machine: Machine, first: int) -> int:
-    """A line that ends in an operator runs on into the next; if that is a new item, the line's end is at fault."""
+    """The position of the token to blame: where the parser stopped, or the end of the line before.
+
+    It is the latter if that line ends in an operator, and so ran on into a new statement or entry.
+    """
     tokens = machine.tokens
     for line_end in (machine.position - 1, machine.position - 2):
         runs_on = line_end > first and tokens[line_end].kind == "NEWLINE" and tokens[line_end - 1].text in CONTINUING

@@ -10,7 +10,7 @@ _THOUSANDS = re.compile(r"[0-9]{1,3},[0-9]{3}(\.[0-9]+)?")
 
 
 def may_group_thousands(text: str) -> bool:
-    """A quick test of a whole file, which spares most of them a search of their tree."""
+    """Whether a file has anything like `1,200` in it. This quick test spares most files a search of their tree."""
     return _THOUSANDS.search(text) is not None
 
 

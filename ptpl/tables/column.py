@@ -59,7 +59,10 @@ CellValue = CellNumber | UnusableCell | str | bool | None
 
 
 class TableColumn:
-    """Row `i` holds `texts[codes[i]]`. All else is by distinct text, and worked out when first asked for."""
+    """A column with its header and the meaning of its cells.
+
+    Row `i` holds `texts[codes[i]]`. All else is by distinct text, and worked out when first asked for.
+    """
 
     def __init__(self, header: str, cells: GridColumn, file_format: FileFormat) -> None:
         self.header = header

@@ -44,7 +44,7 @@ def read_delimited(data: bytes, origin: Origin) -> tuple[Grid, str | None]:
 
 
 def _likeliest_delimiter(sample: str) -> str:
-    """The one that splits the most rows into the same number of cells."""
+    """The delimiter that splits the most rows into the same number of cells."""
     sample = _COMMA_IN_NUMBER.sub(r"\1", sample)
 
     def agreeing_rows(delimiter: str) -> int:
@@ -78,7 +78,7 @@ def _rows(data: bytes, delimiter: str, origin: Origin) -> Iterator[list[str]]:
 
 
 def as_utf8(data: bytes, origin: Origin) -> bytes:
-    """Accepts UTF-8, UTF-16, UTF-32 and Windows-1252, with any line ends."""
+    """A file's text as UTF-8 with plain line feeds, from UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends."""
     try:
         data = _transcoded(data)
     except UnicodeError:

@@ -33,7 +33,7 @@ _SENTENCE = re.compile(r"[*(]|.*:\s|(?:\S+\s+){4}")
 
 
 def table_in(grid: Grid, origin: Origin, file_format: FileFormat, *, untidy: bool = True) -> Table:
-    """Raises ModelError. Unless the grid may be `untidy`, it has no title above it and no notes below."""
+    """The table in a grid, or ModelError. Only an `untidy` grid may have a title above it and notes below."""
     layout = _TableFinder(grid, origin, file_format, untidy)
     checks = (
         layout.repeated_names(),
@@ -233,7 +233,10 @@ def _follows_gap(grid: Grid, rows: Ints, at: int) -> bool:
 
 
 def _count_titles_of_list(top: list[list[str]], after_gap: list[bool]) -> int:
-    """In a table of one column, a title has several words and a blank row under it, and no other row has one."""
+    """How many title rows stand above a table of one column.
+
+    A title has several words and a blank row under it, and no other row has one.
+    """
     if after_gap.count(True) != 1:
         return 0
     header = after_gap.index(True)
@@ -241,7 +244,7 @@ def _count_titles_of_list(top: list[list[str]], after_gap: list[bool]) -> int:
 
 
 def _is_caption(cells: list[str]) -> bool:
-    """A title, a comment, or a pair such as `Exported:` and a date."""
+    """Whether a row is a title, a comment, or a pair such as `Exported:` and a date."""
     return len(cells) == 1 or cells[0].startswith("# ") or (len(cells) == 2 and cells[0].endswith(":"))
 
 

@@ -18,6 +18,7 @@ _DRESSED = re.compile(
 )
 _ACCOUNTANTS_MINUS = re.compile(r"([^()0-9]*)\(([^()]+)\)([^()0-9]*)|(.*[0-9])-")  # (12) or 12-
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％￥＄", "0123456789.,-+%¥$")
+_WITHOUT_GAPS = str.maketrans("", "", ".,'’ ")
 _LONGEST = 100
 
 
@@ -28,7 +29,6 @@ def _digits_pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _DIGITS = {".": _digits_pattern(".", ","), ",": _digits_pattern(",", ".")}
-_WITHOUT_GAPS = str.maketrans("", "", ".,'’ ")
 
 
 class Numeral(NamedTuple):

@@ -60,7 +60,7 @@ def _column_number(letters: str) -> int:
 
 
 class SheetSurvey:
-    """One pass over a sheet. Rows and columns count from 1."""
+    """A sheet's size and the cells that calamine would lose, from one pass over its XML. Positions count from 1."""
 
     def __init__(self, stream: IO[bytes], text_lengths: Sequence[int], never_calculated: bool) -> None:
         self.rows = self.columns = 0  # how far the cells with any content reach
@@ -82,7 +82,7 @@ class SheetSurvey:
                 self.lost.setdefault(row, {})[column] = formula
 
     def _is_read_at_a_glance(self, xml: bytes) -> bool:
-        """Most sheets hold only numbers and shared texts, in the usual markup, and those need no XML parser."""
+        """Measures a sheet of only numbers and shared texts without an XML parser. Returns False for any other."""
         if len(xml) > _MOST_AT_A_GLANCE or b"<!" in xml or xml.count(b"sheetData") != 2:
             return False
         body = xml.partition(b"<sheetData>")[2].partition(b"</sheetData>")[0]

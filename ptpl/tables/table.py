@@ -15,7 +15,10 @@ from ptpl.tables.number_format import ColumnFormat, FileFormat
 
 
 class Table:
-    """`row_numbers` count as a spreadsheet does, `columns` are by snake-case name, and `notes` are warnings."""
+    """A table as read from a file or from memory.
+
+    `row_numbers` count as a spreadsheet does, `columns` are by snake-case name, and `notes` are warnings.
+    """
 
     def __init__(
         self,

@@ -20,7 +20,7 @@ _ROUNDING = 1e-3
 
 
 class TotalsRow(NamedTuple):
-    """`is_certain` is false for a last row that is called Total, but whose figures are not the sums."""
+    """A row that looks like a total. `is_certain` is false if it is called Total, but its figures are no sums."""
 
     row: int
     column: int
@@ -28,7 +28,7 @@ class TotalsRow(NamedTuple):
 
 
 def find_totals(columns: Sequence[TableColumn]) -> list[TotalsRow]:
-    """By position among the rows and `columns`."""
+    """The rows that seem to add up the others, by their positions among the rows and `columns`."""
     last = len(columns[0].codes) - 1
     if last < 1:
         return []

@@ -40,7 +40,7 @@ def _damage_reported(origin: Origin) -> Iterator[None]:
 
 
 class Workbook:
-    """`sheets` names the worksheets, and `visible` those of them that are not hidden."""
+    """An open .xlsx file. `sheets` names the worksheets, and `visible` those of them that are not hidden."""
 
     def __init__(self, data: bytes, origin: Origin) -> None:
         with _damage_reported(origin):

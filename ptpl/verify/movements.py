@@ -13,7 +13,7 @@ from ptpl.verify.sparse import group, positive_cells, stacked, take
 
 @dataclass(frozen=True)
 class Movements:
-    """Each by the period in which it changes the site's stock. What would come after the horizon is left out."""
+    """The goods that enter and leave each site, by the period in which its stock changes, within the horizon."""
 
     given: SiteAmounts  # `initial` and `receipts`
     arrived: SiteAmounts

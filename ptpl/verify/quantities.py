@@ -38,7 +38,10 @@ def _at_sites(amounts: SiteAmounts, mode: Ints | int = -1) -> _Summands:
 
 
 class PlanQuantities:
-    """Gives any quantity of one plan in constant time, after one pass for each way in which quantities are narrowed."""
+    """The values of `flow(…)`, `made(…)` and the other quantities in one plan.
+
+    Sums are cached for each combination of filters, such as product and period, so a look-up takes constant time.
+    """
 
     def __init__(self, network: Network, plan: Plan, used: UsedLoads, opened: Openings) -> None:
         self._network = network

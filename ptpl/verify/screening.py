@@ -81,7 +81,7 @@ def _in_model(network: Network, table: dict[str, Any], title: str, found: Violat
 def _check_quantities(
     network: Network, table: Any, product: Ints, subject: Callable[[int], str], found: Violations
 ) -> Bools:
-    """Gives the rows whose quantity is a positive number."""
+    """Reports impossible quantities and split `integer` products. Returns which rows have a positive quantity."""
 
     def statement(i: int) -> str:
         return f"{subject(i)} {found.goods(table.quantity[i], product[i])}{found.when(table.period[i])}"

@@ -58,7 +58,7 @@ def least_to_come(values: Floats, series: Ints) -> Floats:
 
 
 def first_reaching(series: Ints, level: Floats, wanted_series: Ints, wanted_level: Floats) -> Ints:
-    """For each wanted level, the first row of its series that is as high, or -1. Rows rise by series and level."""
+    """For each wanted level, the first row of its series that reaches it, or -1. Rows rise by series and level."""
     asked = len(wanted_series)
     order = np.lexsort((np.concatenate([wanted_level, level]), np.concatenate([wanted_series, series])))
     is_row = order >= asked

@@ -1,1 +1,1 @@
-"""From what was declared to the Model: checks that need the whole of it, then defaults and inheritance by column."""
+"""From what was declared to the model: checks that need the whole of it, then defaults and inheritance by column."""

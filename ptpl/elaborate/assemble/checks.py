@@ -18,7 +18,10 @@ _STOCK_FLOORS = ("safety", "final")
 
 
 def check_attributes(world: World) -> None:
-    """Also moves what a model of one product wrote in an outer block, such as `demand`, to that product."""
+    """Checks the values of every attribute for repeats, gaps and conflicts with the periods.
+
+    In a model of one product, it also moves what an outer block gives, such as `demand`, to that product.
+    """
     for register in world.all_registers:
         for is_default, ledgers in ((False, register.own), (True, register.defaults)):
             for attribute, ledger in ledgers.items():
@@ -44,6 +47,8 @@ def first_by_place(places: Ints, wrong: Bools) -> list[tuple[int, int]]:
 
 
 class _Inspection:
+    """The checks on one ledger: all the values that were given to one attribute."""
+
     def __init__(
         self, world: World, register: Register, attribute: Attribute, ledger: Ledger, is_default: bool
     ) -> None:
@@ -178,7 +183,7 @@ class _Inspection:
         return ledger.facts() if ledger and not self._is_default else Facts.of([])
 
     def _gaps(self) -> None:
-        """A period that is left out would be free, or unlimited."""
+        """Reports a `cost` or `capacity` that is given for only some periods: the rest would be free, or unlimited."""
         facts, periods = self._facts, self._sizes[1]
         if facts.period.max() < 0:
             return
@@ -197,7 +202,7 @@ class _Inspection:
             self._complain("missing-period", at, count, problem, help)
 
     def blanks(self) -> None:
-        """A blank cost is filled by any cost that prices the same goods in the same period."""
+        """Reports each blank `cost` cell, unless another cost prices the same goods in the same period."""
         blanks, register = self._facts, self._register
         own = register.own[self._attribute].facts() if self._attribute in register.own else Facts.of([])
         kinds, when = as_array(register.kind)[blanks.thing], np.maximum(blanks.period, 0)

@@ -1,4 +1,4 @@
-"""Lays facts over one another to make a Model's columns."""
+"""Builds the model's columns from layers of facts, in which a thing's own values override the defaults."""
 
 from __future__ import annotations
 
@@ -22,19 +22,19 @@ def layers_of(world: World, register: Register, name: str) -> list[Facts]:
 
 
 def painted(world: World, attribute: Attribute, size: int, layers: Sequence[Facts]) -> Numbers:
-    """A column in which each layer covers those before it. Each fact's `thing` is its row."""
+    """An attribute's column, in which each layer overrides those before it. Each fact's `thing` is its row."""
     values = spread(world, attribute, size, layers, [layer.number for layer in layers], np.float64(attribute.default))
     return Column(values, origins_of(world, size, layers))
 
 
 def column_of(world: World, register: Register, name: str, size: int | None = None) -> Numbers:
-    """For an attribute of the outer block alone."""
+    """An attribute's column with a row for each thing, leaving out what nested product blocks give."""
     layers = [layer.take(layer.product < 0) for layer in layers_of(world, register, name)]
     return painted(world, world.attribute(name), len(register) if size is None else size, layers)
 
 
 def typed(attribute: Attribute, column: Numbers) -> Column[Any]:
-    """Every value is stored as a number, so a flag's column has to be turned back into true and false."""
+    """The column in its attribute's type: flags, which are stored as numbers, become true and false again."""
     if attribute.type != "flag":
         return column
     return Column(np.broadcast_to(column.values != 0, column.values.shape), column.origins)
@@ -69,7 +69,7 @@ def origins_of(world: World, size: int, layers: Sequence[Facts]) -> Origins:
 
 
 class NestedRows:
-    """One row for each of `count` things, then one for each pair of thing and product that has facts of its own."""
+    """The rows of a table: one for each thing, then one for each thing and product with facts of their own."""
 
     def __init__(self, count: int, product_count: int, layers: Sequence[Facts]) -> None:
         self._count, self._width = count, np.int64(product_count)
@@ -96,7 +96,7 @@ class NestedRows:
 
 
 def matching(facts: Facts, thing: Ints, product: Ints, period: Ints, sizes: tuple[int, int]) -> Ints:
-    """For each thing, product (or -1) and period, the fact for that period or for all, or -1.
+    """For each thing, product (or -1) and period, the position of the fact for that period or for all; else -1.
 
     `sizes` counts the products and the periods.
     """

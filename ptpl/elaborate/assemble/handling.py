@@ -93,7 +93,7 @@ def _kind_defaults(world: World, recipes: Sequence[Recipe], sets: _Sets, everyth
 
 
 def _is_price_list(world: World, costs: Sequence[Facts]) -> Bools:
-    """The assets that, if they have nested blocks, handle only those products: what is not on the list is not free."""
+    """By asset: whether its nested blocks are a price list, so that it handles only the products that they name."""
     kind, size = as_array(world.sites.kind), len(world.sites) + len(world.lanes)
     has_outer = marked(size, *(layer.thing[layer.product < 0] for layer in costs))
     is_list = marked(size, *(layer.thing[layer.product >= 0] for layer in costs)) & ~has_outer

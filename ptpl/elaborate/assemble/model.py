@@ -24,7 +24,7 @@ _TELLING_WORDS = ("cost", "capacity", "demand")
 
 
 def model_of(draft: Draft, source: Source) -> AnyModel | None:
-    """None if there are errors."""
+    """Runs the checks that need the whole draft, and builds the model. None if there are errors."""
     world = draft.world
     problems = draft.world.problems
     settings = Settings()
@@ -68,7 +68,7 @@ def _check_plan_totals(draft: Draft) -> None:
 
 
 def _note_unread_columns(draft: Draft) -> None:
-    """A column whose name is nearly that of an attribute is probably meant as one."""
+    """Notes the table columns that nothing reads, and warns of any whose name is nearly an attribute's."""
     world = draft.world
     for sheet, node in draft.declaring_sheets.items():
         table = sheet.table
@@ -92,6 +92,6 @@ def _note_unread_columns(draft: Draft) -> None:
 
 
 def _likely_meant(column: str, attributes: list[str]) -> str | None:
-    """`capcity` is nearly `capacity`, and `unit_cost` nearly `cost`."""
+    """The attribute that a column's name resembles: `capacity` for `capcity`, and `cost` for `unit_cost`."""
     within = (word for word in column.split("_") if word in _TELLING_WORDS and word in attributes)
     return nearest(column, attributes, cutoff=0.75) or next(within, None)

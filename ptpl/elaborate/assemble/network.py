@@ -1,4 +1,4 @@
-"""The Network, but for its orders and for which products each asset handles."""
+"""Builds the Network and its tables. Its orders come from `orders`, and its products by asset from `handling`."""
 
 from __future__ import annotations
 
@@ -84,7 +84,7 @@ def _loads(world: World, rows: NestedRows, layers: dict[str, list[Facts]]) -> tu
 
 
 def _tariffs(world: World, size: int, costs: list[Facts]) -> tuple[Ints, list[Tariff]]:
-    """Leaves out a tariff that nothing pays, such as that of a `default` which every lane replaces."""
+    """The tariff number of each load and period (-1 for none), and the tariffs. Those that nothing pays are dropped."""
     costs = costs if world.storage.tariffs else []
     numbers = spread(world, world.attribute("cost"), size, costs, [layer.reference for layer in costs], np.int32(-1))
     if not costs:

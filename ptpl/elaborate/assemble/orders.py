@@ -28,7 +28,7 @@ def check_orders(world: World) -> None:
 
 
 def orders_of(world: World) -> Orders:
-    """In the order of their statements and rows."""
+    """The table of orders, those from `demand` included, in the order of their statements and rows."""
     explicit = _explicit(world)
     wanted = Facts.joined([_demands(world), explicit])
     wanted = wanted.take(np.argsort(wanted.place, kind="stable"))
@@ -55,7 +55,7 @@ def orders_of(world: World) -> Orders:
 
 
 def _explicit(world: World) -> Facts:
-    """As facts about their customers, each with its number among the orders as its `reference`."""
+    """The declared orders as facts about their customers, each with its order number as its `reference`."""
     orders = world.orders
     customer, product, period = (
         column_of(world, orders, name).values.astype(np.int32) for name in ("customer", "product", "period")
@@ -71,7 +71,7 @@ def _sizes(world: World) -> tuple[int, int]:
 
 
 def _demands(world: World) -> Facts:
-    """One for each customer, product and period with a positive `demand`."""
+    """A fact for each customer, product and period with a positive `demand`."""
     layers = [_in_each_period(world, layer) for layer in layers_of(world, world.sites, "demand")]
     if len(layers) == 2:
         default, own = layers
@@ -90,7 +90,10 @@ def _in_each_period(world: World, facts: Facts) -> Facts:
 
 
 def _term(world: World, term: Attribute, wanted: Facts) -> Numbers:
-    """An order's own covers `default order`, which covers its customer's nested block, which covers the outer one."""
+    """The column of one term of the orders, such as `penalty`.
+
+    An order's own value wins, then `default order`, then its customer's product block, then the customer's own.
+    """
     outer = np.broadcast_to(np.int32(-1), wanted.size)
     of_customers, of_orders = (register.layers(term, world.places) for register in (world.sites, world.orders))
     sources = [(layer, wanted.thing, product) for product in (outer, wanted.product) for layer in of_customers]

@@ -1,6 +1,6 @@
-"""Warns where a param was replaced by a name with a slip in it.
+"""Warns where a param is overridden with a mistyped name.
 
-With `where s != failed`, a mistyped name matches nothing and silently gives the base case.
+With `where s != failed`, such a name matches nothing and silently gives the base case.
 """
 
 import re
@@ -38,7 +38,7 @@ def check_replaced_texts(draft: Draft) -> None:
 
 
 def _comparisons(param: str, every: Sequence[nodes.Node]) -> list[nodes.Binary]:
-    """Those that the param's value can reach: itself, through other params, or as a function's argument."""
+    """The comparisons that a param's value can reach: directly, through other params, or as a function's argument."""
     carriers, before = {param}, 0
     functions = {node.name.text: node for node in every if isinstance(node, nodes.FunctionDefinition)}
     while len(carriers) > before:
@@ -55,7 +55,10 @@ def _comparisons(param: str, every: Sequence[nodes.Node]) -> list[nodes.Binary]:
 
 
 def _means_something_else(text: str, uses: Sequence[nodes.Binary], draft: Draft, names: set[str]) -> bool:
-    """Whether it is compared only with texts that are written out, or is one of those, or is in a table's cell."""
+    """Whether the text is probably not meant as a thing's name.
+
+    That is so if it is compared only with string literals, equals one of those, or stands in a table's cell.
+    """
     written = [{part for node in walk(use) if isinstance(node, nodes.Text) for part in node.parts} for use in uses]
     if any(text in texts for texts in written) or all(nodes.Text in (type(use.left), type(use.right)) for use in uses):
         return True
@@ -64,7 +67,7 @@ def _means_something_else(text: str, uses: Sequence[nodes.Binary], draft: Draft,
 
 
 def _names_near(text: str, names: set[str]) -> list[str]:
-    """Those that share the nearest spelling, the shortest first."""
+    """The names whose spelling is nearest to the text, the shortest first."""
     by_spelling = defaultdict(list)
     for name in sorted(names, key=lambda name: (len(name), name)):
         for spelling in _spellings(name):
@@ -80,6 +83,6 @@ def _spellings(name: str) -> list[str]:
 
 
 def _plain(text: str) -> str:
-    """Without case and accents, and with `oe` as `o`, since that is how `ö` is typed without one."""
+    """The text without case and accents, and with `oe` as `o`, so that `Koeln` matches `Köln`."""
     letters = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
     return re.sub("([aou])e", r"\1", letters.casefold())

@@ -8,7 +8,7 @@ from ptpl.syntax import nodes
 
 
 def check_untaken(world: World, modules: Iterable[nodes.Module]) -> None:
-    """For a run without errors, in which every entry that did run is known to be sound."""
+    """Reports unknown attribute names in every block, run or not. Call it only after a run without errors."""
     statements = [pair for module in modules for pair in _statements(module)]
     if any(is_inner and isinstance(statement, nodes.Include) for statement, is_inner in statements):
         return  # a file that was not read may declare any field

@@ -68,6 +68,8 @@ class _Waiting(NamedTuple):
 
 
 class Formulas:
+    """Collects the model's variables, formulas and objective, and evaluates them into an Algebra at the end."""
+
     def __init__(self, world: World) -> None:
         self._world = world
         self._variables: list[_Variable] = []
@@ -120,7 +122,7 @@ class Formulas:
         )
 
     def _own_index(self, word: str, name: str, values: Sequence[Value], span: Span) -> Index:
-        """Passes of one loop whose values read alike are told apart by a count."""
+        """A unique index for a variable or formula. A count tells apart loop passes whose values read alike."""
         index = stem = tuple(map(_index_value, values))
         while (word, name, index) in self._first:
             first = self._first[word, name, index]
@@ -228,7 +230,10 @@ class Formulas:
 
 
 def _compile_rule(compiler: Compiler, value: nodes.Expression) -> Code:
-    """A comparison stays one even where both sides turn out to be numbers, so that it can say by how much it fails."""
+    """Compiles a constraint's expression.
+
+    A comparison gives a Relation even between plain numbers, so that a message can say by how much it fails.
+    """
     node = bare(value)
     if not (isinstance(node, nodes.Binary) and node.operator in ("<=", ">=", "==")):
         return compiler.compile(node)

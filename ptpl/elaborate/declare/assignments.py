@@ -36,7 +36,10 @@ class Target:
 def compile_block(
     compiler: Compiler, kind: str, entries: Sequence[nodes.Entry], nested: bool = False
 ) -> Filler[Target]:
-    """Each entry reports its own mistake, so that the others still take effect."""
+    """Compiles the block of a thing or a `default`.
+
+    Each entry reports its own mistake, so that the others still take effect.
+    """
     world = compiler.world
 
     def leaf(entry: Leaf) -> Filler[Target]:
@@ -83,7 +86,7 @@ def compile_value(compiler: Compiler, attribute: Attribute | None, value: nodes.
 
 
 def _minding_empty_joins(world: World, cost: Code, span: Span) -> Code:
-    """The sum of no rows is 0, so a rate that is looked up that way is free wherever its row is missing."""
+    """Wraps a cost's code to warn where it is 0 only because a `sum` matched no row."""
     message = "this `cost` is 0 because no row matches"
     warning = Diagnostic("warning", "no-price", message, span, "use `only(…)`, which stops where a row is missing")
 
@@ -107,7 +110,7 @@ def list_in_one_period(attribute: Attribute, span: Span) -> ModelError:
 
 
 def lose_attribute(world: World, kind: str, key: str) -> None:
-    """After a mistake in an entry, the attribute that it meant may well be missing."""
+    """Marks the attribute that a faulty entry probably meant as failed, so that its absence is not reported too."""
     world.registers[kind].failed.add(
         key if key in world.attributes[kind] else nearest(key, world.attributes[kind]) or key
     )

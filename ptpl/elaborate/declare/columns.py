@@ -31,7 +31,7 @@ _UNKNOWN = object()
 
 
 class Selection:
-    """`rows` are positions in the sheet."""
+    """The rows of a table that a statement takes, after its `where`. `rows` are positions in the sheet."""
 
     def __init__(self, world: World, sheet: TableValue, scope: Scope, span: Span) -> None:
         self.world = world
@@ -48,7 +48,7 @@ class Selection:
         return self.sheet.table.row_numbers[self.rows]
 
     def scopes(self, node: nodes.Node) -> Iterator[Scope]:
-        """The local names for each row, until the row's mistakes have been seen often enough."""
+        """The scope of each selected row, with `row` bound. It stops early after too many errors."""
         problems, scope = self.world.problems, dict(self.scope)
         self.world.meter.spend(len(self) * steps(node), node.span)
         failures = problems.failures
@@ -86,7 +86,10 @@ class Selection:
 
 
 class ColumnValues:
-    """Row `i` of the selection has `values[codes[i]]`, so that work is done once for each distinct value."""
+    """The values of a column or an entry over the selected rows.
+
+    Row `i` has `values[codes[i]]`, so that work is done once for each distinct value.
+    """
 
     def __init__(
         self,
@@ -128,7 +131,7 @@ class ColumnValues:
         return ordered
 
     def converted(self, convert: Callable[[int, Value], Result], wanted: Bools | bool = True) -> dict[int, Result]:
-        """By code. A value that cannot be converted is reported at its first row, and left out."""
+        """Each distinct value converted, by code. One that fails is reported at its first row, and left out."""
         problems, results = self._selection.world.problems, {}
         failures = problems.failures
         for code in self.in_order(wanted):
@@ -171,7 +174,7 @@ class ColumnValues:
 
 
 class Subjects(NamedTuple):
-    """What each row is about."""
+    """The thing, product and period that each row of a table is about."""
 
     thing: Ints
     product: Ints
@@ -240,7 +243,7 @@ def _plain_numbers(attribute: Attribute, cells: ColumnValues) -> Floats:
 def _other_values(
     selection: Selection, attribute: Attribute, cells: ColumnValues, wanted: Bools
 ) -> dict[int, list[tuple[int, Stored]]]:
-    """Blanks, names, flags, tariffs and lists, by code: what to store for each period (-1 for all)."""
+    """What to store, by code and period (-1 for all), for the blanks, names, flags, tariffs and lists of a column."""
     storage = selection.world.storage
 
     def convert(_: int, value: Value) -> list[tuple[int, Stored]]:

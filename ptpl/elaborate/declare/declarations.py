@@ -44,7 +44,7 @@ def compile_declaration(frame: Frame, node: nodes.Declaration) -> Step:
 
 
 def _sure_names(frame: Frame, name: nodes.Expression) -> int:
-    """How many different names its loops are sure to give it, as those over `1..n` do that it spells out."""
+    """A lower bound on how many things a declaration in loops will name: n for `"Shop {i}"` with `i in 1..n`."""
     counts, is_apart = {}, True
     for part in name.parts if isinstance(name, nodes.Text) else (name,):
         if isinstance(part, str):
@@ -57,7 +57,7 @@ def _sure_names(frame: Frame, name: nodes.Expression) -> int:
 
 
 def _bind_thing(frame: Frame, name: nodes.Name, thing: Thing) -> None:
-    """A site or product that is declared by a bare name shares the namespace of the params."""
+    """Makes the bare name of a site or product a top-level name, in the same namespace as the params."""
     namespace = frame.compiler.namespace
     if namespace.values.get(name.text) is not thing:
         namespace.claim(name, thing.kind)
@@ -118,7 +118,7 @@ def compile_default(frame: Frame, node: nodes.Default) -> Step:
 
 
 def compile_field(frame: Frame, node: nodes.FieldDefinition) -> Step:
-    """Where a kind has an attribute of that name, the attribute stands."""
+    """Compiles `field NAME`, which adds a custom attribute to each kind that has none of that name."""
     name, known = node.name.text, frame.world.attributes
     if name in ("name", "origin", "destination", "mode"):
         raise fail("declared-twice", f"`{name}` is built in, so it cannot be a field", node.name.span, "rename it")

@@ -19,7 +19,7 @@ _STEPS_OF_A_CALL = 15
 
 
 def compile_binding(frame: Frame, name: nodes.Name, kind: str, code: Code) -> Step:
-    """Inside `for` the name is local to one pass."""
+    """A step that binds a name to the value of some code: at the top level, or inside `for` for one pass."""
     namespace, text = frame.compiler.namespace, name.text
 
     def bind_local(scope: Scope) -> None:

@@ -16,7 +16,7 @@ from ptpl.syntax import nodes
 
 
 def compile_title(frame: Frame, node: nodes.Title) -> Step:
-    """A file's own title wins over that of one it includes."""
+    """Compiles `model NAME`. A file's own title wins over that of one it includes."""
     draft = frame.draft
     label = frame.compiler.label(node.name)
     depth = len(frame.files)

@@ -1,4 +1,4 @@
-"""The state of one evaluation of a model, from its first statement until the Model is built."""
+"""The state of one evaluation of a model, from its first statement until the model is built."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Foresight:
 
 
 class StartAgain(Exception):
-    """Evaluation met what it should have known from the start."""
+    """Restarts evaluation, which has met a `policy` block or the chosen scenario without having foreseen it."""
 
     def __init__(self, foresight: Foresight) -> None:
         super().__init__(foresight)
@@ -41,6 +41,8 @@ class StartAgain(Exception):
 
 
 class Draft:
+    """All that the statements have built so far: the world, the params, the recipes, the formulas and the settings."""
+
     def __init__(
         self,
         inputs: Inputs,
@@ -74,7 +76,10 @@ class Draft:
 
 @dataclass(frozen=True)
 class Frame:
-    """Where a statement stands. `files` are those being read, outermost first; `loop_names` are its loops'."""
+    """The context in which a statement is compiled: its file and the loops around it.
+
+    `files` are those being read, outermost first, and `loop_names` are the loops' variables.
+    """
 
     draft: Draft
     compiler: Compiler
@@ -85,7 +90,7 @@ class Frame:
 
     @property
     def ranges(self) -> Mapping[str, int]:
-        """The loop variables that are sure to run through whole numbers, each with how many."""
+        """The loop variables that are sure to run through a range `a..b`, each with the length of its range."""
         return self.loop.ranges if self.loop else {}
 
     @property

@@ -18,7 +18,7 @@ Parsed = tuple[nodes.Module, list[Diagnostic]]
 
 
 def identity(path: Path) -> str:
-    """The same for every way to spell one file's path."""
+    """A file's real path, which is the same however the path is spelt."""
     return os.path.realpath(str(path).replace("\0", ""))
 
 
@@ -32,13 +32,13 @@ class Inputs:
         self._parsed: dict[Path, Parsed] = {}
 
     def parsed(self, path: Path, named_at: Span) -> Parsed:
-        """The standard library is no input of the model: it is wherever the model is solved."""
+        """The syntax tree of a file, parsed once. A file of the standard library is not recorded as an input."""
         if path not in self._parsed:
             self._parsed[path] = parse(read_source(path, named_at, Files() if path.parent == STDLIB else self.files))
         return self._parsed[path]
 
     def module_path(self, name: nodes.Name, folder: Path, importer: str) -> Path:
-        """The user's own module comes first, so that a later release cannot take its name."""
+        """The file that `import NAME` means. The user's own comes first, so that no later release can hide it."""
         own, shipped = folder / f"{name.text}.ptpl", STDLIB / f"{name.text}.ptpl"
         is_shipped = Files().exists(shipped)
         if self.files.exists(own) and not (is_shipped and identity(own) == importer):
@@ -51,7 +51,7 @@ class Inputs:
         raise fail("unknown-module", message, name.span, help)
 
     def table(self, name: str, folder: Path, span: Span, sheet: str | None, decimal: str | None) -> Table:
-        """A table in memory stands in for the file of its name, or for one sheet as `book.xlsx:Sheet`."""
+        """The table in a file, or the one in memory that stands in for it, or for one sheet as `book.xlsx:Sheet`."""
         given = {fold(key.removeprefix(f"{name}:")): key for key in self._in_memory if key.startswith(f"{name}:")}
         key = given.get(fold(sheet or ""), name)
         if key not in self._in_memory:
@@ -74,7 +74,7 @@ class Inputs:
 
 
 def _by_sheet(name: str, data: object) -> list[tuple[str, object]]:
-    """A dict of tables gives some of a workbook's sheets. A dict of columns is one table."""
+    """The named tables in one entry of `tables`: a dict of tables gives a sheet each; anything else is one table."""
 
     def is_table(value: object) -> bool:
         if isinstance(value, list | tuple):

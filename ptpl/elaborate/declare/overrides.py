@@ -52,6 +52,8 @@ def scenario_entries(node: nodes.Scenario) -> dict[str, nodes.Pair]:
 
 
 class ParamOverrides:
+    """Gives each top-level param its final value, and checks the scenarios and options that replace params."""
+
     def __init__(
         self, params: Mapping[str, object], texts: Mapping[str, str], scenario: str | None, compiler: Compiler
     ) -> None:
@@ -79,11 +81,11 @@ class ParamOverrides:
         return value
 
     def _scenario_value(self, pair: nodes.Pair, default: Value) -> Value:
-        """In it, the param's own name is the value that it replaces."""
+        """Evaluates a scenario's entry, in which the param's own name stands for its default."""
         return self._early(pair.value, {key_of(pair): default}, depth=0)
 
     def _early(self, expression: nodes.Expression, scope: Scope, depth: int) -> Value:
-        """A scenario stands below the params, so it may use some that come after the one it replaces."""
+        """Evaluates a scenario's expression, first settling any params that it uses and that have not run yet."""
         limits.NESTING.check(depth, expression.span)
         for name in sorted(mentions(expression)):
             if name in self.written and name not in self.values and name not in scope:
@@ -107,7 +109,7 @@ class ParamOverrides:
             raise _refusal(name, model, f"`{text}`", reason) from None
 
     def _list_from_text(self, text: str, default: Items) -> Value:
-        """Brackets may be left out, and so may the quotes in a list of names."""
+        """Reads a list from `--set`. Brackets may be left out, and so may the quotes in a list of names."""
         is_bracketed = text.startswith("[") and text.endswith("]")
         if len(default) and all(isinstance(item, str | Thing) for item in default) and '"' not in text:
             return Items([part.strip() for part in (text[1:-1] if is_bracketed else text).split(",") if part.strip()])
@@ -136,7 +138,7 @@ class ParamOverrides:
         return value
 
     def check_scenarios(self) -> None:
-        """Also those that were not chosen, so that a mistake in one does not wait for the day that it is needed."""
+        """Evaluates every scenario, chosen or not, so that a mistake in one shows before the day that it is needed."""
         world = self._compiler.world
         for node in self.scenarios.values():
             for name, pair in scenario_entries(node).items():

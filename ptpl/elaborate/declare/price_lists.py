@@ -13,7 +13,7 @@ from ptpl.tables import Table
 
 
 def note_table(frame: Frame, node: nodes.RowDeclarations, table: Table) -> None:
-    """`supplier from "bids.csv"` with a `product` and a `cost`, as columns, in its block, or in a nested one."""
+    """Records `KIND from "file"` as a price list if it gives a `cost` by product, in columns or in its block."""
     entries = node.block.entries if node.block else ()
     given = {*table.columns, *(key_of(entry) for entry in entries if isinstance(entry, nodes.Pair))}
     if {"product", "cost"} <= given or _prices_by_row(node, {"row", *_rows_bound_in(frame, node)}):
@@ -21,7 +21,10 @@ def note_table(frame: Frame, node: nodes.RowDeclarations, table: Table) -> None:
 
 
 def note_loop(frame: Frame, node: nodes.For) -> None:
-    """`for b in bids { supplier b.bidder { product b.item { cost: b.price } } }`, and the like."""
+    """Records a loop as a price list if it gives a `cost` by product from a table's rows.
+
+    One such is `for b in bids { supplier b.bidder { product b.item { cost: b.price } } }`.
+    """
     if rows := set(_rows_bound_in(frame, node)):
         bound = {binding.name.text for binding in walk(node) if isinstance(binding, nodes.Binding)}
         for inner in walk(node):

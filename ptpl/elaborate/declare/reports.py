@@ -1,4 +1,4 @@
-"""A `report` need not be linear, so its expression may have to be evaluated again for each plan."""
+"""Turns a `report` into a function of the plan. One that is not linear is evaluated again for each plan."""
 
 from __future__ import annotations
 
@@ -21,7 +21,10 @@ _DEPENDS_ON_THE_PLAN = (*_NEEDS_A_PLAN, "no-such-item", "several-items", "limit"
 
 
 def report_of(world: World, code: Code, scope: Scope, span: Span) -> Callable[[PlanValues], Reported]:
-    """Raises the mistakes that no plan could mend, which a trial with a made-up plan brings out."""
+    """The function that gives a report's value for a plan, or None where it is undefined.
+
+    A trial with a made-up plan raises the mistakes that no plan could mend.
+    """
     value = _simplified(code, scope)
     meter = world.meter
     site_count = len(world.sites)
@@ -42,7 +45,7 @@ def report_of(world: World, code: Code, scope: Scope, span: Span) -> Callable[[P
 
 
 def _simplified(code: Code, scope: Scope) -> Callable[[], Value]:
-    """A linear expression is worked out once, so that the Model need not keep all that was declared."""
+    """A function for a report's value. A linear one is evaluated once, so that the model need not keep the world."""
     try:
         symbolic = code(scope)
     except ModelError as error:

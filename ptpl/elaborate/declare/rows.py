@@ -84,7 +84,7 @@ class RowReader:
             self._world.problems.record(error)
 
     def _run_other_entries(self, subjects: Subjects) -> dict[str, list[int]]:
-        """Nested blocks, `for` and `if` run row by row. Gives the rows in which they replace each column."""
+        """Runs nested blocks, `for` and `if` row by row. Returns, by attribute, the rows that they override."""
         replaced: dict[str, list[int]] = defaultdict(list)
         if not self._others or self._node.block is None:
             return replaced
@@ -104,7 +104,7 @@ class RowReader:
         return replaced
 
     def _key(self, *names: str) -> ColumnValues | None:
-        """From the block's entry of one of these names, or else from the column."""
+        """The values of a key such as `product`: from the block's entry of one of these names, or else the column."""
         for name in names:
             if pair := self._pairs.get(name):
                 code = self._compiler.word(pair.value) if name == "mode" else self._compiler.compile(pair.value)
@@ -125,7 +125,11 @@ class RowReader:
         return None if cells is None else _numbered(cells, find)
 
     def _named(self, is_narrowed: bool) -> Ints:
-        """Where each row is a thing of its own, names that differ only in case are as many things; so are orders."""
+        """Declares the thing that each row names, and returns their numbers.
+
+        Names that differ only in case are different things if they are orders, or if no product or period narrows the
+        rows.
+        """
         world = self._world
         kind = self._kind
         selection = self._selection
@@ -167,7 +171,7 @@ class RowReader:
         return lanes
 
     def declare_recipes(self, recipes: Recipes) -> None:
-        """The rows of one product, mode and PC make one recipe."""
+        """Declares the table's recipes. The rows of one product, mode and PC make one recipe."""
         world = self._world
         for name, pair in self._pairs.items():
             if name not in _RECIPE_KEYS:
@@ -203,5 +207,5 @@ def _spelt_several_ways(cells: ColumnValues) -> set[str]:
 
 
 def _numbered(cells: ColumnValues, find: Callable[..., int], is_required: bool = False) -> Ints:
-    """`find` takes a value, its span and its subject."""
+    """For each row, the number of what its cell names, as `find(value, span, subject)` gives it."""
     return cells.numbered(lambda _, value: find(value, cells.span, cells.subject), is_required)

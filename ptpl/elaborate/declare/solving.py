@@ -28,7 +28,7 @@ class Solving:
         self._options: Callable[[], BlockOptions] = lambda: BlockOptions({}, {}, [])
 
     def solve(self, node: nodes.Solve, options: Callable[[], BlockOptions]) -> None:
-        """The options are read last, since they may name constraints and lanes from further down."""
+        """Records a `solve` statement. Its options are read last, since they may name what is declared further down."""
         method = _one_of(node.method, "method", METHODS) if node.method else "auto"
         has_policy = self._world.has_policy
         if method in (NETWORK_METHODS if has_policy else FIRM_METHODS):

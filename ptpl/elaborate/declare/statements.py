@@ -30,10 +30,14 @@ _DEFINITIONS = (nodes.Param, nodes.TableDefinition, nodes.FunctionDefinition, no
 _IN_MODULES = (*_DEFINITIONS, nodes.If, nodes.Broken)
 _NOT_IN_LOOPS = (nodes.Title, nodes.Periods, nodes.Scenario, nodes.Policy, nodes.Solve, nodes.Formulate)
 _NOT_WITH_POLICY = (nodes.RecipeDeclaration, nodes.ServiceBlock, nodes.Var, nodes.Formula, nodes.Formulate)
+_KINDS_NOT_WITH_POLICY = ("warehouse", "product", "order", "recipe")
 
 
 class CompiledBody:
-    """Each statement is compiled when it first runs, and so sees what was declared above it."""
+    """The statements of a file, loop or branch.
+
+    Each statement is compiled when it first runs, and so sees what was declared above it.
+    """
 
     def __init__(self, frame: Frame, statements: Sequence[nodes.Statement]) -> None:
         self._frame, self._statements = frame, statements
@@ -59,7 +63,7 @@ class CompiledBody:
 
 
 def file_body(frame: Frame, parsed: Parsed) -> CompiledBody:
-    """Reports the file's syntax errors, and notes the names that it will declare."""
+    """The body of a file, ready to run. Also reports its syntax errors, and notes the names that it will declare."""
     module, syntax_errors = parsed
     for found in syntax_errors:
         frame.world.problems.add(found)
@@ -111,11 +115,8 @@ def _check_place(frame: Frame, statement: nodes.Statement) -> None:
     )
 
 
-_KINDS_NOT_WITH_POLICY = ("warehouse", "product", "order", "recipe")
-
-
 def _sure_runs(frame: Frame, loop: nodes.Loop) -> int:
-    """How often a loop is sure to run over lists that are no shorter, which holds if they hang on no local name."""
+    """How many times an inner loop is sure to run in full: once for each outer pass, if it uses no local name."""
     namespace = frame.compiler.namespace
     is_steady = all(name in namespace.values or name in BUILTINS for name in mentions(loop))
     return frame.loop.sure_passes if frame.loop and is_steady and mentions(loop).isdisjoint(frame.loop_names) else 1
@@ -152,7 +153,7 @@ def _compile_if(frame: Frame, node: nodes.If) -> Step:
 
 
 def _entered(frame: Frame, path: Path, verb: str, span: Span) -> Frame:
-    """The frame of another file's statements."""
+    """The frame for an included or imported file. Raises ModelError if the files form a cycle."""
     own = identity(path)
     if own in frame.files:
         names = [*list(frame.files.values())[list(frame.files).index(own) :], path.name]

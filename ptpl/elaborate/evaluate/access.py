@@ -50,7 +50,7 @@ class VarFamily(Described):
 
 
 def member(world: World, owner: Value, node: nodes.Member) -> Value:
-    """Of anything but a row."""
+    """The value of `owner.name`, where the owner is a module, a thing or a thing's name. The caller reads rows."""
     name = node.name.text
     if isinstance(owner, ModuleValue):
         return _exported(owner, node.name)
@@ -115,7 +115,7 @@ def indexed(world: World, owner: Value, indices: Sequence[Value], node: nodes.In
 
 
 def _is_by_period(world: World, owner: nodes.Expression) -> bool:
-    """`Mill.capacity[t]` is meant for each period, whether the capacity was given as a list or as one value."""
+    """Whether an expression reads an attribute that can vary by period, so that `[t]` applies even to one value."""
     name = owner.name.text if isinstance(owner, nodes.Member) else None
     return world.calendar.span is not None and any(a.by_period and a.name == name for a in world.described)
 

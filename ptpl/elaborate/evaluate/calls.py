@@ -75,7 +75,7 @@ class BuiltinName:
 
 @dataclass(eq=False)
 class Function(Described):
-    """`parameters` holds the code of each default."""
+    """A function that the model defines with `def`. `parameters` holds the code of each default."""
 
     name: str
     parameters: Mapping[str, Code | None]
@@ -129,7 +129,7 @@ class Function(Described):
                 raise fail("arguments", f"`{self.name}` needs its argument `{name}`", call.span, help)
 
     def _seen_from(self, call: CallSite, error: ModelError) -> ModelError:
-        """A mistake inside a module is shown at the call, which is what the planner can change."""
+        """Ties an error in the body to the call. One in a module is shown at the call, which the user can change."""
         seen = []
         for found in error.diagnostics:
             if found.span and found.span.source is not call.span.source:

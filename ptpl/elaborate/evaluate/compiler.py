@@ -1,4 +1,4 @@
-"""What every construct that holds expressions can ask for: code for one of them, fit for its place."""
+"""The interface for compiling an expression according to its role: a quantity, a condition, a name or a reference."""
 
 from __future__ import annotations
 
@@ -27,10 +27,10 @@ class Compiler(ABC):
 
     @abstractmethod
     def comprehension(self, node: nodes.Comprehension, notes_rows: bool = False) -> Code:
-        """With `notes_rows`, the list knows which rows of tables its items came from."""
+        """Compiles a list comprehension. With `notes_rows`, the list knows which rows of tables its items came from."""
 
     def quantity(self, node: nodes.Expression) -> Code:
-        """For a place where no thing can stand, so that an unknown name is a mistake even if some things are lost."""
+        """Compiles an expression that cannot be a thing, so an unknown name is reported even if declarations failed."""
         return self._name(node, may_be_thing=False) if isinstance(node, nodes.Name) else self.compile(node)
 
     def condition(self, node: nodes.Expression) -> Callable[[Scope], bool]:
@@ -38,7 +38,10 @@ class Compiler(ABC):
         return lambda scope: value if type(value := code(scope)) is bool else as_truth(value, span)
 
     def word(self, node: nodes.Expression, words: Collection[str] = ()) -> Code:
-        """A bare name stands for itself, unless it is a local, or a param that holds text and is none of the words."""
+        """Compiles a mode or an option's word.
+
+        A bare name stands for itself, unless it is a local, or a param that holds text and is none of the `words`.
+        """
         if not isinstance(node, nodes.Name):
             return self.compile(node)
         name, namespace = node.text, self.namespace
@@ -61,7 +64,10 @@ class Compiler(ABC):
         return lambda scope: scope.get(name, name)
 
     def reference(self, node: nodes.Expression, register: Register) -> Callable[[Scope], int]:
-        """A site or a product. A bare name is a local, else such a thing's name, else a param that names one."""
+        """Compiles a reference to a site or product, to code that gives its number.
+
+        A bare name is a local, else such a thing's name, else a param that names one.
+        """
         world = self.world
         span = node.span
         code = self.compile(node)

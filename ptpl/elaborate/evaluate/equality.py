@@ -31,7 +31,7 @@ _SHORT_LIST = 4
 
 
 class Comparison:
-    """Compares for one place in a model, where it is an error if the answer hangs on how to read a value."""
+    """Compares values at one place in a model. It is an error if the answer depends on an ambiguous date or number."""
 
     def __init__(self, world: World, span: Span) -> None:
         self._world, self._span = world, span
@@ -67,7 +67,7 @@ class Comparison:
         return meant(left), meant(right)
 
     def _spelt_alike(self, left: str, right: str) -> bool:
-        """Of two texts that differ."""
+        """Whether two different texts mean the same, as a cell and a name do that differ only in case or spacing."""
         if type(left) is str and type(right) is str:
             return False
         if (key := meant(left)) == (other_key := meant(right)):
@@ -81,7 +81,7 @@ class Comparison:
         return str in (type(left), type(right)) and _flag(left) is not None and _flag(left) == _flag(right)
 
     def _spells(self, text: str, value: Value) -> bool:
-        """Of a value that is no text. A blank cell is spelt `""`."""
+        """Whether a text is how a cell's number or flag is written. A blank cell is spelt `""`."""
         if value is None:
             return not text
         if isinstance(value, CellNumber):
@@ -94,7 +94,7 @@ class Comparison:
         return False
 
     def _are_names(self, *cells: CellNumber) -> bool:
-        """`1.10` is `1.1` unless both name things, but `007` is never `7`, nor `1E3` `1000`."""
+        """Whether cells of equal value are distinct names: `007` and `7`, or `1.10` and `1.1` if both name things."""
         texts = [cell.text for cell in cells]
         return any(map(_IDENTIFIER.search, texts)) or all(map(self._world.thing_named, texts))
 
@@ -142,7 +142,7 @@ def _unclear_dates(text: str) -> tuple[Hashable, ...]:
 
 @lru_cache(maxsize=1 << 16)
 def _text_key(text: str) -> Hashable:
-    """Text that spells a number is filed under that number, since a cell equals both."""
+    """The hash key of a text. Text that spells a number is filed under that number, since a cell equals both."""
     try:
         number = float(text)
     except ValueError:
@@ -151,7 +151,10 @@ def _text_key(text: str) -> Hashable:
 
 
 def keys_of(value: Value) -> tuple[Hashable, ...]:
-    """Values that are equal, or that it is an error to compare, share at least one key."""
+    """The hash keys under which a value is indexed.
+
+    Values that are equal, or that it is an error to compare, share at least one key.
+    """
     if type(value) is CellText:
         return (_text_key(value),)
     if isinstance(value, str):
@@ -206,7 +209,7 @@ class Distinct:
         return None
 
     def add(self, values: Sequence[Value]) -> bool:
-        """Whether it is new."""
+        """Adds the tuple unless an equal one is there, and returns whether it was new."""
         if self.position(values) is not None:
             return False
         self.entries.append(values)
@@ -215,7 +218,7 @@ class Distinct:
 
 
 def distinct(items: Items, comparison: Comparison) -> list[Value]:
-    """Equal cells of a column are one object, so most repeats are dropped without being compared."""
+    """The items without repeats. Equal cells of a column are one object, so most are dropped without a comparison."""
     candidates = list({id(item): item for item in items}.values())
     if len(candidates) <= 1:
         return candidates

@@ -23,7 +23,7 @@ from ptpl.tables import UnusableCell
 
 
 class ExpressionCompiler(Compiler):
-    """Has a method for each kind of node. Each closure handles plain numbers itself, and hands on the rest."""
+    """The compiler, with a method for each kind of node. Closures handle plain numbers, and `operators` the rest."""
 
     def compile(self, node: nodes.Expression) -> Code:
         return _COMPILERS[type(node)](self, node)

@@ -52,7 +52,7 @@ def compile_call(compiler: Compiler, node: nodes.Call) -> Code:
 
 
 def _stands_for_tariff(compiler: Compiler, callee: nodes.Expression) -> bool:
-    """A `tariff` or a thing's `cost` can be called even where it is a plain rate."""
+    """Whether the callee is a `tariff` or a thing's `cost`, which can be called even where it is a plain rate."""
     if isinstance(callee, nodes.Member):
         return callee.name.text == "cost"
     symbol = compiler.namespace.symbols.get(callee.text) if isinstance(callee, nodes.Name) else None
@@ -60,7 +60,7 @@ def _stands_for_tariff(compiler: Compiler, callee: nodes.Expression) -> bool:
 
 
 def _in_turn(codes: Sequence[Code]) -> Callable[[Scope], Sequence[Value]]:
-    """Nearly every call has one or two arguments, which are evaluated much faster without a loop."""
+    """Code that evaluates a call's arguments. One or two, the usual case, are evaluated much faster without a loop."""
     match codes:
         case [only]:
             return lambda scope: (only(scope),)
@@ -85,7 +85,7 @@ def _call_site(compiler: Compiler, node: nodes.Call) -> CallSite:
 
 
 def _compile_callee(compiler: Compiler, node: nodes.Expression) -> Code:
-    """A built-in function can still be called where its name has been given to something that cannot."""
+    """Compiles what is called. A built-in is still found if its name was given to something that cannot be called."""
     code = compiler.quantity(node)
     builtin = BUILTINS.get(node.text) if isinstance(node, nodes.Name) else None
     if not isinstance(builtin, Builtin):
@@ -115,7 +115,7 @@ def _compile_argument(compiler: Compiler, callee: str | None, argument: nodes.Ar
     is_mode = argument.name is not None and argument.name.text == "mode"
 
     def thing_first(scope: Scope) -> Value:
-        """A site from a table, or a mode, may share its name with a built-in or with a param that is a number."""
+        """Reads a bare name as a site or a mode, even if a built-in or a numeric param has that name too."""
         if name in scope:
             return scope[name]
         if isinstance(declared.get(name), str):

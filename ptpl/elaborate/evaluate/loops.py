@@ -42,8 +42,11 @@ class _KeyIndex:
 
 @dataclass(eq=False)
 class _IndexedTerms:
-    """Terms of one loop variable that each compare a key, which mentions nothing else, with a probe, which does not
-    mention it. `members` are the attributes that the keys read."""
+    """The terms of a `where` that an index can answer for one loop variable.
+
+    Each compares a *key*, which mentions only that variable, with a *probe*, which does not mention it. `members` are
+    the attributes that the keys read.
+    """
 
     world: World
     name: str
@@ -99,7 +102,10 @@ class Equalities(_IndexedTerms):
         return positions[: bisect_left(positions, items.length)]
 
     def _positions(self, index: _KeyIndex, wanted: list[Value]) -> list[int]:
-        """Equal cells of a column are one object, so answers are kept by identity, with the values to keep it valid."""
+        """The positions of the items whose keys equal the wanted values.
+
+        Answers are cached by the values' identities, and hold on to the values so that those stay valid.
+        """
         identities = tuple(map(id, wanted))
         if identities not in index.answers:
             if len(index.answers) == _MOST_ANSWERS:
@@ -217,8 +223,11 @@ class Join:
         return self._run_level(0, dict(outer), {}, in_doubt=False)
 
     def _run_level(self, depth: int, scope: Scope, lists: dict[int, Items], in_doubt: bool) -> Iterator[Scope]:
-        """A term tested early may fail where one written before it would have refused the pass. That pass is then
-        *in doubt*: it goes on, and the innermost level tests every term in the written order."""
+        """Binds one loop variable and recurses, yielding the scope of each pass that the `where` accepts.
+
+        A term tested early may raise an error where one written before it would have refused the pass. That pass is
+        then *in doubt*: it goes on, and the innermost level tests every term in the written order.
+        """
         level, meter = self._levels[depth], self._world.meter
         name, is_last = level.name, depth == len(self._levels) - 1
         candidates, tests = level.candidates(self._items(depth, scope, lists), scope)

@@ -32,7 +32,7 @@ def _children(kind: type) -> tuple[tuple[str, bool], ...]:
 
 
 def walk(root: nodes.Node) -> Iterator[nodes.Node]:
-    """The node and all within it, in no set order, but for the names that are labels."""
+    """The node and all within it, in no set order, leaving out the names that are labels rather than uses."""
     waiting = [root]
     while waiting:
         node = waiting.pop()
@@ -47,7 +47,7 @@ def walk(root: nodes.Node) -> Iterator[nodes.Node]:
 
 
 def mentions(root: nodes.Node) -> frozenset[str]:
-    """Every name that it may look up, its own loop variables included."""
+    """Every name that a node may look up, its own loop variables included."""
     return frozenset(node.text for node in walk(root) if type(node) is nodes.Name)
 
 
@@ -66,7 +66,7 @@ _STEPS |= dict.fromkeys((nodes.RowDeclarations, nodes.TableDefinition, nodes.Inc
 
 
 def steps(root: nodes.Node | None) -> int:
-    """About what one evaluation costs, leaving aside how often its loops and calls run."""
+    """The estimated steps of evaluating a node once, leaving aside how often its loops and calls run."""
     return sum(_STEPS.get(type(node), 1) for node in walk(root)) if root else 0
 
 

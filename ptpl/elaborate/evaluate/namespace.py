@@ -25,7 +25,10 @@ class Symbol(NamedTuple):
 
 
 class Namespace:
-    """A name is a declared one, else a built-in, else a thing's: so names from tables never hide anything."""
+    """The top-level names of a model or a module.
+
+    A name means a declared one, else a built-in, else a thing, so names from tables never hide anything.
+    """
 
     def __init__(self, world: World) -> None:
         self._world = world

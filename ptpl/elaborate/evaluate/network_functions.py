@@ -99,7 +99,7 @@ def flow(call: CallSite, *ends: Value, product: Value = None, period: Value = No
 
 
 def _refuse_missing_lane(call: CallSite, origin: int, destination: int, mode: int) -> None:
-    """A loop may ask about pairs that no lane joins, but to spell out such a pair is a mistake."""
+    """Raises an error if `flow(A, B)` spells out two sites that no lane joins. A loop may ask about such pairs."""
     world = call.world
     names = [world.sites.name(origin), world.sites.name(destination)]
     written = {bare(argument.value).span.text.strip('"') for argument in call.node.arguments}

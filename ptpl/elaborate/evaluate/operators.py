@@ -73,7 +73,10 @@ def total(operands: Sequence[Operand], span: Span, meter: Meter) -> Value:
 
 
 def joined(texts: Sequence[str], span: Span, meter: Meter) -> str:
-    """Text made from a cell's is matched like a cell's: `"Hub {row.zone}"` finds `Hub North` by `north`."""
+    """Concatenates texts.
+
+    If a part came from a cell, the result matches names like a cell: `"Hub {row.zone}"` finds `Hub North` by `north`.
+    """
     length = sum(map(len, texts))
     if length > 50:
         limits.TEXT_LENGTH.check(length, span)
@@ -130,7 +133,7 @@ def whole_numbers(left: Value, right: Value, node: nodes.Binary, meter: Meter) -
 
 
 def compared(left: Value, right: Value, node: nodes.Binary, meter: Meter, comparison: Comparison) -> Value:
-    """`==`, `!=`, `<`, `<=`, `>` or `>=`."""
+    """The result of `==`, `!=`, `<`, `<=`, `>` or `>=`: true or false, or a Relation for amounts of the plan."""
     sign = node.operator
     if (isinstance(left, Amount) or isinstance(right, Amount)) and left is not None and right is not None:
         if sign in ("<=", ">=", "=="):
@@ -158,7 +161,7 @@ def related(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Rela
 
 
 def priced(tariff: TariffValue, load: Value, load_span: Span, span: Span) -> Value:
-    """`T(q)`."""
+    """The value of `T(q)`: a tariff's price for a load, which stays symbolic if the load depends on the plan."""
     if isinstance(load, Amount) and PLAN.get() is None:
         if any(isinstance(term, TariffTerm) for term in load.terms):
             raise not_linear(load_span, "is not linear, so no tariff can be applied to it")

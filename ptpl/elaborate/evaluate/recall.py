@@ -18,7 +18,7 @@ _UNBOUND = object()
 
 
 class _Memo(NamedTuple):
-    """The inputs are held so that their identities stay theirs. A value that read the world has its revision."""
+    """A cached value, with the world's revision if it read the world. It holds its inputs to keep their ids valid."""
 
     inputs: list[Value]
     value: Value
@@ -26,7 +26,10 @@ class _Memo(NamedTuple):
 
 
 def remembered(world: World, node: nodes.Expression, code: Code) -> Code:
-    """Inputs count as the same if they are the same objects, as equal cells of a column are."""
+    """Memoises an expression's code.
+
+    Inputs count as the same if they are the same objects, as equal cells of a column are.
+    """
     uses, kept = _uses(node), dict[tuple[int, ...], _Memo]()
     is_bulky = False
 
@@ -51,7 +54,7 @@ def remembered(world: World, node: nodes.Expression, code: Code) -> Code:
 
 
 def _uses(node: nodes.Expression) -> list[tuple[str, tuple[str, ...]]]:
-    """Each name, with the members read from it if nothing else is done with it."""
+    """Each name in an expression, with the members read from it if it is used only as `name.member`."""
     bare, members = Counter[str](), defaultdict[str, list[str]](list)
     for part in walk(node):
         if isinstance(part, nodes.Name):
@@ -62,7 +65,7 @@ def _uses(node: nodes.Expression) -> list[tuple[str, tuple[str, ...]]]:
 
 
 def _inputs(uses: list[tuple[str, tuple[str, ...]]], scope: Scope) -> list[Value]:
-    """The local values that are used. Of a row only the cells count, once their columns have been read."""
+    """The local values that key the cache. A row counts only by the cells used, once their columns have been read."""
     inputs: list[Value] = []
     for name, columns in uses:
         value = scope.get(name, _UNBOUND)

@@ -16,7 +16,10 @@ class Abandoned(Exception):
 
 
 class Meter:
-    """A step is about the work of evaluating one name or operator. Loops pay before they run."""
+    """Counts the steps that evaluation has left.
+
+    A step is about the work of evaluating one name or operator. Loops pay before they run.
+    """
 
     def __init__(self) -> None:
         self.refill()
@@ -36,7 +39,7 @@ class Meter:
             raise _too_much_work(limits.STEPS, span)
 
     def count_call(self, depth: int, span: Span) -> None:
-        """Functions that fan out are refused long before they would run out of steps."""
+        """Counts deeply nested calls, so that functions which fan out are refused long before the steps run out."""
         self._nested_calls = self._nested_calls + (depth >= _DEEP) if depth else 0
         if self._nested_calls > limits.NESTED_CALLS.most:
             raise _too_much_work(limits.NESTED_CALLS, span)

@@ -24,6 +24,8 @@ _SUPPLIER = SITES.index("supplier")
 
 
 class Catalog:
+    """The registers of sites, products, orders and lanes, with the periods, the modes and the state of evaluation."""
+
     def __init__(self, has_policy: bool) -> None:
         self.has_policy = has_policy
         self.problems = Problems()
@@ -64,7 +66,7 @@ class Catalog:
         return next(attribute for attribute in self.described if attribute.name == name)
 
     def revision_of(self, names: Iterable[str]) -> int:
-        """Rises whenever one of these attributes is given to anything."""
+        """A counter that rises whenever one of these attributes is given to anything."""
         self.reads += 1
         return sum(map(self.writes.__getitem__, names))
 
@@ -73,7 +75,7 @@ class Catalog:
         return name in self.lost_names or not self.problems.missing.isdisjoint(kinds)
 
     def lose_attributes(self, kind: str) -> None:
-        """After a mistake, any attribute of this kind of thing may be missing."""
+        """Marks every attribute of a kind as failed, so that after a mistake none is reported as missing."""
         self.registers[kind].failed.update(self.attributes[kind])
 
     def thing_named(self, name: str) -> Thing | None:

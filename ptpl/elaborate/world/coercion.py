@@ -38,7 +38,7 @@ def as_whole(value: Value, span: Span) -> int:
 
 
 def flag_of(value: Value) -> bool | None:
-    """True and false, and the cells that spell yes and no."""
+    """The truth value of a boolean, or of a cell that spells yes or no; None for anything else."""
     if isinstance(value, bool):
         return value
     if isinstance(value, CellNumber) and float(value) in (0.0, 1.0):

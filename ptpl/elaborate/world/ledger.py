@@ -63,7 +63,10 @@ class Facts(NamedTuple):
 
 
 class Ledger:
-    """Statements add one fact at a time and tables add whole columns. Only expressions need to look facts up."""
+    """The facts of one attribute, in the order written.
+
+    Statements add one fact at a time and tables add whole columns. Only expressions need to look facts up.
+    """
 
     def __init__(self) -> None:
         self._columns: list[Facts] = []
@@ -94,7 +97,7 @@ class Ledger:
         return self._columns[0]
 
     def replace(self, facts: Facts) -> None:
-        """Changes what `facts` gives, and leaves what expressions read."""
+        """Replaces what `facts` returns. The index that expressions read is left as it is."""
         self._columns, self._recent = [facts], []
 
     def by_period(self, thing: int, product: int) -> Mapping[int, Stored]:

@@ -22,7 +22,10 @@ _DATE_SERIALS = range(30_000, 80_000)
 
 
 class Calendar:
-    """Labels are all numbers or all text. Where they are text, a number stands for a position, counted from 1."""
+    """The model's periods.
+
+    Labels are all numbers or all text. Where they are text, a number stands for a position, counted from 1.
+    """
 
     def __init__(self, problems: Problems) -> None:
         self._problems = problems
@@ -90,7 +93,7 @@ class Calendar:
         return position
 
     def label_like(self, other: Value, value: Value) -> Value:
-        """Where `other` is a period's text, a number in its place is a position: this gives its label."""
+        """The label of the period at position `value`, if `other` is a period's text label; else `value` unchanged."""
         is_period = self.span is not None and isinstance(other, str) and self.find(other) is not None
         if is_period and isinstance(value, float) and not self._is_numbered and value in self._by_number:
             return self.labels.values[self._by_number[value]]

@@ -46,7 +46,7 @@ def with_rows(error: ModelError, scope: Scope) -> ModelError:
 
 
 class Problems:
-    """The same kind of mistake at the same place, as a loop or a column repeats it, is counted and told once."""
+    """A run's diagnostics. A mistake that a loop or a column repeats at one place is reported once, with a count."""
 
     def __init__(self) -> None:
         self._found: dict[tuple[object, ...], Diagnostic] = {}
@@ -64,7 +64,10 @@ class Problems:
         return self._errors > 0
 
     def add(self, found: Diagnostic, count: int = 1, topic: object = None) -> None:
-        """`topic` tells apart the mistakes that share a place, such as those in two columns of a table."""
+        """Records a diagnostic.
+
+        `topic` tells apart the mistakes that share a place, such as those in two columns of a table.
+        """
         if found.code == "no-such-item" and self.missing:
             return
         key = (found.code, found.span, topic)
@@ -102,7 +105,7 @@ class Problems:
         return enough
 
     def suggest(self, word: str, known: Collection[str], span: Span, topic: str = "") -> str | None:
-        """The nearest name. Searching is slow, so a mistake that repeats gets the answer of its first time."""
+        """A "did you mean" hint for a word. Searching is slow, so a mistake that repeats reuses its first answer."""
         if (span, topic) in self._suggested or self._comparisons > _MOST_COMPARISONS:
             return self._suggested.get((span, topic))
         if len(known) > _MOST_COMPARISONS // 10:
@@ -111,7 +114,7 @@ class Problems:
         return self._suggested.setdefault((span, topic), did_you_mean(word[:100], known))
 
     def diagnostics(self) -> list[Diagnostic]:
-        """In the order of each file's text."""
+        """Everything recorded, in the order of each file's text. An error that repeats says how often."""
         told = [
             replace(found, message=f"{found.message} (and {'at least ' * self._was_cut_short}{more:,} more like it)")
             if (more := self._counts[key] - 1) and found.severity == "error"

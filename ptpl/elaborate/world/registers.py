@@ -88,7 +88,7 @@ class NameIndex:
 
 
 class Words(NameIndex):
-    """Modes or periods' labels. One that a cell happened to bring in is found however the model spells it."""
+    """An index of modes or period labels. One that first came from a cell is found whatever its case in the model."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -110,7 +110,10 @@ class Words(NameIndex):
 
 
 class Register:
-    """Sites, products or orders. A `default` is kept like a thing's own values, under the number of its kind."""
+    """The declared sites, products or orders, with a ledger for each attribute.
+
+    A `default` is kept like a thing's own values, under the number of its kind.
+    """
 
     def __init__(self, noun: str, kinds: Sequence[str]) -> None:
         self.noun = noun
@@ -193,7 +196,7 @@ class Register:
         return False
 
     def layers(self, attribute: Attribute, places: Sequence[Place]) -> list[Facts]:
-        """The defaults, repeated for each thing of their kind, and then the things' own values, which cover them."""
+        """An attribute's facts in two layers: the defaults, repeated for each thing, then the things' own values."""
         layers = []
         if attribute in self.defaults:
             defaults, kinds = self.defaults[attribute].facts(), as_array(self.kind)
@@ -210,7 +213,10 @@ class Register:
 
 
 class LaneRegister(Register):
-    """Lanes are known by their ends and mode, packed in one key: in a dict, or in a sorted array if from a table."""
+    """The declared lanes, each found by one key that packs its ends and its mode.
+
+    The keys are in a dict, or in a sorted array if they came from a table.
+    """
 
     def __init__(self, sites: Register, modes: NameIndex) -> None:
         super().__init__("lane", ("lane",))
@@ -247,7 +253,7 @@ class LaneRegister(Register):
         return lane
 
     def declare_rows(self, origin: Ints, destination: Ints, mode: Ints, place: int, rows: Ints) -> Ints:
-        """The lane of each row; new ones are numbered in the order of their first rows."""
+        """Declares a lane for each row, and returns their numbers. New ones are numbered in the order of their rows."""
         self._sort_in(np.fromiter(self._single, np.int64), np.fromiter(self._single.values(), np.int32))
         self._single.clear()
         keys = _lane_key(origin.astype(np.int64), destination, mode.astype(np.int64))

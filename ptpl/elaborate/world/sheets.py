@@ -16,7 +16,7 @@ _TEXT_BY_FLAG = {1: Yes, 0: No, -1: CellText}
 
 
 class TableValue:
-    """Turns a column into values when it is first read, and remembers which were."""
+    """A table as a value of the language. It converts a column when that is first read, and remembers which were."""
 
     def __init__(self, table: Table) -> None:
         self.table = table

@@ -23,6 +23,8 @@ _SHOWN_WHEN_ABSENT: dict[str, Value] = {"weight": 1.0, "integer": False, "whole"
 
 
 class Storage:
+    """Converts attribute values to and from what ledgers store, and holds the tariffs and objects referred to."""
+
     def __init__(self, catalog: Catalog) -> None:
         self._catalog = catalog
         self.tariffs: list[TariffValue] = []

@@ -21,6 +21,8 @@ class Location(NamedTuple):
 
 
 class Survey:
+    """Answers `distance(…)` and `demand(…)` from cached locations and order totals."""
+
     def __init__(self, catalog: Catalog, storage: Storage) -> None:
         self._catalog, self._storage = catalog, storage
         self._locations: dict[int, Location] = {}
@@ -50,7 +52,7 @@ class Survey:
         )
 
     def demand(self, customer: int, product: int, period: int, span: Span) -> float:
-        """Its `demand` and its orders together; a product or period of -1 means all."""
+        """The units that a customer wants, by `demand` and by orders. A product or period of -1 means all."""
         catalog = self._catalog
         if "demand" in catalog.sites.failed or not catalog.orders.failed.isdisjoint(_ORDER_KEYS):
             raise already_reported()

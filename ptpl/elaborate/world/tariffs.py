@@ -46,7 +46,7 @@ class TariffValue(Described):
 
 
 def as_tariff(value: Value, span: Span, subject: str | None = None) -> TariffValue:
-    """A number is a rate per unit."""
+    """The value as a tariff, where a number is a rate per unit."""
     if isinstance(value, TariffValue):
         return value
     if isinstance(value, float):

@@ -1,4 +1,8 @@
-"""Says why a model is infeasible or unbounded, in the planner's words."""
+"""Says why a model is infeasible or unbounded, in the planner's words.
+
+A *conflict*, which messages call a clash, is a set of limits that cannot all hold. A *mend* is a set of changes to
+limits after which there is a plan. To *lift* a limit is to remove it.
+"""
 
 from dataclasses import replace
 

@@ -38,7 +38,10 @@ def _steps(model: NetworkModel, change: Change) -> list[str]:
 
 
 def _alike(model: NetworkModel, change: Change) -> list[tuple[int, Change]]:
-    """Each thing's cells that go from the same value to the same value; it stops at more than are spelled out."""
+    """Splits a change into groups of one owner's cells with the same old and new value.
+
+    It stops once there are more groups than a message spells out.
+    """
     kind, cells, values = change
     pairs, parts = np.column_stack([values_of(model, kind, cells), values]), []
     for row, own in by_owner(model, kind, cells):

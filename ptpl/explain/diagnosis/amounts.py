@@ -15,7 +15,10 @@ _ROOMY = 100
 
 
 def set_aside(model: NetworkModel, limits: Limits) -> NetworkModel:
-    """The model to build such a program from. A set-up counts only beside a capacity, so there a roomy one stays."""
+    """The model with these limits lifted, so that a program can state them as rows of its own.
+
+    A set-up counts only beside a capacity, so a load with set-ups keeps a very large one.
+    """
     loads, changes = model.network.loads, lifting(limits)
     if kinds.CAPACITY in limits and loads.setup.values.any():
         cells = limits[kinds.CAPACITY]
@@ -40,6 +43,7 @@ def allowed(model: NetworkModel, kind: LimitKind, cells: Ints) -> tuple[Floats, 
 
 
 def amounts(formulation: Formulation, model: NetworkModel, kind: LimitKind, cells: Ints) -> Expressions:
+    """The linear expression that each of these limits bounds."""
     quantities = formulation.quantities
     if kind is kinds.RULE:
         differences = [model.algebra.rules[cell].difference for cell in cells.tolist()]
@@ -53,7 +57,7 @@ def amounts(formulation: Formulation, model: NetworkModel, kind: LimitKind, cell
 
 
 def _parts(formulation: Formulation, model: NetworkModel, kind: LimitKind) -> tuple[Expressions, Ints]:
-    """Amounts, and the cell that each counts towards."""
+    """The terms of the amounts that a kind of limit bounds, and the cell that each counts towards."""
     layout = formulation.layout
     quantities = formulation.quantities
     periods = np.int64(len(model.network.horizon))

@@ -1,4 +1,4 @@
-"""Finds a few limits that cannot all hold, in a model that has no plan."""
+"""Finds conflicts in an infeasible model: small sets of limits that cannot all hold."""
 
 import math
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ _MOST_NAMES = 5
 
 
 def linear_lp_conflicts(model: NetworkModel, run: Run, most: int = _MOST_CLASHES) -> Iterator[LpConflict]:
-    """What clashes even without whole numbers and the clock, largest first."""
+    """The conflicts that remain even without integrality and the clock, largest first."""
     model = _linear(model)
     if not run.must_stop and (soft := stated(model, kinds.LINEAR)):
         yield from lp_conflicts(model, soft, run, most)
@@ -35,7 +35,10 @@ def linear_clashes(model: NetworkModel, run: Run) -> Iterator[Conflict]:
 
 
 def _unravelled(model: NetworkModel, conflict: LpConflict, run: Run) -> Conflict:
-    """A degenerate LP may price limits that play no part. Without them, it may be a plain shortage after all."""
+    """An LP's conflict without the limits that play no part, which a degenerate LP may price all the same.
+
+    What is left is reported as a shortage if it is one.
+    """
     every = stated(model, kinds.LINEAR)
     clash = filtered(model, every, conflict.limits, one_step(run))
     kept = {kind: cells for kind, cells in conflict.limits.items() if kind in clash.limits}
@@ -46,12 +49,12 @@ def _unravelled(model: NetworkModel, conflict: LpConflict, run: Run) -> Conflict
 
 
 def _linear(model: NetworkModel) -> NetworkModel:
-    """A deadline among periods only narrows the graph, so it can stay."""
+    """The model with its discrete limits lifted. A deadline among periods only narrows the graph, so it stays."""
     return lifted(model, stated(model, [kind for kind in kinds.DISCRETE if kind is not kinds.LAST_PERIOD]))
 
 
 def decisive_rules(model: NetworkModel, run: Run) -> dict[str, Limits]:
-    """By name, the planner's constraints that are in every clash: without any one of them, the model has a plan."""
+    """By name, the planner's constraints that are in every conflict: without any one of them, there is a plan."""
     families: dict[str, list[int]] = {}
     for row, rule in enumerate(model.algebra.rules):
         families.setdefault(rule.name, []).append(row)
@@ -62,14 +65,14 @@ def decisive_rules(model: NetworkModel, run: Run) -> dict[str, Limits]:
 
 
 def first_clash(model: NetworkModel, run: Run) -> Conflict | None:
-    """In a model that has no plan, whatever the cause. None if time ran out before any limit was cleared."""
+    """A conflict among all the limits of an infeasible model. None if time ran out before any limit was cleared."""
     every = stated(model)
     clash = filtered(model, every, every, run)
     return clash if clash.is_minimal or without(every, clash.limits) else None
 
 
 def further_clashes(model: NetworkModel, known: Conflict, run: Run) -> Iterator[Conflict]:
-    """Those that remain without the limits of one that is known."""
+    """More minimal conflicts, each found after lifting the limits of those before it."""
     for _ in range(_MOST_CLASHES - 1):
         model = lifted(model, known.limits)
         clash = first_clash(model, run) if known.limits and has_plan(model, run) is False else None
@@ -79,10 +82,10 @@ def further_clashes(model: NetworkModel, known: Conflict, run: Run) -> Iterator[
 
 
 def filtered(model: NetworkModel, every: Limits, suspects: Limits, run: Run) -> Conflict:
-    """A deletion filter: each suspect goes if those that remain still clash. They do at every step, so it can stop.
+    """Narrows the suspects to a minimal conflict with a deletion filter. Stopped early, it still gives a conflict.
 
-    It tries a whole kind at a time and then halves, so that the number of solves grows with the size of the clash, and
-    only as the logarithm of the number of suspects.
+    It tries a whole kind at a time and then halves, so that the number of solves grows with the size of the conflict,
+    and only as the logarithm of the number of suspects.
     """
     untried, is_minimal = list(suspects.items())[::-1], True
     while untried and not run.must_stop:
@@ -99,7 +102,7 @@ def filtered(model: NetworkModel, every: Limits, suspects: Limits, run: Run) -> 
 
 
 def shortage(model: NetworkModel, conflict: LpConflict) -> Conflict | None:
-    """None unless the conflict is demand against the room for it."""
+    """The conflict worded as a shortage, if it is only demand against capacity or storage; else None."""
     if set(conflict.missed) != {kinds.DEMAND} or not set(conflict.limits) <= _OF_A_CUT:
         return None
     order, short = conflict.limits[kinds.DEMAND], conflict.missed[kinds.DEMAND]

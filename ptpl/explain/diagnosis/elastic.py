@@ -40,6 +40,8 @@ class LpConflict(NamedTuple):
 
 
 class _Soft(NamedTuple):
+    """The rows that state one kind of limit in the elastic program, each with its slack."""
+
     kind: LimitKind
     cells: Ints
     rows: Ints
@@ -122,6 +124,9 @@ def lp_conflicts(model: NetworkModel, soft: Limits, run: Run, most: int) -> Iter
 
 
 def _groups(matrix: Matrix, is_priced: Bools) -> Ints:
-    """By row: the first of the priced rows that a chain of shared columns links it to, or -1 without a price."""
+    """By row: its connected component among the rows with a dual price, or -1 without a price.
+
+    Rows are connected by shared columns, and a component is numbered by its first row.
+    """
     entries = is_priced[matrix.row]
     return np.where(is_priced, linked(matrix.row[entries], matrix.column[entries], matrix.row_count), -1)

@@ -27,18 +27,18 @@ _PRIMAL_SIMPLEX = Search(options=Options("primal"))
 
 
 def afterwards(run: Run, least_seconds: float) -> Run:
-    """A run for questions about a finished solve. It has twice the time which that took, within reason."""
+    """A run for analysing a finished solve, with twice the time which that took, within limits."""
     seconds = min(max(least_seconds, 2 * run.elapsed), _MOST_SECONDS, run.remaining)
     return Run(Settings(time_limit=seconds, threads=run.settings.threads), interrupt=run.interrupt)
 
 
 def one_step(run: Run) -> Run:
-    """No single solve may take the time of all those that follow it."""
+    """A run with half of the time that is left, so that no single solve takes the time of all that follow it."""
     return run.within(run.remaining / 2)
 
 
 class WithoutPrices(Transform):
-    """The model has the same plans, and no objective. Prices stay only if a rule limits them."""
+    """Turns a model into a feasibility problem: the same plans, and no objective. Prices stay if a rule limits them."""
 
     def apply(self, model: NetworkModel) -> NetworkModel:
         model = with_algebra(model, objective=Objective(Linear()), reports=())
@@ -51,7 +51,7 @@ class WithoutPrices(Transform):
 
 
 def _ends_of_charges(model: NetworkModel) -> list[Rule]:
-    """A `curve` in a charge limits what it is applied to."""
+    """A constraint for each `curve` in a charge, which holds its argument to the curve's last point."""
     return [
         Rule(charge.name, ("end of tariff",), Linear(charged.terms, charged.constant - end), "<=", charge.span)
         for charge in model.algebra.charges
@@ -61,14 +61,17 @@ def _ends_of_charges(model: NetworkModel) -> list[Rule]:
 
 
 def solve_without_costs(program: Program, matrix: Matrix, run: Run) -> Solution:
-    """Where nearly every cost is zero, a large LP stalls the dual simplex method and sifting, but not the primal."""
+    """Solves a program whose costs are nearly all zero.
+
+    A large LP of that kind stalls the dual simplex method and sifting, so it gets the primal.
+    """
     if matrix.column_count < _MANY_COLUMNS or matrix.integer.any():
         return solve(program, run, matrix=matrix)
     return solver_for(matrix).solve(run, _PRIMAL_SIMPLEX)
 
 
 def has_plan(model: NetworkModel, run: Run) -> bool | None:
-    """True only for a plan that passed the checker; None if that could not be settled."""
+    """Whether a model is feasible: True only for a plan that passed the checker, None if that could not be settled."""
     if run.must_stop:
         return None
     try:

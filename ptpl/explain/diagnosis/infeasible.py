@@ -57,7 +57,7 @@ def diagnose(model: NetworkModel, run: Run) -> Diagnosis:
 
 
 def _naming(model: NetworkModel, clashes: list[Conflict], decisive: Mapping[str, Limits]) -> list[Conflict]:
-    """The clashes, unless they are too vague or too long to name the decisive rules; then one clash that does."""
+    """The conflicts if their messages name every decisive rule; otherwise one conflict made of just those rules."""
     said = " ".join(clash.message or _message(model, clash) for clash in clashes if clash.is_minimal)
     if all(f"`{name}`" in said or f"`{name}[" in said for name in decisive):
         return clashes
@@ -98,7 +98,7 @@ def _message(model: NetworkModel, clash: Conflict) -> str:
 
 
 def _hint(clash: Conflict) -> str | None:
-    """The rules of the language that take part without being written anywhere."""
+    """Help that names an implicit rule behind a conflict, such as that no quantity is negative."""
     present = set(clash.limits)
     if clash.is_minimal and present & {kinds.MIN, kinds.BATCH} and kinds.CAPACITY not in present:
         return "goods beyond the demand need somewhere to go, such as a site with `holding` or `disposal`"

@@ -16,13 +16,15 @@ Limits = Mapping[LimitKind, Ints]  # the cells of each kind, in rising order; no
 
 
 class Change(NamedTuple):
+    """New values for some cells of one kind of limit."""
+
     kind: LimitKind
     cells: Ints
     values: Floats
 
 
 class Conflict(NamedTuple):
-    """Limits that no plan keeps. Whoever found out why may have words for it, and a change that may end it."""
+    """Limits that cannot all hold, perhaps with a message that says why and a proposed change that may end it."""
 
     limits: Limits
     code: str = "clash"
@@ -55,7 +57,7 @@ def values_of(model: NetworkModel, kind: LimitKind, cells: Ints) -> Floats:
 
 
 def by_owner(model: NetworkModel, kind: LimitKind, cells: Ints) -> Iterator[tuple[int, Ints]]:
-    """Each row of the kind's table with the positions of its cells: one thing's limit, in any number of periods."""
+    """Groups cells by the thing whose limit they are: each row of the kind's table, with the positions of its cells."""
     rows, firsts = np.unique(cells // kind.width(model), return_index=True)
     for row, first, end in zip(rows.tolist(), firsts.tolist(), [*firsts[1:].tolist(), len(cells)], strict=False):
         yield row, np.arange(first, end)

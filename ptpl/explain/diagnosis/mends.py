@@ -43,7 +43,7 @@ class _Size(NamedTuple):
 
 
 def find_mends(model: NetworkModel, clashes: Sequence[Conflict], run: Run) -> list[Mend]:
-    """Alternatives, each enough by itself: first those that touch the fewest things, and change them the least."""
+    """A few alternative mends, each enough by itself. Those that change the fewest things, the least, come first."""
     found: list[Mend] = []
     for mend in _candidates(model, clashes, run):
         is_news = mend and not any(_makes_needless(model, known, mend) for known in found)
@@ -56,7 +56,7 @@ def find_mends(model: NetworkModel, clashes: Sequence[Conflict], run: Run) -> li
 
 
 def _makes_needless(model: NetworkModel, first: Mend, second: Mend) -> bool:
-    """Whether the second adds nothing: it changes all that the first does, or is a longer list of the same sort."""
+    """Whether the second mend adds nothing: it changes all that the first does, or is a larger one of its sort."""
     ours, theirs = _touched(first), _touched(second)
     is_alike = ours.keys() == theirs.keys() and sum(map(len, theirs.values())) > 1
     return not without(ours, theirs) or (is_alike and _size(model, first) <= _size(model, second))
@@ -67,7 +67,7 @@ def _touched(mend: Mend) -> Limits:
 
 
 def _candidates(model: NetworkModel, clashes: Sequence[Conflict], run: Run) -> Iterator[Mend]:
-    """The likeliest first, since time may run out."""
+    """Mends that are worth testing, the likeliest first, since time may run out."""
     suspects = gathered(part for clash in clashes for part in clash.limits.items())
     linear = stated(model, kinds.LINEAR)
     if proposals := _merged([clash.proposal for clash in clashes if clash.proposal]):
@@ -92,7 +92,7 @@ def _candidates(model: NetworkModel, clashes: Sequence[Conflict], run: Run) -> I
 
 
 def _merged(changes: Sequence[Change]) -> list[Change]:
-    """Changes to rising cells of one kind, as one."""
+    """Joins changes of one kind, whose cells are in rising order, into one change."""
     if not changes:
         return []
     _, cells, values = zip(*changes, strict=True)
@@ -100,6 +100,7 @@ def _merged(changes: Sequence[Change]) -> list[Change]:
 
 
 def _stretched(model: NetworkModel, soft: Limits, run: Run) -> Mend:
+    """The least change to these linear limits that the elastic program finds, rounded; empty if it finds none."""
     if run.must_stop or not soft:
         return []
     try:
@@ -110,7 +111,7 @@ def _stretched(model: NetworkModel, soft: Limits, run: Run) -> Mend:
 
 
 def _rounded(old: Floats, new: Floats) -> Floats:
-    """Away from the old value, to the digits that a message shows: what is printed is what was tried."""
+    """Rounds new values away from the old, to the digits that a message shows, so what is printed is what was tried."""
     change = np.abs(new - old)
     scale = 10.0 ** np.where(change >= 1e-3, 4, 3 - np.floor(np.log10(change)))
     outward = np.sign(new - old)

@@ -48,7 +48,7 @@ def _first_few(model: NetworkModel, limits: Limits) -> Iterator[tuple[LimitKind,
 
 
 def named(model: NetworkModel, limits: Limits, word: str = "and") -> str:
-    """``the `capacity` of Birch (40) and the constraint `contract` ``."""
+    """The limits as a phrase: ``the `capacity` of Birch (40) and the constraint `contract` ``."""
     names = [_described(model, *limit) for limit in _first_few(model, limits)]
     if left_out := owner_count(model, limits) - len(names):
         names.append(counted(left_out, "more limit"))
@@ -56,7 +56,7 @@ def named(model: NetworkModel, limits: Limits, word: str = "and") -> str:
 
 
 def labels(model: NetworkModel, limits: Limits) -> list[Label]:
-    """One for each place at which some of the limits are written."""
+    """A label for each place in the model at which some of the limits are written."""
     found = {}
     for kind, row, cells in _first_few(model, limits):
         if (span := kind.cited(model, row).span) and span not in found:

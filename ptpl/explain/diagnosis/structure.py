@@ -109,7 +109,7 @@ def _unmet(model: NetworkModel, order: int, reason: str) -> str:
 
 
 def _told(order: Ints, words: Callable[[int], str], fault: str) -> Iterator[tuple[Ints, str]]:
-    """The first few orders one by one, and the others together."""
+    """Groups of orders with their message: the first few orders one by one, and the others together."""
     for position, one in enumerate(order[:_MOST_OF_A_KIND].tolist()):
         yield order[position : position + 1], words(one)
     if len(rest := order[_MOST_OF_A_KIND:]):
@@ -117,7 +117,7 @@ def _told(order: Ints, words: Callable[[int], str], fault: str) -> Iterator[tupl
 
 
 def reserves_without_room(model: NetworkModel) -> Iterator[Conflict]:
-    """The first few of each kind."""
+    """Conflicts in which a `safety` or `final` stock exceeds the `storage` for it; the first few of each kind."""
     for reserve in (kinds.SAFETY, kinds.FINAL):
         for room in (kinds.STORAGE, kinds.SITE_STORAGE):
             yield from _without_room(model, reserve, room)

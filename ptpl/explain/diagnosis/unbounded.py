@@ -30,7 +30,10 @@ _WHAT_GROWS = {
 
 
 def what_grows(model: NetworkModel, run: Run) -> list[Diagnostic]:
-    """Raises ModelError if all that stops the objective is a limit too large for the solver, which took it for none."""
+    """An error that names what can grow without limit in an unbounded model; none if no such ray is found.
+
+    Raises ModelError if all that stops the objective is a limit too large for the solver, which took it for none.
+    """
     layout = Layout.of(model)
     formulation = program_for(layout, derive_bounds(layout).trial, Choices())
     add_rules(formulation.program, model.algebra.remote, formulation.quantities)
@@ -68,7 +71,10 @@ def _remote_limit(model: NetworkModel) -> tuple[str, Span | None] | None:
 
 
 def _ray(matrix: Matrix, run: Run) -> Floats | None:
-    """The shortest step that gains one unit and that no row or bound would ever stop; it moves few columns."""
+    """An unbounded ray: a direction that improves the objective by one and that no row or bound stops.
+
+    It has the least 1-norm, so that it moves few columns.
+    """
     program, size = Program(), matrix.column_count
     up = program.add_columns("up", size, upper=np.where(np.isinf(matrix.upper), np.inf, 0.0))
     down = program.add_columns("down", size, upper=np.where(np.isinf(matrix.lower), np.inf, 0.0))

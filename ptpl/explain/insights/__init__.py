@@ -66,7 +66,7 @@ def _findings(model: NetworkModel, plan: Plan, audit: Audit, is_best: bool, run:
 
 
 def _guarded(part: Callable[[], Insight], title: str) -> Insight:
-    """A changed model may be refused, or defeat the solver; that must not cost the plan."""
+    """Computes one part of the insights. If that fails, a note says why, so that the plan is not lost."""
     try:
         return part()
     except (ModelError, InternalError) as failure:

@@ -37,7 +37,10 @@ class _CostDrivers:
 
 
 class _CostFlows:
-    """A *place* is a product at a site in a period. One period beyond the horizon is stock that was left over."""
+    """The plan as a graph along which costs follow goods to the customers, in proportion to quantity.
+
+    A node, or *place*, is a product at a site in a period. One period beyond the horizon is stock that was left over.
+    """
 
     def __init__(self, network: Network, plan: Plan) -> None:
         self._network, self._plan = network, plan
@@ -103,7 +106,7 @@ class _CostFlows:
         return stacked([produced, carried, take(handled, network.sites.kind[origin] == SiteKind.WAREHOUSE)])
 
     def followed(self, place: Ints, cost: Floats) -> Floats:
-        """By site: what reaches it, as a customer, of the costs that start at these places."""
+        """Passes costs from these places down the graph, and returns how much reaches each customer, by site."""
         size, sites = len(self._places), len(self._network.sites)
         waiting, reached = totals(positions(self._places, place) + 1, cost, size + 1)[1:], np.zeros(sites)
         negligible = 1e-15 * np.abs(cost).sum()
@@ -161,7 +164,7 @@ def _traced(network: Network, plan: Plan, audit: Audit) -> dict[str, Floats]:
 
 
 def _shares(network: Network, work: _CostDrivers, audit: Audit) -> tuple[Floats, Floats]:
-    """Each piece of work's part, by its share of the load, in that period's costs and in the `opening`."""
+    """The running cost and the `opening` cost allocated to each cost driver, in proportion to its share of the load."""
     periods = np.int64(len(network.horizon))
     used = audit.loads
     size = len(work.asset)

@@ -12,6 +12,6 @@ class Insight(NamedTuple):
 
 
 def difference(value: float, base: float) -> float:
-    """Without the rounding noise of two large sums."""
+    """`value - base`, or 0 where that is only the rounding noise of two large sums."""
     change = value - base
     return 0.0 if abs(change) <= 1e-11 * abs(base) + 1e-9 else change

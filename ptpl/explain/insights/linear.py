@@ -50,7 +50,10 @@ class LimitRows(NamedTuple):
 
 
 class FixedProgram:
-    """`base` is its solution with no limit moved. Unless that is optimal, nothing else can be asked."""
+    """A model's LP with a plan's integer decisions fixed, which can be solved again with a limit moved.
+
+    `base` is its solution with no limit moved. Unless that is optimal, nothing else can be asked.
+    """
 
     def __init__(self, model: NetworkModel, plan: Plan, audit: Audit, run: Run) -> None:
         self.model, orders = model, model.network.orders
@@ -91,14 +94,14 @@ class FixedProgram:
         return self.base.status == "optimal" and is_divisible and not self.has_fixed_decisions
 
     def solve(self, run: Run) -> Solution:
-        """From the last basis. It counts as stopped if a load reaches the end of its room, which would distort it."""
+        """Solves from the last basis. It counts as stopped if a flow hits its artificial bound, which distorts it."""
         found = self._lp.solve(run, _SIMPLEX)
         moved = 0.0 if found.values is None else self._formulation.quantities.flow.at(found.values)
         return Solution("stopped") if (moved >= self._bounds.moves * (1 - 1e-9)).any() else found
 
     @contextmanager
     def holding(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> Iterator[None]:
-        """For a while, some rows have other limits."""
+        """Gives some rows other bounds for the length of a `with` block."""
         self._lp.set_row_limits(rows, lower, upper)
         try:
             yield
@@ -106,7 +109,7 @@ class FixedProgram:
             self._lp.set_row_limits(rows, self.matrix.row_lower[rows], self.matrix.row_upper[rows])
 
     def solve_moved(self, kind: LimitKind, position: int, step: float, run: Run) -> Solution:
-        """With one limit moved by at most one unit."""
+        """Solves with one limit moved by `step`, which is at most one unit."""
         cells, rows = self.limits[kind]
         with ExitStack() as changes:
             changes.enter_context(self._shifted(rows[position : position + 1], step))
@@ -119,7 +122,7 @@ class FixedProgram:
 
     @contextmanager
     def _with_what_follows_from_order(self, order: int, step: float) -> Iterator[None]:
-        """More ordered means more at stake in penalties, and a higher service target."""
+        """Moves the penalty at stake and the service target along with an order's quantity, inside a `with` block."""
         network, service = self.model.network, np.flatnonzero(self._formulation.program.rows_with(Role.SERVICE))
         at_stake = self._formulation.quantities.variables.column[-1:]
         penalty = step * float(np.nan_to_num(network.orders.penalty[order]))
@@ -135,7 +138,10 @@ class FixedProgram:
 
 
 def _with_room_for_orders(model: NetworkModel) -> NetworkModel:
-    """Each order that is not `whole` may be missed, and may get one unit more; a last `var` holds its penalty."""
+    """The model in which each order that is not `whole` may be missed, or get one unit more.
+
+    An added last `var` holds the penalty on a change in what is ordered.
+    """
     orders, own = model.network.orders, model.algebra.variables
     can_grow = ~orders.whole.values & (orders.quantity > 0)
     penalty = np.where(can_grow, np.nan_to_num(orders.penalty.values), orders.penalty.values)

@@ -30,7 +30,7 @@ class _BindingLimit(NamedTuple):
 
 
 def marginal_values(program: FixedProgram, planned: float, run: Run) -> Insight:
-    """`planned` is the plan's own objective."""
+    """The table of marginal values, with a row for each binding limit. `planned` is the plan's own objective."""
     base = program.base
     if base.status != "optimal" or base.values is None or base.duals is None or base.objective is None:
         why = "time ran out" if base.status == "stopped" else "the plan could not be restated as a linear program"
@@ -53,7 +53,7 @@ def marginal_values(program: FixedProgram, planned: float, run: Run) -> Insight:
 
 
 def _binding(program: FixedProgram, solution: Floats, duals: Floats) -> Iterator[_BindingLimit]:
-    """The dearest first, and demand after the rest. Every order counts, since more of it always has an effect."""
+    """The binding limits by falling dual price, demand last. Every order counts, as more of it always has an effect."""
     matrix = program.matrix
     level, can_move = matrix.rows_at(solution), program.free_terms() > 0
     is_tight = np.minimum(level - matrix.row_lower, matrix.row_upper - level) <= 1e-7 * (1 + np.abs(level))

@@ -33,7 +33,7 @@ class _Reason(NamedTuple):
 
 
 class _Trial(NamedTuple):
-    """Serving more of an order. Where that is possible, `worse_by` says what it does to the objective."""
+    """The result of serving more of an order: whether that is possible, and how much worse the objective is."""
 
     is_possible: bool | None
     worse_by: float = 0.0
@@ -46,6 +46,8 @@ _BLOCKED = _Reason("limits", "no plan serves it as well as the others; time ran 
 
 @dataclass(frozen=True)
 class Misses:
+    """Finds the reason for each order that a plan misses."""
+
     model: NetworkModel
     missed: Floats  # by order
     objective: float
@@ -76,7 +78,7 @@ class Misses:
             yield one, _Reason("too-late", reach.why_late(one))
 
     def _behind_cuts(self, order: Ints, run: Run) -> dict[int, _Reason]:
-        """One LP settles all the orders behind a cut that the plan already fills."""
+        """The reasons for the orders behind a minimum cut that the plan already fills. One LP finds them all."""
         more = np.zeros(len(self.missed))
         more[order] = self.missed[order]
         model = WithoutPrices().apply(self._serving(more))
@@ -87,7 +89,10 @@ class Misses:
         return reasons
 
     def _tried(self, order: int, run: Run) -> _Reason:
-        """All that was missed; and if there is no room for that, one unit, since the rest may be left for its price."""
+        """Finds why an order was missed by solving with all of it served, or failing that, with one more unit.
+
+        If neither is possible, the reason names the limits in the way.
+        """
         missed = float(self.missed[order])
         for units in [missed] if missed <= 1 or self.model.network.orders.whole[order] else [missed, 1.0]:
             trial = self._trial(order, units, one_step(run))
@@ -99,7 +104,7 @@ class Misses:
         return _blocked(model, clash.limits) if clash.is_minimal else _BLOCKED
 
     def _serving(self, more: Floats) -> NetworkModel:
-        """The model in which each order must get what the plan gives it, and so much more."""
+        """The model in which each order must get what the plan gives it, plus its entry in `more`."""
         orders, still_missed = self.model.network.orders, self.missed - more
         penalties = Linear({}, float(np.nan_to_num(orders.penalty.values) @ still_missed))
         return Reordered(orders.quantity - still_missed, np.full(len(orders), np.nan), penalties).apply(self.model)

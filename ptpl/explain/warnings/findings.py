@@ -16,7 +16,7 @@ _MOST_LISTED = 10
 
 
 class Finding(NamedTuple):
-    """It stands for `instances` like cases, and describes the first."""
+    """What a warning rule found. It stands for `instances` like cases, and describes the first."""
 
     message: str
     span: Span | None
@@ -30,7 +30,7 @@ class Finding(NamedTuple):
 
 
 def at_entry(origins: Origins, entry: int, message: str, help: str) -> Finding:
-    """At the place that wrote an entry of a column, naming the table's row if it came from one."""
+    """A finding at the place that wrote an entry of a column, naming the table's row if it came from one."""
     row = origins.table_row(entry)
     return Finding(f"{row}: {message}" if row else message, origins.span(entry), help)
 

@@ -24,7 +24,7 @@ _LARGEST_WHOLE = 1e7
 
 
 class _Values(NamedTuple):
-    """One attribute. Each value counts as `size` times itself when it is compared with those of others."""
+    """The values of one attribute. They are multiplied by `size` to be compared with those of others."""
 
     name: str
     values: Floats
@@ -40,7 +40,7 @@ class _Extreme(NamedTuple):
 
 
 def magnitude_warnings(model: NetworkModel) -> list[Diagnostic]:
-    """For a result: the rule's findings, but for those that the model silences."""
+    """The warnings about magnitudes that go into a result, leaving out those that the model silences."""
     silences = Silences()
     heard = (found for found in risky_magnitudes(model) if not silences.cover(CODE, found.span, found.related))
     return [found.as_warning(CODE) for found in collapsed(heard)]
@@ -80,7 +80,7 @@ def _spread_of_quantities(network: Network) -> Iterator[Finding]:
 
 
 def _spread_of_costs(network: Network, typical_load: float) -> Iterator[Finding]:
-    """Costs are compared per unit: a tariff's and a lump sum's at the load of a typical order."""
+    """Finds costs too far apart. They are compared per unit, a tariff or a lump sum at the load of a typical order."""
     loads = network.loads
     unit_prices = np.array([tariff.price(typical_load) / typical_load for tariff in network.tariffs] + [1.0])
     per_unit = distinct_periods(loads.cost.values) * unit_prices[distinct_periods(loads.tariff)]
@@ -105,7 +105,7 @@ def _too_far_apart(noun: str, lows: Sequence[_Values], highs: Sequence[_Values],
 
 
 def _extremes(attributes: Sequence[_Values], *, largest: bool) -> Iterator[_Extreme]:
-    """Of each attribute's values that are finite and not zero."""
+    """The largest or the smallest magnitude of each attribute, among its values that are finite and not zero."""
     for name, values, origins, size in attributes:
         sizes = np.abs(distinct_periods(values) if values.ndim > 1 else values[:, None])
         counts = np.isfinite(sizes) & (sizes > 0)

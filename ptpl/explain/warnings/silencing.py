@@ -18,7 +18,7 @@ _CODE = re.compile(r"[\w-]+")
 
 
 class Directive(NamedTuple):
-    """`line` is the comment's own line if code stands there, and otherwise the next line that has any."""
+    """One `# ptpl: ignore` comment. `line` is its own line if code stands there, or else the next line that has any."""
 
     span: Span
     codes: Sequence[Span]
@@ -26,7 +26,7 @@ class Directive(NamedTuple):
 
 
 class Silences:
-    """Answers for any file, and parses only those that have a directive."""
+    """Tells which warnings are silenced. It parses a file only if that has a directive."""
 
     def __init__(self) -> None:
         self._by_file: dict[str, dict[str, set[int]]] = {}
@@ -58,7 +58,7 @@ def _line_with_code(source: Source, line: int) -> int:
 
 
 def _silenced_lines(module: nodes.Module) -> dict[str, set[int]]:
-    """A directive belongs to the innermost statement on its line, and covers all the lines of that."""
+    """By warning code, the silenced lines. A directive covers all of the innermost statement on its line."""
     waiting = list(directives(module))
     lines = [directive.line for directive in waiting]
     silenced: dict[str, set[int]] = defaultdict(set)

@@ -22,13 +22,15 @@ _MAY_BE_OURS = {"constraint", "charge", "variable", "service", "whole", "deadlin
 
 @dataclass(frozen=True)
 class Stated:
+    """What a plan file states, in the terms of a model, before anything is worked out from it."""
+
     plan: Plan  # with no quantity that is negative or not a number
     tables: frozenset[str]  # those that the file has, even if empty
     loaded: Ints  # the assets that were in use when the file was written, as far as it says
 
 
 def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list[Diagnostic]]:
-    """The plan, and notes on what was worked out. A `var` for which no value was found is NaN."""
+    """The stated plan with all that it lacks worked out, and notes on that. A `var` that found no value is NaN."""
     plan, reworked, replanned = fitted_to_flows(model, stated.plan, stated.tables, run)
     abandoned = _abandoned(model, plan, np.union1d(stated.loaded, np.flatnonzero(reworked)))
     plan = replace(plan, deliveries=name_shipments(model.network, plan), opened=np.setdiff1d(plan.opened, abandoned))
@@ -63,7 +65,7 @@ def _without_vars(plan: Plan) -> Plan:
 
 
 def _breaches(model: NetworkModel, plan: Plan) -> list[str]:
-    """The code of each."""
+    """The code of each violation that the checker finds in a plan."""
     return [found.code for found in audit(model, plan, most_of_a_kind=1000).violations]
 
 

@@ -1,4 +1,4 @@
-"""Some sites' products, period by period."""
+"""Dense arrays of stock by site, product and period, for the sites that are being worked out."""
 
 from functools import cached_property
 
@@ -12,7 +12,7 @@ from ptpl.verify.tolerance import slack
 
 
 class StockGrid:
-    """A row for each of some pairs of a site and a product, in rising order, and a column for each period."""
+    """The layout of such an array: a row for each chosen site and product, sorted, and a column for each period."""
 
     def __init__(self, network: Network, site: Ints, product: Ints) -> None:
         self.network = network
@@ -58,7 +58,7 @@ class StockGrid:
 
 
 def without_noise(values: Floats, size: Floats | float) -> Floats:
-    """Zero for what is only rounding among quantities of a size, since the least amount made would pay `fixed`."""
+    """The values with rounding noise set to zero, since even the least amount made would pay `fixed`."""
     return np.where(np.abs(values) > slack(size) / 4, values, 0.0)
 
 

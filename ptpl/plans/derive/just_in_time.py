@@ -12,14 +12,14 @@ from ptpl.verify.tolerance import ABSOLUTE
 
 
 def just_in_time(shop: Workshop) -> Schedule:
-    """Finished goods are planned first, since they set the need for their inputs."""
+    """The production schedule of one site. Finished goods are planned first, as they set the need for their inputs."""
     ways = _finished_goods_first(shop, _likeliest_ways(shop))
     planner = _Planner(shop, {way.row for way in ways if not way.in_passing})
     return [(way, planner.plan(way, is_last=way is ways[-1])) for way in ways]
 
 
 def _likeliest_ways(shop: Workshop) -> list[Process]:
-    """For each product, the way that the inputs received could sustain longest."""
+    """One process for each product: the one that could make the most from the inputs received."""
     at_hand = np.maximum(shop.received, 0.0).sum(axis=1)
     at_hand[[way.row for way in shop.ways if not way.in_passing]] = np.inf
 
@@ -33,7 +33,10 @@ def _likeliest_ways(shop: Workshop) -> list[Process]:
 
 
 def _finished_goods_first(shop: Workshop, ways: list[Process]) -> list[Process]:
-    """Among equals, what yields by-products goes first, and then what cannot be stocked and so cannot move."""
+    """Sorts processes so that each comes before those that make its inputs.
+
+    Among equals, what yields by-products goes first, and then what cannot be stocked and so cannot be made earlier.
+    """
     way_of = {way.row: way for way in ways}
     sorter = TopologicalSorter(dict.fromkeys(way_of, ()))
     for way in ways:
@@ -111,7 +114,7 @@ class _Planner:
         return np.asarray(leeway - started)
 
     def _move_earlier(self, way: Process, starts: Floats) -> None:
-        """What finds no earlier period stays where it is due, and breaks the capacity there."""
+        """Moves starts that exceed the capacity to earlier periods. What finds no room stays, and breaks it."""
         most, leeway = self._most(way.row), self._leeway(way, starts)
         for period in np.flatnonzero(starts > most + ABSOLUTE).tolist():
             for earlier in reversed(range(period)):
@@ -124,7 +127,7 @@ class _Planner:
                     leeway[earlier:period] -= moved
 
     def _fill_lots(self, way: Process, starts: Floats, *, overall: bool) -> None:
-        """Raises starts to a `min`, a `batch` and whole units. The last product also fills up the whole load."""
+        """Raises starts to a product's `min`, `batch` and whole units; with `overall`, to the site's own as well."""
         shop = self._shop
         row = way.row
         usage = self._shop.usage[way.row]

@@ -22,7 +22,7 @@ from ptpl.verify.violations import Violations
 
 @dataclass(frozen=True)
 class _Arriving:
-    """Sorted by the grid's row, the period of arrival, and falling quantity."""
+    """The shipments into the grid's sites, sorted by its row, the period of arrival, and falling quantity."""
 
     row: Ints
     lane: Ints
@@ -62,10 +62,9 @@ class _Books:
         return self.grid.rows(self.network.orders.customer[order], self.network.orders.product[order])
 
     def on_largest_shipments(self, order: Ints, period: Ints, quantity: Floats) -> tuple[Deliveries, Bools]:
-        """Puts whole orders on the largest shipment that arrives in their period.
+        """Deliveries in which each whole order comes on the largest shipment that arrives in its period.
 
-        Also gives the rows for which that will not do, or where goods come after a deadline, so that it matters who
-        gets which.
+        Also marks the grid's rows that need the solver: that shipment is too small, or goods come after a deadline.
         """
         shipments = self._shipments
         periods = self.grid.shape[1]
@@ -119,7 +118,10 @@ def _kept_on_each_side(books: _Books) -> Floats:
 
 
 def name_shipments(network: Network, plan: Plan) -> Deliveries:
-    """A plan's deliveries. Where a whole order names no shipment, its customer's are put on the largest that arrive."""
+    """A plan's deliveries with shipments filled in.
+
+    If a whole order names none, all of that customer's whole orders are put on the largest shipments that arrive.
+    """
     given, whole = plan.deliveries, network.orders.whole[plan.deliveries.order]
     chosen = np.isin(np.arange(len(network.sites)), network.orders.customer[given.order[whole & (given.lane < 0)]])
     if not chosen.any():

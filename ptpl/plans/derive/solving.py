@@ -36,7 +36,7 @@ _PRICES_SHORT_AND_OVER = {
 
 
 class Freedom(NamedTuple):
-    """What the solver may decide. So it may each `var` that is NaN in the plan."""
+    """The parts of a plan that the solver may decide. It may also decide each `var` that is NaN in the plan."""
 
     sites: Bools  # their stock, disposal and deliveries
     makers: Bools | None = None  # those of the sites whose production is free too
@@ -69,9 +69,9 @@ class _Lenient(Transform):
 
 
 def solved(model: NetworkModel, plan: Plan, freedom: Freedom, run: Run) -> Plan:
-    """The plan that breaks the least, then makes and opens the least, and then is best by the model's objective.
+    """The plan with its free parts solved for. Wherever the solver finds nothing, it stays as it was.
 
-    Wherever the solver finds nothing, the plan stays as it was.
+    The goals, in order: break the rules least, make and open the least, and do best by the model's objective.
     """
     transform = _Lenient(plan.flows)
     lenient = transform.apply(model)
@@ -81,7 +81,7 @@ def solved(model: NetworkModel, plan: Plan, freedom: Freedom, run: Run) -> Plan:
 
 
 def _roomy_bounds(layout: Layout, plan: Plan) -> Bounds:
-    """The usual bounds suit the best plan. This one may ship far more than that, and must make and hold to match."""
+    """Bounds wide enough for the given plan, which may ship, make and hold far more than the best plan would."""
     network, graph = layout.network, layout.graph
     trial, moved = derive_bounds(layout).trial, moved_by(layout, plan)
     needs = Requirements(network)
@@ -94,12 +94,14 @@ def _roomy_bounds(layout: Layout, plan: Plan) -> Bounds:
 
 @dataclass(frozen=True)
 class _Completion:
+    """The program that completes a plan: stated columns are fixed, and rules may be broken at a price."""
+
     formulation: Formulation
     plan: Plan
     freedom: Freedom
 
     def solve(self, required: Bools, run: Run) -> Floats:
-        """By column; NaN where nothing was asked for, or found."""
+        """The value of each column; NaN where none was asked for, or none was found."""
         program = self.formulation.program
         self._keep_whole_deliveries()
         must = program.at_most("required", self._missed()[required], 0.0)
@@ -123,7 +125,7 @@ class _Completion:
         return delivering.missed + (orders.quantity - delivered) * ~is_queued
 
     def _keep_whole_deliveries(self) -> None:
-        """Where only their shipments are free, whole orders are still delivered when the plan says."""
+        """Adds rows that keep whole orders' deliveries as the plan states them, where only their shipments are free."""
         orders, order = self.formulation.layout.network.orders, self.formulation.layout.graph.slots.order
         slot = np.flatnonzero(orders.whole[order] & ~self.freedom.sites[orders.customer[order]])
         amounts, stated = decisions(self.formulation, self.plan, ["deliveries"])
@@ -195,7 +197,10 @@ class _Completion:
 
 
 def _on_moves(graph: Graph, move: Ints, stated: SiteAmounts) -> Floats:
-    """A plan does not tell a PC's inputs from its outputs, so the first of the two pools gets it all."""
+    """The stated stock or disposal on each of these moves.
+
+    A plan does not tell a PC's inputs from its outputs, so the first of the two pools gets it all.
+    """
     wanted = graph.moves.asset[move], graph.moves.product[move], graph.moves.period[move]
     amounts = looked_up(wanted, (stated.site, stated.product, stated.period), stated.quantity)
     return np.where(np.isin(np.arange(len(move)), group(*wanted)[0]), amounts, 0.0)

@@ -29,7 +29,7 @@ Schedule = list[tuple[Process, Floats]]  # how much each way starts in each peri
 
 
 class LoadLimits(NamedTuple):
-    """By period, or by product and period."""
+    """The limits on a load, as arrays by period, or by product and period."""
 
     capacity: Floats
     least: Floats
@@ -39,7 +39,10 @@ class LoadLimits(NamedTuple):
 
 @dataclass(frozen=True)
 class Workshop:
-    """Arrays have a row for each product and, where they vary, a column for each period."""
+    """All that planning the production of one supplier or PC needs.
+
+    Arrays have a row for each product and, where they vary, a column for each period.
+    """
 
     site: int
     products: Ints
@@ -78,7 +81,7 @@ def sides(grid: StockGrid, moves: Movements) -> tuple[Floats, Floats]:
 
 
 def workshops(network: Network, flows: Flows, chosen: Bools) -> Iterator[Workshop]:
-    """The chosen suppliers and PCs that have anything to do."""
+    """A Workshop for each chosen supplier and PC that has anything to do."""
     moves = movements(network, Plan(flows))
     grid = _grid(network, moves, chosen & np.isin(network.sites.kind, (SiteKind.SUPPLIER, SiteKind.PC)))
     received, output = sides(grid, moves)

@@ -59,7 +59,7 @@ def _kinds(result: Result, model: AnyModel | None) -> dict[str, int]:
 
 
 def _layout(placement: Placement) -> dict[str, Any]:
-    """A map keeps its proportions; columns need room at the sides for their names."""
+    """The axes and legend of the chart. A map keeps its proportions, and columns get room at the sides for names."""
     last = max(x for x, _ in placement.points.values())
     across = {"scaleanchor": "y"} if placement.is_map else {"range": [-0.35, last + 0.35]}
     down = {} if placement.is_map else {"range": [-1.02, 0.04]}
@@ -90,7 +90,7 @@ def _along(lane: tuple[str, str], share: float, points: Mapping[str, Point]) -> 
 
 
 def _arrows(volumes: Volumes, points: Mapping[str, Point]) -> Trace:
-    """An arrow takes its angle from the point before it, which is therefore put on the lane too, unseen."""
+    """An arrowhead on each lane. Plotly angles it from the point before, so an unseen point is put on the lane too."""
     x, y = zip(*(_along(lane, share, points) for lane in volumes for share in (0.5, 0.6)), strict=True)
     marker = {"symbol": "arrow", "angleref": "previous", "size": 13, "color": _LANE_COLOUR}
     return _unlisted(x=x, y=y, mode="markers", marker=marker | {"opacity": [0, 1] * len(volumes)}, hoverinfo="skip")

@@ -27,7 +27,7 @@ def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
 
 
 def periods_of(rows: Sequence[Row], model: AnyModel | None) -> list[Any]:
-    """The whole horizon, idle periods included."""
+    """The period labels for an axis: the whole horizon, or without a model, those that occur in the rows."""
     if model is None:
         return list(dict.fromkeys(row["period"] for row in rows if row["period"] is not None))
     return list(model.horizon.labels)

@@ -1,4 +1,4 @@
-"""The page itself: figures, charts and tables in one file that asks nothing of the network."""
+"""The page itself: figures, charts and tables in one file that works offline."""
 
 import json
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ def require_charts() -> None:
 
 @dataclass(frozen=True)
 class Page:
-    """Every text is plain, and is escaped here."""
+    """The contents of an HTML report. Every text is plain, and is escaped here."""
 
     title: str
     remarks: Sequence[str] = ()

@@ -19,7 +19,7 @@ class Placement(NamedTuple):
 
 
 def placed(kinds: Mapping[str, int], volumes: Volumes, model: AnyModel | None) -> Placement:
-    """`kinds` has the SiteKind of each site to be drawn."""
+    """A point for each site in `kinds`, which maps the names to be drawn to their SiteKind."""
     points = _coordinates(model, kinds) if isinstance(model, NetworkModel) else {}
     if len(set(points.values())) < 2:
         return Placement(_by_echelon(kinds, volumes), False, "Goods move from left to right.")
@@ -52,7 +52,7 @@ def _beside(points: Collection[Point], names: list[str]) -> dict[str, Point]:
 
 
 def _by_echelon(kinds: Mapping[str, int], volumes: Volumes) -> dict[str, Point]:
-    """Within its column a site stands level with its main source, which keeps most lanes from crossing."""
+    """Places sites in a column for each echelon, sorted by the height of their main source so that few lanes cross."""
     columns = defaultdict(list)
     for name, echelon in _echelons(kinds, volumes).items():
         columns[echelon].append(name)
@@ -69,7 +69,7 @@ def _by_echelon(kinds: Mapping[str, int], volumes: Volumes) -> dict[str, Point]:
 
 
 def _echelons(kinds: Mapping[str, int], volumes: Volumes) -> dict[str, tuple[int, int]]:
-    """The site's kind, and then how many sites of that kind the goods pass before it."""
+    """The echelon of each site: its kind, and then how many sites of that kind the goods pass before it."""
     onward = defaultdict(list)
     waiting = dict.fromkeys(kinds, 0)
     for origin, destination in volumes:

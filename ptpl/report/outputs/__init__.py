@@ -29,7 +29,7 @@ def check_targets(targets: Iterable[Target], model: AnyModel | None) -> None:
 
 
 def save(result: Result, model: AnyModel | None, target: Target) -> None:
-    """Raises OptionError if that fails, and then leaves what was there."""
+    """Saves a result in the target's format. If that fails, it raises OptionError and leaves what was there."""
     check_targets([target], model)
     with writing(target):
         _format(target).write(Path(target), result, model)

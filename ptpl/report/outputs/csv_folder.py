@@ -43,7 +43,7 @@ def check_tables(folder: Path, names: Iterable[str], model: AnyModel | None) -> 
 
 
 def write_sheets(folder: Path, sheets: Sequence[Sheet], model: AnyModel | None) -> None:
-    """The first sheet is the summary. No file is replaced until all of them are safely on the disk."""
+    """Writes a CSV file for each sheet, the first being the summary. None is replaced until all are on the disk."""
     names = [sheet.name for sheet in sheets]
     check_tables(folder, names, model)
     summary = sheets[0]._replace(rows=[*sheets[0].rows, ("tables", " ".join(names))])

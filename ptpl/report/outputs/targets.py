@@ -26,6 +26,6 @@ def check_folder(folder: Path) -> None:
 
 
 def is_input(path: Path, model: AnyModel | None) -> bool:
-    """Under any name: through a link, or in another case."""
+    """Whether the model reads this file under any name, such as through a link or in another case."""
     inputs = model.about.inputs if model else ()
     return any(read.exists() and path.samefile(read) for read in inputs)

@@ -30,7 +30,7 @@ def write(path: Path, result: Result, model: AnyModel | None) -> None:
 
 
 def workbook_bytes(sheets: Sequence[Sheet]) -> bytes:
-    """Raises OSError for what Excel cannot hold."""
+    """The sheets as an .xlsx file. Raises OSError for what Excel cannot hold."""
     stream = BytesIO()
     with Workbook(stream, {"in_memory": True}) as book:
         writer = _Writer(book)
@@ -71,7 +71,7 @@ class _Writer:
 
 
 def _write_text(page: Any, row: int, column: int, text: str, *style: Any) -> None:
-    """Never as a formula, a link or a number."""
+    """Writes a cell as plain text, never as a formula, a link or a number."""
     if len(text) > _EXCEL_CHARACTERS:
         raise OSError("a text is longer than a cell can hold; save a folder of CSV files instead")
     text = text if text.isascii() else encodable(text, "utf-8")

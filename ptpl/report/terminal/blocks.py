@@ -37,18 +37,18 @@ Block = TextTable | Text
 
 
 def line(text: str, style: str = "") -> Text:
-    """Text is never read as markup."""
+    """A line of text in a style. It is never read as markup."""
     return Text(printable(text), style)
 
 
 def facts(title: str, values: Mapping[str, Any]) -> TextTable:
-    """A name and a value on each line."""
+    """A table without a header, with a name and a value on each line."""
     return TextTable(title, [{"name": name, "value": value} for name, value in values.items()], headed=False)
 
 
 class _Console(Console):
     def on_broken_pipe(self) -> None:
-        """Rich would exit with 1, which here means a mistake in the model."""
+        """Raises BrokenPipeError, where Rich would exit with 1, the code for a mistake in the model."""
         raise BrokenPipeError
 
 
@@ -84,7 +84,7 @@ def show(blocks: Iterable[Block], *, whole: bool = False, can_save: bool = False
 
 
 def width_of(table: TextTable) -> int:
-    """The room that its longest line takes."""
+    """The width of a table's longest line."""
     return max(map(width, "".join(segment.text for segment in _segments(table, table.rows, "utf-8")).split("\n")))
 
 
@@ -99,7 +99,7 @@ def _first_rows(table: TextTable) -> Sequence[Mapping[str, Any]]:
 
 
 def _segments(table: TextTable, rows: Sequence[Mapping[str, Any]], encoding: str) -> Iterator[Segment]:
-    """Rich's own tables take minutes over 100,000 rows, and cut names short to fit; these do neither."""
+    """Lays out a table as aligned text. Rich's own tables take minutes over 100,000 rows, and cut names short."""
     names = [name for name in table.columns or rows[0] if any(row.get(name) is not None for row in rows)]
     columns = [_column(name, [row.get(name) for row in rows], table.headed, encoding) for name in names]
     lines = [f"  {'  '.join(cells)}".rstrip() + "\n" for cells in zip(*columns, strict=True)]
@@ -126,7 +126,7 @@ def _column(name: str, values: Sequence[Any], headed: bool, encoding: str) -> li
 
 
 def _decimals(numbers: Sequence[float]) -> int:
-    """As few as show every number of a column exactly, within reason."""
+    """The fewest decimals that show every number of a column exactly: at most 4, or 2 if any number reaches 100."""
     most = 2 if any(abs(number) >= 100 for number in numbers) else 4
     return next((count for count in range(most) if all(round(number, count) == number for number in numbers)), most)
 

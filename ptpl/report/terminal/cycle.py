@@ -44,7 +44,7 @@ def _remark(row: Row, chosen: int) -> str | None:
 
 
 def _periods(title: str, plan: list[Row]) -> TextTable:
-    """A few quantities fit side by side; many get a line each, with their amounts in the order of the periods."""
+    """A table of the cycle's quantities by period: a column each if they are few, and otherwise a line each."""
     series: dict[str, list[float]] = {}
     for position, tables in enumerate(plan):
         for name, value in _quantities(tables):

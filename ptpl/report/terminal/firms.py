@@ -46,7 +46,7 @@ def _firm(name: str, rows: Sequence[Row]) -> Row:
 
 
 def _sparkline(values: Sequence[float]) -> str:
-    """From the first period to the last, on a scale of its own that includes zero."""
+    """A small bar chart of the values in one line of text, on a scale of its own that includes zero."""
     bars = _BARS if encodable(_BARS, sys.stdout.encoding or "utf-8") == _BARS else _PLAIN_BARS
     if len(values) > _WIDEST:
         values = [values[round(step * (len(values) - 1) / (_WIDEST - 1))] for step in range(_WIDEST)]

@@ -25,7 +25,7 @@ def sections(result: Result) -> Iterator[Block]:
 
 
 def _with_total(rows: Sequence[Row]) -> list[Row]:
-    """What no customer causes is shown only if there is any."""
+    """The cost-to-serve rows and their total. The row for costs that no customer causes is dropped if it is zero."""
     shown = [row for row in rows if row["customer"] is not None or row["cost"]]
     shown = [row | {"customer": _NOBODY, "delivered": None} if row["customer"] is None else row for row in shown]
     if len(shown) < 2:

@@ -12,7 +12,7 @@ _NAMES_IN_A_ROW = 5
 
 
 def opened(result: Result) -> Iterator[Block]:
-    """Only what the plan chose to open: every site that it uses is open, too."""
+    """The section of the sites and lanes whose opening was a decision."""
     names = defaultdict(list)
     for row in result.opened:
         if row["decided"]:
@@ -63,5 +63,5 @@ def _located(row: Row) -> Row:
 
 
 def without_made_up_names(rows: list[Row]) -> list[Row]:
-    """An order that was named after its customer says nothing that the other columns do not."""
+    """The rows with the order's name blanked where it was generated from the customer's, and so adds nothing."""
     return [row | {"order": None} if row["order"].split("/")[0] == row["customer"] else row for row in rows]

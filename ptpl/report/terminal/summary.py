@@ -42,7 +42,7 @@ def reports(result: Result) -> Iterator[Block]:
 
 
 def _report(value: object) -> object:
-    """Each has its own unit, so they share no count of decimals."""
+    """A report's value for display. Each is formatted by itself, since each has its own unit."""
     if is_number(value):
         return amount(value)
     return "undefined" if value is None else value

@@ -42,7 +42,7 @@ class StatementWriter(ExpressionWriter):
         self._module = module
 
     def module(self) -> Document:
-        """Every line comes after a line end, the first included."""
+        """The layout of the whole file. Every line comes after a line end, the first included."""
         statements = self.lines(self._module.statements, self._statement, LINE_END, LINE_END)
         return [statements, self.gaps.comments_before(len(self._module.source.text)), LINE_END]
 

@@ -29,7 +29,7 @@ class Indent:
 
 
 class Group:
-    """Goes on one line if it fits there; otherwise all its own breaks end lines."""
+    """A part that goes on one line if it fits there; otherwise all its own breaks end lines."""
 
     __slots__ = ("contents", "must_break")
 

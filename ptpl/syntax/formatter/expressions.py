@@ -66,7 +66,7 @@ class ExpressionWriter:
         return [self.gaps.before(condition.span.start, SPACE), "where ", self.expression(condition)]
 
     def block(self, node: ast.Entries) -> Document:
-        """On one line if it fits, unless it holds a loop or a condition, or the author opened it up."""
+        """Lays out a block: on one line if it fits, unless it holds a `for` or an `if`, or the author opened it up."""
         has_logic = any(isinstance(entry, ast.ForEntries | ast.IfEntries) for entry in node.entries)
         return self.braces(node.span, node.entries, self._entry, opened=has_logic or self._is_opened(node.entries))
 
@@ -137,7 +137,7 @@ class ExpressionWriter:
         return [node.name.span.text, ":", self.value(node.value)] if node.name else self.expression(node.value)
 
     def _operation(self, operands: Sequence[ast.Expression], operators: Sequence[str]) -> Document:
-        """Fills each line, and ends it after an operator. A tariff or a list opens on its operator's line."""
+        """Lays out operands and operators, breaking lines after an operator. A tariff or a list opens on its line."""
         parts = [self.expression(operands[0])]
         for operator, operand in zip(operators, operands[1:], strict=True):
             is_bracketed = isinstance(operand, ast.TariffShape | ast.ListOf)

@@ -12,7 +12,7 @@ _UP_TO_CLOSER = re.compile(r"(?:[\s,(]|#.*)*")
 
 
 class Gaps:
-    """A gap is a place where a line may end. They are asked for in the order of the text.
+    """Lays out the gaps, the places where a line may end. They must be asked for in the order of the text.
 
     Each takes the comments that stand before it and have no place yet, so that none can be lost.
     """

@@ -25,7 +25,7 @@ _SECONDS_FOR_BOUNDS = 10.0  # where the data bounds no load, building the progra
 
 
 class Explanation(NamedTuple):
-    """`errors` are those that keep the program from being built."""
+    """The facts that `ptpl explain` shows, and any errors that keep the program from being built."""
 
     facts: Mapping[str, Any]
     errors: Sequence[Diagnostic]
@@ -94,7 +94,7 @@ def _by_name(blocks: Sequence[Block], figure: str, by_position: Bools | Ints) ->
 
 
 def tariffs_of(model: NetworkModel) -> list[Row]:
-    """A card that loads scale, as by their distance, is priced for the first of them."""
+    """A row for each tariff, with its linear pieces. One that loads scale, as by distance, is priced for the first."""
     names = {written: name for name, written in model.about.params.items() if isinstance(written, str)}
     charged = [(tariff, charge.name) for charge in model.algebra.charges for tariff, _ in charge.tariffs]
     of_charges = [(tariff, 1.0, f"the charge {name}", 1, False) for tariff, name in dict.fromkeys(charged)]
@@ -129,7 +129,7 @@ def _of_loads(model: NetworkModel) -> Iterator[tuple[Tariff, float, str, int, bo
 
 
 def _pieces(tariff: Tariff) -> list[Row]:
-    """Trucks repeat for ever, so they are followed through the second."""
+    """A tariff's linear pieces as rows. Trucks repeat for ever, so they are shown through the second."""
     lines = segments(tariff, _truck_size(tariff) if has_trucks(tariff) else math.inf)
     return [
         {

@@ -22,7 +22,7 @@ from ptpl.tools.lint.registry import CODES, UNKNOWN_CODE, findings_by_code
 
 
 class Linted(NamedTuple):
-    """`parts` are the real paths of the files that the model is made of, its own included."""
+    """The diagnostics of one model, and the real paths of the files that it is made of, its own included."""
 
     diagnostics: Sequence[Diagnostic]
     parts: Set[str]
@@ -64,7 +64,7 @@ def lint(reading: Reading) -> Linted:
 
 
 def merged(by_path: Mapping[str, Linted]) -> list[Diagnostic]:
-    """A file that another includes or imports is judged only as a part of that. Each finding is told once."""
+    """The diagnostics of several files, each once. A file that another includes or imports is judged only as a part."""
     inner = {
         part
         for path, linted in by_path.items()

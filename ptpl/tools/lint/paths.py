@@ -23,6 +23,8 @@ _MOST_ROUNDS = 500
 
 
 class FoldedNetwork:
+    """A network's graph with all periods folded into one, for questions of reach and least cost."""
+
     def __init__(self, network: Network) -> None:
         self.network = network
         self.graph: Graph = unroll(_in_one_period(network))
@@ -52,13 +54,13 @@ class FoldedNetwork:
 
     @cached_property
     def earliest(self) -> Floats:
-        """By node: no goods are there sooner, and none ever where this is infinite."""
+        """By node: a lower bound on when goods can be there; infinite if they never can."""
         return find_arrivals(self.network).at(self.graph.pool_site, self.graph.pool_product)
 
     def cheapest(self, price: Floats, at_start: Floats, by_product: float) -> Floats:
-        """By node: the least that one unit there adds up to, given a price for each move and for what is there already.
+        """By node: the least cost of one unit there, given a price for each move and for the stock at the start.
 
-        A by-product counts at the value given. Minus infinity stands for a value that could not be settled.
+        A by-product costs `by_product`. Minus infinity stands for a cost that did not converge.
         """
         graph, takes = self.graph, self.graph.takes
         giving = np.flatnonzero(graph.moves.head >= 0)
@@ -82,12 +84,12 @@ class FoldedNetwork:
         return np.ones_like(ends)
 
     def giving_to(self, nodes: Bools) -> Bools:
-        """By move."""
+        """By move: whether it yields goods at any of these nodes."""
         gives = self.graph.gives
         return np.bincount(gives.move[nodes[gives.node]], minlength=len(self.graph)) > 0
 
     def per_move(self, per_load: Floats) -> Floats:
-        """What one unit of each move comes to, given an amount for one unit of each row's load."""
+        """The price of one unit of each move, given a price for one unit of load in each row of `loads`."""
         return self.cells.per_move(per_load[self.cells.row], len(self.graph))
 
 
@@ -99,7 +101,7 @@ def _lower(values: Floats, at: Ints, offered: Floats) -> bool:
 
 
 def _in_one_period(network: Network) -> Network:
-    """Only what decides which moves exist is folded, and the stock that there is to start from."""
+    """The network as one period, with the receipts summed, and the largest storage and any disposal of all periods."""
     stocks, orders = network.stocks, network.orders
     receipts = stocks.receipts.values.sum(axis=1, keepdims=True)
     only_period = np.zeros(len(orders), dtype=np.int32)
@@ -121,7 +123,7 @@ def _most(column: Numbers) -> Numbers:
 
 
 def useful_assets(paths: FoldedNetwork, any_stock_counts: bool) -> Bools:
-    """Those on a way from a source of goods to an end for them, and the customers that have orders."""
+    """By asset: whether it lies on a path from a source of goods to a use for them, or is a customer with orders."""
     network, graph = paths.network, paths.graph
     moves, takes = graph.moves, graph.takes
     is_starved = np.bincount(takes.move[np.isinf(paths.earliest[takes.node])], minlength=len(graph)) > 0

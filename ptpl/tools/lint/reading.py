@@ -34,13 +34,16 @@ class RecordingReader(TableReader):
         return table
 
     def load(self, path: Path, label: str, named_at: Span | None, sheet: str | None, decimal: str | None) -> Table:
-        """Where a subclass may serve a table that it has kept."""
+        """Reads a table. A subclass may override this to serve one from a cache."""
         return super().read(path, label, named_at, sheet, decimal)
 
 
 @dataclass(frozen=True)
 class Reading:
-    """`modules` are the model's own file and then those that it includes or imports, the standard library aside."""
+    """An elaborated model, with the syntax trees and the tables that it was read from.
+
+    `modules` are the model's own file and then those that it includes or imports, the standard library aside.
+    """
 
     elaboration: Elaboration
     modules: Sequence[nodes.Module]

@@ -53,7 +53,10 @@ CODES = frozenset((*READING_RULES, *NETWORK_RULES, *READER_CODES, UNKNOWN_CODE))
 
 
 def findings_by_code(reading: Reading) -> Iterator[tuple[str, Iterable[Finding]]]:
-    """Raises ModelError for a network too large to lay out. One without orders or lanes is a part of some other."""
+    """Runs every rule, and yields its code and its findings. Raises ModelError for a network too large to lay out.
+
+    A network with neither orders nor lanes is taken for a part of another, and the network rules skip it.
+    """
     for code, find in READING_RULES.items():
         yield code, find(reading)
     model = reading.elaboration.model

@@ -35,12 +35,12 @@ class Subject:
 
     @cached_property
     def reached_orders(self) -> Bools:
-        """Those that ask for something, and to which goods can come."""
+        """By order: whether it has a positive quantity, and goods can reach its customer."""
         return (self.network.orders.quantity > 0) & np.isfinite(self.paths.earliest[self.paths.order_node])
 
     @cached_property
     def useful(self) -> Bools:
-        """By asset."""
+        """By asset: whether it can play a part in some plan."""
         return useful_assets(self.paths, self.has_own_aims)
 
     @property

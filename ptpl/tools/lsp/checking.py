@@ -24,7 +24,7 @@ from ptpl.tools.lint.reading import Reading, RecordingReader
 
 
 class Checked(NamedTuple):
-    """`readings` are by real path; an included file has that of the model which includes it.
+    """The diagnostics of the open documents, and by real path the reading of the model that each is a part of.
 
     Half-typed text seldom makes a model, so each is the latest reading that did make one, if there has been any.
     """
@@ -34,7 +34,7 @@ class Checked(NamedTuple):
 
 
 class _CachedLint(NamedTuple):
-    """It holds for as long as each file that was read keeps its version: its unsaved text, or its stamp on disk."""
+    """A model's lint result, valid while each file that it read keeps its unsaved text, or its stamp on disk."""
 
     reading: Reading
     linted: Linted
@@ -43,7 +43,7 @@ class _CachedLint(NamedTuple):
 
 
 class Checker:
-    """For one thread at a time."""
+    """Lints open documents, with a cache of models and tables. It is not thread-safe."""
 
     def __init__(self) -> None:
         self._sound: dict[str, _CachedLint] = {}
@@ -143,7 +143,7 @@ def with_includers(opened: Mapping[str, Source]) -> dict[str, Source]:
 
 
 def _models_near(part: Path, files: Files) -> Iterator[str]:
-    """Those in its own folder and in the one above."""
+    """The real paths of the models in a file's own folder and in the one above."""
     for folder in part.parents[:2] if files.exists(part) else ():
         with suppress(OSError):
             yield from (identity(path) for path in sorted(folder.glob("*.ptpl")) if files.exists(path))
@@ -156,7 +156,7 @@ def _includes(source: Source, part: Path) -> bool:
 
 
 def _included_names(source: Source) -> Iterator[str]:
-    """Those that are written out, and not computed."""
+    """The paths that a file includes, where they are string literals."""
     for node in walk(parse(source)[0]):
         match node:
             case nodes.Include(path=nodes.Text(parts=(str(name),))):

@@ -20,7 +20,7 @@ _KINDS = {"function": CompletionItemKind.Function, "module": CompletionItemKind.
 
 
 def completions(cursor: Cursor, scope: Scope) -> CompletionList:
-    """The list is marked incomplete where a table has more names than were sent, so the editor asks again."""
+    """The completions at the cursor. If some names were left out, the list is incomplete, so the editor asks again."""
     if cursor.is_prose:
         return CompletionList(is_incomplete=False, items=[])
     if (items := _fixed_choices(cursor, scope)) is not None:
@@ -40,7 +40,7 @@ def completions(cursor: Cursor, scope: Scope) -> CompletionList:
 
 
 def _fixed_choices(cursor: Cursor, scope: Scope) -> Iterable[CompletionItem] | None:
-    """None where any value may stand."""
+    """The completions where only certain words fit, such as keys or methods; None where any value may stand."""
     if cursor.owner is not None:
         return _members(cursor.owner, scope)
     if cursor.is_leading:
@@ -74,7 +74,7 @@ def _keys(cursor: Cursor, scope: Scope) -> Iterable[CompletionItem] | None:
 
 
 def _members(owner: str, scope: Scope) -> Iterator[CompletionItem]:
-    """The owner's type is not known before it is evaluated, so this offers what a row or a thing can have."""
+    """The completions after `owner.`: a module's names, or else all that a row or a thing can have."""
     if (members := scope.members(owner)) is not None:
         return _named(members.values())
     known = dict.fromkeys(scope.columns(), "a column")

@@ -105,7 +105,7 @@ def _word_at(source: Source, offset: int) -> Span:
 
 
 def _in_string(word: Span) -> bool:
-    """Inside quotes on its line, and outside the braces of an interpolation."""
+    """Whether a word is inside quotes on its line, and outside the braces of an interpolation."""
     before = re.sub(r"\\.", "", word.source.lines[word.line - 1][: word.column - 1])
     text = before.rpartition('"')[2]
     return before.count('"') % 2 == 1 and text.count("{") <= text.count("}")

@@ -55,7 +55,7 @@ class Documents:
         self.check_soon()
 
     def check_soon(self) -> None:
-        """A check that is under way runs on, but its answer is dropped, and one that is waiting never starts."""
+        """Schedules a check after a short pause. It replaces any earlier one, whose answer is dropped."""
         if self._pending:
             self._pending.cancel()
         self._pending = asyncio.create_task(self._check())
@@ -72,7 +72,7 @@ class Documents:
             self._publish(checked.diagnostics)
 
     def _publish(self, diagnostics: Sequence[Diagnostic]) -> None:
-        """Every open document hears, as does any other file that has marks or had them."""
+        """Sends diagnostics to the editor: for every open document, and any other file that has or had some."""
         by_uri: dict[str, list[types.Diagnostic]] = {uri: [] for uri in (*self._marked, *self._sources)}
         for found in diagnostics:
             for span in [found.span] if found.span else [Span(source, 0, 0) for source in self._sources.values()]:
@@ -93,6 +93,6 @@ class Documents:
         )
 
     def _uri(self, name: str) -> str:
-        """As the editor spells it, if the file is open."""
+        """A file's URI, spelt as the editor does if the file is open."""
         path = os.path.realpath(name)
         return next((uri for uri, s in self._sources.items() if os.path.realpath(s.name) == path), None) or uri_of(name)

@@ -38,7 +38,7 @@ def help_at(cursor: Cursor, scope: Scope) -> str | None:
 
 
 def _described(definition: Definition, scope: Scope) -> str:
-    """Its statement, with the comment above that and its value."""
+    """The hover text for a declared name: its kind, its statement with the comment above that, and its value."""
     statement = definition.statement
     above = reversed(statement.source.lines[: statement.line - 1]) if definition.kind not in _IN_A_HEADER else ()
     comment = [line.strip() for line in takewhile(lambda line: line.lstrip().startswith("#"), above)][::-1]
@@ -49,7 +49,7 @@ def _described(definition: Definition, scope: Scope) -> str:
 
 
 def _value(definition: Definition, scope: Scope) -> str | None:
-    """Only if the latest reading saw this very text."""
+    """The value of a param or tariff as text; None unless the latest reading saw this very text."""
     if scope.reading and definition.kind in ("param", "tariff"):
         elaboration = scope.reading.elaboration
         symbol = elaboration.symbols.get(definition.name)

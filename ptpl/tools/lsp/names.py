@@ -29,7 +29,7 @@ _LOCAL_IN_LOOPS = ("param", "tariff", "table", "function", "var")
 
 
 class Definition(NamedTuple):
-    """`span` is the name where it is declared, and `statement` all that declares it."""
+    """A declared name. `span` is the name where it is declared, and `statement` all that declares it."""
 
     name: str
     kind: str
@@ -44,7 +44,10 @@ def tree_of(source: Source) -> nodes.Module:
 
 @dataclass(frozen=True)
 class Scope:
-    """The text as it is now, and the latest reading of its model, which may be a few keystrokes old."""
+    """The names that are visible at an offset in a document.
+
+    They come from the text as it is now, and from the latest reading of its model, which may be a few keystrokes old.
+    """
 
     source: Source
     offset: int
@@ -70,7 +73,7 @@ class Scope:
 
     @cached_property
     def definitions(self) -> dict[str, Definition]:
-        """Those that are written out. A local name hides a top-level one."""
+        """The visible names that are declared in the text itself. A local name hides a top-level one."""
         found: dict[str, Definition] = {}
         for definition in (each for module in self._modules for each in _declared(module.statements)):
             found.setdefault(definition.name, definition)
@@ -108,7 +111,7 @@ class Scope:
             return None
 
     def columns(self) -> list[str]:
-        """Of every table that the model reads."""
+        """The column names of every table that the model reads."""
         return [name for table in (self.reading.tables if self.reading else ()) for name in table.columns]
 
     @property
@@ -139,7 +142,7 @@ def declaration(node: nodes.Node) -> Definition | None:
 
 
 def _declared(statements: Iterable[nodes.Node]) -> Iterator[Definition]:
-    """By these statements and those under an `if`; what a loop declares is local to it."""
+    """The names that these statements declare, also under an `if`. What a loop declares is local to it."""
     waiting = list(statements)[::-1]
     while waiting:
         node = waiting.pop()

@@ -72,7 +72,7 @@ def _symbol(statement: nodes.Statement, positions: Positions) -> DocumentSymbol:
 
 
 def _heading(statement: nodes.Statement) -> str:
-    """Its text up to its block, as `lane Mill -> Lyon`, or for a formula up to its colon."""
+    """A statement's label in the outline: its text up to its block, as `lane Mill -> Lyon`, or up to its colon."""
     ends = [child.span.start for child in children(statement) if isinstance(child, nodes.Entries | nodes.Body)]
     end = statement.name.span.end if isinstance(statement, nodes.Formula) else min(ends, default=statement.span.end)
     words = " ".join(statement.span._replace(end=end).text.split())
@@ -80,7 +80,7 @@ def _heading(statement: nodes.Statement) -> str:
 
 
 def _inner_statements(statement: nodes.Statement) -> Iterator[nodes.Statement]:
-    """Those of all the branches of an `if` stand side by side."""
+    """The statements in the body of a `for`, or in all the branches of an `if`."""
     branch: nodes.Node | None = statement.body if isinstance(statement, nodes.For) else statement
     while isinstance(branch, nodes.If):
         yield from branch.then.statements

@@ -22,7 +22,7 @@ _documents = Documents(_server)
 
 
 def serve() -> None:
-    """pygls closes its stream on leaving, so it gets one of its own."""
+    """Serves on standard input and output. pygls closes its stream on leaving, so it gets a duplicate."""
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as output:
         _server.start_io(stdout=output)
 

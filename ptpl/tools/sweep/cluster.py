@@ -30,7 +30,7 @@ def require_dask() -> None:
 
 
 def on_cluster(address: str, tell: Callable[[str], None], job: Job, numbers: Sequence[int], _: Event) -> Batches:
-    """Raises OptionError if the cluster cannot do the work, or can no longer."""
+    """The runner that solves on a Dask cluster. Raises OptionError if that cannot do the work, or can no longer."""
     with _dask_hushed(), _connect(address) as client:
         try:
             census = _Census(client, address, job.version, tell)
@@ -60,7 +60,7 @@ def _connect(address: str) -> Any:
 
 @contextmanager
 def _dask_hushed() -> Iterator[None]:
-    """Dask logs tracebacks for what is reported here in a line, and warns of a large model, though it goes once."""
+    """Silences Dask's logs, whose tracebacks are reported here in a line, and its warning about a large model."""
     logging.disable()  # its loggers each set a level of their own
     try:
         with warnings.catch_warnings():
@@ -94,7 +94,7 @@ class _Census:
         return bool(self._threads)
 
     def _check_versions(self, workers: list[str]) -> None:
-        """Asks through the standard library, which even a worker without ptpl can answer."""
+        """Raises OptionError if a worker has no ptpl, or another version. It asks through the standard library."""
         ask = (pkgutil.resolve_name, "ptpl.base.version:__version__")
         answers = {}
         with suppress(TimeoutError):  # one is too busy to answer, or dying; each run checks again
@@ -135,7 +135,7 @@ def _solve_all(client: Any, census: _Census, job: Job, numbers: Sequence[int]) -
 
 
 def _summary(future: Any) -> Row | None:
-    """None if its worker died before handing it over, so that it is being solved again."""
+    """The summary of a finished run; None if its worker died before handing it over, so that it is solved again."""
     from distributed import KilledWorker
 
     try:

@@ -20,7 +20,7 @@ class SweepColumn(NamedTuple):
 
 
 def sweep_columns(sweep: Sweep, *, as_typed: bool = False) -> list[SweepColumn]:
-    """With `as_typed`, a param's value is `30%` rather than 0.3. A cost that no run has is left out."""
+    """The columns of a sweep's table, without costs that no run has. With `as_typed`, a param is `30%`, not 0.3."""
     cases, runs = [case for case, _ in sweep.runs()], [run for _, run in sweep.runs()]
     params = [dict(case.values) for case in cases] if as_typed else [run["params"] for run in runs]
     columns = [
@@ -43,7 +43,7 @@ def _is_money(column: SweepColumn) -> bool:
 
 
 def _named_apart(columns: Sequence[SweepColumn]) -> list[SweepColumn]:
-    """A param, cost or report that shares its name with another column is called `reports.transport`."""
+    """The columns with unique names: a param, cost or report that shares one is prefixed, as `reports.transport`."""
     uses = Counter([*_RESERVED, *(column.name for column in columns)])
     return [
         column._replace(name=f"{column.group}.{column.name}")

@@ -26,7 +26,10 @@ def in_this_process(job: Job, numbers: Sequence[int], interrupt: Event) -> Batch
 
 
 def in_processes(count: int, job: Job, numbers: Sequence[int], _: Event) -> Batches:
-    """A process that dies is replaced and its run is tried again. The others go on, as a standard pool's would not."""
+    """The runner that solves in `count` worker processes.
+
+    A process that dies is replaced and its run is tried again. The others go on, as a standard pool's would not.
+    """
     pool = _Pool(job, numbers)
     try:
         while pool.hand_out(count):
@@ -61,7 +64,7 @@ class _Pool:
         self._deaths: Counter[int] = Counter()
 
     def hand_out(self, count: int) -> bool:
-        """Keeps so many workers busy; False once all is done."""
+        """Hands out waiting runs until `count` workers are busy. Returns False once all is done."""
         wanted = min(count - len(self._busy), len(self._waiting))
         fresh = [_WorkerProcess() for _ in range(wanted - len(self._idle))]
         self._idle += fresh
@@ -106,7 +109,7 @@ def _serve(connection: Connection) -> None:
 
 
 def _end_with_parent() -> None:
-    """A sweep that is killed must leave no solver running."""
+    """Exits this worker when its parent ends, so that a killed sweep leaves no solver running."""
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)

@@ -82,6 +82,8 @@ def charts(sweep: Sweep) -> Iterator[Chart]:
 
 
 class _Painter:
+    """Draws the columns of a sweep as charts."""
+
     def __init__(self, sweep: Sweep) -> None:
         self._sweep, self._runs = sweep, sweep.runs()
         self.names: list[str] = [run["name"] for _, run in self._runs]
@@ -92,7 +94,7 @@ class _Painter:
         return {name: value for name, value in zip(self.names, column.values, strict=True) if is_number(value)}
 
     def chart(self, title: str, column: SweepColumn) -> Chart:
-        """Against the numeric param with the most values, or else by the runs' names."""
+        """A chart of one column against the numeric param with the most values, or else by the runs' names."""
         values = self.by_name(column)
         left_out = len(self.names) - len(values)
         note = f"No value for {left_out:,} of {len(self.names):,} runs." if left_out else ""
@@ -124,6 +126,6 @@ class _Painter:
 
 
 def _points(places: Sequence[object], names: Sequence[str], values: dict[str, float]) -> Trace:
-    """A run without a value leaves a gap."""
+    """A scatter trace of the named runs. A run without a value leaves a gap."""
     texts = [f"{label(name)}: {amount(values[name])}" if name in values else "" for name in names]
     return {"type": "scatter", "x": list(places), "y": [values.get(name) for name in names]} | hover(texts)

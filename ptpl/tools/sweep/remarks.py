@@ -40,7 +40,7 @@ def _cut(items: Sequence[str], most: int) -> list[str]:
 
 
 def _sentence(row: Row) -> str:
-    """With its place, or where there is none to look at, with what to do."""
+    """A diagnostic on one line, followed by its place or, if it has none, by its help."""
     if row["line"]:
         return " ".join(row["message"].split()) + f" ({row['file']}:{row['line']})"
     return " ".join("; ".join(filter(None, (row["message"], row["help"]))).split())

@@ -62,7 +62,7 @@ class Journal:
 
 
 def _fingerprint(job: Job) -> str:
-    """Of all that decides a run's result, besides its case."""
+    """A hash of all that decides a run's result besides its case: the version, the files and the options."""
     files = {
         _local_name(path, job.path.parent): hashlib.sha256(data).hexdigest() for path, data in job.contents.items()
     }
@@ -71,12 +71,12 @@ def _fingerprint(job: Job) -> str:
 
 
 def _local_name(path: Path, folder: Path) -> str:
-    """The same from whichever folder the command is given."""
+    """A path relative to the model's folder, so that it is the same from whichever folder the command is given."""
     return str(path.relative_to(folder) if path.is_relative_to(folder) else path)
 
 
 class Saver:
-    """The journal takes each run as it comes, and the outputs follow as often as that is cheap."""
+    """Saves a sweep as it runs: each run to the journal at once, and the outputs as often as that is cheap."""
 
     def __init__(self, sweep: Sweep, targets: Sequence[str]) -> None:
         """Raises OptionError for a target that cannot be written."""
@@ -88,7 +88,7 @@ class Saver:
         self.saved: list[str] = []
 
     def resume(self) -> str | None:
-        """Takes over the runs of an interrupted sweep. Gives what there is to say of that."""
+        """Takes over the runs of an interrupted sweep. Returns a message for the user, or None without a journal."""
         if not self._journal.path.exists():
             return None
         if recalled := self._journal.recall():
@@ -105,7 +105,7 @@ class Saver:
             self._next_save = time.monotonic() + _PAUSE_PER_SECOND_OF_SAVING * (time.monotonic() - began)
 
     def finish(self) -> list[Diagnostic]:
-        """Gives an error for each target that failed. The journal stays while it could save anyone work."""
+        """Writes the outputs, and returns an error for each that failed. The journal stays if a rerun could use it."""
         errors = self._write() if self._sweep.finished else []
         if not (errors or self._sweep.pending or any(map(is_mishap, self._sweep.finished.values()))):
             with suppress(OptionError):
@@ -126,7 +126,7 @@ class Saver:
 
 
 def run_sweep(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callable[[], None]) -> list[Diagnostic]:
-    """Adds to `sweep.finished`, and gives what went wrong with the sweep as a whole. Ctrl-C leaves runs pending."""
+    """Solves the pending runs into `sweep.finished`, and returns the sweep's own errors. Ctrl-C leaves runs pending."""
     errors, interrupt = [], Event()
     with stopping_on_ctrl_c(interrupt):
         try:

@@ -28,7 +28,7 @@ class CaseReader:
         self._reader = ModelReader(path, self._files, settings)
 
     def cases(self, scenarios: Sequence[str], varied: Mapping[str, Sequence[str]]) -> list[Case]:
-        """With neither scenarios nor values to go by, the base case and all of the model's scenarios."""
+        """The cases to run. With neither scenarios nor varied params: the base case and every scenario."""
         if clash := [f"`{name}`" for name in varied if name in self._settings]:
             raise OptionError(f"both `--set` and `--vary` give {listed(clash)}; leave one out")
         if not scenarios:
@@ -46,7 +46,7 @@ class CaseReader:
         return about.scenarios
 
     def sweep(self, cases: Sequence[Case], on_case: Callable[[], None]) -> Sweep:
-        """A case with a mistake is a finished run already. Raises ModelError if all have one."""
+        """Reads every case into a Sweep, where one with a mistake is a failed run. Raises ModelError if all fail."""
         first: AnyModel | None = None
         mistakes: dict[int, ModelError] = {}
         params: list[Row] = []

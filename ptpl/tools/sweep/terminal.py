@@ -29,7 +29,7 @@ def _blocks(sweep: Sweep, room: int) -> Iterator[Block]:
 
 
 def _figures(sweep: Sweep, columns: Sequence[SweepColumn]) -> Iterator[SweepColumn]:
-    """The bound and the gap show only where a run is not proved optimal."""
+    """The columns as shown: bound and gap only for runs not proved optimal, and the change from the base case added."""
     runs = sweep.runs()
     is_open = [run["status"] != "optimal" for _, run in runs]
     for column in columns:

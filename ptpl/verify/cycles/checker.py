@@ -55,7 +55,7 @@ class _PricedPeriod(NamedTuple):
 def audit_cycle(
     model: NetworkModel, plans: Sequence[Plan], options: CycleOptions, most_of_a_kind: int = 5
 ) -> CycleAudit:
-    """Each plan is one period of the cycle, in the terms of the one-period model."""
+    """Checks and prices a cycle. Each plan is one period of the cycle, in the terms of the one-period model."""
     network, algebra = model.network, model.algebra
     overall, *by_period = (Violations(network, most_of_a_kind) for _ in range(len(plans) + 1))
     plans = [_screened(model, plan, found) for plan, found in zip(plans, by_period, strict=True)]
@@ -130,7 +130,7 @@ def _check_binaries(variables: Variables, plans: Sequence[Plan], found: Violatio
 
 
 def _by_period(by_period: Sequence[Violations], most_of_a_kind: int) -> Iterator[Diagnostic]:
-    """A breach that recurs is told once, with its periods."""
+    """The violations of all periods. One that recurs is reported once, with the periods in which it does."""
     periods: dict[Diagnostic, list[str]] = defaultdict(list)
     for number, found in enumerate(by_period, 1):
         for breach in found.diagnostics:
@@ -160,7 +160,10 @@ def check_period(network: Network, plan: Plan, found: Violations) -> None:
 
 
 def check_average(network: Network, average: Plan, found: Violations) -> None:
-    """A `whole` order is whole on average only if every period serves it in the same way."""
+    """Checks the rules that need hold only on average: `max_sources`, and the balances and orders of storable goods.
+
+    A `whole` order is whole on average only if every period serves it in the same way.
+    """
     orders = network.orders
     check_sources(network, average.flows, found)
     _check_balances(network, average, found, averaged=True)
@@ -168,7 +171,7 @@ def check_average(network: Network, average: Plan, found: Violations) -> None:
 
 
 def missed_in(network: Network, plan: Plan) -> Floats:
-    """By order; negative where one period makes up for another."""
+    """By order: the quantity not delivered. It is negative where one period makes up for another."""
     orders, deliveries = network.orders, plan.deliveries
     return orders.quantity - np.bincount(deliveries.order, deliveries.quantity, len(orders))
 
@@ -188,7 +191,7 @@ def _check_orders(network: Network, plan: Plan, wanted: Bools, found: Violations
 
 
 def loads_in_period(network: Network, plan: Plan, average: UsedLoads, found: Violations) -> UsedLoads:
-    """A priced row for each of the cycle's loads, idle or not."""
+    """One period's loads, checked and priced. A load that the cycle uses pays its `fixed` even while idle."""
     own, loads = measure_loads(network, work_done(network, plan)), network.loads
     used = price_loads(network, replace(average, load=sums_at(own.row, own.load, average.row)), found)
     check_lot_sizes(network, used, found)

@@ -33,7 +33,7 @@ def of_rules(rules: Sequence[Rule], meters: Sequence[PlanValues]) -> Iterator[He
 
 
 def of_capacities(network: Network, periods: Sequence[UsedLoads]) -> Iterator[HeadStart]:
-    """Every period has the same rows."""
+    """The head start of each capacity that holds only on average. Every period must have the same rows."""
     loads, row = network.loads, periods[0].row
     capacity = loads.capacity[row, 0]
     behind = _peak(np.array([used.load + used.setups - capacity for used in periods]))
@@ -43,7 +43,10 @@ def of_capacities(network: Network, periods: Sequence[UsedLoads]) -> Iterator[He
 
 
 def of_stocks(network: Network, plans: Sequence[Plan], average: Plan) -> Iterator[HeadStart]:
-    """Customers draw on their stock evenly. What a PC received cannot stand in for what it has yet to make."""
+    """The stock that each site needs at the start of the cycle so as never to run out.
+
+    Customers draw on their stock evenly. What a PC received cannot stand in for what it has yet to make.
+    """
     mean = movements(network, average)
     present = stacked([SiteAmounts(), mean.arrived, mean.finished])
     pairs = np.unique(pair_key(network, present.site, present.product))

@@ -27,7 +27,7 @@ def value_of(linear: Linear, meter: PlanValues) -> Value:
 
 
 def check_variables(variables: Variables, given: Floats, found: Violations) -> Floats:
-    """Gives a value for each variable: zero where the plan has none."""
+    """Checks the variables' bounds and integrality, and returns their values: zero where the plan has none."""
     values = given if len(given) == len(variables) else np.full(len(variables), np.nan)
     known = np.abs(values) < LARGEST_QUANTITY
     values = np.where(known, values, 0.0)
@@ -50,7 +50,7 @@ def check_variables(variables: Variables, given: Floats, found: Violations) -> F
 
 
 def check_rules(rules: Sequence[Rule], meter: PlanValues, found: Violations) -> None:
-    """Each `constraint` statement is a kind of its own, so that one large family cannot hide another."""
+    """Checks the planner's constraints. Breaches are capped for each name, so one large family hides no other."""
     families: dict[str, list[Rule]] = {}
     for rule in rules:
         families.setdefault(rule.name, []).append(rule)

@@ -18,13 +18,13 @@ _USES = ("shipped", "processed", "consumed", "delivered", "discarded", "stored")
 
 
 def check_balances(network: Network, plan: Plan, moves: Movements, found: Violations) -> Ints:
-    """Gives the sites that are out of balance."""
+    """Checks the balance of goods at every site, and returns the sites that are out of balance."""
     unbalanced = _check_sides(network, plan, moves, _check_totals(network, plan, moves, found), found)
     return np.unique(unbalanced // len(network.products))
 
 
 def _check_totals(network: Network, plan: Plan, moves: Movements, found: Violations) -> Ints:
-    """Gives the key of each site and product that is out of balance."""
+    """Checks that inflow equals outflow for each site, product and period. Returns the `pair_key` of each failure."""
     carried = take(replace(plan.stock, period=plan.stock.period + 1), plan.stock.period + 1 < len(network.horizon))
     sources = (carried, moves.given, moves.arrived, moves.finished)
     uses = (moves.shipped, moves.passed, moves.consumed, moves.delivered, plan.disposed, plan.stock)

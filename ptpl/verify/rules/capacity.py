@@ -39,7 +39,7 @@ def work_done(network: Network, plan: Plan) -> Throughput:
 
 
 def measure_loads(network: Network, work: Throughput) -> UsedLoads:
-    """The whole load of each asset, then that of each nested block. They are not priced yet."""
+    """The loads in use, by period and not yet priced: each asset's whole load, then that of each nested block."""
     block = network.nested_load(work.asset, work.product)
     nested = block >= 0
     setups = np.where(nested, network.loads.setup[block, work.period], 0.0)
@@ -62,7 +62,7 @@ def describe_load(network: Network, used: UsedLoads, i: int, found: Violations) 
 
 
 def check_capacities(network: Network, used: UsedLoads, found: Violations) -> Ints:
-    """Gives the assets that are over capacity."""
+    """Checks each load plus its set-ups against its `capacity`, and returns the assets that are over it."""
     capacity = network.loads.capacity
     most, taken = capacity[used.row, used.period], used.load + used.setups
     over = exceeds(taken, most)
@@ -77,7 +77,7 @@ def check_capacities(network: Network, used: UsedLoads, found: Violations) -> In
 
 
 def check_lot_sizes(network: Network, used: UsedLoads, found: Violations) -> Ints:
-    """Gives the assets that break a `min` or a `batch`."""
+    """Checks each load against its `min` and `batch`, and returns the assets that break either."""
     loads = network.loads
     least = loads.min[used.row, used.period]
     too_small = (used.load > 0) & exceeds(least, used.load)

@@ -59,7 +59,10 @@ def site_times(network: Network, plan: Plan, used: UsedLoads, found: Violations)
 
 
 def _starts(network: Network, origin: Ints, destination: Ints, step: Floats, found: Violations) -> Floats:
-    """The longest way to each site. The sites of a loop start together, which works only if the loop takes no time."""
+    """When each site can start: the length of the longest path to it.
+
+    The sites of a loop start together, and a loop that takes time is reported.
+    """
     edges = list(zip(origin.tolist(), destination.tolist(), strict=True))
     inbound = defaultdict(list)
     for (tail, head), duration in zip(edges, step.tolist(), strict=True):

@@ -17,7 +17,7 @@ class Openings:
 
 
 def assets_in_use(network: Network, plan: Plan) -> tuple[Ints, Ints]:
-    """An asset and a product for all that is supplied, made, shipped, carried or received."""
+    """The asset and the product of everything that is supplied, made, shipped, carried or received, with repeats."""
     flows, lanes = plan.flows, network.lanes
     touched = [lanes.origin[flows.lane], network.lane_asset(flows.lane), lanes.destination[flows.lane]]
     return np.concatenate([plan.made.site, *touched]), np.concatenate([plan.made.product, *[flows.product] * 3])

@@ -13,7 +13,7 @@ from ptpl.verify.violations import Violations
 
 
 def check_orders(network: Network, plan: Plan, found: Violations) -> Floats:
-    """Gives what each order misses."""
+    """Checks the deliveries against the orders, and returns the quantity by which each order is missed."""
     orders, deliveries = network.orders, plan.deliveries
     delivered = totals(deliveries.order, deliveries.quantity, len(orders))
     missed = np.where(exceeds(orders.quantity, delivered), orders.quantity - delivered, 0.0)
@@ -54,7 +54,7 @@ def _check_windows(network: Network, deliveries: Deliveries, found: Violations) 
 
 
 def names_shipment(network: Network, deliveries: Deliveries) -> Bools:
-    """The rows of whole orders that name a lane into their customer, and a departure."""
+    """By delivery: whether it is of a whole order, and names a lane into its customer and a departure."""
     named = network.orders.whole[deliveries.order] & (deliveries.lane >= 0) & (deliveries.departure >= 0)
     named[named] = network.lanes.destination[deliveries.lane[named]] == network.orders.customer[deliveries.order[named]]
     return np.asarray(named)

@@ -24,7 +24,7 @@ def check_service(network: Network, missed: Floats, found: Violations) -> None:
 
 
 def service_cost(network: Network, missed: Floats) -> float:
-    """Exact at whole numbers delivered and at the target, and linear between."""
+    """The fine for missing the service target: exact at whole units delivered and at the target, and linear between."""
     service = network.service
     if service is None or service.penalty is None:
         return 0.0

@@ -13,7 +13,7 @@ from ptpl.verify.violations import Violations, cite
 
 
 def check_stock(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
-    """Gives the sites that hold too much or too little."""
+    """Checks stock against `storage`, `safety` and `final`, and returns the sites that hold too much or too little."""
     sites = [_check_room(network, stock, found), _check_weight(network, stock, found)]
     stocks = network.stocks
     row, period = positive_cells(stocks.safety.values)

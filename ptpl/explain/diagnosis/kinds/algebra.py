@@ -50,7 +50,7 @@ class RightSide(LimitKind):
 
 @dataclass(frozen=True, eq=False)
 class OfVariable(LimitKind):
-    """That a `var` is not negative, and that a `binary` is at most 1, is its nature rather than a limit."""
+    """The `min`, `max` or `integer` of a `var`. A lower bound of 0, and a `binary`'s upper of 1, are no limits."""
 
     field: str
 

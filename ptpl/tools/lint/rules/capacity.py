@@ -17,7 +17,10 @@ _HELP = "raise a `capacity`, add a source, or give the orders a `penalty` so tha
 
 
 def short_capacity(subject: Subject) -> Iterator[Finding]:
-    """Three arguments, from the most particular. One shortage would show in several, so the first to hold is told."""
+    """Finds demand beyond the capacity for a customer, else for a product, else of a kind of site.
+
+    One shortage would show in several of these, so only the first test that finds any is reported.
+    """
     orders = subject.network.orders
     if not subject.network.loads.capacity.given.any():
         return
@@ -35,7 +38,7 @@ def _exceeds(need: Floats, room: Floats) -> Bools:
 
 
 def _most_moved(subject: Subject) -> Floats:
-    """By move, over the whole horizon."""
+    """By move: the most that capacities and the supply upstream let it carry over the whole horizon."""
     paths, graph = subject.paths, subject.paths.graph
     capacity = distinct_periods(subject.network.loads.capacity.values).mean(axis=1) * len(subject.network.horizon)
     most = paths.cells.most_moved(capacity[paths.cells.row], len(graph))
@@ -85,7 +88,7 @@ def _short_products(subject: Subject, needed: Floats, most: Floats) -> Iterator[
 
 
 def _short_stages(subject: Subject, needed: Floats) -> Iterator[Finding]:
-    """All the sites of one kind, whose capacity the products share, against all that is due by each period."""
+    """Finds a kind of site whose joint capacity is below the load of all the orders that are due by some period."""
     network, capacity = subject.network, subject.network.loads.capacity
     is_limited = np.isfinite(capacity[: len(network.sites)]).all(axis=1)
     for kind in (SiteKind.SUPPLIER, SiteKind.PC, SiteKind.WAREHOUSE):

@@ -82,7 +82,10 @@ def low_penalties(subject: Subject) -> Iterator[Finding]:
 
 
 def _least_unit_cost(subject: Subject) -> Floats:
-    """By node. Where goods may be left over anyway, delivering them could even save money, so no bound holds."""
+    """By node: a lower bound on the cost of one unit there.
+
+    It is minus infinity where goods may be left over anyway, since delivering those could even save money.
+    """
     paths, loads = subject.paths, subject.network.loads
     slope = np.array([shape.least_slope for shape in subject.shapes])
     rate = (distinct_periods(loads.cost.values) * slope[distinct_periods(loads.tariff)]).min(axis=1)

@@ -41,7 +41,7 @@ def falling_tariffs(subject: Subject) -> Iterator[Finding]:
 
 
 def unreachable_tiers(subject: Subject) -> Iterator[Finding]:
-    """A rate card that many share is fine so long as one of them can reach each tier."""
+    """Finds tiers that no load can reach. A shared rate card is fine if any of its users can reach each tier."""
     network, shared = subject.network, defaultdict(list)
     for index, tariff in enumerate(network.tariffs):
         for card in _cards_in(tariff):

@@ -27,7 +27,7 @@ def thousands_separators(reading: Reading) -> Iterator[Finding]:
 
 
 def duplicate_rows(reading: Reading) -> Iterator[Finding]:
-    """Where the repeat is an error, as for a site's attribute, that is told already."""
+    """Finds rows that repeat an earlier one. It skips a model with errors, since the repeat may be one of them."""
     for table, named_at in reading.tables.items() if reading.elaboration.model else ():
         if not _has_a_key(table):
             continue
@@ -40,7 +40,7 @@ def duplicate_rows(reading: Reading) -> Iterator[Finding]:
 
 
 def _has_a_key(table: Table) -> bool:
-    """A lone column is a plain list, in which values may well repeat."""
+    """Whether a table's rows should be distinct. A lone column is a plain list, in which values may well repeat."""
     return len(table) > 1 and len(table.columns) > 1
 
 

@@ -12,7 +12,7 @@ from ptpl.tools.lint.subject import Subject
 
 
 def unused_names(reading: Reading) -> Iterator[Finding]:
-    """A file that plans nothing is there for others to use, as is whatever an included file defines."""
+    """Finds unused names in the model's own file. A file that plans nothing is a library, and is skipped."""
     elaboration, model = reading.elaboration, reading.elaboration.model
     if model is None or (
         isinstance(model, NetworkModel) and not (len(model.network.lanes) or len(model.algebra.variables))
@@ -58,7 +58,7 @@ def unused_sites(subject: Subject) -> Iterator[Finding]:
 
 
 def unused_lanes(subject: Subject) -> Iterator[Finding]:
-    """Those of an unused site, or to a customer that goods cannot reach, only follow from that."""
+    """Finds lanes that can serve no order, except where an unused site or an unreachable customer explains that."""
     network = subject.network
     lanes = subject.network.lanes
     count = len(subject.network.sites)
