@@ -1,3 +1,4 @@
+import pickle
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
@@ -65,3 +66,14 @@ def test_the_first_ctrl_c_asks_and_the_second_insists():
         with pytest.raises(KeyboardInterrupt):
             signal.raise_signal(signal.SIGINT)
     assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+
+
+def test_a_model_with_reports_can_be_pickled_and_needs_its_files_no_more(tmp_path):
+    (tmp_path / "shops.csv").write_text("name,demand\nLyon,4\n")
+    (tmp_path / "model.ptpl").write_text(
+        'param rate = 1\nsupplier Mill { cost: rate }\ncustomer from "shops.csv"\nlane Mill -> Lyon\n'
+        "def ratio(a, b) = a / b\nreport each: ratio(cost, flow(Mill, Lyon))"
+    )
+    pickled = pickle.dumps(ptpl.load(tmp_path / "model.ptpl", params={"rate": 3}))
+    (tmp_path / "shops.csv").unlink()
+    assert pickle.loads(pickled).solve().reports == {"each": 3}

@@ -47,6 +47,7 @@ def run_session(session, exit_code, capsys):
             assert line.strip() == "..." or squeezed(line) in squeezed(output), (command, line, output)
 
 
+@pytest.mark.slow
 @every_page
 def test_every_snippet_does_what_the_page_says(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

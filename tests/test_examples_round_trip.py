@@ -17,6 +17,7 @@ def test_the_examples_are_found():
     assert {path.name == "model.ptpl" for path in MODELS} == {True, False}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=lambda path: path.relative_to(EXAMPLES).as_posix())
 def test_a_saved_plan_checks_at_the_same_cost(model, tmp_path):
     targets = [tmp_path / name for name in ("plan.json", "plan.xlsx", "plan")]

@@ -21,6 +21,7 @@ EXPECTATIONS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("backend", ["highs", "pyomo"])
 @pytest.mark.parametrize(("path", "options", "checks"), EXPECTATIONS)
 def test_the_answer_is_the_known_one(path, options, checks, backend, capsys):

@@ -25,6 +25,7 @@ def doubling(first, step, times):
     return "\n".join([first, *(step.replace("NEW", f"a{i + 1}").replace("OLD", f"a{i}") for i in range(times))])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "limit"),
     [

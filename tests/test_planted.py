@@ -11,6 +11,7 @@ SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "100"))
 DELICATE = (2489, 4075)  # terms whose sum is off by more than the solver's tolerance; a hair over three trucks
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", sorted({*range(SEEDS), *DELICATE}))
 def test_no_proof_rules_out_a_planted_plan(seed):
     text, price = planted(seed)

@@ -16,6 +16,7 @@ from tests.support import model_from
 SCALABLE = EVERYTHING - {"integer", "service"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(200, 215))
 def test_renaming_and_reordering_change_nothing(seed):
     text, rng = random_model(seed), random.Random(seed)
@@ -28,6 +29,7 @@ def test_renaming_and_reordering_change_nothing(seed):
     assert verdict_of(renamed) == agrees_with(verdict_of(text))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(215, 227))
 def test_other_units_scale_the_answer(seed):
     plain = verdict_of(random_model(seed, SCALABLE))
@@ -39,6 +41,7 @@ def test_other_units_scale_the_answer(seed):
         assert verdict_of(text) == scaled
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(230, 245))
 def test_loosening_a_limit_never_raises_the_cost(seed):
     text = random_model(seed, EVERYTHING - {"profit"}, always=["capacity", "min"])
@@ -82,6 +85,7 @@ def every_tiny_plan():
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(15))
 def test_the_optimum_is_the_cheapest_plan_that_the_checker_accepts(seed):
     model = model_from(tiny_model(random.Random(seed)))

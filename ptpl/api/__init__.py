@@ -11,26 +11,19 @@ from typing import Any
 
 from ptpl.api.problem import problem_of
 from ptpl.base.diagnostics import Diagnostic, OptionError
-from ptpl.base.diagnostics import fail as fail
 from ptpl.base.files import Files
 from ptpl.base.interrupts import stopping_on_ctrl_c
 from ptpl.base.wording import amount
 from ptpl.elaborate import elaborate
-from ptpl.explain.warnings.magnitudes import magnitude_warnings as magnitude_warnings
 from ptpl.model.model import AnyModel
-from ptpl.model.model import NetworkModel as NetworkModel
-from ptpl.model.model import PolicyModel as PolicyModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.model.settings import Overrides
-from ptpl.plans.derive.completion import completed as completed
 from ptpl.plans.reading import plan_in, read_plan
 from ptpl.plans.saved import SavedPlan
-from ptpl.plans.stated import stated_in as stated_in
 from ptpl.report.result import Result
 from ptpl.report.rows import result_of
 from ptpl.syntax.source import read_source, source_from_text
-from ptpl.verify import audit as audit
 
 
 class Model:

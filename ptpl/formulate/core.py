@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats, totals
+from ptpl.base.arrays import Bools, Floats, looked_up, totals
 from ptpl.formulate import disaggregated
 from ptpl.formulate.encodings import ENCODINGS
 from ptpl.formulate.layout import Bounds, Layout
@@ -24,7 +24,7 @@ from ptpl.formulate.rules.orders import Delivering, add_deliveries, revenue_from
 from ptpl.formulate.rules.pricing import OpenEnds, Priced, Pricing
 from ptpl.formulate.rules.service import add_service
 from ptpl.formulate.rules.sources import add_source_limits
-from ptpl.formulate.rules.stock import stock_costs
+from ptpl.formulate.rules.stock import limit_stock, stock_costs
 from ptpl.model.algebra import PlanQuantity
 from ptpl.model.plan import Plan
 from ptpl.network.graph import MoveKind
@@ -32,11 +32,6 @@ from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
 from ptpl.program.program import Program
-
-if TYPE_CHECKING:
-    pass
-from ptpl.base.arrays import looked_up
-from ptpl.formulate.rules.stock import limit_stock
 
 Decided = Literal["flows", "made", "deliveries", "vars", "opened"]
 EVERYTHING: tuple[Decided, ...] = get_args(Decided)

@@ -27,7 +27,7 @@ _CUSTOMERS_DECIDE = Diagnostic(
 _ORDERS_COUNT = "the plan's `orders` are replayed, and its `flows` no longer follow from them"
 
 
-class _Checked(NamedTuple):
+class _Replay(NamedTuple):
     objective: float
     details: dict[str, Any]
     violations: Sequence[Diagnostic]
@@ -51,15 +51,15 @@ def _is_steady(firms: Firms, saved: SavedPlan) -> bool:
     return "throughput" in saved.readers or firms.horizon.on_clock or is_undated
 
 
-def _steady(firms: Firms, saved: SavedPlan) -> _Checked:
+def _steady(firms: Firms, saved: SavedPlan) -> _Replay:
     if unsteady := unsteadiness(firms):
         reason, span = unsteady
         raise fail("plan-kind", f"`{saved.label}` is a steady state, for which {reason}", span)
     steady = SteadyFlows(firms, _read(firms, saved.table("flows"), [None]).quantity[:, 0])
-    return _Checked(steady.delivered, steady.details(), steady.violations())
+    return _Replay(steady.delivered, steady.details(), steady.violations())
 
 
-def _replayed(firms: Firms, saved: SavedPlan) -> _Checked:
+def _replayed(firms: Firms, saved: SavedPlan) -> _Replay:
     """Checks a saved plan by simulating its orders.
 
     A lone table holds orders if it has a column `reserved`. Otherwise it holds flows, to be ordered and reserved.
@@ -80,12 +80,12 @@ def _replayed(firms: Firms, saved: SavedPlan) -> _Checked:
     details = history_details(firms, orders if has_orders else orders._replace(quantity=history.placed), history)
     objective = objective_of(firms, history)
     if not has_orders:
-        return _Checked(objective, details, unmet_flows(firms, stated.quantity, history))
+        return _Replay(objective, details, unmet_flows(firms, stated.quantity, history))
     warnings = [_CUSTOMERS_DECIDE] if is_overruled.any() else []
     if is_result and len(flows):
         unmet = unmet_flows(firms, _read(firms, flows, labels).quantity, history)
         warnings += [replace(found, severity="warning", help=_ORDERS_COUNT) for found in unmet[:1]]
-    return _Checked(objective, details, rule_violations(firms, orders.quantity, history), warnings)
+    return _Replay(objective, details, rule_violations(firms, orders.quantity, history), warnings)
 
 
 def _read(firms: Firms, table: SavedTable, labels: Sequence[object]) -> FirmOrders:

@@ -56,7 +56,7 @@ class Program:
     def add_rows(
         self,
         name: str,
-        sums: Expressions,
+        expressions: Expressions,
         *,
         lower: ArrayLike = -np.inf,
         upper: ArrayLike = np.inf,
@@ -64,12 +64,12 @@ class Program:
         role: Role = Role.AUXILIARY,
     ) -> Ints:
         """Requires `lower ≤ sums ≤ upper`, and gives the rows' positions."""
-        count = len(sums)
-        limits = _spread(lower, count) - sums.constant, _spread(upper, count) - sums.constant
+        count = len(expressions)
+        limits = _spread(lower, count) - expressions.constant, _spread(upper, count) - expressions.constant
         block = Block(name, role, self.row_count, *limits, keys)
         if count:
             self.row_blocks.append(block)
-            self._rows.append(sums.merged())
+            self._rows.append(expressions.merged())
             self.row_count += count
         return block.positions
 

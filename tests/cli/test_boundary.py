@@ -82,6 +82,7 @@ def test_a_slip_on_the_command_line_gets_advice(word, advice):
     assert advice in ran.err
 
 
+@pytest.mark.slow
 def test_a_command_imports_only_what_it_needs(tmp_path):
     (tmp_path / "model.ptpl").write_text(TWO_SUPPLIERS)
     script = """

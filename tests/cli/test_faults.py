@@ -72,7 +72,13 @@ def test_ctrl_c_before_the_search_gives_no_plan(press_ctrl_c, stage):
 
 
 @pytest.mark.parametrize(
-    "stage", ["ptpl.api.magnitude_warnings", "ptpl.report.rows.result_of", "os.fsync", "ptpl.report.json_text.to_json"]
+    "stage",
+    [
+        "ptpl.api.network_problem.magnitude_warnings",
+        "ptpl.report.rows.result_of",
+        "os.fsync",
+        "ptpl.report.json_text.to_json",
+    ],
 )
 def test_ctrl_c_after_the_search_costs_neither_the_plan_nor_its_file(press_ctrl_c, stage):
     press_ctrl_c(stage)
@@ -153,6 +159,7 @@ def answering(nonsense):
     return solve
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("words", ["solve model.ptpl", "sweep model.ptpl -j 1"])
 @pytest.mark.parametrize(
     "solver",
@@ -191,6 +198,7 @@ scenario other {{ note: "O{EVIL}" }}
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "words",
     [

@@ -92,6 +92,7 @@ def test_no_plan_says_that_one_may_exist_and_what_to_try():
     assert all(words in ran.err for words in ("a plan may exist", "--start", "`penalty`"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "times"), [((), 1), (("--time-limit", "100"), 0)])
 def test_a_long_search_without_a_limit_says_once_how_to_stop(monkeypatch, limit, times):
     monkeypatch.setattr(progress, "REMINDER_SECONDS", 0.0)

@@ -138,6 +138,7 @@ def test_an_unguarded_early_test_still_fails(world):
 CELLS = st.lists(st.sampled_from(["7", "007", "7.0", "1E3", "1000", "a", "A", "yes", "true", "1", ""]), min_size=9)
 
 
+@pytest.mark.slow
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(CELLS, st.sampled_from(["a.key", "7", '"007"', '"a"', "true", "none"]))
 def test_an_index_finds_what_a_scan_finds(keys, probe):
@@ -187,6 +188,7 @@ USES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=300, derandomize=True, deadline=None)
 @given(st.sampled_from(USES), EXPRESSIONS)
 def test_any_expression_anywhere_gives_a_model_or_a_diagnostic(use, expression):

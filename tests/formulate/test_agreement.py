@@ -32,6 +32,7 @@ TARIFFS = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_all_five_reach_the_same_optimum(seed):
     model = model_from(random_model(seed, QUICK, always=["tariffs"]))
@@ -40,6 +41,7 @@ def test_all_five_reach_the_same_optimum(seed):
     assert verdict_of(model, formulation="incremental", cuts=True, backend="pyomo") == agrees_with(first)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("feature", ["recipes", "by_products", "reserves", "backlog", "min", "opening", "loops"])
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_a_flow_for_each_order_loses_no_plan(feature, seed):
@@ -47,6 +49,7 @@ def test_a_flow_for_each_order_loses_no_plan(feature, seed):
     assert verdict_of(model, formulation="disaggregated") == agrees_with(verdict_of(model, formulation="incremental"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20, 32))
 def test_the_aggregate_bounds_are_equal_and_none_passes_the_optimum(seed):
     model = model_from(random_model(seed, QUICK - {"rules", "service", "reserves"}, always=["tariffs"]))

@@ -26,6 +26,7 @@ def chain(mill="cost: 1", yard="", inbound="fixed: 10", algebra=""):
     return CHAIN.format(mill=mill, yard=yard, inbound=inbound) + "    " + algebra
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_derived_bounds_lose_nothing_against_generous_ones(seed):
     model = model_from(random_model(seed))
@@ -54,6 +55,7 @@ def test_a_lane_is_bounded_by_the_demand_that_it_can_still_reach():
     assert derive_bounds(layout).valid.moves[into_yard].tolist() == [7, 6, 4]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "optimum"),
     [

@@ -40,6 +40,7 @@ def with_rules_on_cost(suppliers):
     """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_a_carried_backlog_has_the_same_optimum(seed, monkeypatch):
     by_order = verdict_of(with_backlog(seed))

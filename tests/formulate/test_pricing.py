@@ -18,6 +18,7 @@ def matrix_of(text):
     return problem_of(model_from(text)).program(Settings()).program.matrix()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_a_forced_load_costs_what_its_tariff_says(seed):
     for demand, name in zip((3, 20, 35, 48, 95), FORMULATIONS, strict=True):

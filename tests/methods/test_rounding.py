@@ -26,6 +26,7 @@ TRIANGLE = """
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_the_bound_and_the_plan_enclose_the_optimum(seed):
     model = model_from(random_model(seed, CONCAVE, always=["concave"]))
@@ -85,6 +86,7 @@ def test_what_it_would_ignore_is_refused_at_its_line(addition):
     assert "`mip`" in found.help
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25, 35))
 def test_the_way_for_large_models_reaches_the_same_optimum(seed, monkeypatch):
     monkeypatch.setattr("ptpl.methods.rounding.search._LARGE_FROM_COLUMNS", 0)

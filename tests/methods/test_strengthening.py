@@ -101,6 +101,7 @@ def test_ties_give_one_product_without_a_capacity_its_optimum_as_the_bound():
     assert lp_bound(formulation_of(text, compact=False)) < 0.95 * optimum_of(text)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_leaves_and_ties_keep_the_optimum(seed):
     always = ("fixed", "stock", "reserves") if seed % 2 else ("max_sources",)
@@ -112,6 +113,7 @@ def test_leaves_and_ties_keep_the_optimum(seed):
     assert verdict_of(text) == agrees_with(plain)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("goal", ["minimize cost", "maximize profit"])
 @pytest.mark.parametrize("seed", range(2))
 def test_bounds_by_product_rise_from_the_lp_towards_the_optimum(seed, goal):
@@ -141,6 +143,7 @@ def test_the_bound_by_signs(algebra, bound):
     assert bound_by_signs(model_from(network + algebra)) == bound
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_no_plan_is_beyond_the_bound_by_signs(seed):
     model = model_from(random_model(seed))

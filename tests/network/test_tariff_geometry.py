@@ -22,6 +22,7 @@ def cheapest(found, load):
     return min((piece.cost(load) for piece in found if piece.low <= load <= piece.high), default=math.inf)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_the_cheapest_piece_is_the_price_as_written(seed):
     tariff = tariff_from(random_tariff(seed))
@@ -29,6 +30,7 @@ def test_the_cheapest_piece_is_the_price_as_written(seed):
     assert [cheapest(found, load) for load in LOADS] == pytest.approx([tariff.price(load) for load in LOADS])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_what_a_shape_claims_is_true(seed):
     tariff = tariff_from(random_tariff(seed))

@@ -41,6 +41,7 @@ def edited(plan, change):
     return plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["plan.json", "plan.xlsx", "plan"])
 @pytest.mark.parametrize(
     ("text", "objective"), [(NETWORK, 6 + 60 / 2 + 3 + 2), (ALGEBRA, 1.5)], ids=["network", "algebra"]

@@ -4,7 +4,9 @@ import random
 
 import pytest
 
+import ptpl
 from tests.plans.checked import amounts, check_tables, codes, flows, said
+from tests.random_models import random_model
 
 
 @pytest.fixture
@@ -242,3 +244,15 @@ def test_stated_production_is_kept_and_its_stock_follows(derive):
     model = "periods 2\nsupplier S { fixed: 50, holding: 1 }\ncustomer C { demand: 4 }\nlane S -> C"
     made = [{"site": "S", "period": 1, "quantity": 9}]
     assert derive(model, "S C 4 period=1; S C 4 period=2", made=made).objective == 50 + 5 + 1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [*range(25), 51, 61, 75, 101, 173, 179, 252, 257, 390])
+def test_the_flows_of_a_solved_plan_break_no_rule(tmp_path, seed):
+    solved = ptpl.loads(text := random_model(seed)).solve(threads=1, gap=0)
+    if solved.status != "optimal":
+        pytest.skip("this model has no best plan")
+    checked = check_tables(tmp_path, text, {"flows": solved.flows})
+    assert said(checked) == []
+    sense = -1 if "maximize" in text else 1
+    assert sense * checked.objective >= sense * solved.objective - 1e-6 * max(abs(solved.objective), 1)

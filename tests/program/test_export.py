@@ -96,6 +96,7 @@ def exported(folder, text, name, *options):
     return ptpl("export", folder / "model.ptpl", "-o", folder / name, *options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solve", [by_highs, by_cbc, by_glpsol])
 @pytest.mark.parametrize("name", ["out.lp", "out.mps"])
 @pytest.mark.parametrize("model", MODELS)

@@ -109,6 +109,7 @@ chartsDrawn.then(() => {
 </script>"""
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("chromium"), reason="there is no chromium on the PATH")
 def test_in_a_browser_charts_are_drawn_tables_sort_and_filter_and_names_stay_text(tmp_path):
     result = with_odd_names()

@@ -31,6 +31,7 @@ def test_a_shorter_reach_takes_more_depots():
     assert result.objective < next_day.objective
 
 
+@pytest.mark.slow
 def test_the_peak_needs_overtime():
     assert solved("overtime").reports["fill_rate"] == 1
     assert solved("overtime", "no_overtime").reports["fill_rate"] < 1

@@ -21,6 +21,7 @@ def values_of(*expressions):
     return model_from(PREAMBLE + probes).network.sites.x.values[2:].tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("function", FIGURES)
 def test_worked_figures(function):
     calls = FIGURES[function]

@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
@@ -35,6 +36,7 @@ def gives_a_result_or_a_diagnostic(text):
     return formatted(once) == once
 
 
+@pytest.mark.slow
 @quick
 @given(st.text(max_size=40) | st.lists(st.sampled_from(PIECES), max_size=30).map(" ".join))
 def test_any_text(text):
@@ -47,6 +49,7 @@ def test_a_damaged_model(changes):
     assert gives_a_result_or_a_diagnostic("".join(changes.get(place, word) for place, word in enumerate(WORDS)))
 
 
+@pytest.mark.slow
 @quick
 @given(
     st.dictionaries(

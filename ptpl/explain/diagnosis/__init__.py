@@ -12,7 +12,6 @@ from ptpl.explain.diagnosis.feasibility import afterwards
 from ptpl.explain.diagnosis.infeasible import diagnose
 from ptpl.explain.diagnosis.unbounded import what_grows
 from ptpl.methods.conclusion import TooLargeError
-from ptpl.model.model import AnyModel as AnyModel
 from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run

@@ -7,7 +7,7 @@ from ptpl.base.diagnostics import Diagnostic
 from ptpl.base.wording import listed
 from ptpl.explain.diagnosis import kinds
 from ptpl.explain.diagnosis.advice import advice
-from ptpl.explain.diagnosis.clashes import decisive_rules, first_clash, further_clashes, linear_clashes
+from ptpl.explain.diagnosis.conflicts import decisive_rules, first_conflict, further_conflicts, linear_conflicts
 from ptpl.explain.diagnosis.feasibility import WithoutPrices, has_plan, one_step
 from ptpl.explain.diagnosis.limits import Conflict, Limits, gathered, lifted, owner_count
 from ptpl.explain.diagnosis.mends import Mend, find_mends
@@ -25,12 +25,12 @@ _LP_SHARE = 0.9
 @dataclass(frozen=True)
 class Diagnosis:
     model: NetworkModel  # without its prices: the one that the clashes and mends refer to
-    clashes: Sequence[Conflict]
+    conflicts: Sequence[Conflict]
     mends: Sequence[Mend] = ()
     caveat: Diagnostic | None = None
 
     def diagnostics(self) -> list[Diagnostic]:
-        found = [_error(self.model, clash) for clash in self.clashes]
+        found = [_error(self.model, conflict) for conflict in self.conflicts]
         if self.mends and len(found) == 1:
             found[0] = replace(found[0], help="\n".join(filter(None, (found[0].help, advice(self.model, self.mends)))))
         elif self.mends:
@@ -42,25 +42,25 @@ class Diagnosis:
 def diagnose(model: NetworkModel, run: Run) -> Diagnosis:
     model, search = WithoutPrices().apply(model), run.within(_SEARCH_SHARE * run.remaining)
     reach = Reach(model.network)
-    clashes = [*unreachable_orders(model, reach), *late_orders(model, reach), *reserves_without_room(model)]
-    known = gathered(part for clash in clashes for part in clash.limits.items())
-    decisive = {} if clashes else decisive_rules(model, run.within(_RULES_SHARE * run.remaining))
-    clashes += linear_clashes(lifted(model, known), run.within(_LP_SHARE * run.remaining))
-    if not clashes and has_plan(model, one_step(search)):
+    conflicts = [*unreachable_orders(model, reach), *late_orders(model, reach), *reserves_without_room(model)]
+    known = gathered(part for conflict in conflicts for part in conflict.limits.items())
+    decisive = {} if conflicts else decisive_rules(model, run.within(_RULES_SHARE * run.remaining))
+    conflicts += linear_conflicts(lifted(model, known), run.within(_LP_SHARE * run.remaining))
+    if not conflicts and has_plan(model, one_step(search)):
         message = "this method found no plan, but the model has one"
         return Diagnosis(model, (), (), Diagnostic("warning", "unexplained", message, help="solve it `--with mip`"))
-    if not clashes and (first := first_clash(model, search)):
-        clashes = [first, *further_clashes(model, first, search)]
-    clashes = _naming(model, clashes, decisive)
-    mends = find_mends(model, clashes, run) if clashes else []
-    return Diagnosis(model, clashes, mends, _caveat(clashes, mends, run))
+    if not conflicts and (first := first_conflict(model, search)):
+        conflicts = [first, *further_conflicts(model, first, search)]
+    conflicts = _naming(model, conflicts, decisive)
+    mends = find_mends(model, conflicts, run) if conflicts else []
+    return Diagnosis(model, conflicts, mends, _caveat(conflicts, mends, run))
 
 
-def _naming(model: NetworkModel, clashes: list[Conflict], decisive: Mapping[str, Limits]) -> list[Conflict]:
+def _naming(model: NetworkModel, conflicts: list[Conflict], decisive: Mapping[str, Limits]) -> list[Conflict]:
     """The conflicts if their messages name every decisive rule; otherwise one conflict made of just those rules."""
-    said = " ".join(clash.message or _message(model, clash) for clash in clashes if clash.is_minimal)
+    said = " ".join(conflict.message or _message(model, conflict) for conflict in conflicts if conflict.is_minimal)
     if all(f"`{name}`" in said or f"`{name}[" in said for name in decisive):
-        return clashes
+        return conflicts
     names = listed([f"`{name}`" for name in decisive], most=len(decisive))
     if len(decisive) == 1:
         message = f"no plan can keep the constraint {names}; without it there is one"
@@ -69,8 +69,8 @@ def _naming(model: NetworkModel, clashes: list[Conflict], decisive: Mapping[str,
     return [Conflict(gathered(part for limits in decisive.values() for part in limits.items()), message=message)]
 
 
-def _caveat(clashes: Sequence[Conflict], mends: Sequence[Mend], run: Run) -> Diagnostic | None:
-    is_known = bool(clashes) and all(clash.is_minimal for clash in clashes)
+def _caveat(conflicts: Sequence[Conflict], mends: Sequence[Mend], run: Run) -> Diagnostic | None:
+    is_known = bool(conflicts) and all(conflict.is_minimal for conflict in conflicts)
     if is_known and (mends or not run.must_stop):
         return None
     message = f"the search for {'a change that mends it' if is_known else 'the cause'} was cut short"
@@ -78,30 +78,30 @@ def _caveat(clashes: Sequence[Conflict], mends: Sequence[Mend], run: Run) -> Dia
     return Diagnostic("note", "unexplained", message, help=hint)
 
 
-def _error(model: NetworkModel, clash: Conflict) -> Diagnostic:
-    places = labels(model, clash.limits)
-    message, hint = clash.message or _message(model, clash), clash.help or _hint(clash)
-    return Diagnostic("error", clash.code, message, places[0].span if places else None, hint, tuple(places[1:]))
+def _error(model: NetworkModel, conflict: Conflict) -> Diagnostic:
+    places = labels(model, conflict.limits)
+    message, hint = conflict.message or _message(model, conflict), conflict.help or _hint(conflict)
+    return Diagnostic("error", conflict.code, message, places[0].span if places else None, hint, tuple(places[1:]))
 
 
-def _message(model: NetworkModel, clash: Conflict) -> str:
-    names, count = named(model, clash.limits), owner_count(model, clash.limits)
+def _message(model: NetworkModel, conflict: Conflict) -> str:
+    names, count = named(model, conflict.limits), owner_count(model, conflict.limits)
     if not count:
         return "no plan keeps the goods in balance, whichever limits are lifted"
-    if not clash.is_minimal:
+    if not conflict.is_minimal:
         return f"the clash is somewhere among {names}"
-    if set(clash.limits) == {kinds.SURPLUS}:
+    if set(conflict.limits) == {kinds.SURPLUS}:
         return f"there is nowhere to deliver or store {names}"
     return (
         f"no plan can keep {names}" if count == 1 else f"these cannot {'both' if count == 2 else 'all'} hold: {names}"
     )
 
 
-def _hint(clash: Conflict) -> str | None:
+def _hint(conflict: Conflict) -> str | None:
     """Help that names an implicit rule behind a conflict, such as that no quantity is negative."""
-    present = set(clash.limits)
-    if clash.is_minimal and present & {kinds.MIN, kinds.BATCH} and kinds.CAPACITY not in present:
+    present = set(conflict.limits)
+    if conflict.is_minimal and present & {kinds.MIN, kinds.BATCH} and kinds.CAPACITY not in present:
         return "goods beyond the demand need somewhere to go, such as a site with `holding` or `disposal`"
-    if clash.is_minimal and present == {kinds.RULE} and len(clash.limits[kinds.RULE]) == 1:
+    if conflict.is_minimal and present == {kinds.RULE} and len(conflict.limits[kinds.RULE]) == 1:
         return "no quantity of goods is negative, nor is a `var` without a `min`; and goods move only along lanes"
     return None

@@ -42,10 +42,10 @@ class _Size(NamedTuple):
     shares: float  # of their values, in all; to remove a limit counts as 1
 
 
-def find_mends(model: NetworkModel, clashes: Sequence[Conflict], run: Run) -> list[Mend]:
+def find_mends(model: NetworkModel, conflicts: Sequence[Conflict], run: Run) -> list[Mend]:
     """A few alternative mends, each enough by itself. Those that change the fewest things, the least, come first."""
     found: list[Mend] = []
-    for mend in _candidates(model, clashes, run):
+    for mend in _candidates(model, conflicts, run):
         is_news = mend and not any(_makes_needless(model, known, mend) for known in found)
         if is_news and has_plan(ChangedLimits(mend).apply(model), run):
             found = [*(known for known in found if not _makes_needless(model, mend, known)), mend]
@@ -66,11 +66,11 @@ def _touched(mend: Mend) -> Limits:
     return gathered((kind, cells) for kind, cells, _ in mend)
 
 
-def _candidates(model: NetworkModel, clashes: Sequence[Conflict], run: Run) -> Iterator[Mend]:
+def _candidates(model: NetworkModel, conflicts: Sequence[Conflict], run: Run) -> Iterator[Mend]:
     """Mends that are worth testing, the likeliest first, since time may run out."""
-    suspects = gathered(part for clash in clashes for part in clash.limits.items())
+    suspects = gathered(part for conflict in conflicts for part in conflict.limits.items())
     linear = stated(model, kinds.LINEAR)
-    if proposals := _merged([clash.proposal for clash in clashes if clash.proposal]):
+    if proposals := _merged([conflict.proposal for conflict in conflicts if conflict.proposal]):
         yield proposals
         proposed = ChangedLimits(proposals).apply(model)
         yield [*proposals, *_stretched(proposed, stated(proposed, kinds.LINEAR), run)]
@@ -82,7 +82,7 @@ def _candidates(model: NetworkModel, clashes: Sequence[Conflict], run: Run) -> I
         yield _stretched(model, {kind: linear[kind]}, run)
     for kind, cells in discrete.items():
         yield _eased(model, kind, cells, run)
-    if len(clashes) == 1 and owner_count(model, suspects) <= _MOST_TRIED_ALONE:
+    if len(conflicts) == 1 and owner_count(model, suspects) <= _MOST_TRIED_ALONE:
         for kind, cells in suspects.items():
             for _, own in by_owner(model, kind, cells):
                 if kind in linear:

@@ -13,7 +13,6 @@ from ptpl.explain.insights.linear import FixedProgram
 from ptpl.explain.insights.marginal import marginal_values
 from ptpl.explain.insights.missed import Misses
 from ptpl.model.audit import Audit
-from ptpl.model.model import AnyModel as AnyModel
 from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.plan import Plan

@@ -10,7 +10,7 @@ from ptpl import methods
 from ptpl.base.arrays import Floats, Ints
 from ptpl.base.wording import amount, counted
 from ptpl.explain.diagnosis import kinds
-from ptpl.explain.diagnosis.clashes import filtered, linear_lp_conflicts
+from ptpl.explain.diagnosis.conflicts import filtered, relaxed_conflicts
 from ptpl.explain.diagnosis.feasibility import WithoutPrices, one_step
 from ptpl.explain.diagnosis.limits import Limits, stated
 from ptpl.explain.diagnosis.phrases import named
@@ -83,7 +83,7 @@ class Misses:
         more[order] = self.missed[order]
         model = WithoutPrices().apply(self._serving(more))
         reasons: dict[int, _Reason] = {}
-        for limits, short in linear_lp_conflicts(model, run, _MOST_CUTS):
+        for limits, short in relaxed_conflicts(model, run, _MOST_CUTS):
             if set(short) == {kinds.DEMAND} and short[kinds.DEMAND] >= more[limits[kinds.DEMAND]].sum() * (1 - 1e-9):
                 reasons |= dict.fromkeys(np.intersect1d(limits[kinds.DEMAND], order).tolist(), _blocked(model, limits))
         return reasons
@@ -100,8 +100,8 @@ class Misses:
                 return self._priced(order, units, trial) if trial.is_possible else _UNKNOWN
         model = WithoutPrices().apply(self._serving(missed * (np.arange(len(self.missed)) == order)))
         suspects = {kind: cells for kind, cells in stated(model).items() if kind is not kinds.DEMAND}
-        clash = filtered(model, suspects, suspects, one_step(run))
-        return _blocked(model, clash.limits) if clash.is_minimal else _BLOCKED
+        conflict = filtered(model, suspects, suspects, one_step(run))
+        return _blocked(model, conflict.limits) if conflict.is_minimal else _BLOCKED
 
     def _serving(self, more: Floats) -> NetworkModel:
         """The model in which each order must get what the plan gives it, plus its entry in `more`."""
@@ -151,8 +151,8 @@ class Misses:
         }
 
 
-def _blocked(model: NetworkModel, clash: Limits) -> _Reason:
-    limits = {kind: cells for kind, cells in clash.items() if kind is not kinds.DEMAND}
+def _blocked(model: NetworkModel, conflict: Limits) -> _Reason:
+    limits = {kind: cells for kind, cells in conflict.items() if kind is not kinds.DEMAND}
     if not limits:
         return _Reason("limits", "the goods that can get there in time are used up")
     if set(limits) <= _ROOM:

@@ -30,7 +30,7 @@ class Pressure(NamedTuple):
 def find_pressure(layout: Layout, feasible: Floats) -> Pressure:
     """Finds the surplus that rules, charges and the objective may call for, taking each cost at its least slope."""
     algebra, program = layout.model.algebra, Program()
-    quantities = _measures(layout, program, feasible)
+    quantities = _quantities(layout, program, feasible)
     rules, is_priced = _rules_to_keep_positive(layout, program, quantities)
     lower, upper = program.column_bounds()
     tariffs = [priced for charge in algebra.charges for priced in charge.tariffs]
@@ -67,7 +67,7 @@ def _helping(layout: Layout, rules: Expressions) -> Bools:
     return _on_moves(layout, rules) & (rules.value > 0)
 
 
-def _measures(layout: Layout, program: Program, feasible: Floats) -> ProgramQuantities:
+def _quantities(layout: Layout, program: Program, feasible: Floats) -> ProgramQuantities:
     network = layout.network
     graph = layout.graph
     cells = layout.cells

@@ -8,7 +8,5 @@ from ptpl.methods.method import Method
 from ptpl.methods.periodic.outcome import best_cycle
 from ptpl.methods.periodic.scope import obstacle
 from ptpl.model.model import NetworkModel
-from ptpl.model.outcome import Outcome as Outcome
-from ptpl.model.run import Run as Run
 
 METHOD: Method[NetworkModel] = Method("periodic", "a repeating whole-number plan", obstacle, best_cycle)

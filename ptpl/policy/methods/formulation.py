@@ -65,11 +65,11 @@ class _PeriodBlocks:
     def equal(self, name: str, left: Expressions, right: Expressions, where: Bools) -> None:
         self._require(name, left - right, where, 0.0)
 
-    def earlier(self, sums: Expressions, opening: ArrayLike = 0.0, lag: ArrayLike = 1) -> Expressions:
+    def earlier(self, expressions: Expressions, opening: ArrayLike = 0.0, lag: ArrayLike = 1) -> Expressions:
         """Each expression as it was `lag` periods before. The first period gets `opening`. Both are by row."""
         periods, cell = self._shape[1], np.arange(self.size)
         steps = np.minimum(self.cells(np.reshape(lag, (-1, 1))), periods).astype(np.int64)
-        moved = sums.summed(np.where(cell % periods + steps < periods, cell + steps, -1), self.size)
+        moved = expressions.summed(np.where(cell % periods + steps < periods, cell + steps, -1), self.size)
         return moved + np.where(cell % periods == 0, self.cells(np.reshape(opening, (-1, 1))), 0.0)
 
     def _require(self, name: str, excess: Expressions, where: Bools, lower: float) -> None:
@@ -142,7 +142,7 @@ class FirmProgram:
     def switches(self, history: History, ties: np.random.Generator | None = None) -> Floats:
         """The values that the binaries have in a simulated plan. Where both would do, `ties` picks one."""
         values = np.zeros(self.program.column_count)
-        for sums, simulated in (
+        for expressions, simulated in (
             (self._order, history.placed),
             (self._flow, history.shipped),
             (self._started, history.started),
@@ -150,7 +150,7 @@ class FirmProgram:
             (self._output, history.output),
             (self._capital, history.capital),
         ):
-            values[sums.column] = simulated.ravel()[sums.row] / sums.value
+            values[expressions.column] = simulated.ravel()[expressions.row] / expressions.value
         lead = Expressions.stacked(switch.lead for switch in self._switches).at(values)
         noise = 1e-11 * np.abs(values).max(initial=0.0) * (ties.choice([-1.0, 1.0], len(lead)) if ties else 1.0)
         return np.where(lead > noise, 1.0, 0.0)

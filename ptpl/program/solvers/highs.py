@@ -82,11 +82,11 @@ class Highs:
         )
         return cls(solver, scaling, bool(matrix.integer.any()))
 
-    def add_rows(self, sums: Expressions, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
-        terms, size = sums.merged(), len(sums)
+    def add_rows(self, expressions: Expressions, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
+        terms, size = expressions.merged(), len(expressions)
         value = terms.value * self._scaling.column[terms.column]
         unit = row_units(terms.row, value, np.ones(len(value), dtype=np.bool_), size)
-        low, high = ((np.asarray(limit) - sums.constant) / unit for limit in (lower, upper))
+        low, high = ((np.asarray(limit) - expressions.constant) / unit for limit in (lower, upper))
         starts = np.searchsorted(terms.row, np.arange(size)).astype(np.int32)
         columns = terms.column.astype(np.int32)
         _require_accepted(self._solver.addRows(size, low, high, len(value), starts, columns, value / unit[terms.row]))

@@ -22,7 +22,7 @@ class Solver(Protocol):
     Verdicts are the solver's own: `unbounded` may also mean infeasible. `ptpl.program.solving.solve` settles that.
     """
 
-    def add_rows(self, sums: Expressions, *, lower: ArrayLike = ..., upper: ArrayLike = ...) -> None: ...
+    def add_rows(self, expressions: Expressions, *, lower: ArrayLike = ..., upper: ArrayLike = ...) -> None: ...
 
     def add_columns(self, matrix: Matrix) -> None:
         """Appends the continuous columns of a matrix that has the same rows."""

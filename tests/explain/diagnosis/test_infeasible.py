@@ -38,6 +38,7 @@ def test_a_shortage_names_both_sides_their_lines_and_the_amount():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "phrases"),
     [
@@ -143,6 +144,7 @@ def test_where_no_cycle_works_a_single_period_is_explained():
     assert [note.code for note in notes] == ["shortage", "one-period"]
 
 
+@pytest.mark.slow
 def test_a_constraint_that_is_in_every_clash_is_named_however_many_limits_there_are():
     assert "`near" in told("""
         for i in 1..30 { supplier "S{i}" { capacity: 10 }, customer "C{i}" { demand: 9 } }

@@ -15,6 +15,7 @@ def infeasible_model(first_seed, features):
     return next(model for model in models if outcome_of(model, gap=1.0).status == "infeasible")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("seed", "features"),
     [
@@ -28,10 +29,10 @@ def infeasible_model(first_seed, features):
 def test_every_suggested_change_gives_the_model_a_plan(seed, features):
     model = infeasible_model(seed, features)
     found = diagnose(model, Run())
-    assert found.clashes
+    assert found.conflicts
     assert found.mends
     for mend in found.mends:
         assert outcome_of(ChangedLimits(mend).apply(model), gap=1.0).plan is not None
-    for clash in found.clashes:
-        alone = lifted(found.model, without(stated(found.model), clash.limits))
+    for conflict in found.conflicts:
+        alone = lifted(found.model, without(stated(found.model), conflict.limits))
         assert outcome_of(alone).status == "infeasible"

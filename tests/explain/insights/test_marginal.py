@@ -111,6 +111,7 @@ def test_more_demand_costs_the_rate_of_its_tier_whichever_method_ran(method):
     assert values(text, method=method)[1]["demand", "S", None]["one_more"] == 3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_any_plan_can_be_restated_as_an_lp(seed):
     result, _ = values(random_model(seed))

@@ -31,6 +31,7 @@ def example(name):
     return model_from((EXAMPLES / f"{name}.ptpl").read_text(encoding="utf-8"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", MODULES)
 def test_each_example_agrees_with_the_general_mip(name):
     model = example(name)

@@ -41,6 +41,7 @@ def general_mip(model):
     return math.inf if outcome.status == "infeasible" else outcome.objective
 
 
+@pytest.mark.slow
 @special_cases
 def test_a_special_case_matches_brute_force(module, kind):
     for instance, rng in seeded(kind, 15 * SEEDS):
@@ -63,6 +64,7 @@ def test_identical_with_full_pcs_is_right_or_declines():
     assert seen["declined"] > 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_times", [2, 80])
 def test_the_strong_formulation_matches_brute_force(monkeypatch, most_times):
     monkeypatch.setattr(windows, "_MOST_STARTS", most_times)
@@ -101,6 +103,7 @@ def test_lpr_comes_close_on_more_orders_than_it_frees():
     assert best - 1e-6 <= found.objective <= 1.01 * best
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("units", "money"), [(1, 1), (1e-3, 1), (1e6, 1), (1, 1e-3), (1, 1e6), (1e6, 1e6)])
 def test_auto_is_exact_at_any_scale(units, money):
     for kind in (instances.general, instances.identical_full, *(kind for _, kind in SPECIAL_CASES)):
@@ -146,6 +149,7 @@ ADDITIONS = [
 ]
 
 
+@pytest.mark.slow
 @special_cases
 def test_with_one_thing_added_a_method_declines_or_is_right(module, kind):
     accepted = 0

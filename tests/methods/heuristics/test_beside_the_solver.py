@@ -25,6 +25,7 @@ def large(monkeypatch):
     monkeypatch.setattr(improver, "_ROUNDS_BEFORE_WAITING", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("large")
 @pytest.mark.parametrize("gap", [0.0, 0.03])
 @pytest.mark.parametrize("text", [weekly_plan(1), network_design(2, depots=8, shops=25)], ids=["weeks", "design"])
@@ -40,6 +41,7 @@ def test_a_search_that_finishes_gives_one_plan_however_the_threads_take_turns(mo
         assert np.array_equal(other.plan.flows.quantity, first.plan.flows.quantity)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("large")
 @pytest.mark.parametrize("threads", [1, 2])
 def test_the_solver_is_handed_a_plan(monkeypatch, threads):
@@ -49,6 +51,7 @@ def test_the_solver_is_handed_a_plan(monkeypatch, threads):
     assert any(values is not None for values in advice)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("large")
 def test_a_search_that_is_cut_short_has_the_plan_of_the_heuristics(monkeypatch):
     def stopped_without_a_plan(self, run, search=None, honestly=Highs.solve):
@@ -66,6 +69,7 @@ def test_a_search_that_is_cut_short_has_the_plan_of_the_heuristics(monkeypatch):
     assert min(progress.objective or np.inf for progress in seen) <= outcome.objective + 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("too_many", [0, 10**6], ids=["from a mix of the products' plans", "from the LP"])
 def test_solving_by_product_keeps_the_optimum(monkeypatch, too_many):
     text = weekly_plan(2, products=6, weeks=2)
@@ -85,6 +89,7 @@ def test_a_defect_in_the_heuristics_is_not_lost_with_their_thread(monkeypatch):
         outcome_of(weekly_plan(1))
 
 
+@pytest.mark.slow
 def test_no_thread_outlives_a_solve():
     outcome_of(weekly_plan(1))
     for thread in [thread for thread in threading.enumerate() if thread.name == "heuristics"]:

@@ -34,6 +34,7 @@ def prices_found(formulation, steps, run=None):
     return [price_of(formulation, values) for values in plans]
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_size")
 @pytest.mark.parametrize(
     "text",
@@ -54,6 +55,7 @@ def test_whole_orders_are_routed_without_any_lp(seed, monkeypatch):
     assert best - 1e-6 <= prices_found(formulation_of(tender(seed)), None)[-1] <= 1.03 * best
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either_size")
 @pytest.mark.parametrize("seed", range(40))
 def test_no_plan_of_a_random_model_breaks_a_rule_or_beats_the_optimum(seed):
@@ -80,6 +82,7 @@ def test_the_search_removes_a_breach():
     assert price_of(formulation, room.values_of(search.best)) >= optimum_of(network_design(1)) - 1e-6
 
 
+@pytest.mark.slow
 def test_a_start_that_no_longer_fits_is_repaired_without_the_lp(monkeypatch):
     monkeypatch.setattr(Portfolio, "_construct", lambda _: iter(()))
     text = weekly_plan(1, terms="")

@@ -30,6 +30,7 @@ def series(result, table, column="quantity"):
     return [sum(row[column] for row in period[table]) for period in result.cycle["plan"]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "single", "best", "length"),
     [("water", 1880, 1850, 6), ("product_mix", 5090, 15400 / 3, 9), ("airline", 4_259_000, 2_961_000, 30)],

@@ -63,6 +63,7 @@ def by_brute_force(rows, costs, length):
     return least(sum(at(costs, point) for point in cycle) / length for cycle in allowed)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_tiny_programs_against_brute_force(seed):
     rows, costs = tiny_program(seed)
@@ -74,6 +75,7 @@ def test_tiny_programs_against_brute_force(seed):
         assert outcome.details["cycle"]["length"] == min(length for length in expected if expected[length] == best)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(7))
 def test_networks_against_their_cycles_written_out(seed):
     network = drawn(seed)
@@ -88,6 +90,7 @@ def one_period_models(how_many):
     return list(islice((text for text in texts if not text.startswith("periods")), how_many))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("position", range(6))
 def test_one_period_equals_mip_and_no_cycle_beats_the_relaxed_bound(position):
     text = one_period_models(position + 1)[-1]

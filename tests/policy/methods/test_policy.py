@@ -50,12 +50,14 @@ def best_of_random_plans(firms, count=2000):
     return last.capital.sum(axis=0).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "best"), [("free", 68), ("constant", 32.22), ("up_to_capacity", 26)])
 def test_a_firm_near_its_credit_line(rule, best):
     outcome = run_method("policy", model_from(FORGE, params={"ordering": rule}))
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(best, abs=0.005))
 
 
+@pytest.mark.slow
 def test_every_plan_is_proved_and_replays_exactly(solved):
     for economy, outcome in solved.values():
         assert outcome.status == "optimal"
@@ -73,6 +75,7 @@ def test_no_random_plan_beats_the_optimum(solved):
         assert best_of_random_plans(model_from(economy.text()).firms) <= outcome.bound + 1e-6
 
 
+@pytest.mark.slow
 def test_the_program_alone_has_the_same_optimum_and_the_bounds_hold(solved):
     run = Run(Settings(gap=0, threads=1))
     for economy, outcome in solved.values():
@@ -108,6 +111,7 @@ def test_a_standing_order_may_be_large_enough_to_end_itself():
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(400 - 100.001))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("goods", "rates"), [(1e6, 1), (1, 1e6), (1e-3, 1e3), (1e5, 1e4)])
 @pytest.mark.parametrize("rule", RULES)
 def test_other_units_give_the_same_plan(rule, goods, rates):
@@ -122,6 +126,7 @@ def test_either_back_end_finds_the_optimum():
     assert economy.solved("policy", backend="pyomo").objective == pytest.approx(economy.solved("policy").objective)
 
 
+@pytest.mark.slow
 def test_the_search_alone_finds_the_diamond_s_optimum_and_the_same_plan_each_time():
     firms = model_from((EXAMPLES / "diamond.ptpl").read_text()).firms
     bounds, run = FirmBounds.of(firms), Run()
@@ -139,6 +144,7 @@ def test_among_millions_a_firm_still_goes_bankrupt_on_purpose():
     assert (scaled.status, scaled.objective / 1e6) == ("optimal", pytest.approx(-2, abs=1e-3))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("site", "attribute"), [("S0", "capacity"), ("C0", "demand"), ("F0", "credit")])
 def test_a_huge_limit_does_not_spoil_the_proof(site, attribute):
     economy = random_economy(3, "constant")

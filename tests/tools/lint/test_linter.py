@@ -124,11 +124,13 @@ def exit_code_and_loaded(folder, modules):
     return subprocess.run([sys.executable, "-c", script], cwd=folder, capture_output=True, text=True, check=True).stdout
 
 
+@pytest.mark.slow
 def test_lint_loads_no_solver(tmp_path):
     (tmp_path / "model.ptpl").write_text(SOUND + "solve with spo")
     assert exit_code_and_loaded(tmp_path, {"highspy", "pyomo"}) == "1 set()\n"
 
 
+@pytest.mark.slow
 def test_lint_of_the_examples_loads_no_solver_nor_anything_slow_that_it_can_spare():
     slow = {"highspy", "pyomo", "rich", "lark"}
     automaton()  # Lark is needed once, to fill the cache.
@@ -142,6 +144,7 @@ def test_our_own_models_are_clean_and_formatted():
         assert ran.exit_code == 0, ran.out + ran.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_no_solved_plan_contradicts_a_warning(seed):
     reading = reading_of(random_model(seed, always=["capacity", "time"]))

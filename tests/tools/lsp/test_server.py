@@ -100,6 +100,7 @@ async def checked(editor):
     return text
 
 
+@pytest.mark.slow
 async def test_marks_count_in_utf16_and_go_when_the_mistake_does(editor):
     editor.type(SOUND + 'report "🚚🚚": flow(Mill, Shpo)\n')
     [mark] = await editor.marks()

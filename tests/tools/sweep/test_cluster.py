@@ -69,6 +69,7 @@ def on(address, *words):
     return ptpl("sweep", "model.ptpl", "--cluster", address, *words)
 
 
+@pytest.mark.slow
 def test_a_cluster_without_workers_is_given_up(client, monkeypatch):
     monkeypatch.setattr(cluster, "SECONDS_WITHOUT_WORKERS", 0)
     ran = on(client.scheduler.address)
@@ -76,6 +77,7 @@ def test_a_cluster_without_workers_is_given_up(client, monkeypatch):
     assert f"start some with `dask worker {client.scheduler.address}`" in ran.err
 
 
+@pytest.mark.slow
 def test_every_row_arrives_though_a_worker_is_killed_and_another_version_is_refused(client, elsewhere):
     address = client.scheduler.address
     (elsewhere / "killer.py").write_text(KILLER)

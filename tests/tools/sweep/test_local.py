@@ -2,18 +2,22 @@ import multiprocessing
 from functools import partial
 from pathlib import Path
 
+import pytest
+
 from ptpl.tools.sweep.local import in_processes
 from ptpl.tools.sweep.running import run_sweep
 from tests.cli.running import ptpl
 from tests.tools.sweep.shop import DoomedJob, cost, surveyed, sweep, timeless
 
 
+@pytest.mark.slow
 def test_processes_give_the_rows_of_this_one_even_after_it_has_used_highs():
     here = sweep("--json").json["runs"]
     assert timeless(ptpl("sweep", "model.ptpl", "--jobs", 2, "--json").json["runs"]) == timeless(here)
     assert not multiprocessing.active_children()
 
 
+@pytest.mark.slow
 def test_a_process_that_dies_is_replaced_and_none_hears_ctrl_c():
     doomed = surveyed(growth=["1", "2", "3", "4"])
     job = doomed.job

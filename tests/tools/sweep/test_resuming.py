@@ -68,6 +68,7 @@ def test_a_torn_line_is_solved_again(searches):
     assert (objectives(sweep(*WORDS, "-o", "s.json").json), searches["count"]) == (OBJECTIVES, 6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", ["model", "data", "set", "option", "version"])
 def test_any_change_starts_afresh(searches, monkeypatch, change):
     interrupted(searches)

@@ -17,35 +17,35 @@ from ptpl.model.network import Network, SiteKind
 from ptpl.model.run import Run
 from ptpl.network.features import asset_words
 
-_MOST_CLASHES = 3
+_MOST_CONFLICTS = 3
 _OF_A_CUT = {kinds.DEMAND, kinds.CAPACITY, kinds.TARIFF_END, kinds.STORAGE, kinds.SITE_STORAGE}
 _MOST_NAMES = 5
 
 
-def linear_lp_conflicts(model: NetworkModel, run: Run, most: int = _MOST_CLASHES) -> Iterator[LpConflict]:
+def relaxed_conflicts(model: NetworkModel, run: Run, most: int = _MOST_CONFLICTS) -> Iterator[LpConflict]:
     """The conflicts that remain even without integrality and the clock, largest first."""
     model = _linear(model)
     if not run.must_stop and (soft := stated(model, kinds.LINEAR)):
         yield from lp_conflicts(model, soft, run, most)
 
 
-def linear_clashes(model: NetworkModel, run: Run) -> Iterator[Conflict]:
-    for conflict in linear_lp_conflicts(model, run):
-        yield shortage(model, conflict) or _unravelled(_linear(model), conflict, run)
+def linear_conflicts(model: NetworkModel, run: Run) -> Iterator[Conflict]:
+    for found in relaxed_conflicts(model, run):
+        yield shortage(model, found) or _unravelled(_linear(model), found, run)
 
 
-def _unravelled(model: NetworkModel, conflict: LpConflict, run: Run) -> Conflict:
+def _unravelled(model: NetworkModel, found: LpConflict, run: Run) -> Conflict:
     """An LP's conflict without the limits that play no part, which a degenerate LP may price all the same.
 
     What is left is reported as a shortage if it is one.
     """
     every = stated(model, kinds.LINEAR)
-    clash = filtered(model, every, conflict.limits, one_step(run))
-    kept = {kind: cells for kind, cells in conflict.limits.items() if kind in clash.limits}
-    if kinds.DEMAND in kept and len(kept) < len(conflict.limits):
+    conflict = filtered(model, every, found.limits, one_step(run))
+    kept = {kind: cells for kind, cells in found.limits.items() if kind in conflict.limits}
+    if kinds.DEMAND in kept and len(kept) < len(found.limits):
         for plain in lp_conflicts(lifted(model, without(every, kept)), kept, one_step(run), most=0):
-            return shortage(model, plain) or clash
-    return clash
+            return shortage(model, plain) or conflict
+    return conflict
 
 
 def _linear(model: NetworkModel) -> NetworkModel:
@@ -64,21 +64,21 @@ def decisive_rules(model: NetworkModel, run: Run) -> dict[str, Limits]:
     return {name: limits for name, limits in tried if has_plan(lifted(model, limits), run)}
 
 
-def first_clash(model: NetworkModel, run: Run) -> Conflict | None:
+def first_conflict(model: NetworkModel, run: Run) -> Conflict | None:
     """A conflict among all the limits of an infeasible model. None if time ran out before any limit was cleared."""
     every = stated(model)
-    clash = filtered(model, every, every, run)
-    return clash if clash.is_minimal or without(every, clash.limits) else None
+    conflict = filtered(model, every, every, run)
+    return conflict if conflict.is_minimal or without(every, conflict.limits) else None
 
 
-def further_clashes(model: NetworkModel, known: Conflict, run: Run) -> Iterator[Conflict]:
+def further_conflicts(model: NetworkModel, known: Conflict, run: Run) -> Iterator[Conflict]:
     """More minimal conflicts, each found after lifting the limits of those before it."""
-    for _ in range(_MOST_CLASHES - 1):
+    for _ in range(_MOST_CONFLICTS - 1):
         model = lifted(model, known.limits)
-        clash = first_clash(model, run) if known.limits and has_plan(model, run) is False else None
-        if clash is None or not clash.is_minimal:
+        conflict = first_conflict(model, run) if known.limits and has_plan(model, run) is False else None
+        if conflict is None or not conflict.is_minimal:
             return
-        yield (known := clash)
+        yield (known := conflict)
 
 
 def filtered(model: NetworkModel, every: Limits, suspects: Limits, run: Run) -> Conflict:
@@ -101,13 +101,13 @@ def filtered(model: NetworkModel, every: Limits, suspects: Limits, run: Run) -> 
     return Conflict(suspects, is_minimal=is_minimal and not untried)
 
 
-def shortage(model: NetworkModel, conflict: LpConflict) -> Conflict | None:
+def shortage(model: NetworkModel, found: LpConflict) -> Conflict | None:
     """The conflict worded as a shortage, if it is only demand against capacity or storage; else None."""
-    if set(conflict.missed) != {kinds.DEMAND} or not set(conflict.limits) <= _OF_A_CUT:
+    if set(found.missed) != {kinds.DEMAND} or not set(found.limits) <= _OF_A_CUT:
         return None
-    order, short = conflict.limits[kinds.DEMAND], conflict.missed[kinds.DEMAND]
+    order, short = found.limits[kinds.DEMAND], found.missed[kinds.DEMAND]
     wanted = float(model.network.orders.quantity[order].sum())
-    room = {kind: cells for kind, cells in conflict.limits.items() if kind is not kinds.DEMAND}
+    room = {kind: cells for kind, cells in found.limits.items() if kind is not kinds.DEMAND}
     customers = np.unique(model.network.orders.customer[order])
     need = _need(model.network, customers, order, wanted)
     supply = _supply(model, room, round(wanted - short, 9), "its" if len(customers) == 1 else "their")
