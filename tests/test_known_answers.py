@@ -22,11 +22,13 @@ EXPECTATIONS = [
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("backend", ["highs", "pyomo"])
+@pytest.mark.parametrize("route", ["--backend=highs", "--backend=pyomo", "--solver=scip", "--solver=gurobi"])
 @pytest.mark.parametrize(("path", "options", "checks"), EXPECTATIONS)
-def test_the_answer_is_the_known_one(path, options, checks, backend, capsys):
-    exit_code = main(["solve", str(path), "--json", "--gap", "0", "--backend", backend, *options])
+def test_the_answer_is_the_known_one(path, options, checks, route, capsys):
+    exit_code = main(["solve", str(path), "--json", "--gap", "0", route, *options])
     result = json.loads(capsys.readouterr().out) | {"exit": exit_code}
+    if "the licence of" in json.dumps(result["diagnostics"]):
+        pytest.skip("the model is too large for this licence")
     if not any(check.startswith(("exit", "status")) for check in checks):
         checks = [*checks, "status=optimal"]
     for check in checks:

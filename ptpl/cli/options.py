@@ -53,7 +53,9 @@ TimeLimit = Annotated[
     float | None, Option("--time-limit", metavar="SECONDS", help="Stop then, and keep the best plan so far.")
 ]
 Threads = Annotated[int | None, Option("--threads", metavar="N", help="The most threads that the solver may use.")]
-Solver = Annotated[str | None, Option("--solver", metavar="NAME", help="Any solver that Pyomo knows. Default highs.")]
+Solver = Annotated[
+    str | None, Option("--solver", metavar="NAME", help="highs (the default), scip, gurobi, or any that Pyomo knows.")
+]
 Backend = Annotated[
     str | None, Option("--backend", metavar="auto|pyomo|highs", help="Reach the solver through Pyomo, or directly.")
 ]

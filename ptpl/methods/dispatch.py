@@ -16,8 +16,10 @@ from ptpl.model.run import Run
 from ptpl.model.settings import Settings
 from ptpl.network.invented_costs import invented_costs
 from ptpl.network.sign_bound import bound_by_signs
+from ptpl.program.solvers import uses_pyomo
 from ptpl.program.solving import require_back_end
 
+_EARLY_SECONDS = 1.0  # some solvers stop just before their time limit
 _WHAT_TO_TRY = (
     "allow more time; begin from any plan that you have, with `--start`; "
     "or give orders a `penalty`, so that a plan may leave some out"
@@ -34,7 +36,17 @@ def solve(model: NetworkModel, run: Run) -> Outcome:
     outcome = no_worse_than_start(model, _search(model, run.knowing(by_signs, maximize)), run)
     if outcome.status == "feasible" or (outcome.status == "no_plan" and outcome.bound is not None):
         outcome = with_bound(outcome, by_signs, maximize, run)
+    if outcome.status == "feasible" and _has_ended_unproved(outcome, run):
+        outcome = outcome.noting(
+            "solver", f"`{run.settings.solver}` stopped without reporting a bound that proves this plan best"
+        )
     return with_prospects(outcome)
+
+
+def _has_ended_unproved(outcome: Outcome, run: Run) -> bool:
+    """Whether a solver behind Pyomo ended a search for a proof with time to spare."""
+    has_time_left = not run.must_stop and run.remaining > _EARLY_SECONDS
+    return has_time_left and outcome.method == "mip" and uses_pyomo(run.settings) and run.settings.solver != "highs"
 
 
 def _search(model: NetworkModel, run: Run) -> Outcome:

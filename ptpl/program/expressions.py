@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -132,6 +132,12 @@ class Expressions:
         kept = slice(None) if self.value.all() else self.value != 0
         column, value = self.column[kept], self.value[kept]
         return Expressions(np.broadcast_to(np.int32(0), len(column)), column, value, np.array([self.constant.sum()]))
+
+    def as_pairs(self) -> list[list[tuple[int, float]]]:
+        """Each expression's columns and coefficients, for libraries that take lists. Terms must be sorted by row."""
+        pairs = list(zip(self.column.tolist(), self.value.tolist(), strict=True))
+        starts = np.searchsorted(self.row, np.arange(len(self) + 1)).tolist()
+        return [pairs[start:end] for start, end in pairwise(starts)]
 
     def merged(self) -> Expressions:
         """The same expressions with like terms combined, zeros dropped, and terms sorted by row and column."""

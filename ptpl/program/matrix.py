@@ -46,6 +46,11 @@ class Matrix:
     def rows(self) -> Expressions:
         return Expressions(self.row, self.column, self.value, np.zeros(self.row_count))
 
+    def columns(self) -> Expressions:
+        """The entries by column: one expression for each, in the rows."""
+        order = np.argsort(self.column, kind="stable")
+        return Expressions(self.column[order], self.row[order], self.value[order], np.zeros(self.column_count))
+
     def objective_at(self, values: Floats) -> float:
         return float(self.cost @ values) + self.offset
 

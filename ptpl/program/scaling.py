@@ -20,6 +20,7 @@ from ptpl.base.diagnostics import InternalError, fail
 from ptpl.program.implications import implied_upper
 from ptpl.program.magnitudes import column_sizes
 from ptpl.program.matrix import Matrix
+from ptpl.program.solution import Solution
 
 NO_LIMIT = 1e18  # a limit this large is left out, since no plan could hold such numbers
 SMALLEST_COEFFICIENT = 1e-12  # a solver drops anything less
@@ -66,6 +67,26 @@ class Scaling:
             row_upper=matrix.row_upper / self.row,
             value=matrix.value * self.column[matrix.column] / self.row[matrix.row],
         )
+
+    def undone(self, found: Solution) -> Solution:
+        """A solution of the scaled program, in the units of the original."""
+        return Solution(
+            found.status,
+            None if found.values is None else found.values * self.column,
+            None if found.objective is None else found.objective * self.objective,
+            None if found.bound is None else found.bound * self.objective,
+            None if found.duals is None else found.duals * self.objective / self.row,
+            None if found.reduced_costs is None else found.reduced_costs * self.objective / self.column,
+        )
+
+
+def for_a_solver(matrix: Matrix) -> tuple[Scaling, Matrix]:
+    """The units that suit a program, and the program in them. Raises if no units can make it safe to solve."""
+    matrix = without_remote_limits(matrix)
+    scaling = Scaling.suiting(matrix)
+    scaled = scaling.applied_to(matrix)
+    _require_representable(scaled)
+    return scaling, scaled
 
 
 def column_units(matrix: Matrix) -> Floats:
@@ -123,7 +144,7 @@ def without_remote_limits(matrix: Matrix) -> Matrix:
     return replace(matrix, lower=lower, upper=upper, row_lower=row_lower, row_upper=row_upper)
 
 
-def require_representable(scaled: Matrix) -> None:
+def _require_representable(scaled: Matrix) -> None:
     """Raises for numbers that a solver would silently mishandle: NaN, or a tiny or huge coefficient."""
     arrays = (scaled.cost, scaled.lower, scaled.upper, scaled.row_lower, scaled.row_upper, scaled.value)
     if any(np.isnan(array).any() for array in arrays):

@@ -45,7 +45,7 @@ class _Sifter:
         self._sense = -1.0 if matrix.maximize else 1.0
         working = _cheapest_by_row(matrix, self._sense * matrix.cost, np.ones(matrix.column_count, dtype=np.bool_))
         self._working = working | (matrix.lower != 0) | (np.bincount(matrix.column, minlength=len(working)) == 0)
-        self._lp = solver_for(matrix.keeping_columns(self._working))
+        self._lp = solver_for(matrix.keeping_columns(self._working), run.settings)
         slack = _slack_columns(matrix, self._sense)
         self._lp.add_columns(slack)
         self.order = np.r_[np.flatnonzero(self._working), np.full(slack.column_count, -1)]  # -1 for slack
@@ -108,7 +108,7 @@ def estimate(matrix: Matrix, run: Run) -> Solution:
     Any duals give a bound: price the rows by them, and put each column at whichever end is then cheaper. So the bound
     is exact although the duals are not. The values only come near to satisfying the rows, and have no objective.
     """
-    if (rough := solver_for(matrix.relaxed()).solve_roughly(run)) is None:
+    if (rough := solver_for(matrix.relaxed(), run.settings).solve_roughly(run)) is None:
         return Solution("stopped")
     values, duals = rough
     limit = np.where(duals > 0, matrix.row_lower, matrix.row_upper)

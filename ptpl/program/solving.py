@@ -15,7 +15,7 @@ from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.scaling import has_mixed_units
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solvers import SolverError, solver_for
+from ptpl.program.solvers import SolverError, solver_for, uses_pyomo
 
 _POLISH_SECONDS = 0.5
 _LENIENT_TOLERANCE = 1e-5
@@ -24,15 +24,12 @@ _MOST_SPLITS = 5  # one within another
 _LEAST_LEAK = 1e-6
 
 
-def uses_pyomo(settings: Settings) -> bool:
-    """Whether to solve through Pyomo. `auto` avoids it: importing it outlasts a small solve, filling it a large one."""
-    return settings.backend == "pyomo" or settings.solver != "highs"
-
-
 def require_back_end(settings: Settings) -> None:
-    if settings.solver != "highs":
-        if settings.backend == "highs":
-            raise OptionError(f"--backend highs cannot run the solver `{settings.solver}`; leave out one of the two")
+    if settings.solver == "highs":
+        return
+    if settings.backend == "highs":
+        raise OptionError(f"--backend highs cannot run the solver `{settings.solver}`; leave out one of the two")
+    if uses_pyomo(settings):
         from ptpl.program.solvers.through_pyomo import require_solver
 
         require_solver(settings.solver)
@@ -103,7 +100,7 @@ def solve_rest(matrix: Matrix, values: Floats, run: Run, options: Options) -> Fl
     finishing = replace(run.changed(time_limit=limit).silent(), interrupt=Event())
     fixed = matrix.fixing(matrix.integer, np.round(values[matrix.integer])).relaxed()
     try:
-        found = solver_for(fixed).solve(finishing, Search(options=options))
+        found = solver_for(fixed, run.settings).solve(finishing, Search(options=options))
     except (SolverError, ModelError):
         return None
     return found.values if found.status == "optimal" else None
@@ -116,7 +113,7 @@ def _ask_solver(program: Program, matrix: Matrix, run: Run, search: Search) -> S
         from ptpl.program.solvers.through_pyomo import solve_with_pyomo
 
         return solve_with_pyomo(program, matrix, run, search)
-    return solver_for(matrix).solve(run, search)
+    return solver_for(matrix, run.settings).solve(run, search)
 
 
 def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, cautious: Search) -> Solution:

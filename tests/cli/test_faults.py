@@ -15,7 +15,7 @@ import pytest
 from ptpl import load
 from ptpl.cli import main
 from ptpl.program.solvers import SolverError
-from ptpl.program.solvers.highs import Highs
+from ptpl.program.solvers.scaled import ScaledSolver
 from tests.cli.running import ptpl, raising
 from tests.report.plans import TWO_SUPPLIERS, solved
 
@@ -152,7 +152,7 @@ def test_printing_to_a_full_disk_is_an_error(capsys, monkeypatch, words):
 
 
 def answering(nonsense):
-    def solve(self, *arguments, honestly=Highs.solve, **keywords):
+    def solve(self, *arguments, honestly=ScaledSolver.solve, **keywords):
         found = honestly(self, *arguments, **keywords)
         return found if found.values is None else replace(found, values=np.full_like(found.values, nonsense))
 
@@ -167,7 +167,7 @@ def answering(nonsense):
     ids=["failure", "zero", "negative", "huge", "nan"],
 )
 def test_a_solver_that_fails_or_talks_nonsense_gives_no_plan(monkeypatch, words, solver):
-    monkeypatch.setattr(Highs, "solve", solver)
+    monkeypatch.setattr(ScaledSolver, "solve", solver)
     ran = ptpl(*words.split())
     assert ran.exit_code == 70
     assert "defect in ptpl" in ran.out + ran.err

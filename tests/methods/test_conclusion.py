@@ -8,15 +8,15 @@ from ptpl.base.diagnostics import InternalError, ModelError
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
-from ptpl.program.solvers.highs import Highs
+from ptpl.program.solvers.scaled import ScaledSolver
 from tests.solving import outcome_of
 
 MODEL = "supplier Mill { cost: 2 }\ncustomer Shop { demand: 5 }\nlane Mill -> Shop\n"
 
 
 def tamper_with_the_solver(monkeypatch, change):
-    honest = Highs.solve
-    monkeypatch.setattr(Highs, "solve", lambda *arguments: change(honest(*arguments)))
+    honest = ScaledSolver.solve
+    monkeypatch.setattr(ScaledSolver, "solve", lambda *arguments: change(honest(*arguments)))
 
 
 def test_a_solver_that_returns_nonsense_is_a_defect_and_not_a_plan(monkeypatch):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from ptpl.program.export import file_content
-from ptpl.program.export.listing import Listing
+from ptpl.program.export.listing import Listing, plain_name
 from ptpl.program.program import Program
 from tests.cli.running import ptpl
 
@@ -149,3 +149,8 @@ def test_an_input_is_never_overwritten(tmp_path):
 def test_a_mistake_writes_nothing(tmp_path, text, name, options, exit_code):
     assert exported(tmp_path, text, name, *options).exit_code == exit_code
     assert not (tmp_path / name).exists()
+
+
+@pytest.mark.parametrize("word", ["lazy", "User", "delayed", "gencons", "pwl", "free"])
+def test_a_keyword_of_any_reader_is_no_name(word):
+    assert plain_name(word) == f"_{word}"

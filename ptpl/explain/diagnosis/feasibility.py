@@ -17,7 +17,7 @@ from ptpl.network.tariffs.shape import shape_of
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solvers import solver_for
+from ptpl.program.solvers import solver_for, uses_pyomo
 from ptpl.program.solving import solve
 from ptpl.verify import audit
 
@@ -29,7 +29,8 @@ _PRIMAL_SIMPLEX = Search(options=Options("primal"))
 def afterwards(run: Run, least_seconds: float) -> Run:
     """A run for analysing a finished solve, with twice the time which that took, within limits."""
     seconds = min(max(least_seconds, 2 * run.elapsed), _MOST_SECONDS, run.remaining)
-    return Run(Settings(time_limit=seconds, threads=run.settings.threads), interrupt=run.interrupt)
+    solver = "highs" if uses_pyomo(run.settings) else run.settings.solver  # Pyomo is too slow for many small solves
+    return Run(Settings(time_limit=seconds, threads=run.settings.threads, solver=solver), interrupt=run.interrupt)
 
 
 def one_step(run: Run) -> Run:
@@ -67,7 +68,7 @@ def solve_without_costs(program: Program, matrix: Matrix, run: Run) -> Solution:
     """
     if matrix.column_count < _MANY_COLUMNS or matrix.integer.any():
         return solve(program, run, matrix=matrix)
-    return solver_for(matrix).solve(run, _PRIMAL_SIMPLEX)
+    return solver_for(matrix, run.settings).solve(run, _PRIMAL_SIMPLEX)
 
 
 def has_plan(model: NetworkModel, run: Run) -> bool | None:

@@ -84,7 +84,7 @@ class FixedProgram:
             if (pinned := solve(self._formulation.program, run.changed(gap=0.0))).values is None:
                 return pinned
             matrix = matrix.fixing(matrix.integer, pinned.values[matrix.integer]).relaxed()
-        self._lp = solver_for(matrix)
+        self._lp = solver_for(matrix, run.settings)
         return self._lp.solve(run, _BARRIER if matrix.column_count > _MANY_COLUMNS else None)
 
     @property

@@ -14,6 +14,7 @@ from ptpl.formulate.rules.pricing import LoadPrices, Pricing
 from ptpl.model.algebra import Charge, IndexValue, Rule
 from ptpl.model.network import Network
 from ptpl.model.run import Run
+from ptpl.model.settings import Settings
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
 from ptpl.program.labels import Coordinates, Labels
@@ -66,7 +67,7 @@ def add_charges(
 
 def _require_never_negative(program: Program, applied_to: Expressions, charge: Charge) -> None:
     """Raises if the LP lets a charged amount go negative, since pricing it would silently forbid such plans."""
-    least = solver_for(program.matrix().relaxed().minimizing(applied_to)).solve(Run())
+    least = solver_for(program.matrix().relaxed().minimizing(applied_to), Settings()).solve(Run())
     if least.status == "unbounded" or (least.objective is not None and least.objective < -1e-6):
         reached = "without limit" if least.objective is None else f"to {amount(least.objective)}"
         raise fail(

@@ -23,7 +23,7 @@ def add_covers(formulation: Formulation, run: Run) -> None:
         # The rows that price tariffs say next to nothing about the least load, and would make this LP slow.
         limits = program.matrix().relaxed().keeping_rows(~program.rows_with(Role.AUXILIARY, Role.TIE))
         cell = gated[sites.kind[row[gated]] == kind]
-        least = solver_for(limits.minimizing(loads.amount[cell])).solve(run.silent())
+        least = solver_for(limits.minimizing(loads.amount[cell]), run.settings).solve(run.silent())
         if least.bound is not None and least.bound > loads.bound[cell].min():
             room = (formulation.quantities.opened[opener[cell]] * loads.bound[cell]).total()
             program.at_least("cover", room, least.bound * (1 - 1e-9), role=Role.COVER)

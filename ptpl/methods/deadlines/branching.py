@@ -42,7 +42,7 @@ class Tree:
         self._chains = chains = Chains.of(shape)
         add_windows(shape, chains)
         matrix = chains.flow.program.matrix().relaxed()
-        self._lp, self._run = solver_for(matrix), run.silent()
+        self._lp, self._run = solver_for(matrix, run.settings), run.silent()
         self._rungs = np.r_[chains.start.reached.column, chains.finish.reached.column]
         self._steps = np.r_[chains.start.steps, chains.finish.steps]
         self._ladder = np.r_[chains.start.levels.pc, shape.pc_count + chains.finish.levels.pc]

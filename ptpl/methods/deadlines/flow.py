@@ -58,7 +58,7 @@ def _add_supply(program: Program, shape: DeadlineProblem, load: Expressions, upp
 
 
 def solve_lp(matrix: Matrix, run: Run, stage: str) -> Solution:
-    return solver_for(matrix.relaxed()).solve(run, Search(stage, options=SIMPLEX))
+    return solver_for(matrix.relaxed(), run.settings).solve(run, Search(stage, options=SIMPLEX))
 
 
 def supplied(shape: DeadlineProblem, chosen: Ints, run: Run) -> Schedule | None:

@@ -44,7 +44,7 @@ class Heuristic:
         self.schedule: Schedule | None = None
         self.bound = _bound_without_capacities(shape)
         self._shape, self._run = shape, run
-        self._pricer = Pricer(shape)
+        self._pricer = Pricer(shape, run)
         self._cost = math.inf
         self._lowest: Relaxed | None = None
 
@@ -152,7 +152,9 @@ def assigned(pricer: Pricer, relaxed: Relaxed, run: Run) -> Ints:
     start = np.full(matrix.column_count, np.nan)
     start[serve] = relaxed.values[serve] > 1 - WHOLE
     fixed = serve[~_in_doubt(pricer, relaxed, matrix.upper[serve] > 0)[pricer.shape.options.order]]
-    found = solver_for(matrix.fixing(fixed, start[fixed])).solve(run.silent(), Search("lpr", start, _SHORT_SEARCH))
+    found = solver_for(matrix.fixing(fixed, start[fixed]), run.settings).solve(
+        run.silent(), Search("lpr", start, _SHORT_SEARCH)
+    )
     return flow.chosen(start if found.values is None else found.values)
 
 

@@ -41,14 +41,14 @@ class Pricer:
     Here a required order can be missed at a high price, so that any windows can be compared and improved.
     """
 
-    def __init__(self, shape: DeadlineProblem) -> None:
+    def __init__(self, shape: DeadlineProblem, run: Run) -> None:
         self.shape = shape
         self.starts, self.finishes = start_and_finish_levels(shape)
         self.flow = Flow.of(_without_required_orders(shape))
         self.prices: dict[Windows, float] = {}
         self._matrix = self.flow.program.matrix()
         self._upper = self._matrix.upper
-        self._lp = solver_for(self._matrix.relaxed())
+        self._lp = solver_for(self._matrix.relaxed(), run.settings)
 
     def matrix(self, windows: Windows) -> Matrix:
         """The assignment problem within these windows."""

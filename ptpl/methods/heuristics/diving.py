@@ -31,7 +31,7 @@ def dive(part: Part, run: Run, cutoff: float = math.inf, rng: np.random.Generato
 class _Dive:
     def __init__(self, part: Part, run: Run, rng: np.random.Generator | None) -> None:
         matrix, self._run = part.matrix, run
-        self._lp = solver_for(matrix.relaxed())
+        self._lp = solver_for(matrix.relaxed(), run.settings)
         self._columns = np.flatnonzero(matrix.integer)
         self._kind, self._cost = part.kind[self._columns], matrix.cost[self._columns]
         self._lower, self._upper = matrix.lower[self._columns], matrix.upper[self._columns]

@@ -23,12 +23,12 @@ def searched(part: Part, run: Run, options: Options, start: Floats | None = None
     if not matrix.column_count:
         return np.zeros(0)
     try:
-        found = solver_for(matrix).solve(run, Search(start=start, options=options))
+        found = solver_for(matrix, run.settings).solve(run, Search(start=start, options=options))
         if found.values is None:
             return None
         whole = np.round(found.values[matrix.integer])
         if not np.array_equal(whole, found.values[matrix.integer]):  # a switch at 1e-7 would let goods trickle through
-            found = solver_for(matrix.fixing(matrix.integer, whole).relaxed()).solve(run)
+            found = solver_for(matrix.fixing(matrix.integer, whole).relaxed(), run.settings).solve(run)
     except SolverError:
         return None
     return found.values

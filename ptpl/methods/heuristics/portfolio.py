@@ -134,7 +134,7 @@ class Portfolio:
         self.wants_relaxation = False
         formulation, relaxed = self.relaxation
         try:
-            relaxed = relaxed or solver_for(formulation.program.matrix().relaxed()).solve(self._run)
+            relaxed = relaxed or solver_for(formulation.program.matrix().relaxed(), self._run.settings).solve(self._run)
         except SolverError:
             return
         if (values := relaxed.values) is None:

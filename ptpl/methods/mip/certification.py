@@ -127,7 +127,7 @@ def _largest(matrix: Matrix, amounts: Expressions, run: Run) -> Floats:
     """An upper bound on each non-negative amount over the LP. If there are many, each group's sum is maximised."""
     if not len(amounts):
         return np.zeros(0)
-    lp, columns = solver_for(matrix.without_objective()), np.arange(matrix.column_count)
+    lp, columns = solver_for(matrix.without_objective(), run.settings), np.arange(matrix.column_count)
     largest = np.full(len(amounts), np.inf)
     groups = min(len(amounts), _MOST_SINGLE_LPS, max(1, 2_000_000 // max(len(matrix.value), 1)))
     for group in np.array_split(np.arange(len(amounts)), groups):

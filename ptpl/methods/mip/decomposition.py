@@ -24,7 +24,7 @@ from ptpl.program.program import Program
 from ptpl.program.restriction import Restrictor
 from ptpl.program.scaling import in_own_units
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solvers import Solver, solver_for
+from ptpl.program.solvers import Solver, can_share_threads, solver_for
 
 _FEWEST_PRODUCTS = 4
 PASSES_FOR_A_POINT = 3
@@ -69,7 +69,7 @@ class ByProduct:
 
     def estimates(self, run: Run) -> Iterator[Solution]:
         """After each pass: a point that may still breach shared rows, the best bound so far, and its duals."""
-        lps = [solver_for(product.matrix.relaxed()) for product in self._products]
+        lps = [solver_for(product.matrix.relaxed(), run.settings) for product in self._products]
         master, prices = None, self._first_prices(run)
         best = -math.inf
         best_prices = prices
@@ -83,7 +83,7 @@ class ByProduct:
                 best = bound
                 best_prices = prices
                 best_pass = done
-            master = master or _Master(self._linking, self._shared, [one.columns for one in self._products], point)
+            master = master or _Master(self._linking, self._shared, [one.columns for one in self._products], point, run)
             mixed = master.solve_with(point, run)
             if mixed.values is None or mixed.duals is None or mixed.objective is None:
                 return
@@ -101,7 +101,7 @@ class ByProduct:
     def bounds(self, duals: Floats, run: Run) -> Iterator[float]:
         """Yields rising Lagrangian bounds at these duals, as one product after another is solved as a MIP."""
         prices = self._sense * duals[self._rows]
-        lps = [solver_for(product.matrix.relaxed()) for product in self._products]
+        lps = [solver_for(product.matrix.relaxed(), run.settings) for product in self._products]
         if (point := self._cheapest_point(lps, prices, run)) is None:
             return
         del lps
@@ -111,7 +111,9 @@ class ByProduct:
         for options in _EFFORTS:
             for product in list(unsolved):
                 columns, matrix = self._products[product]
-                found = solver_for(replace(matrix, cost=cost[columns])).solve(run, Search(options=options))
+                found = solver_for(replace(matrix, cost=cost[columns]), run.settings).solve(
+                    run, Search(options=options)
+                )
                 if found.status != "stopped":
                     unsolved.remove(product)
                 if found.bound is not None:
@@ -124,7 +126,7 @@ class ByProduct:
         restrictor = Restrictor(self._linking)
         rows = restrictor.rows_of(self._shared)
         alone = restrictor.restricted(self._shared, trickle, rows)
-        found = solver_for(alone.relaxed()).solve(run) if alone.column_count else Solution("stopped")
+        found = solver_for(alone.relaxed(), run.settings).solve(run) if alone.column_count else Solution("stopped")
         return totals(rows, np.zeros(len(rows)) if found.duals is None else found.duals, len(self._rows))
 
     def _cheapest_point(self, lps: list[Solver], prices: Floats, run: Run, threads: int = 1) -> Floats | None:
@@ -137,7 +139,7 @@ class ByProduct:
             point[product.columns] = found.values
             return found.status == "optimal"
 
-        with ThreadPoolExecutor(threads) as pool:
+        with ThreadPoolExecutor(threads if can_share_threads(run.settings) else 1) as pool:
             return point if all(list(pool.map(solve, lps, self._products))) else None
 
     def _bound_at(self, point: Floats, prices: Floats) -> float:
@@ -158,7 +160,7 @@ class _Master:
     It may breach the rows, at a price that starts low and rises. That keeps its first duals from swinging wildly.
     """
 
-    def __init__(self, linking: Matrix, shared: Ints, products: list[Ints], first: Floats) -> None:
+    def __init__(self, linking: Matrix, shared: Ints, products: list[Ints], first: Floats, run: Run) -> None:
         self._linking = linking
         self._shared = shared
         self._products = products
@@ -174,7 +176,7 @@ class _Master:
         self._matrix = replace(matrix, row_lower=lower, row_upper=upper).relaxed()
         self._breaches = np.arange(len(shared), matrix.column_count)
         self._breach_price = breaches.price * 2 / max(linking.row_count, 1)
-        self._lp = solver_for(self._matrix)
+        self._lp = solver_for(self._matrix, run.settings)
         self._changes: list[tuple[Ints, Floats]] = []
         self.is_breached = True
 

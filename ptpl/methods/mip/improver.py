@@ -108,7 +108,9 @@ class Improver:
             return values
         ties = np.flatnonzero(is_tie)
         try:
-            found = solver_for(Restrictor(program.matrix()).restricted(ties, values)).solve(self.run.silent())
+            found = solver_for(Restrictor(program.matrix()).restricted(ties, values), self.run.settings).solve(
+                self.run.silent()
+            )
         except (SolverError, ModelError):
             return None
         if found.values is None:

@@ -114,7 +114,7 @@ def strengthen(
     """
     run.report("solving the LP")
     program = formulation.program
-    lp = solver_for(program.matrix().relaxed())
+    lp = solver_for(program.matrix().relaxed(), run.settings)
     last = found = lp.solve(run.silent(), Search(options=Options(first_lp_method(formulation))))
     before, run = found.bound, run.within(share * run.remaining)
     rounds = added = 0

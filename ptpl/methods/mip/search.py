@@ -18,15 +18,8 @@ from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
 from ptpl.program.scaling import has_mixed_units
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solving import (
-    polished,
-    second_opinion,
-    solve,
-    solve_rest,
-    solve_unpolished,
-    solve_without_leaks,
-    uses_pyomo,
-)
+from ptpl.program.solvers import uses_pyomo
+from ptpl.program.solving import polished, second_opinion, solve, solve_rest, solve_unpolished, solve_without_leaks
 
 _MOST_REFINEMENTS = 6
 _MOST_ENTRIES_TO_CONFIRM = 20_000

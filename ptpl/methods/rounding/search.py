@@ -21,8 +21,8 @@ from ptpl.model.run import Run
 from ptpl.program.matrix import Matrix
 from ptpl.program.sifting import estimate
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solvers import Solver, SolverError, solver_for
-from ptpl.program.solving import solve, uses_pyomo
+from ptpl.program.solvers import Solver, SolverError, solver_for, uses_pyomo
+from ptpl.program.solving import solve
 
 _LARGE_FROM_COLUMNS = 100_000
 _WINDOW_PERIODS = 3
@@ -55,7 +55,7 @@ class PathSearch:
     def relax(self) -> Solution:
         if not uses_pyomo(self._run.settings) and self._matrix.column_count:
             self._run.report("solving the LP", self._cost if self._best else None, self._bound)
-            self._loaded = solver_for(self._matrix.relaxed())
+            self._loaded = solver_for(self._matrix.relaxed(), self._run.settings)
             with suppress(SolverError):
                 if (found := self._loaded.solve(self._run.silent())).status in ("optimal", "stopped"):
                     return found

@@ -23,7 +23,8 @@ _SHORTEST_PART = 8
 _LIKE_A_NUMBER = re.compile(r"[0-9.]|e([0-9e(]|$)|inf|nan", re.IGNORECASE)
 _KEYWORD = re.compile(
     r"m(in|ax)(imi[sz]e|imum)?|subject|such|st|s\.t\.|st\.|bounds?|free|gen(erals?)?|int(egers?)?|bin(ary|aries)?"
-    r"|semis?|sos[12]?|end(ata)?|name|rows|columns|rhs|ranges|marker|objsense",
+    r"|semis?|sos[12]?|end(ata)?|name|rows|columns|rhs|ranges|marker|objsense"
+    r"|lazy|user|delayed|model|cuts?|gencons|pwl(obj)?|partials?|p\.i\.|s\.[ci]\.|subjectto|suchthat|ints|bins|gens|scenario",
     re.IGNORECASE,
 )
 _WITHOUT_DECOMPOSITION = str.maketrans(

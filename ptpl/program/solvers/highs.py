@@ -1,31 +1,23 @@
-"""HiGHS as a `Solver`."""
+"""HiGHS as an `Engine`."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
+from collections.abc import Sequence
+from threading import Thread
 from typing import Any
 
+import highspy
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ptpl.base.arrays import Floats, Ints
-from ptpl.model.run import Run
 from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
-from ptpl.program.scaling import (
-    SMALLEST_COEFFICIENT,
-    Scaling,
-    cost_unit,
-    require_representable,
-    row_units,
-    without_remote_limits,
-)
-from ptpl.program.solution import Options, Search, Solution, SolverStatus
-from ptpl.program.solvers.highs_watch import Watch
+from ptpl.program.scaling import SMALLEST_COEFFICIENT
+from ptpl.program.solution import Options, Solution, SolverStatus
 from ptpl.program.solvers.protocol import SolverError
+from ptpl.program.solvers.watch import POLL_SECONDS, SMALL_LP_ENTRIES, Watch
 
-# highspy is imported where it is used, so that lint can ask whether a method applies without loading a solver.
 _STATUSES: dict[str, SolverStatus] = {
     "kOptimal": "optimal",
     "kInfeasible": "infeasible",
@@ -45,153 +37,165 @@ _NO_LIMIT = 2**31 - 1
 _FEASIBLE = 2
 
 
-class Highs:
-    def __init__(self, solver: Any, scaling: Scaling, is_mip: bool) -> None:
-        self._solver = solver
-        self._scaling = scaling
-        self._is_mip = is_mip
-        self._abandoned = False
-
-    @classmethod
-    def from_matrix(cls, matrix: Matrix) -> Highs:
-        import highspy
-
-        matrix = without_remote_limits(matrix)
-        scaling = Scaling.suiting(matrix)
-        scaled = scaling.applied_to(matrix)
-        require_representable(scaled)
-        solver = quiet_solver()
-        _require_accepted(
-            solver.passModel(
-                scaled.column_count,
-                scaled.row_count,
-                len(scaled.value),
-                int(highspy.MatrixFormat.kRowwise),
-                int(highspy.ObjSense.kMaximize if scaled.maximize else highspy.ObjSense.kMinimize),
-                scaled.offset,
-                scaled.cost,
-                scaled.lower,
-                scaled.upper,
-                scaled.row_lower,
-                scaled.row_upper,
-                scaled.row_starts.astype(np.int32),
-                scaled.column.astype(np.int32),
-                scaled.value,
-                scaled.integer.astype(np.int32),
-            )
+def load(matrix: Matrix) -> Highs:
+    solver = quiet_solver()
+    _require_accepted(
+        solver.passModel(
+            matrix.column_count,
+            matrix.row_count,
+            len(matrix.value),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMaximize if matrix.maximize else highspy.ObjSense.kMinimize),
+            matrix.offset,
+            matrix.cost,
+            matrix.lower,
+            matrix.upper,
+            matrix.row_lower,
+            matrix.row_upper,
+            matrix.row_starts.astype(np.int32),
+            matrix.column.astype(np.int32),
+            matrix.value,
+            matrix.integer.astype(np.int32),
         )
-        return cls(solver, scaling, bool(matrix.integer.any()))
+    )
+    return Highs(solver, bool(matrix.integer.any()))
 
-    def add_rows(self, expressions: Expressions, *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf) -> None:
-        terms, size = expressions.merged(), len(expressions)
-        value = terms.value * self._scaling.column[terms.column]
-        unit = row_units(terms.row, value, np.ones(len(value), dtype=np.bool_), size)
-        low, high = ((np.asarray(limit) - expressions.constant) / unit for limit in (lower, upper))
-        starts = np.searchsorted(terms.row, np.arange(size)).astype(np.int32)
-        columns = terms.column.astype(np.int32)
-        _require_accepted(self._solver.addRows(size, low, high, len(value), starts, columns, value / unit[terms.row]))
-        self._scaling = replace(self._scaling, row=np.r_[self._scaling.row, unit])
+
+class Highs:
+    def __init__(self, solver: Any, is_mip: bool) -> None:
+        self._solver = solver
+        self._is_mip = is_mip
+
+    def add_rows(self, terms: Expressions, lower: Floats, upper: Floats) -> None:
+        _require_accepted(self._solver.addRows(len(terms), lower, upper, *_compressed(terms)))
 
     def add_columns(self, matrix: Matrix) -> None:
-        order = np.argsort(matrix.column, kind="stable")
-        size, rows = matrix.column_count, matrix.row[order]
-        unit = np.full(size, np.median(self._scaling.column))
-        starts = np.searchsorted(matrix.column[order], np.arange(size)).astype(np.int32)
-        value = (matrix.value * unit[matrix.column])[order] / self._scaling.row[rows]
-        cost = matrix.cost * unit / self._scaling.objective
-        low = matrix.lower / unit
-        high = matrix.upper / unit
-        _require_accepted(self._solver.addCols(size, cost, low, high, len(value), starts, rows.astype(np.int32), value))
-        self._scaling = replace(self._scaling, column=np.r_[self._scaling.column, unit])
+        entries = _compressed(matrix.columns())
+        _require_accepted(self._solver.addCols(matrix.column_count, matrix.cost, matrix.lower, matrix.upper, *entries))
 
-    def set_bounds(self, columns: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
-        unit = self._scaling.column[columns]
-        low, high = np.asarray(lower) / unit, np.asarray(upper) / unit
-        _require_accepted(self._solver.changeColsBounds(len(columns), columns.astype(np.int32), low, high))
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        _require_accepted(self._solver.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
-    def set_row_limits(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> None:
-        unit = self._scaling.row[rows]
-        low, high = np.asarray(lower) / unit, np.asarray(upper) / unit
-        _require_accepted(self._solver.changeRowsBounds(len(rows), rows.astype(np.int32), low, high))
+    def set_row_limits(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        _require_accepted(self._solver.changeRowsBounds(len(rows), rows.astype(np.int32), lower, upper))
 
-    def set_costs(self, columns: Ints, costs: ArrayLike) -> None:
-        scaled = np.asarray(costs) * self._scaling.column[columns]
-        if len(columns) == len(self._scaling.column):  # a new objective, whose costs may be of another size
-            offset = self._solver.getObjectiveOffset()[1] * self._scaling.objective
-            self._scaling = replace(self._scaling, objective=cost_unit(scaled))
-            self._solver.changeObjectiveOffset(offset / self._scaling.objective)
-        scaled = scaled / self._scaling.objective
-        _require_accepted(self._solver.changeColsCost(len(columns), columns.astype(np.int32), scaled))
+    def set_costs(self, columns: Ints, costs: Floats, offset: float) -> None:
+        self._solver.changeObjectiveOffset(offset)
+        _require_accepted(self._solver.changeColsCost(len(columns), columns.astype(np.int32), costs))
 
-    def solve(self, run: Run, search: Search | None = None) -> Solution:
-        search = search or Search()
-        if run.must_stop or self._abandoned:
-            return Solution("stopped")
-        self._configure(run, search)
-        watch = Watch(self._solver, run, search, self._scaling)
-        if not self._is_mip:
-            watch.run_lp()
-        elif not watch.run_mip():
-            self._abandoned = True
-            return watch.best_so_far()
-        run.work.done += self._work()
-        return self._solution()
+    def solve(self, watch: Watch) -> Solution:
+        self._configure(watch)
+        (self._search if self._is_mip else self._solve_lp)(watch)
+        return watch.best_so_far() if watch.is_abandoned else self._solution()
 
-    def solve_roughly(self, run: Run) -> tuple[Floats, Floats] | None:
-        if run.must_stop:
-            return None
-        search = Search("estimating the LP", options=Options("first_order", presolve=False))
-        self._configure(run, search)
-        Watch(self._solver, run, search, self._scaling).run_lp()
-        found, scaling = self._solver.getSolution(), self._scaling
+    def solve_roughly(self, watch: Watch) -> tuple[Floats, Floats] | None:
+        self._configure(watch)
+        self._solve_lp(watch)
+        found = self._solver.getSolution()
         values, duals = np.array(found.col_value), np.array(found.row_dual)
-        if (len(values), len(duals)) != (len(scaling.column), len(scaling.row)):
-            return None
-        return np.nan_to_num(values) * scaling.column, np.nan_to_num(duals) * scaling.objective / scaling.row
+        is_whole = (len(values), len(duals)) == (self._solver.getNumCol(), self._solver.getNumRow())
+        return (values, duals) if is_whole else None
 
-    def _work(self) -> float:
-        """The deterministic work of the last solve, in about seconds. The weights are fitted to the benchmarks."""
-        entries, iterations = self._solver.getNumNz(), max(self._solver.getInfo().simplex_iteration_count, 0)
-        work = float(2e-4 + 1e-7 * entries + iterations * (1.2e-5 + 2e-9 * entries))
-        return 0.005 + 4e-6 * entries + 4 * work if self._is_mip else work
+    @property
+    def iterations(self) -> int:
+        return max(int(self._solver.getInfo().simplex_iteration_count), 0)
 
-    def _configure(self, run: Run, search: Search) -> None:
+    def _configure(self, watch: Watch) -> None:
         # HiGHS counts an LP's time from its first solve, and a MIP's from the present one.
         spent = 0.0 if self._is_mip else self._solver.getRunTime()
         options = {
-            "time_limit": spent + run.remaining,
-            "mip_rel_gap": run.settings.gap if search.options.gap is None else search.options.gap,
-            "mip_abs_gap": 1e-7 / max(self._scaling.objective, 1.0),
-            **({"threads": run.settings.threads or 0} if self._is_mip else {}),
-            **_in_highs_terms(search.options),
+            "time_limit": spent + watch.run.remaining,
+            "mip_rel_gap": watch.gap,
+            "mip_abs_gap": watch.absolute_gap,
+            **({"threads": watch.run.settings.threads or 0} if self._is_mip else {}),
+            **_in_highs_terms(watch.search.options),
         }
         for name, value in options.items():
             _require_accepted(self._solver.setOptionValue(name, value))
-        if search.start is not None and self._is_mip:
-            known = np.flatnonzero(~np.isnan(search.start))
+        if (start := watch.search.start) is not None and self._is_mip:
+            known = np.flatnonzero(~np.isnan(start))
             # A start that HiGHS turns down costs time and nothing else, so its answer is not looked at.
-            self._solver.setSolution(len(known), known.astype(np.int32), (search.start / self._scaling.column)[known])
+            self._solver.setSolution(len(known), known.astype(np.int32), start[known])
+
+    def _solve_lp(self, watch: Watch) -> None:
+        solver = self._solver
+        # A callback at every iteration would be felt in an inner loop, and a small LP ends soon anyway.
+        if solver.getNumNz() <= SMALL_LP_ENTRIES:
+            solver.run()
+            return
+        watch.report()
+        events = solver.cbSimplexInterrupt, solver.cbIpmInterrupt, solver.cbPdlpInterrupt
+        if watch.search.options.lp_method == "barrier":
+            self._run_barrier(watch, events)
+        else:
+            for event in events:
+                event.subscribe(lambda call: call.interrupt(watch.must_stop))
+            solver.run()
+        for event in events:
+            event.clear()
+
+    def _run_barrier(self, watch: Watch, interrupts: Sequence[Any]) -> None:
+        """Runs the barrier method in a thread, and subscribes the interrupt callbacks only when it has to stop.
+
+        Otherwise HiGHS would call back many thousand times a second, each time waiting for the GIL.
+        """
+        worker = Thread(target=self._run_on_a_thread, name="solver")
+        worker.start()
+        try:
+            while worker.is_alive() and not watch.run.must_stop:
+                worker.join(POLL_SECONDS)
+        finally:
+            for event in interrupts:
+                event.subscribe(lambda call: call.interrupt(True))
+        worker.join()
+
+    def _search(self, watch: Watch) -> None:
+        def on_progress(call: Any) -> None:
+            watch.note_bound(call.data_out.mip_dual_bound)
+            call.interrupt(watch.must_stop)
+
+        def on_plan(call: Any) -> None:
+            watch.note_plan(np.array(call.data_out.mip_solution), call.data_out.objective_function_value)
+
+        def on_request(call: Any) -> None:
+            if (values := watch.advice()) is not None:
+                call.data_in.setSolution(values)
+
+        solver = self._solver
+        solver.cbMipInterrupt.subscribe(on_progress)
+        solver.cbMipImprovingSolution.subscribe(on_plan)
+        if watch.search.companion:
+            solver.cbMipUserSolution.subscribe(on_request)
+        watch.run_aside(self._run_on_a_thread)
+        if not watch.is_abandoned:
+            for event in (solver.cbMipInterrupt, solver.cbMipImprovingSolution, solver.cbMipUserSolution):
+                event.clear()
+
+    def _run_on_a_thread(self) -> None:
+        self._solver.run()
+        # HiGHS keeps a pool of workers for each thread. On Windows, ending a thread that still has one can deadlock.
+        highspy.Highs.resetThreadScheduler(False)
 
     def _solution(self) -> Solution:
-        reported = self._solver.getModelStatus()
-        info = self._solver.getInfo()
-        scaling = self._scaling
+        reported, info = self._solver.getModelStatus(), self._solver.getInfo()
         if reported.name not in _STATUSES:
             raise SolverError(f"HiGHS ended with “{self._solver.modelStatusToString(reported)}”")
         status = _STATUSES[reported.name]
         if status in ("infeasible", "unbounded"):
             return Solution(status)
-        bound = info.mip_dual_bound * scaling.objective if self._is_mip and math.isfinite(info.mip_dual_bound) else None
+        bound = info.mip_dual_bound if self._is_mip and math.isfinite(info.mip_dual_bound) else None
         if status != "optimal" and info.primal_solution_status != _FEASIBLE:
             return Solution(status, bound=bound)
-        found = self._solver.getSolution()
-        values = np.array(found.col_value) * scaling.column
-        objective = info.objective_function_value * scaling.objective
+        found, objective = self._solver.getSolution(), info.objective_function_value
+        values = np.array(found.col_value)
         if status != "optimal" or self._is_mip:
             return Solution(status, values, objective, bound)
-        duals = np.array(found.row_dual) * scaling.objective / scaling.row
-        reduced_costs: Floats = np.array(found.col_dual) * scaling.objective / scaling.column
-        return Solution(status, values, objective, objective, duals, reduced_costs)
+        return Solution(status, values, objective, objective, np.array(found.row_dual), np.array(found.col_dual))
+
+
+def _compressed(terms: Expressions) -> tuple[int, Any, Any, Floats]:
+    starts = np.searchsorted(terms.row, np.arange(len(terms)))
+    return len(terms.value), starts.astype(np.int32), terms.column.astype(np.int32), terms.value
 
 
 def _in_highs_terms(options: Options) -> dict[str, bool | int | float | str]:
@@ -218,8 +222,6 @@ def _in_highs_terms(options: Options) -> dict[str, bool | int | float | str]:
 
 
 def quiet_solver() -> Any:
-    import highspy
-
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)
     solver.setOptionValue("small_matrix_value", SMALLEST_COEFFICIENT)
@@ -227,7 +229,5 @@ def quiet_solver() -> Any:
 
 
 def _require_accepted(status: Any) -> None:
-    import highspy
-
     if status == highspy.HighsStatus.kError:
         raise SolverError("HiGHS refused the program")

@@ -6,7 +6,7 @@ import sys
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
-from ptpl.base.diagnostics import ModelError, Span
+from ptpl.base.diagnostics import ModelError
 from ptpl.base.version import __version__
 from ptpl.syntax.formatter import format_source
 from ptpl.tools.lsp.completion import completions
@@ -19,12 +19,23 @@ from ptpl.tools.lsp.navigation import outline, target_of
 # Whole texts are sent, because pygls would count a form feed or U+2028 as a line end when it applies a change.
 _server = LanguageServer("ptpl", __version__, types.TextDocumentSyncKind.Full)
 _documents = Documents(_server)
+_WATCHED = "**/*.{ptpl,csv,tsv,txt,xlsx,xlsm,xlsb,xls,ods,CSV,TSV,TXT,XLSX,XLSM,XLSB,XLS,ODS}"
 
 
 def serve() -> None:
     """Serves on standard input and output. pygls closes its stream on leaving, so it gets a duplicate."""
     with os.fdopen(os.dup(sys.stdout.fileno()), "wb") as output:
         _server.start_io(stdout=output)
+
+
+@_server.feature(types.INITIALIZED)
+def _watch_files(_: types.InitializedParams) -> None:
+    """Asks the editor to tell of changes to tables and included models, which it does only on request."""
+    workspace = _server.client_capabilities.workspace
+    if workspace and (watching := workspace.did_change_watched_files) and watching.dynamic_registration:
+        options = types.DidChangeWatchedFilesRegistrationOptions([types.FileSystemWatcher(_WATCHED)])
+        request = types.Registration("files", types.WORKSPACE_DID_CHANGE_WATCHED_FILES, options)
+        _server.client_register_capability(types.RegistrationParams([request]))
 
 
 @_server.feature(types.TEXT_DOCUMENT_DID_OPEN)
@@ -64,7 +75,9 @@ def _format(params: types.DocumentFormattingParams) -> list[types.TextEdit] | No
         return []
     if "\r\n" in _server.workspace.get_text_document(params.text_document.uri).source:
         text = text.replace("\n", "\r\n")
-    return [types.TextEdit(_documents.positions.range(Span(source, 0, len(source.text))), text)]
+    # The range takes in the last line's end even if it has none, or an editor that adds one would leave a blank line.
+    end = types.Position(len(source.text.removesuffix("\n").split("\n")), 0)
+    return [types.TextEdit(types.Range(types.Position(0, 0), end), text)]
 
 
 @_server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=["."]))

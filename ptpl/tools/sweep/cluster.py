@@ -95,7 +95,7 @@ class _Census:
 
     def _check_versions(self, workers: list[str]) -> None:
         """Raises OptionError if a worker has no ptpl, or another version. It asks through the standard library."""
-        ask = (pkgutil.resolve_name, "ptpl.base.version:__version__")
+        ask = (pkgutil.resolve_name, "ptpl:__version__")
         answers = {}
         with suppress(TimeoutError):  # one is too busy to answer, or dying; each run checks again
             answers = self._client.run(*ask, workers=workers, on_error="return", callback_timeout=ANSWER_SECONDS)

@@ -83,7 +83,13 @@ class Job:
         return result_of(model, replace(problem_of(model).solve(run), plan=None), run.seconds, run.elapsed)
 
     def __getstate__(self) -> dict[str, Any]:
-        return self.__dict__ | {"_reader": None}
+        """Paths travel as text, since one Python or operating system cannot unpickle those of another."""
+        contents = {path.as_posix(): data for path, data in self.contents.items()}
+        return self.__dict__ | {"path": self.path.as_posix(), "contents": contents, "_reader": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        contents = {Path(path): data for path, data in state["contents"].items()}
+        self.__dict__ = state | {"path": Path(state["path"]), "contents": contents}
 
 
 Batches = Generator[Mapping[int, Row], None, None]

@@ -12,7 +12,7 @@ from ptpl.methods.mip import improver, root
 from ptpl.model.run import Run
 from ptpl.model.settings import Settings
 from ptpl.program.solution import Solution
-from ptpl.program.solvers.highs import Highs
+from ptpl.program.solvers.scaled import ScaledSolver
 from tests.companies import network_design, weekly_plan
 from tests.solving import optimum_of, outcome_of
 from tests.support import model_from
@@ -54,14 +54,14 @@ def test_the_solver_is_handed_a_plan(monkeypatch, threads):
 @pytest.mark.slow
 @pytest.mark.usefixtures("large")
 def test_a_search_that_is_cut_short_has_the_plan_of_the_heuristics(monkeypatch):
-    def stopped_without_a_plan(self, run, search=None, honestly=Highs.solve):
+    def stopped_without_a_plan(self, run, search=None, honestly=ScaledSolver.solve):
         if search is None or search.companion is None:
             return honestly(self, run, search)
         search.companion.advise()
         return Solution("stopped", bound=-5.0)
 
     best, seen = optimum_of(weekly_plan(1)), []
-    monkeypatch.setattr(Highs, "solve", stopped_without_a_plan)
+    monkeypatch.setattr(ScaledSolver, "solve", stopped_without_a_plan)
     outcome = solve(model_from(weekly_plan(1)), Run(on_progress=seen.append))
     assert outcome.status == "feasible"
     assert 0 <= outcome.bound <= best <= outcome.objective + 1e-6

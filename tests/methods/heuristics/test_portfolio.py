@@ -11,6 +11,7 @@ from ptpl.methods.heuristics.lns import NeighbourhoodSearch
 from ptpl.methods.heuristics.portfolio import Portfolio, Relaxation
 from ptpl.methods.heuristics.space import Space
 from ptpl.model.run import Run
+from ptpl.model.settings import Settings
 from ptpl.program.blocks import Role
 from ptpl.program.solvers import solver_for
 from tests.companies import formulation_of, network_design, price_of, tender, weekly_plan
@@ -73,7 +74,7 @@ def test_the_search_removes_a_breach():
     formulation = formulation_of(network_design(1))
     matrix = formulation.program.matrix()
     roomy = replace(matrix, row_upper=np.where(formulation.program.rows_with(Role.CAPACITY), 500, matrix.row_upper))
-    values = solver_for(roomy).solve(Run()).values
+    values = solver_for(roomy, Settings()).solve(Run()).values
     room = Space(formulation, values)
     search = NeighbourhoodSearch(room, room.point_from(values), room.matrix.integer)
     assert room.is_breached(search.best)

@@ -28,6 +28,12 @@ SOUND = "supplier Mill { cost: 2 }\ncustomer Shop { demand: 1 }\nlane Mill -> Sh
 
 @pytest_lsp.fixture(config=ClientServerConfig([sys.executable, "-m", "ptpl", "lsp", "--stdio"]), scope="module")
 async def client(lsp_client: LanguageClient):
+    lsp_client.registrations = []
+
+    @lsp_client.feature(types.CLIENT_REGISTER_CAPABILITY)
+    def register(params):
+        lsp_client.registrations += params.registrations
+
     await lsp_client.initialize_session(types.InitializeParams(client_capabilities("visual-studio-code")))
     yield
     await lsp_client.shutdown_session()
@@ -133,6 +139,25 @@ async def test_a_changed_table_is_read_again(editor):
     (editor.folder / "shops.csv").write_text("name,demand,x,y\nKiosk,lots,0,0\n")
     editor.type(text)
     assert "`lots`" in (await editor.marks())[0].message
+
+
+async def test_a_table_that_is_mended_elsewhere_loses_its_mark(editor):
+    text = await checked(editor)
+    [watcher] = editor.client.registrations
+    assert (watcher.method, "csv" in str(watcher.register_options)) == ("workspace/didChangeWatchedFiles", True)
+    (editor.folder / "shops.csv").write_text("name,demand,x,y\nKiosk,lots,0,0\n")
+    editor.type(text)
+    assert await editor.marks() != []
+    (editor.folder / "shops.csv").write_text("name,demand,x,y\nKiosk,5,0,0\nNew York,7,3,4\n")
+    editor.client.diagnostics.clear()
+    change = types.FileEvent(editor.uri("shops.csv"), types.FileChangeType.Changed)
+    editor.client.workspace_did_change_watched_files(types.DidChangeWatchedFilesParams([change]))
+    assert await editor.marks() == []
+
+
+async def test_formatting_takes_in_the_end_of_a_last_line_that_has_none(editor):
+    [edit] = await editor.format("supplier Mill{cost:2}")
+    assert (edit.new_text, edit.range.end) == ("supplier Mill { cost: 2 }\n", types.Position(1, 0))
 
 
 async def test_formatting_replaces_the_text_and_leaves_a_broken_one(editor):

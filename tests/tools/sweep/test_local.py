@@ -1,9 +1,12 @@
 import multiprocessing
+import pickle
 from functools import partial
 from pathlib import Path
 
 import pytest
 
+from ptpl.model.settings import Overrides
+from ptpl.tools.sweep.job import Job
 from ptpl.tools.sweep.local import in_processes
 from ptpl.tools.sweep.running import run_sweep
 from tests.cli.running import ptpl
@@ -28,3 +31,10 @@ def test_a_process_that_dies_is_replaced_and_none_hears_ctrl_c():
     assert [run["objective"] for run in runs] == [cost(10), cost(20), None, cost(40)]
     assert runs[2]["diagnostics"][0]["code"] == "worker-died"
     assert Path("died").exists()
+
+
+def test_a_job_travels_without_the_path_classes_of_this_python():
+    job = Job(Path("plans/model.ptpl"), {Path("plans/model.ptpl"): b"param a = 1"}, {}, Overrides(), [])
+    sent = pickle.dumps(job)
+    assert b"pathlib" not in sent
+    assert pickle.loads(sent) == job
