@@ -1,5 +1,6 @@
 """Solves a program by the back end that the settings ask for, and takes no solver's verdict on trust."""
 
+from contextlib import suppress
 from dataclasses import replace
 from threading import Event
 
@@ -162,9 +163,10 @@ def solve_without_leaks(
     found = solve_unpolished(program, run, search, matrix)
     if splits and found.status == "optimal" and found.values is not None:
         halves = _split_at_the_worst_leak(matrix, found.values)
-        parts = [solve_without_leaks(program, run.silent(), search, half, splits - 1) for half in halves]
-        if parts and all(part.status in ("optimal", "infeasible") for part in parts):
-            return _best_of(parts, matrix.maximize)
+        with suppress(SolverError, ModelError):  # a half whose numbers defeat the solver
+            parts = [solve_without_leaks(program, run.silent(), search, half, splits - 1) for half in halves]
+            if parts and all(part.status in ("optimal", "infeasible") for part in parts):
+                return _best_of(parts, matrix.maximize)
     return polished(found, matrix, run)
 
 

@@ -102,14 +102,14 @@ def test_infeasible_and_unbounded_are_told_apart(settings):
 
 
 @every_watched_back_end
-def test_an_interrupt_keeps_the_best_plan_so_far(settings):
+def test_an_interrupt_keeps_the_best_plan_so_far(settings, capfd):
     def stop_at_the_first_plan(progress):
         if progress.objective is not None:
             run.interrupt.set()
 
     run, program = Run(settings, on_progress=stop_at_the_first_plan), market_split()
     found, matrix = solve(program, run), program.matrix()
-    assert found.status == "stopped"
+    assert (found.status, capfd.readouterr()) == ("stopped", ("", ""))
     assert matrix.rows_at(found.values) == pytest.approx(matrix.row_lower)
 
 

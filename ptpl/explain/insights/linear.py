@@ -84,8 +84,9 @@ class FixedProgram:
             if (pinned := solve(self._formulation.program, run.changed(gap=0.0))).values is None:
                 return pinned
             matrix = matrix.fixing(matrix.integer, pinned.values[matrix.integer]).relaxed()
-        self._lp = solver_for(matrix, run.settings)
-        return self._lp.solve(run, _BARRIER if matrix.column_count > _MANY_COLUMNS else None)
+        is_large = matrix.column_count > _MANY_COLUMNS
+        self._lp = solver_for(matrix, run.settings, needs_barrier=is_large)
+        return self._lp.solve(run, _BARRIER if is_large else None)
 
     @property
     def is_whole_model(self) -> bool:

@@ -114,8 +114,9 @@ def strengthen(
     """
     run.report("solving the LP")
     program = formulation.program
-    lp = solver_for(program.matrix().relaxed(), run.settings)
-    last = found = lp.solve(run.silent(), Search(options=Options(first_lp_method(formulation))))
+    method = first_lp_method(formulation)
+    lp = solver_for(program.matrix().relaxed(), run.settings, needs_barrier=method == "barrier")
+    last = found = lp.solve(run.silent(), Search(options=Options(method)))
     before, run = found.bound, run.within(share * run.remaining)
     rounds = added = 0
     while found.status == "optimal" and found.values is not None and rounds < _MOST_ROUNDS:

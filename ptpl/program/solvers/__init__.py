@@ -15,9 +15,13 @@ __all__ = ["Solver", "SolverError", "can_share_threads", "solver_for", "uses_pyo
 _LIBRARIES = {"highs": "highspy", "scip": "pyscipopt", "gurobi": "gurobipy"}
 
 
-def solver_for(matrix: Matrix, settings: Settings) -> Solver:
-    """The chosen solver, holding the program. Pyomo cannot keep one loaded, so HiGHS stands in for its solvers."""
-    return ScaledSolver.of(matrix, import_module(f"{__name__}.{_direct(settings)}").load)
+def solver_for(matrix: Matrix, settings: Settings, *, needs_barrier: bool = False) -> Solver:
+    """The chosen solver, holding the program.
+
+    HiGHS stands in where that cannot: Pyomo keeps no program loaded, and SCIP has no barrier method for a large LP.
+    """
+    name = "highs" if needs_barrier and settings.solver == "scip" else _direct(settings)
+    return ScaledSolver.of(matrix, import_module(f"{__name__}.{name}").load)
 
 
 def uses_pyomo(settings: Settings) -> bool:

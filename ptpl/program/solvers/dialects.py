@@ -41,11 +41,6 @@ def _scip_was_interrupted(solver: Any) -> bool:
     return model is not None and model.getStatus() == "userinterrupt"
 
 
-def _xpress_was_interrupted(solver: Any) -> bool:
-    model = _library_model(solver)
-    return model is not None and int(model.attributes.stopstatus) in (2, 9)
-
-
 @dataclass(frozen=True)
 class Dialect:
     gap: str | None = None
@@ -72,7 +67,7 @@ _DIALECTS = {
     "scip": Dialect("limits/gap", "limits/time", read_bound=_bound_from_scip, was_interrupted=_scip_was_interrupted),
     "gurobi": Dialect("MIPGap", "TimeLimit", was_interrupted=_gurobi_was_interrupted),
     "cplex": Dialect("mip_tolerances_mipgap", "timelimit", was_interrupted=_cplex_was_interrupted),
-    "xpress": Dialect("miprelstop", "timelimit", was_interrupted=_xpress_was_interrupted),
+    "xpress": Dialect("miprelstop", "timelimit"),
 }
 
 

@@ -17,7 +17,7 @@ from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution, SolverStatus
 from ptpl.program.solvers.protocol import Engine, LicenceError, SolverError
-from ptpl.program.solvers.watch import POLL_SECONDS, SMALL_LP_ENTRIES, Watch
+from ptpl.program.solvers.watch import SMALL_LP_ENTRIES, Watch
 
 _STATUSES: dict[int, SolverStatus] = {
     GRB.OPTIMAL: "optimal",
@@ -49,7 +49,8 @@ class Gurobi:
         self._variables = model.addMVar(matrix.column_count, matrix.lower, matrix.upper, matrix.cost, kinds).tolist()
         self._rows: list[Any] = []
         self._slacks: dict[int, Any] = {}  # by row: Gurobi's rows have one limit, so a second goes on a variable
-        model.ModelSense, model.ObjCon = GRB.MAXIMIZE if matrix.maximize else GRB.MINIMIZE, matrix.offset
+        self._sense = GRB.MAXIMIZE if matrix.maximize else GRB.MINIMIZE
+        model.ModelSense, model.ObjCon = self._sense, matrix.offset
         self.add_rows(matrix.rows(), matrix.row_lower, matrix.row_upper)
 
     def add_rows(self, terms: Expressions, lower: Floats, upper: Floats) -> None:
@@ -89,11 +90,14 @@ class Gurobi:
     def solve(self, watch: Watch) -> Solution:
         with _in_our_terms():
             self._configure(watch)
-            callback = _Callback(watch, self._variables)
-            self._model.optimize(callback if self._is_mip or self._is_large else None)
-            if self._model.Status == GRB.INTERRUPTED and not callback.has_stopped:
-                watch.run.interrupt.set()  # Gurobi takes Ctrl-C for itself while it solves
-            return self._solution()
+            # A plain `optimize` would take Ctrl-C for itself, and print that it had.
+            if self._is_mip or self._is_large:
+                self._model.optimizeAsync(_Callback(watch, self._variables, self._sense))
+                watch.run_aside(self._model.sync, self._model.terminate)
+            else:
+                self._model.optimizeAsync()
+                self._model.sync()
+            return watch.best_so_far() if watch.is_abandoned else self._solution()
 
     def solve_roughly(self, watch: Watch) -> None:
         """The barrier method's exact answer is about as quick here as a rough one."""
@@ -144,28 +148,23 @@ class Gurobi:
 
 
 class _Callback:
-    def __init__(self, watch: Watch, variables: list[Any]) -> None:
+    def __init__(self, watch: Watch, variables: list[Any], sense: int) -> None:
         self._watch = watch
         self._variables = variables
-        self._reported_at = -math.inf
+        self._sense = sense
         self._advised_at = 0.0
-        self.has_stopped = False
 
     def __call__(self, model: Any, where: int) -> None:
         watch, asked = self._watch, GRB.Callback
         if where == asked.MIPSOL:
             objective, best = model.cbGet(asked.MIPSOL_OBJ), model.cbGet(asked.MIPSOL_OBJBST)
-            if (objective - best) * model.ModelSense <= 0:  # it also shows plans that are no better
+            if (objective - best) * self._sense <= 0:  # it also shows plans that are no better
                 watch.note_plan(np.array(model.cbGetSolution(self._variables)), objective)
         elif where == asked.MIP:
             watch.note_bound(_finite(model.cbGet(asked.MIP_OBJBND)))
         elif where == asked.MIPNODE and watch.search.companion:
             self._take_advice(model, model.cbGet(asked.MIPNODE_NODCNT))
-        if watch.run.elapsed >= self._reported_at + POLL_SECONDS:
-            self._reported_at = watch.run.elapsed
-            watch.report()
         if watch.must_stop:
-            self.has_stopped = True
             model.terminate()
 
     def _take_advice(self, model: Any, nodes: float) -> None:

@@ -113,7 +113,6 @@ class _BranchAndCut:
         self._model = pyscipopt.Model()
         self._model.hideOutput()
         self._variables = _stated(matrix, self._model)
-        self._failure: Exception | None = None
         self._advised_at = 0
         self.iterations = 0
 
@@ -130,8 +129,6 @@ class _BranchAndCut:
         watch.run_aside(self._optimize, model.interruptSolve)
         if watch.is_abandoned:
             return watch.best_so_far()
-        if self._failure:
-            raise SolverError(f"SCIP failed: {self._failure}")
         found, self.iterations = self._result(), model.getNLPIterations()
         model.free()  # its plugins refer back to it, so it would wait for the garbage collector
         return found
@@ -162,7 +159,7 @@ class _BranchAndCut:
         try:
             self._model.optimizeNogil()
         except Exception as failure:  # the only kind that PySCIPOpt raises
-            self._failure = failure
+            raise SolverError(f"SCIP failed: {failure}") from failure
 
     def _on_event(self, model: Any, event: Any) -> None:
         if event.getType() == SCIP_EVENTTYPE.BESTSOLFOUND:

@@ -3,8 +3,8 @@
 import math
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
-from threading import Thread
 
 from ptpl.base.arrays import Floats
 from ptpl.model.run import Run
@@ -54,17 +54,20 @@ class Watch:
 
     def run_aside(self, solve: Callable[[], object], stop: Callable[[], object] = lambda: None) -> None:
         """Runs a search in a thread. It is abandoned if it does not stop when it must: some phases ignore limits."""
-        worker, give_up_at = Thread(target=solve, name="solver"), math.inf
-        worker.start()
+        pool, give_up_at = ThreadPoolExecutor(1, "solver"), math.inf
+        search = pool.submit(solve)
+        pool.shutdown(wait=False)
         try:
-            while worker.is_alive() and time.perf_counter() < give_up_at:
+            while not search.done() and time.perf_counter() < give_up_at:
                 self.report()
-                worker.join(POLL_SECONDS)
+                wait([search], POLL_SECONDS)
                 if self.run.must_stop:
                     stop()
                     give_up_at = min(give_up_at, time.perf_counter() + _GRACE_SECONDS)
         finally:
-            self.is_abandoned = worker.is_alive()
+            self.is_abandoned = not search.done()
+        if not self.is_abandoned:
+            search.result()  # raises what the search raised
 
     def best_so_far(self) -> Solution:
         values, objective = self._best or (None, None)
