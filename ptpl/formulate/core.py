@@ -18,22 +18,28 @@ from ptpl.formulate.quantities import ProgramQuantities
 from ptpl.formulate.rules.algebra import add_charges, add_rules, add_variables
 from ptpl.formulate.rules.balance import add_balances, add_flows
 from ptpl.formulate.rules.capacity import CellLoads
+from ptpl.formulate.rules.changeovers import Sequencing, add_sequences, changeover_times
 from ptpl.formulate.rules.clock import add_clock
+from ptpl.formulate.rules.measures import greatest_loads
 from ptpl.formulate.rules.opening import add_gates
 from ptpl.formulate.rules.orders import Delivering, add_deliveries, revenue_from, with_queues_served
 from ptpl.formulate.rules.pricing import OpenEnds, Priced, Pricing
+from ptpl.formulate.rules.reserves import Shortfalls, add_reserves
 from ptpl.formulate.rules.service import add_service
+from ptpl.formulate.rules.shelf_life import AgedFlows, add_ages
 from ptpl.formulate.rules.sources import add_source_limits
-from ptpl.formulate.rules.stock import limit_stock, stock_costs
+from ptpl.formulate.rules.stock import limit_storage, stock_costs
+from ptpl.formulate.tracing import ages_of, traced, with_last_disposals_expired
 from ptpl.model.algebra import PlanQuantity
-from ptpl.model.plan import Plan
+from ptpl.model.plan import Ages, Plan
 from ptpl.network.graph import MoveKind
 from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
+from ptpl.program.labels import Coordinates
 from ptpl.program.program import Program
 
-Decided = Literal["flows", "made", "deliveries", "vars", "opened"]
+Decided = Literal["flows", "made", "deliveries", "vars", "opened", "changeovers"]
 EVERYTHING: tuple[Decided, ...] = get_args(Decided)
 
 
@@ -55,10 +61,21 @@ class Formulation:
     objective: Expressions  # the model's own, to be maximised if the model says so
     charged: Expressions  # what each tariff of a charge applies to
     open_ends: Sequence[OpenEnds]
+    shortfalls: Shortfalls
+    aged: AgedFlows | None
+    sequencing: Sequencing | None
 
     @property
     def layout(self) -> Layout:
         return self.loads.layout
+
+    def by_family(self) -> Coordinates:
+        """The columns' coordinates, with one product for each family where lines change over: those go together."""
+        at = self.program.column_coordinates()
+        if self.sequencing is None:
+            return at
+        _, first, family = np.unique(self.layout.network.products.family.values, return_index=True, return_inverse=True)
+        return at._replace(product=np.append(first[family], -1)[at.product])
 
     def snapshot(self) -> Formulation:
         """A copy for another thread to read while rows are added to this one."""
@@ -81,7 +98,18 @@ class Formulation:
         brought_by[shipments.order[is_chosen]] = shipments.move[is_chosen]
         opened = np.intersect1d(layout.openers[quantities.opened.at(values) > 0.5], layout.asked_if_opened)
         delivered, is_queued = quantities.delivered.at(values), layout.graph.queue[layout.graph.slots.order] >= 0
-        plan = plan_of(layout, quantities.flow.at(values), delivered * ~is_queued, brought_by)
+        moved, ages = quantities.flow.at(values), Ages()
+        if self.aged:
+            parcels = traced(layout, self.aged, moved, values)
+            moved = (
+                moved
+                if layout.model.algebra.mentions("expired")
+                else with_last_disposals_expired(layout, parcels, moved)
+            )
+            ages = ages_of(layout, parcels)
+        plan = replace(plan_of(layout, moved, delivered * ~is_queued, brought_by), ages=ages)
+        if self.sequencing:
+            plan = replace(plan, changeovers=self.sequencing.sequences(values))
         if is_queued.any():
             missed = self.delivering.missed.at(values)
             plan = replace(plan, deliveries=with_queues_served(layout, plan.deliveries, delivered, missed))
@@ -112,8 +140,11 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
     delivered = delivering.delivered
     add_balances(program, layout, flow, delivered, leaves)
 
-    limit_stock(program, layout, flow)
-    loads = CellLoads(layout, flow, bounds)
+    aged = add_ages(program, layout, flow, delivering) if layout.network.is_perishable.any() else None
+    shortfalls = add_reserves(program, layout, flow)
+    limit_storage(program, layout, flow)
+    sequencing = add_sequences(program, layout, flow, bounds) if len(layout.network.changeovers) else None
+    loads = _add_loads(program, CellLoads(layout, flow, bounds), sequencing)
     priced = pricing.price(loads.amount, loads.prices)
     opened = program.add_binaries(
         "opened", len(layout.openers), keys=layout.load_labels[layout.openers], role=Role.OPENING
@@ -129,6 +160,8 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
         priced.cost.total(),
         (opened * layout.network.loads.opening[layout.openers]).total(),
         stock_costs(layout, flow),
+        shortfalls.cost,
+        *([sequencing.cost] if sequencing else []),
         delivering.cost,
         add_service(program, layout, delivered, choices.exact_service_near),
     ]
@@ -145,7 +178,25 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
     add_rules(program, [rule for rule in algebra.rules if PlanQuantity("cost") in rule.difference.terms], quantities)
 
     objective = quantities.cost if algebra.objective.is_least_cost else quantities.of([algebra.objective.value])
-    return Formulation(program, loads, priced, delivering, quantities, objective, charged, pricing.open_ends)
+    return Formulation(
+        program,
+        loads,
+        priced,
+        delivering,
+        quantities,
+        objective,
+        charged,
+        pricing.open_ends,
+        shortfalls,
+        aged,
+        sequencing,
+    )
+
+
+def _add_loads(program: Program, loads: CellLoads, sequencing: Sequencing | None) -> CellLoads:
+    if loads.layout.takes_greatest.any():
+        loads = replace(loads, greatest=greatest_loads(program, loads.layout, loads.flow, loads.bound))
+    return replace(loads, changing=changeover_times(program, sequencing)) if sequencing else loads
 
 
 def moved_by(layout: Layout, plan: Plan) -> Floats:
@@ -187,6 +238,7 @@ def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) 
         "made": [(quantities.flow[making], moved[making])],
         "deliveries": [(quantities.delivered, delivered), (shipments.brings, brought)],
         "vars": [(quantities.variables[np.arange(len(plan.variables))], plan.variables)],
+        "changeovers": [(one.changes, one.stated(plan.changeovers)) for one in [formulation.sequencing] if one],
         "opened": [(quantities.opened, is_used | np.isin(layout.openers, plan.opened))],
     }
     pairs = [pair for kind in which for pair in stated[kind]]

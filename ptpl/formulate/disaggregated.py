@@ -12,11 +12,13 @@ Simchi-Levi. All of an order's variables are shares of its size.
 import numpy as np
 
 from ptpl.base.arrays import Ints, join
+from ptpl.base.diagnostics import fail
 from ptpl.formulate.layout import RECEIPTS, Layout
 from ptpl.formulate.order_graphs import OrderGraphs, Visits
 from ptpl.formulate.rules.balance import at_nodes
 from ptpl.formulate.rules.pricing import Priced
 from ptpl.network.graph import MoveKind
+from ptpl.network.requirements import circles
 from ptpl.program.expressions import Expressions
 from ptpl.program.program import Program
 
@@ -26,6 +28,11 @@ def split_by_order(
 ) -> None:
     if not len(priced.pieces) and not len(opened):
         return
+    for recipe in [
+        one for products in circles(layout.network.recipes) for one in layout.network.recipes if one.product in products
+    ][:1]:
+        message = "`disaggregated` follows each order through the recipes, and these go round in a circle"
+        raise fail("wrong-method", message, recipe.span, "use `formulate multiple_choice`")
     graphs = OrderGraphs.of(layout)
     share = program.add_columns("order_flow", len(graphs), upper=1.0, keys=graphs.arc_labels)
     _balance(program, graphs, flow, delivered, share * graphs.size)
@@ -63,7 +70,7 @@ def _within(program: Program, name: str, parts: Expressions, whole_of: Ints, who
 def _split_pieces(program: Program, graphs: OrderGraphs, share: Expressions, priced: Priced) -> None:
     layout, pieces = graphs.layout, priced.pieces
     piece_count = np.bincount(pieces.load, minlength=len(layout.cells))
-    visits = graphs.visits(*layout.cells.terms_of(piece_count > 0))
+    visits = graphs.visits(*layout.cells.terms_of((piece_count > 0) & ~layout.takes_greatest))
     passing = visit_shares(visits, share)
     labels = layout.order_labels[visits.order].joined(layout.cell_labels[visits.cell])
     is_lone = piece_count[visits.cell] == 1

@@ -14,7 +14,9 @@ from ptpl.base.arrays import Bools, Floats, Ints, join, positions
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network
 from ptpl.model.run import Run
-from ptpl.network.cells import Cells, find_cells, worked
+from ptpl.network.ages import Ageing
+from ptpl.network.cells import Cells, find_cells, takes_greatest, worked
+from ptpl.network.cover import Cover
 from ptpl.network.graph import Graph, MoveKind
 from ptpl.network.tariffs.shape import CostShape, shapes_of
 from ptpl.network.unrolling import unroll
@@ -55,6 +57,36 @@ class Layout:
     @cached_property
     def cells(self) -> Cells:
         return find_cells(self.network, self.graph)
+
+    @cached_property
+    def ageing(self) -> Ageing:
+        return Ageing.of(self.network, self.graph)
+
+    @cached_property
+    def cover(self) -> Cover:
+        return Cover.of(self.network, self.graph)
+
+    @cached_property
+    def takes_greatest(self) -> Bools:
+        """Whether each cell's load is the greatest of several totals."""
+        if not self.network.measures:
+            return np.broadcast_to(False, len(self.cells))
+        return takes_greatest(self.network, self.network.loads.load[self.cells.row])
+
+    @cached_property
+    def must_not_overstate(self) -> Bools:
+        """The cells of `takes_greatest` in which a plan could gain by declaring more than the load."""
+        if not self.takes_greatest.any():
+            return self.takes_greatest
+        of, loads = self.cells.of, self.network.loads
+        falls = ~self.of_shape(lambda shape: shape.never_falls) | (of(loads.cost) < 0)
+        return np.asarray(self.takes_greatest & (falls | (of(loads.min) > 0) | (of(loads.batch) > 0)))
+
+    @cached_property
+    def sequenced(self) -> Ints:
+        """The moves that make goods at a site with changeovers."""
+        making = self.graph.of_kind(MoveKind.MAKE)
+        return making[np.isin(self.graph.moves.asset[making], self.network.changeovers.site)]
 
     @cached_property
     def tariff(self) -> Ints:
@@ -148,9 +180,8 @@ class Layout:
     def keeps_time(self) -> bool:
         """Whether the clock can rule a plan out: by a deadline, or by a loop of lanes that takes time."""
         network = self.network
-        sites = self.network.sites
         lanes = self.network.lanes
-        takes_time = any(times.values.any() for times in (sites.time, network.loads.unit_time, lanes.time))
+        takes_time = any(times.values.any() for times in (network.loads.time, network.loads.unit_time))
         if not network.horizon.on_clock or not takes_time:
             return False
         return bool(np.isfinite(network.orders.deadline.values).any()) or _has_loop(lanes.origin, lanes.destination)

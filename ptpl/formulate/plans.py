@@ -40,6 +40,7 @@ def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) 
         at_sites(used(MoveKind.HOLD)) if len(network.sites) else SiteAmounts(),
         at_sites(used(MoveKind.DISCARD)) if len(network.sites) else SiteAmounts(),
         Deliveries(slots.order[slot], slots.period[slot], delivered[slot], lane, departure),
+        expired=at_sites(used(MoveKind.EXPIRE)) if len(network.sites) else SiteAmounts(),
     )
 
 

@@ -89,8 +89,8 @@ class ProgramQuantities:
                 move, site, period = worked(network, graph)
                 mode = np.array([*(recipe.mode for recipe in network.recipes), -1])[moves.recipe[move]]
                 return _Atoms(self.flow[move], site, moves.product[move], period, mode)
-            case "stock":
-                move = graph.of_kind(MoveKind.HOLD)
+            case "stock" | "expired":
+                move = graph.of_kind(MoveKind.HOLD if kind == "stock" else MoveKind.EXPIRE)
                 return _Atoms(self.flow[move], moves.asset[move], moves.product[move], moves.period[move])
             case "delivered":
                 orders, slots = network.orders, graph.slots

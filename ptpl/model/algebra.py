@@ -16,11 +16,11 @@ IndexValue = int | float | str
 class PlanQuantity(NamedTuple):
     """One quantity of a plan, summed over whatever is left at -1.
 
-    The subject is a variable (`var`), a lane (`flow`), a site (`made`, `stock`, `delivered`) or an asset (`opened`,
-    `spend`); `cost` and `revenue` have none. What a warehouse "made" is what it passed on.
+    The subject is a variable (`var`), a lane (`flow`), a site (`made`, `stock`, `expired`, `delivered`) or an asset
+    (`opened`, `spend`); `cost` and `revenue` have none. What a warehouse "made" is what it passed on.
     """
 
-    kind: Literal["var", "flow", "made", "stock", "delivered", "opened", "spend", "cost", "revenue"]
+    kind: Literal["var", "flow", "made", "stock", "expired", "delivered", "opened", "spend", "cost", "revenue"]
     subject: int = -1
     product: int = -1
     period: int = -1
@@ -125,3 +125,6 @@ class Algebra:
         """The linear expressions of the objective, the rules and the charges. Reports are left out."""
         charged = [part for charge in self.charges for part in (charge.linear, *(base for _, base in charge.tariffs))]
         return [self.objective.value, *(rule.difference for rule in self.rules), *charged]
+
+    def mentions(self, kind: str) -> bool:
+        return any(quantity.kind == kind for amount in self.expressions for quantity in amount.terms)

@@ -1,10 +1,11 @@
 """What the checker finds out about a plan."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ptpl.base.arrays import Floats, Ints
 from ptpl.base.diagnostics import Diagnostic
+from ptpl.model.plan import SiteAmounts
 
 COST_KINDS = (
     "supply",
@@ -28,7 +29,7 @@ class UsedLoads:
     row: Ints
     period: Ints
     load: Floats
-    setups: Floats  # capacity taken by set-ups, on top of the load
+    setups: Floats  # capacity taken by set-ups and changeovers, on top of the load
     cost: Floats  # `cost` and `fixed`
 
 
@@ -46,7 +47,7 @@ class Times:
 class Audit:
     violations: Sequence[Diagnostic]  # each rule that the plan breaks; none for a valid plan
     objective: float
-    costs: Mapping[str, float]  # every one of COST_KINDS
+    costs: Mapping[str, float]  # every one of COST_KINDS, then those of the other features in use
     revenue: float
     loads: UsedLoads
     opened: Ints  # every open asset
@@ -54,3 +55,5 @@ class Audit:
     times: Times | None  # None with periods, and where nothing has a time or a deadline
     reports: Mapping[str, float | str | bool | None]
     is_average: bool = False  # over a cycle of several periods, so that no load lies in any one tier
+    shortfalls: SiteAmounts = field(default_factory=SiteAmounts)
+    measured: Mapping[str, Floats] = field(default_factory=dict)  # each measure's total, by row of `loads`

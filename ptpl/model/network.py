@@ -7,7 +7,7 @@ A product or mode of -1 means that none applies.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from typing import TypeVar
@@ -20,6 +20,7 @@ from ptpl.model.columns import AttributeTable, Flags, Origins
 from ptpl.model.tariff import Tariff
 
 PeriodLabel = int | float | str
+NEVER = 2**30  # the expiry of goods that keep
 Position = TypeVar("Position", int, Ints)
 
 
@@ -56,6 +57,13 @@ class Horizon:
     def label(self, period: int) -> PeriodLabel | None:
         return self.labels[period] if self.labels and period >= 0 else None
 
+    def label_ahead(self, period: int) -> PeriodLabel:
+        """The label of a period that may lie past the horizon. Where the labels are names, its position stands in."""
+        if (beyond := period - len(self.labels) + 1) <= 0:
+            return self.labels[period]
+        numbers = [label for label in self.labels[-2:] if not isinstance(label, str)]
+        return numbers[-1] + beyond * (numbers[-1] - numbers[0] or 1) if numbers else period + 1
+
 
 @dataclass(frozen=True)
 class Products(AttributeTable):
@@ -63,6 +71,7 @@ class Products(AttributeTable):
 
     names: Sequence[str | None]
     declared: Origins
+    measures: Mapping[str, Floats] = field(default_factory=dict)  # those that the model declares; NaN if not given
 
     def __len__(self) -> int:
         return len(self.names)
@@ -74,7 +83,7 @@ class Products(AttributeTable):
 
 @dataclass(frozen=True)
 class Sites(AttributeTable):
-    """The table of sites. Their `storage` limits the total weight in stock, of all products together."""
+    """The table of sites. Their `storage` limits the stock of all products together, counted in their `space`."""
 
     names: Sequence[str]
     kind: Ints
@@ -130,10 +139,14 @@ class Stocks(AttributeTable):
     def __len__(self) -> int:
         return len(self.site)
 
-    def least(self, row: Ints, period: Ints | int) -> Floats:
-        """The least stock at a period's end: `safety`, and in the last period `final` too."""
+    def wanted(self, row: Ints, period: Ints | int) -> Floats:
+        """The stock that is asked for at a period's end: `safety`, and in the last period `final` too."""
         is_last = np.asarray(period) == self.safety.values.shape[1] - 1
         return np.maximum(self.safety[row, period], np.where(is_last, self.final[row], 0.0))
+
+    def least(self, row: Ints, period: Ints | int) -> Floats:
+        """The `wanted` stock, where no `shortfall` lets it be missed."""
+        return np.where(np.isnan(self.shortfall[row, period]), self.wanted(row, period), 0.0)
 
 
 @dataclass(frozen=True)
@@ -192,6 +205,56 @@ class Orders(AttributeTable):
 
 
 @dataclass(frozen=True)
+class Lots(AttributeTable):
+    """The lots. Their quantities are among the `receipts` of `Stocks`; this table says when those expire.
+
+    `expires` is a period's position, or NaN for a lot that is fresh when it arrives.
+    """
+
+    names: Sequence[str | None]
+    site: Ints
+    product: Ints
+    period: Ints
+    quantity: Floats
+    declared: Origins
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What a `load` or a `space` counts: the greatest of some totals, each with a factor for every product."""
+
+    text: str
+    factors: Floats  # by total and product
+
+
+@dataclass(frozen=True)
+class Changeovers:
+    """The changeovers that each site can make from one family to another, sorted by site and families.
+
+    The `family` of every product, and the `ready` of a site that has one, are positions among `families`.
+    """
+
+    families: Sequence[str]
+    site: Ints
+    origin: Ints
+    destination: Ints
+    setup: Floats
+    cost: Floats
+    declared: Origins
+
+    def __len__(self) -> int:
+        return len(self.site)
+
+    def keeping(self, kept: Bools) -> Changeovers:
+        declared = Origins(self.declared.places, self.declared.place[kept], self.declared.row[kept])
+        ends = self.site[kept], self.origin[kept], self.destination[kept]
+        return Changeovers(self.families, *ends, self.setup[kept], self.cost[kept], declared)
+
+
+@dataclass(frozen=True)
 class Service:
     target: float  # a share of all ordered units
     penalty: float | None  # None: the target must be met
@@ -215,6 +278,9 @@ class Network:
     tariffs: Sequence[Tariff]
     recipes: Sequence[Recipe]
     service: Service | None
+    lots: Lots
+    measures: Sequence[Measure]  # a `load` or a `space` is a position here, or -1
+    changeovers: Changeovers
 
     @property
     def asset_count(self) -> int:
@@ -250,11 +316,47 @@ class Network:
         return positions(owners[skipped:] * width + products[skipped:], owner * width + product)
 
     def usage(self, asset: Ints, product: Ints) -> Floats:
-        """The load that one unit of a product puts on an asset."""
+        """The load that one unit of a product, by itself, puts on an asset."""
         default = np.where(self.is_lane(asset), self.products.weight[product], 1.0)
         row = self.nested_load(asset, product)
         stated = np.where(row >= 0, self.loads.usage[row], np.nan)
-        return np.where(np.isnan(stated), default, stated)
+        return self._measured(self.loads.load[asset], product, np.where(np.isnan(stated), default, stated))
+
+    def space(self, site: Ints, product: Ints) -> Floats:
+        """What one unit of a product, by itself, takes of a site's `storage`."""
+        return self._measured(self.sites.space[site], product, self.products.weight[product])
+
+    def _measured(self, measure: Floats, product: Ints, otherwise: Floats) -> Floats:
+        if not self.measures:
+            return otherwise
+        alone = np.array([one.factors.max(axis=0) for one in self.measures])
+        return np.where(measure >= 0, alone[measure.astype(np.int64), product], otherwise)
+
+    def time_of(self, asset: Ints, product: Ints) -> Floats:
+        """The `time` that an asset takes for a product: that of the product's block, or else its own."""
+        if not self.has_times_by_product:
+            return self.loads.time[asset]
+        row = self.nested_load(asset, product)
+        return self.loads.time[np.where((row >= 0) & self.loads.time.given[row], row, asset)]
+
+    @cached_property
+    def has_times_by_product(self) -> bool:
+        return bool((self.loads.time.origins.place[self.asset_count :] >= 0).any())
+
+    @cached_property
+    def is_perishable(self) -> Bools:
+        """By product: whether any of it can expire."""
+        has_dated_lot = np.isin(np.arange(len(self.products)), self.lots.product[~np.isnan(self.lots.expires.values)])
+        return np.asarray(np.isfinite(self.products.shelf_life.values) | has_dated_lot)
+
+    def expiry(self, product: Ints, ready: Ints) -> Ints:
+        """The last period of goods that start their life in the period `ready`."""
+        return np.minimum(ready + self.products.shelf_life[product], NEVER).astype(np.int64)
+
+    @property
+    def lot_expiry(self) -> Ints:
+        stated, fresh = self.lots.expires.values, self.expiry(self.lots.product, self.lots.period)
+        return np.where(np.isnan(stated), fresh, np.minimum(stated, NEVER)).astype(np.int64)
 
     def recipes_at(self, site: int, product: int) -> list[int]:
         """The recipes by which a PC can make a product. With none, it processes the product in passing."""

@@ -4,6 +4,7 @@ Rows of zero are left out, and an empty table is the default. A plan says nothin
 """
 
 from dataclasses import dataclass, field
+from enum import IntEnum
 
 import numpy as np
 
@@ -30,7 +31,7 @@ class Flows:
 
 @dataclass(frozen=True)
 class SiteAmounts:
-    """Stock at a period's end (at a PC, inputs and outputs together), or goods discarded."""
+    """Stock at a period's end (at a PC, inputs and outputs together), or goods discarded or expired."""
 
     site: Ints = field(default_factory=_no_ints)
     product: Ints = field(default_factory=_no_ints)
@@ -59,6 +60,40 @@ class Deliveries:
     departure: Ints = field(default_factory=_no_ints)
 
 
+class Aged(IntEnum):
+    """What a row of `Ages` is a part of."""
+
+    FLOW = 0
+    STOCK = 1
+    DELIVERY = 2
+    PASSING = 3  # what a PC processes in passing
+
+
+@dataclass(frozen=True)
+class Ages:
+    """The flows, stock and deliveries of perishable goods, split by the period in which they expire.
+
+    `subject` is the lane of a flow, and otherwise a site.
+    """
+
+    of: Ints = field(default_factory=_no_ints)
+    subject: Ints = field(default_factory=_no_ints)
+    product: Ints = field(default_factory=_no_ints)
+    period: Ints = field(default_factory=_no_ints)
+    expires: Ints = field(default_factory=_no_ints)
+    quantity: Floats = field(default_factory=_no_floats)
+
+
+@dataclass(frozen=True)
+class Sequences:
+    """The changeovers that are made, from one family to another. Those of a site and period are in their order."""
+
+    site: Ints = field(default_factory=_no_ints)
+    period: Ints = field(default_factory=_no_ints)
+    origin: Ints = field(default_factory=_no_ints)
+    destination: Ints = field(default_factory=_no_ints)
+
+
 @dataclass(frozen=True)
 class Plan:
     flows: Flows = field(default_factory=Flows)
@@ -68,3 +103,6 @@ class Plan:
     deliveries: Deliveries = field(default_factory=Deliveries)
     opened: Ints = field(default_factory=_no_ints)  # assets opened for a rule's sake; any in use is open anyway
     variables: Floats = field(default_factory=_no_floats)  # one value for each row of the model's variables
+    expired: SiteAmounts = field(default_factory=SiteAmounts)
+    ages: Ages = field(default_factory=Ages)
+    changeovers: Sequences = field(default_factory=Sequences)

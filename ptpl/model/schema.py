@@ -11,18 +11,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+EDITION = 2
+"""The newest edition of the language."""
+
 LARGEST = math.nextafter(1e15, 0)
 """Solvers drop a row that holds a coefficient of 1e15."""
 
 ValueType = Literal[
-    "number", "cost", "flag", "products", "customer", "product", "period", "deadline", "word", "list", "anything"
-]
+    "number", "cost", "flag", "products", "site", "customer", "product", "period", "deadline", "expiry", "family",
+    "measure", "word", "list", "anything",
+]  # fmt: skip
 
 Level = Literal["outer", "nested", "both", "product"]
 """Where it may stand: the thing's own block, a product's block within it, or either. `product` is `nested` too, except
 that a model of one product may write it in the outer block."""
 
-TableName = Literal["products", "sites", "lanes", "loads", "stocks", "orders"]
+TableName = Literal["products", "sites", "lanes", "loads", "stocks", "orders", "lots"]
 
 LimitType = Literal["ceiling", "floor", "switch"]
 """How an attribute rules plans out: a ceiling is eased by raising it, a floor by lowering it, a switch by removal."""
@@ -43,6 +47,7 @@ AMOUNT = Range(0, LARGEST, "a finite number, 0 or more")
 POSITIVE = Range(math.ulp(0), LARGEST, "a finite number above 0")
 CEILING = Range(0, math.inf, "a number, 0 or more")
 COUNT = Range(1, LARGEST, "a whole number, 1 or more", whole=True)
+WHOLE = Range(0, LARGEST, "a whole number, 0 or more", whole=True)
 SHARE = Range(0, 1, "a share from 0 to 100%")
 
 
@@ -66,6 +71,8 @@ class Attribute:
     limit: LimitType | None = None
     affects_plans: bool = True
     words: tuple[str, ...] = ()
+    edition: int = 1  # before it, a column of this name gives nothing
+    nested_edition: int = 1  # before it, a value that a table repeats for each product is the thing's own
 
 
 SITES = ("supplier", "pc", "warehouse", "customer")
@@ -86,6 +93,12 @@ NETWORK_ATTRIBUTES = (
               tables=("products",)),
     Attribute("integer", ("product",), "whole units only", "flag", tables=("products",), limit="switch"),
 
+    Attribute("shelf_life", ("product",), "periods after the one in which it is ready until it expires", range=WHOLE,
+              default=_INF, tables=("products",), limit="ceiling", edition=2),
+    Attribute("family", ("product",), "the products between which a line needs no changeover", "family", default=-1,
+              tables=("products",), affects_plans=False, edition=2),
+    Attribute("load", _LOADED, "the measure that its own `cost`, `capacity`, `min` and `batch` count", "measure",
+              default=-1, tables=("loads",), edition=2),
     Attribute("cost", _LOADED, "a rate per unit of load, or a tariff", "cost", ANY,
               level="both", by_period=True, tables=("loads",)),
     Attribute("fixed", _LOADED, "paid in each period with any load", level="both", by_period=True, tables=("loads",)),
@@ -101,7 +114,9 @@ NETWORK_ATTRIBUTES = (
               level="nested", by_period=True, tables=("loads",), limit="floor"),
     Attribute("opening", (*SITES, "lane"), "paid once, if it is used in any period", level="both", tables=("loads",)),
     Attribute("time", _LOADED, "from the start, when the load counts, until the goods arrive or can leave",
-              tables=("sites", "lanes")),
+              level="both", tables=("sites", "lanes", "loads"), nested_edition=2),
+    Attribute("ready", _WORKS[:2], "the family that it is set up for at the start, or one of its products", "family",
+              default=-1, tables=("sites",), affects_plans=False, edition=2),
     Attribute("unit_time", _WORKS, "on a clock, the time that each unit of load adds", level="both", tables=("loads",)),
     Attribute("products", (*SITES, "lane"), "the products that it handles", "products"),
     Attribute("max_sources", SITES[1:], "it receives from at most this many origins over the whole horizon",
@@ -114,8 +129,10 @@ NETWORK_ATTRIBUTES = (
 
     Attribute("holding", SITES, "cost per unit in stock at the end of each period, the last included",
               level="both", by_period=True, tables=("stocks",)),
-    Attribute("storage", SITES, "the most stock at the end of a period: total weight, or if nested, units",
+    Attribute("storage", SITES, "the most stock at the end of a period: in its `space`, or if nested, in units",
               range=CEILING, default=_INF, level="both", by_period=True, tables=("stocks", "sites"), limit="ceiling"),
+    Attribute("space", SITES, "the measure that its own `storage` counts; `weight` by default", "measure", default=-1,
+              tables=("sites",), edition=2),
     Attribute("initial", SITES, "stock before the first period", level="product", tables=("stocks",)),
     Attribute("receipts", SITES, "goods already on their way, free of charge",
               level="product", by_period=True, tables=("stocks",)),
@@ -123,6 +140,10 @@ NETWORK_ATTRIBUTES = (
               level="product", by_period=True, tables=("stocks",), limit="floor"),
     Attribute("final", SITES, "the least stock at the end of the last period",
               level="product", tables=("stocks",), limit="floor"),
+    Attribute("cover", SITES, "stock at a period's end is at least what leaves in the next so many periods",
+              level="both", by_period=True, tables=("stocks",), limit="floor", edition=2),
+    Attribute("shortfall", SITES, "lets `safety`, `final` and `cover` be missed, at this cost per unit and period",
+              default=_NAN, level="both", by_period=True, tables=("stocks",), edition=2),
     Attribute("disposal", SITES, "lets it discard goods, at this cost per unit", range=ANY, default=_NAN,
               level="both", by_period=True, tables=("stocks",)),
 
@@ -140,6 +161,14 @@ NETWORK_ATTRIBUTES = (
     Attribute("price", _TERMS, "revenue per unit delivered", level="both", by_period=True, tables=("orders",)),
     Attribute("whole", _TERMS, "it comes in one shipment over one lane, or is missed entirely", "flag",
               level="both", by_period=True, tables=("orders",), limit="switch"),
+    Attribute("freshness", _TERMS, "the periods of life that must be left at delivery", range=WHOLE,
+              level="both", by_period=True, tables=("orders",), limit="floor", edition=2),
+    Attribute("site", ("lot",), "where it is, or will arrive", "site", default=-1),
+    Attribute("product", ("lot",), "what it is, if there are several products", "product", default=0),
+    Attribute("quantity", ("lot",), "how many units", default=_NAN),
+    Attribute("period", ("lot",), "when it arrives; the first period by default", "period"),
+    Attribute("expires", ("lot",), "its last period, which may lie past the horizon; without it the lot is fresh",
+              "expiry", default=_NAN, tables=("lots",), limit="ceiling"),
 )
 
 FIRM_ATTRIBUTES = (
@@ -169,6 +198,8 @@ OPTIONS = (
     Attribute("price", ("truckload",), "the price of one truck"),
     Attribute("rest", ("truckload",), "a rate or tariff for the last truck, if cheaper than `price`", "cost", ANY),
 
+    Attribute("setup", ("changeover",), "what it takes from the period's `capacity`"),
+    Attribute("cost", ("changeover",), "paid each time"),
     Attribute("target", ("service",), "the share of all ordered units to deliver", range=SHARE),
     Attribute("penalty", ("service",), "allows a shortfall of s units, at `penalty * s ^ exponent`"),
     Attribute("exponent", ("service",), "how steeply the penalty grows", range=Range(1, LARGEST, "a number, 1 or more"),
@@ -204,3 +235,8 @@ def columns_of(table: TableName) -> list[Attribute]:
 def field_named(name: str) -> Attribute:
     """The attribute that `field NAME` declares."""
     return Attribute(name, (*SITES, "lane", "product", "order"), "a field of this model", "anything", by_period=True)
+
+
+def measure_named(name: str) -> Attribute:
+    """The attribute of products that `measure NAME` declares."""
+    return Attribute(name, ("product",), "a measure of this model: how much of it one unit takes", default=_NAN)

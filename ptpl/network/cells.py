@@ -14,7 +14,10 @@ from ptpl.network.graph import Graph, MoveKind
 
 
 class LoadTerms(NamedTuple):
-    """One unit of `move` adds `coefficient` to the load of `cell`. A move may count towards any number of cells."""
+    """One unit of `move` adds `coefficient` to the load of `cell`. A move may count towards any number of cells.
+
+    Where a load is the greatest of several totals, that is what the move would add by itself. A mix may add less.
+    """
 
     cell: Ints
     move: Ints
@@ -98,3 +101,8 @@ def _distinct(key: Ints) -> tuple[Ints, Ints]:
     present = np.zeros(size, dtype=np.bool_)
     present[key] = True
     return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[key]
+
+
+def takes_greatest(network: Network, measure: Floats) -> Bools:
+    """For values of `load` or `space`: whether the measure is the greatest of several totals, and so not linear."""
+    return np.array([*(len(one.factors) > 1 for one in network.measures), False])[measure.astype(np.int64)]

@@ -4,7 +4,8 @@ A method lists the features that it takes into account, and declines on any othe
 the language later is refused rather than ignored. A value that changes nothing, such as `fixed: 0`, is not a use.
 
     periods  products  recipes  alternative_recipes  nested_recipes  by_products  warehouses  modes  service
-    variables  rules  charges  objective  handling  stock  product.weight  product.integer  lane.time
+    variables  rules  charges  objective  handling  stock  lane.time  times_by_product
+    recipe_circles  changeovers  lots  product.ATTRIBUTE
     KIND.ATTRIBUTE and KIND.product.ATTRIBUTE   a load attribute or `tariff`, outer and nested: see `of_loads`
     KIND.time  KIND.max_sources  KIND.storage   on a site: see `of_sites`
     route.KIND.KIND   a lane from one kind of site to another: see ROUTES
@@ -26,6 +27,7 @@ from ptpl.model.columns import Origins
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, Recipe, SiteKind
 from ptpl.model.schema import TableName, columns_of
+from ptpl.network.requirements import circles
 
 
 class Use(NamedTuple):
@@ -84,6 +86,7 @@ def _differs_from(default: float, values: NDArray[Any]) -> Bools:
 
 
 _LOAD_TESTS: dict[str, _Test] = {"tariff": lambda tariff: tariff >= 0, **_tests_for("loads")}
+del _LOAD_TESTS["time"]  # a thing's own is in its own table too, and a product's counts even where it is 0
 _SITE_TESTS = _tests_for("sites")
 
 
@@ -228,6 +231,32 @@ def _with_by_products(network: Network) -> Iterator[Recipe]:
     return (recipe for recipe in network.recipes if min(recipe.inputs.values(), default=0) < 0)
 
 
+def _in_circles(network: Network) -> Iterator[Recipe]:
+    members = set().union(*circles(network.recipes))
+    return (recipe for recipe in network.recipes if recipe.product in members)
+
+
+def _lots(model: NetworkModel) -> Use | None:
+    lots = model.network.lots
+    return Use.at("the model has a `lot`", lots.declared, 0) if len(lots) else None
+
+
+def _changeovers(model: NetworkModel) -> Use | None:
+    network, changeovers = model.network, model.network.changeovers
+    if not len(changeovers):
+        return None
+    return Use.at(f"{network.sites.names[changeovers.site[0]]} has changeovers", changeovers.declared, 0)
+
+
+def _times_by_product(model: NetworkModel) -> Use | None:
+    network, loads = model.network, model.network.loads
+    if not network.has_times_by_product:
+        return None
+    row = int((loads.time.given & (loads.product >= 0)).argmax())
+    narrowed = _for_product(network, int(loads.product[row]))
+    return Use.at(f"{asset_words(network, int(loads.asset[row]))} has a `time`{narrowed}", loads.time.origins, row)
+
+
 def _service(model: NetworkModel) -> Use | None:
     service = model.network.service
     return Use("the model has a `service` target", service.span) if service else None
@@ -275,6 +304,10 @@ _FINDERS: dict[str, _Finder] = {
     "alternative_recipes": partial(_recipe, _alternatives, "a second recipe"),
     "nested_recipes": partial(_recipe, _nested, "a recipe with a part that has a recipe"),
     "by_products": partial(_recipe, _with_by_products, "a by-product"),
+    "recipe_circles": partial(_recipe, _in_circles, "a recipe that is part of a circle"),
+    "changeovers": _changeovers,
+    "lots": _lots,
+    "times_by_product": _times_by_product,
     "service": _service,
     **{
         f"{kind}.{block}{name}": partial(_load_attribute, kind, bool(block), name)

@@ -22,6 +22,7 @@ class MoveKind(IntEnum):
     HOLD = 2
     DISCARD = 3
     REUSE = 4  # a PC's own output becomes its input
+    EXPIRE = 5
 
 
 class Ends(NamedTuple):
@@ -56,7 +57,7 @@ class Moves(NamedTuple):
     period: Ints
     recipe: Ints
     tail: Ints  # -1 for a supplier's and a recipe's make
-    head: Ints  # -1 where goods are discarded, or held past the horizon
+    head: Ints  # -1 where goods are discarded or expire, or are held past the horizon
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from ptpl.base.arrays import Bools
 from ptpl.base.diagnostics import Diagnostic, Label, Span
 from ptpl.model.algebra import Linear, PlanQuantity
 from ptpl.model.model import NetworkModel
+from ptpl.network.cells import takes_greatest
 from ptpl.network.tariffs.shape import shape_of
 
 _COST = PlanQuantity("cost")
@@ -101,7 +102,10 @@ class _Payments:
         """Whether each asset has a nonlinear payment: the first column is its `opening`, the others are the periods."""
         network, loads = self._network, self._network.loads
         is_curved = np.array([not shape_of(tariff).is_linear for tariff in network.tariffs] + [False])
-        by_row = np.column_stack([loads.opening.values > 0, is_curved[loads.tariff] | (loads.fixed.values > 0)])
+        is_stepped = is_curved[loads.tariff] | takes_greatest(network, loads.load.values)[:, None] & (
+            loads.cost.values != 0
+        )
+        by_row = np.column_stack([loads.opening.values > 0, is_stepped | (loads.fixed.values > 0)])
         by_asset = np.zeros((network.asset_count, by_row.shape[1]), dtype=np.bool_)
         np.logical_or.at(by_asset, loads.asset, by_row)
         return by_asset
@@ -110,6 +114,7 @@ class _Payments:
         service, charges = self._network.service, self._model.algebra.charges
         is_fined = service is not None and bool(service.penalty)
         is_charged = any(not shape_of(tariff).is_linear for charge in charges for tariff, _ in charge.tariffs)
+        is_fined |= bool(self._network.changeovers.cost.any() or np.nansum(self._network.stocks.shortfall.values))
         return math.inf if is_fined or is_charged else int(self._nonlinear.sum())
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ptpl.base.arrays import Floats, Ints, positions
+from ptpl.base.arrays import Bools, Floats, Ints, positions
 from ptpl.model.network import Network, SiteKind
-from ptpl.network.requirements import recipe_lines
+from ptpl.network.requirements import circles, recipe_lines
 from ptpl.network.routes import Routes, find_routes
 
 
@@ -47,17 +47,27 @@ def find_arrivals(network: Network) -> Arrivals:
     # With periods, the `time` of a supplier or a recipe passes before goods are in stock; any other, as they leave.
     origin = network.lanes.origin[routes.lane]
     waits = network.horizon.on_clock | (sites.kind[origin] == SiteKind.WAREHOUSE) | ~is_own[tail]
-    transit = network.lanes.time[routes.lane] + np.where(waits, sites.time[origin], 0.0)
-    work = 0.0 if network.horizon.on_clock else sites.time[maker]
+    transit = network.time_of(network.lane_asset(routes.lane), routes.lane_product)
+    transit = transit + np.where(waits, network.time_of(origin, routes.lane_product), 0.0)
+    work = 0.0 if network.horizon.on_clock else network.time_of(maker, routes.made_product[making])
+    # Within a circle of recipes, what one makes may be the very input that it needs.
+    awaited = (quantity > 0) & ~_within_a_circle(network, routes.made_product[making][make], ingredient)
     while True:
         start = np.zeros(len(making))
-        np.maximum.at(start, make[quantity > 0], earliest[listed[quantity > 0]])
+        np.maximum.at(start, make[awaited], earliest[listed[awaited]])
         done, sooner = start + work, earliest.copy()
         np.minimum.at(sooner, np.r_[made, listed[quantity < 0]], np.r_[done, done[make[quantity < 0]]])
         np.minimum.at(sooner, head, sooner[tail] + transit)
         if np.array_equal(sooner, earliest):
             return Arrivals(network, routes, pools, earliest)
         earliest = sooner
+
+
+def _within_a_circle(network: Network, product: Ints, ingredient: Ints) -> Bools:
+    circle = -1 - np.arange(len(network.products))
+    for number, members in enumerate(circles(network.recipes)):
+        circle[list(members)] = number
+    return np.asarray(circle[product] == circle[ingredient])
 
 
 def _key(network: Network, site: Ints, product: Ints) -> Ints:

@@ -1,21 +1,31 @@
 """How much of each product goes into another, through any depth of recipes."""
 
 from collections import defaultdict
-from graphlib import TopologicalSorter
+from collections.abc import Sequence
 
 import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, join, positions
+from ptpl.base.graphs import components_in_order
 from ptpl.model.network import Network, Recipe
 
 
 def inputs_first(network: Network) -> list[Recipe]:
-    """The recipes in topological order: each comes after the recipes of its inputs."""
-    sorter: TopologicalSorter[int] = TopologicalSorter()
-    for recipe in network.recipes:
-        sorter.add(recipe.product, *inputs_of(recipe))
-    rank = {product: position for position, product in enumerate(sorter.static_order())}
-    return sorted(network.recipes, key=lambda recipe: rank[recipe.product])
+    """The recipes in topological order: each comes after the recipes of its inputs, except within a circle."""
+    components = components_in_order(_needs(network.recipes))
+    rank = {product: position for position, products in enumerate(components) for product in products}
+    return sorted(network.recipes, key=lambda recipe: rank.get(recipe.product, -1))
+
+
+def circles(recipes: Sequence[Recipe]) -> list[set[int]]:
+    """The sets of products that are made from each other, or from themselves."""
+    needs = _needs(recipes)
+    own = {product for part, product in needs if part == product}
+    return [set(products) for products in components_in_order(needs) if len(products) > 1 or products[0] in own]
+
+
+def _needs(recipes: Sequence[Recipe]) -> list[tuple[int, int]]:
+    return [(part, recipe.product) for recipe in recipes for part in inputs_of(recipe)]
 
 
 def inputs_of(recipe: Recipe) -> dict[int, float]:
@@ -23,6 +33,8 @@ def inputs_of(recipe: Recipe) -> dict[int, float]:
 
 
 class Requirements:
+    """Exact where no recipes form a circle; otherwise only an estimate, which goes round once."""
+
     def __init__(self, network: Network) -> None:
         self._width = np.int64(len(network.products))
         needs = {product: {product: 1.0} for product in range(len(network.products))}

@@ -10,6 +10,7 @@ from ptpl.base.limits import PROGRAM_COLUMNS
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Flows
 from ptpl.network import bitsets
+from ptpl.network.ages import Ageing
 from ptpl.network.graph import Ends, Graph, MoveKind, Moves, Slots
 from ptpl.network.routes import Routes, find_routes
 
@@ -25,16 +26,22 @@ class _Windows(NamedTuple):
     queue: Ints
 
 
-def unroll(network: Network, *, with_queues: bool = False, flows: Flows | None = None) -> Graph:
+def unroll(
+    network: Network, *, with_queues: bool = False, flows: Flows | None = None, keeps_stale: bool = False
+) -> Graph:
     """Builds the time-expanded graph of a network.
 
     Given a plan's `flows`, the graph has their routes alone, and keeps moves that lead nowhere or have no room.
+    `keeps_stale` keeps the moves on which all goods would be too old.
     """
     routes, windows = find_routes(network, flows), _windows(network, with_queues)
     moves = (len(routes.lane) + len(routes.maker)) * len(network.horizon)
     PROGRAM_COLUMNS.check(moves + windows.length.sum(), network.horizon.span)
     graph = _Unrolling(network, routes, holds_without_room=flows is not None).graph(windows)
-    return _without_dead_ends(graph) if flows is None else graph
+    if flows is not None:
+        return graph
+    graph, prunes_stale = _without_dead_ends(graph), network.is_perishable.any() and not keeps_stale
+    return _without_dead_ends(graph.keeping(~Ageing.of(network, graph).barred)) if prunes_stale else graph
 
 
 def delay(network: Network, time: Floats) -> Ints:
@@ -51,7 +58,6 @@ class _Unrolling:
         self.routes = routes
         self.periods = len(network.horizon)
         self.is_pc = network.sites.kind == SiteKind.PC
-        self.site_delay = delay(network, network.sites.time.values)
         self.origin = network.lanes.origin[routes.lane]
         self.destination = network.lanes.destination[routes.lane]
         listed = [(i, *entry) for i, recipe in enumerate(network.recipes) for entry in recipe.inputs.items()]
@@ -59,7 +65,7 @@ class _Unrolling:
         self.pools = self._pool_keys()
 
     def graph(self, windows: _Windows) -> Graph:
-        blocks = (self._carrying(), self._making(), *self._keeping(), self._reusing())
+        blocks = (self._carrying(), self._making(), *self._keeping(), self._reusing(), self._expiring())
         moves = Moves(*map(np.concatenate, zip(*blocks, strict=True)))
         site, product = np.divmod(self.pools // 2, len(self.network.products))
         return Graph(
@@ -115,10 +121,15 @@ class _Unrolling:
         route, period = ranges(earliest, np.maximum(self.periods - lasting - earliest, 0))
         return route, period.astype(np.int32)
 
+    def _delay(self, asset: Ints, product: Ints) -> Ints:
+        return delay(self.network, self.network.time_of(asset, product))
+
     def _carrying(self) -> Moves:
         network, routes = self.network, self.routes
-        handling = np.where(network.sites.kind == SiteKind.WAREHOUSE, self.site_delay, 0)[self.origin]
-        transit = delay(network, network.lanes.time[routes.lane])
+        handling = np.where(
+            network.sites.kind[self.origin] == SiteKind.WAREHOUSE, self._delay(self.origin, routes.lane_product), 0
+        )
+        transit = self._delay(network.lane_asset(routes.lane), routes.lane_product)
         route, period = self._over_periods(handling, transit)
         tail = (self._first_node(self.origin, routes.lane_product, True) - handling)[route] + period
         head = (self._first_node(self.destination, routes.lane_product, False) + transit)[route] + period
@@ -127,12 +138,13 @@ class _Unrolling:
 
     def _making(self) -> Moves:
         routes = self.routes
-        route, period = self._over_periods(np.zeros_like(routes.maker), self.site_delay[routes.maker])
+        lasting = self._delay(routes.maker, routes.made_product)
+        route, period = self._over_periods(np.zeros_like(routes.maker), lasting)
         site = routes.maker[route]
         product = routes.made_product[route]
         recipe = routes.recipe[route]
         tail = np.where(self.is_pc[site] & (recipe < 0), self._first_node(site, product, False) + period, -1)
-        head = self._first_node(site, product, True) + period + self.site_delay[site]
+        head = self._first_node(site, product, True) + period + lasting[route]
         return _moves(MoveKind.MAKE, site, product, period, recipe, tail, head)
 
     def _keeping(self) -> tuple[Moves, Moves]:
@@ -143,7 +155,7 @@ class _Unrolling:
         site = sites[pool]
         product = products[pool]
         row = network.stock_row(sites, products)[pool]
-        has_room = (network.sites.storage[site, period] > 0) | (network.products.weight[product] == 0)
+        has_room = (network.sites.storage[site, period] > 0) | (network.space(sites, products) == 0)[pool]
         held = network.stocks.can_hold[row] & (
             has_room & (network.stocks.storage[row, period] > 0) | self.holds_without_room
         )
@@ -163,12 +175,21 @@ class _Unrolling:
         tail, head = (self._first_node(site, product, is_output) + period for is_output in (True, False))
         return _moves(MoveKind.REUSE, site, product, period, -1, tail, head)
 
+    def _expiring(self) -> Moves:
+        network, stocks = self.network, self.network.stocks
+        sites, products = np.divmod(self.pools // 2, len(network.products))
+        perishable = np.flatnonzero(network.is_perishable[products])
+        row = network.stock_row(sites[perishable], products[perishable])
+        which, period = np.nonzero(stocks.can_hold[row, None] | ~np.isnan(stocks.disposal[row]))
+        pool = perishable[which]
+        return _moves(MoveKind.EXPIRE, sites[pool], products[pool], period, -1, pool * self.periods + period, -1)
+
     def _recipe_ends(self, moves: Moves) -> tuple[Ends, Ends]:
         making = np.flatnonzero(moves.recipe >= 0)
         which, product, quantity = self._ingredients_of(moves.recipe[making])
         move, is_output = making[which], quantity < 0
         site = moves.asset[move]
-        period = moves.period[move] + np.where(is_output, self.site_delay[site], 0)
+        period = moves.period[move] + np.where(is_output, self._delay(site, moves.product[move]), 0)
         ends = Ends(move, self._first_node(site, product, is_output) + period, np.abs(quantity))
         return ends.where(~is_output), ends.where(is_output)
 
@@ -196,7 +217,14 @@ def _windows(network: Network, with_queues: bool) -> _Windows:
         return plain
     is_even = ~network.products.integer[orders.product] | (orders.quantity % 1 == 0)
     order = np.flatnonzero((orders.first == orders.period) & (count > 0) & ~orders.whole.values & is_even)
-    terms = orders.customer, orders.product, orders.last, orders.backlog.values, orders.price.values
+    terms = (
+        orders.customer,
+        orders.product,
+        orders.last,
+        orders.backlog.values,
+        orders.price.values,
+        orders.freshness.values,
+    )
     _, line, size = np.unique(
         np.array([term[order] for term in terms]), axis=1, return_inverse=True, return_counts=True
     )

@@ -22,6 +22,7 @@ class Compared(NamedTuple):
     title: str
     keys: Sequence[str]
     value: str | None = "quantity"
+    is_standard: bool = True  # or else only the plans of some models have it
 
 
 TABLES = {
@@ -31,6 +32,9 @@ TABLES = {
     "made": Compared("Supplied and made", ("site", "mode", *_GOODS)),
     "stock": Compared("In stock", ("site", *_GOODS)),
     "disposed": Compared("Disposed of", ("site", *_GOODS)),
+    "expired": Compared("Expired", ("site", *_GOODS), is_standard=False),
+    "shortfalls": Compared("Short of the reserve", ("site", *_GOODS), is_standard=False),
+    "changeovers": Compared("Changeovers", ("site", "period", "from", "to"), None, is_standard=False),
     "deliveries": Compared("Delivered", ("order", "customer", *_GOODS)),
     "missed": Compared("Missed", ("order", "customer", *_GOODS)),
     "vars": Compared("Variables", ("name", "index"), "value"),
@@ -47,7 +51,11 @@ def compare(before: SavedPlan, after: SavedPlan) -> dict[str, Any]:
     tables = {
         "costs": _named_values(before, after, "costs", "kind", absent=0.0),
         "reports": _named_values(before, after, "reports", "name", absent=None),
-        **{name: _rows(before, after, name, compared) for name, compared in TABLES.items()},
+        **{
+            name: _rows(before, after, name, compared)
+            for name, compared in TABLES.items()
+            if compared.is_standard or len(before.table(name)) or len(after.table(name))
+        },
     }
     known = [(figure["before"], figure["after"]) for figure in figures.values() if old and new]
     same = not any(tables.values()) and not any(_differs(*pair) for pair in known)

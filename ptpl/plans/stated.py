@@ -10,8 +10,8 @@ from ptpl.base.diagnostics import Diagnostic, ModelError
 from ptpl.base.wording import did_you_mean, listed
 from ptpl.model.algebra import indexed_name
 from ptpl.model.model import NetworkModel
-from ptpl.model.network import SiteKind
-from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
+from ptpl.model.network import NEVER, SiteKind
+from ptpl.model.plan import Aged, Ages, Deliveries, Flows, Plan, Production, Sequences, SiteAmounts
 from ptpl.plans.derive.completion import Stated
 from ptpl.plans.names import BLANK, NameFinder, Rows
 from ptpl.plans.saved import SavedPlan, SavedTable
@@ -36,6 +36,9 @@ def stated_in(model: NetworkModel, saved: SavedPlan, *, drops_unknown: bool = Fa
         disposed=reader.amounts(saved.table("disposed")),
         opened=reader.assets(saved.table("opened")),
         variables=reader.variables(saved.table("vars")),
+        expired=reader.amounts(saved.table("expired")),
+        ages=reader.ages(saved.table("ages")),
+        changeovers=reader.changeovers(saved.table("changeovers")),
     )
     if any(not (drops_unknown and problem.code in _UNKNOWN) for problem in reader.problems):
         raise ModelError([*saved.notes, *reader.problems])
@@ -125,6 +128,25 @@ class PlanReader:
         named = np.append(orders.whole.values, False)[order] & (origin >= 0) & (departure >= 0)
         lane = self._lanes(rows, origin, np.append(orders.customer, 0)[order], named)
         return take(Deliveries(order, period, quantity, lane, np.where(named, departure, -1)), rows.good)
+
+    def ages(self, table: SavedTable) -> Ages:
+        """The ages in a table, by their `left`: the label of a period past the horizon would be open to doubt."""
+        table.require("of", "left")
+        rows, network = Rows(table, self.problems), self._network
+        quantity, of = rows.quantities(), rows.required("of", NameFinder("kind", [of.name.lower() for of in Aged]))
+        site, origin, destination = (rows.optional(name, self._sites) for name in ("site", "origin", "destination"))
+        subject = np.where(of == Aged.FLOW, self._lanes(rows, origin, destination, of == Aged.FLOW), site)
+        product, period = rows.required("product", self._products), rows.required("period", self._periods)
+        left = table.column("left")
+        expires = np.clip(np.nan_to_num(period + left.numbers()[left.codes], nan=NEVER), -1, NEVER).astype(np.int64)
+        return take(Ages(of, subject, product, period, expires, quantity), rows.good & network.is_perishable[product])
+
+    def changeovers(self, table: SavedTable) -> Sequences:
+        rows, families = Rows(table, self.problems), NameFinder("family", self._network.changeovers.families)
+        site, period = rows.required("site", self._sites), rows.required("period", self._periods)
+        sequences = Sequences(site, period, rows.required("from", families), rows.required("to", families))
+        order = np.argsort(table.numbers("step"), kind="stable") if table.has("step") else np.arange(len(table))
+        return take(sequences, order[rows.good[order]])
 
     def assets(self, table: SavedTable) -> Ints:
         """The distinct assets in a table whose rows each name a site, or a lane by its ends."""

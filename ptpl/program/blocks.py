@@ -25,9 +25,12 @@ class Role(Enum):
     TIE = auto()  # a column or row that ties set-ups to demand; the program has the same plans without them
 
     FLOW = auto()  # a quantity that is carried, made, held, discarded or delivered
+    AGE = auto()  # the part of a flow that expires in one period; a row that keeps those parts in balance
     OPENING = auto()  # whether a site or lane is open
     SOURCE = auto()  # whether a site receives from an origin
     SWITCH = auto()  # whether there is any load
+    FAMILY = auto()  # whether a line is set up for a family at some time in a period
+    CHANGEOVER = auto()  # whether a line changes over, and what it is set up for between periods
     PIECE = auto()  # which piece of a tariff a load is in
     ASSIGNMENT = auto()  # whether a shipment brings a whole order
     TRUCKS = auto()
@@ -41,6 +44,9 @@ class Role(Enum):
     TRUCK_ROOM = auto()
     STORAGE = auto()
     RESERVE = auto()
+    AGE_SPLIT = auto()  # the parts of a flow are no more than it
+    FRESHNESS = auto()
+    SEQUENCE = auto()  # a line makes only the families that it is set up for
     REUSE = auto()
     SOURCES = auto()  # `max_sources`
     SHIPMENT = auto()  # a shipment holds the whole orders that it brings

@@ -11,11 +11,13 @@ from ptpl.base.arrays import Floats, Ints
 from ptpl.base.noise import VARIABLE_NOISE, clean
 from ptpl.model.audit import Audit
 from ptpl.model.model import NetworkModel
-from ptpl.model.network import SiteKind
-from ptpl.model.plan import Plan, SiteAmounts
+from ptpl.model.network import NEVER, SiteKind
+from ptpl.model.plan import Aged, Plan, SiteAmounts
 from ptpl.report.numbers import plain
 from ptpl.report.result import COLUMNS, Row
 from ptpl.verify import tier_label
+from ptpl.verify.rules.changeovers import changeover_rows
+from ptpl.verify.sparse import group, running
 
 Cells = NDArray[np.object_]
 
@@ -46,7 +48,47 @@ class PlanRows:
             "loads": self._loads(),
             "opened": self._opened(),
             "vars": self._variables(),
-        }
+        } | self._of_features_in_use()
+
+    def _of_features_in_use(self) -> dict[str, list[Row]]:
+        network, tables = self._network, dict[str, list[Row]]()
+        if network.is_perishable.any() or len(self._plan.expired.site):
+            tables |= {"expired": self._amounts("expired", self._plan.expired), "ages": self._ages()}
+        if network.stocks.shortfall.given.any():
+            tables["shortfalls"] = self._amounts("shortfalls", self._audit.shortfalls)
+        if len(network.changeovers):
+            tables["changeovers"] = self._changeovers()
+        return tables
+
+    def _ages(self) -> list[Row]:
+        network, ages = self._network, self._plan.ages
+        distinct, which = np.unique(ages.expires, return_inverse=True)
+        labels = _lookup([network.horizon.label_ahead(one) if one < NEVER else None for one in distinct.tolist()])
+        return _rows(
+            "ages",
+            _in_order(ages.quantity, ages.period, ages.of, ages.subject, ages.product, ages.expires),
+            of=_lookup([of.name.lower() for of in Aged])[ages.of],
+            **self._assets(np.where(ages.of == Aged.FLOW, network.lane_asset(ages.subject), ages.subject)),
+            **self._goods(ages.product, ages.period, ages.quantity),
+            expires=labels[which],
+            left=_numbers(np.where(ages.expires < NEVER, ages.expires - ages.period, np.inf)),
+        )
+
+    def _changeovers(self) -> list[Row]:
+        known, made = self._network.changeovers, self._plan.changeovers
+        row, families = changeover_rows(self._network, made), _lookup(known.families)
+        order, step = np.lexsort((made.site, made.period)), np.zeros(len(made.site))
+        step[order] = running(np.add, step + 1, group(made.period, made.site)[1][order])
+        return _rows(
+            "changeovers",
+            order,
+            site=self._sites[made.site],
+            period=self._periods[made.period],
+            step=_numbers(step),
+            **{"from": families[made.origin], "to": families[made.destination]},
+            setup=_numbers(np.append(known.setup, 0.0)[row]),
+            cost=_numbers(np.append(known.cost, 0.0)[row]),
+        )
 
     def _flows(self) -> list[Row]:
         flows, times = self._plan.flows, self._audit.times
@@ -114,6 +156,7 @@ class PlanRows:
             capacity=_numbers(loads.capacity[used.row, used.period]),
             cost=_numbers(used.cost),
             tier=self._tiers(loads.tariff[used.row, used.period], used.load),
+            **{name: _numbers(total) for name, total in self._audit.measured.items()},
         )
 
     def _tiers(self, tariff: Ints, load: Floats) -> Cells:
@@ -194,7 +237,7 @@ def _in_order(quantity: Floats, *keys: Ints) -> Ints:
     return order[np.flatnonzero(quantity[order])]
 
 
-def _rows(table: str, kept: Ints, **columns: Cells) -> list[Row]:
+def _rows(table: str, kept: Ints, /, **columns: Cells) -> list[Row]:
     names = list(dict.fromkeys([*COLUMNS[table], *columns]))
     cells = zip(*(columns[name][kept].tolist() for name in names), strict=True)
     return [dict(zip(names, row, strict=True)) for row in cells]

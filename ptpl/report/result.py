@@ -16,7 +16,7 @@ Row = dict[str, Any]
 _AMOUNT = ("product", "period", "quantity")
 _ASSET = ("site", "origin", "destination", "mode")
 
-# The columns that each table always has. On a clock, `flows` and `deliveries` have more.
+# The columns that each table always has. On a clock, `flows` and `deliveries` have more; with measures, `loads` has.
 COLUMNS = {
     "flows": ("origin", "destination", "mode", *_AMOUNT),
     "made": ("site", "mode", *_AMOUNT),
@@ -28,9 +28,13 @@ COLUMNS = {
     "loads": (*_ASSET, "product", "period", "load", "setups", "capacity", "cost", "tier"),
     "opened": (*_ASSET, "kind", "decided"),
     "vars": ("name", "index", "value"),
+    "expired": ("site", *_AMOUNT),
+    "ages": ("of", *_ASSET, "product", "period", "expires", "left", "quantity"),
+    "shortfalls": ("site", *_AMOUNT),
+    "changeovers": ("site", "period", "step", "from", "to", "setup", "cost"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }
-LABEL_COLUMNS = ("period", "shipped")  # a number there is a name: 2027, not 2,027
+LABEL_COLUMNS = ("period", "shipped", "expires")  # a number there is a name: 2027, not 2,027
 
 
 @dataclass(kw_only=True, repr=False)

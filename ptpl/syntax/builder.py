@@ -13,7 +13,7 @@ from ptpl.syntax.literals import PATH_HELP, composed, number_value, unescaped
 
 _CONSTANTS = {"true": True, "false": False, "none": None}
 _DECLARING = re.compile(
-    r"""(?!(?:lane|recipe|default|for|if)\b) \w+ \s+ (?!from\b)
+    r"""(?!(?:lane|recipe|changeover|default|for|if)\b) \w+ \s+ (?!from\b)
     (?: "([^"{\\\n]*)"
       | ['‘“] ([^'’”\n]*) ['’”]             # in the wrong quotes
       | (\w+ (?:[ -]\w+)*) [ ]* (?:\{|$)    # perhaps with spaces, and no quotes
@@ -47,12 +47,15 @@ class Builder:
     """Builds the nodes, with a method for each grammar rule, or the node's class where the children are its fields."""
 
     title = ast.Title
+    edition = ast.Edition
     periods = ast.Periods
     table = ast.TableDefinition
     field = ast.FieldDefinition
+    measure = ast.MeasureDefinition
     import_ = ast.Import
     recipe = ast.RecipeDeclaration
     lane = ast.LaneDeclaration
+    changeover = ast.ChangeoverDeclaration
     for_statement = ast.For
     if_statement = ast.If
     service = ast.ServiceBlock

@@ -14,7 +14,9 @@ from ptpl.syntax.lexer import CLOSERS, CLOSING, COMPARISONS, OPERATORS, RESERVED
 from ptpl.syntax.literals import PATH_HELP
 from ptpl.syntax.slips import FOREIGN_SIGNS, FOREIGN_STATEMENTS, FOREIGN_WORDS, STATEMENT_FORMS
 
-_NAMED_THINGS = frozenset({"model", "supplier", "pc", "warehouse", "customer", "product", "order", "recipe", "lane"})
+_NAMED_THINGS = frozenset(
+    {"model", "supplier", "pc", "warehouse", "customer", "product", "order", "lot", "recipe", "lane"}
+)
 _LONGEST_QUOTE = 40
 _LOOSE_NAME = re.compile(r"\w+(?:[ &'./-]+(?!(?:by|at|from)\b)\w+)*")
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ptpl.base.diagnostics import Source, Span
 
-Kind = Literal["supplier", "pc", "warehouse", "customer", "product", "order", "recipe", "lane"]
+Kind = Literal["supplier", "pc", "warehouse", "customer", "product", "order", "lot", "recipe", "lane", "changeover"]
 Shape = Literal["incremental", "all_units", "curve", "truckload"]
 
 
@@ -226,6 +226,11 @@ class Title(Node):
 
 
 @dataclass(slots=True)
+class Edition(Node):
+    number: Number
+
+
+@dataclass(slots=True)
 class Periods(Node):
     value: Expression
 
@@ -271,6 +276,11 @@ class FieldDefinition(Node):
 
 
 @dataclass(slots=True)
+class MeasureDefinition(Node):
+    name: Name
+
+
+@dataclass(slots=True)
 class Import(Node):
     module: Name
 
@@ -282,7 +292,7 @@ class Include(Node):
 
 @dataclass(slots=True)
 class Declaration(Node):
-    """A site, product or order. Its name is a Name, a Text, or such as `row.id` or `names[i]`."""
+    """A site, product, order or lot. Its name is a Name, a Text, or such as `row.id` or `names[i]`."""
 
     kind: Kind
     name: Expression
@@ -302,6 +312,14 @@ class LaneDeclaration(Node):
     origin: Expression
     destination: Expression
     mode: Expression | None
+    block: Entries | None
+
+
+@dataclass(slots=True)
+class ChangeoverDeclaration(Node):
+    origin: Expression
+    destination: Expression
+    sites: Expression | None
     block: Entries | None
 
 
@@ -401,16 +419,19 @@ class Broken(Node):
 
 Statement = (
     Title
+    | Edition
     | Periods
     | Param
     | TableDefinition
     | FunctionDefinition
     | FieldDefinition
+    | MeasureDefinition
     | Import
     | Include
     | Declaration
     | RecipeDeclaration
     | LaneDeclaration
+    | ChangeoverDeclaration
     | RowDeclarations
     | Default
     | For

@@ -66,11 +66,13 @@ FOREIGN_STATEMENTS = {
 
 STATEMENT_FORMS = {
     "model": 'model "Spring plan"',
+    "edition": "edition 2",
     "periods": "periods 12",
     "param": "param fuel = 8%",
     "tariff": "tariff ltl = all_units { from 0: 10, from 100: 8 }",
     "table": 'table rates = "rates.csv"',
     "def": "def double(x) = 2 * x",
+    "measure": "measure pallets",
     "include": 'include "base.ptpl"',
     "supplier": "supplier Mill { capacity: 300 }",
     "pc": "pc Lyon { cost: 2 }",
@@ -78,6 +80,8 @@ STATEMENT_FORMS = {
     "customer": "customer Shop { demand: 50 }",
     "product": "product desk { weight: 12 }",
     "order": "order first { customer: Shop, quantity: 5 }",
+    "lot": "lot old { site: Depot, quantity: 25, expires: 2 }",
+    "changeover": "changeover plain -> fruit at Filler { setup: 2 }",
     "recipe": "recipe desk { wood: 3 }",
     "lane": "lane Mill -> Shop { cost: 2 }",
     "default": "default lane { cost: 2 }",

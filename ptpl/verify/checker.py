@@ -14,14 +14,18 @@ from ptpl.verify.quantities import PlanQuantities
 from ptpl.verify.routes import check_routes
 from ptpl.verify.rules.algebra import charges_cost, check_rules, check_variables, value_of
 from ptpl.verify.rules.balance import check_balances
-from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, work_done
+from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, totals_by_measure, work_done
+from ptpl.verify.rules.changeovers import changeover_cost, check_changeovers, with_changeover_times
 from ptpl.verify.rules.clock import check_clock, keeps_time
 from ptpl.verify.rules.opening import Openings, openings
 from ptpl.verify.rules.orders import backlog_cost, check_orders, penalty_cost, revenue_of
 from ptpl.verify.rules.pricing import costs_by_kind, price_loads
+from ptpl.verify.rules.reserves import check_cover, shortfall_cost, shortfalls_of
 from ptpl.verify.rules.service import check_service, service_cost
+from ptpl.verify.rules.shelf_life import check_ages
 from ptpl.verify.rules.stock import check_disposal, check_stock, disposal_cost, holding_cost
 from ptpl.verify.screening import Screened, screen
+from ptpl.verify.sparse import stacked
 from ptpl.verify.violations import Violations
 
 
@@ -33,10 +37,14 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     plan = replace(screened.plan, variables=check_variables(algebra.variables, plan.variables, found))
 
     check_routes(network, plan, found)
-    check_balances(network, plan, movements(network, plan), found)
+    moves, work = movements(network, plan), work_done(network, plan)
+    check_balances(network, plan, moves, found)
+    check_ages(network, plan, moves, found)
     check_stock(network, plan.stock, found)
+    check_cover(network, plan, found)
+    check_changeovers(network, plan, found)
     check_disposal(network, plan.disposed, found)
-    used = price_loads(network, measure_loads(network, work_done(network, plan)), found)
+    used = price_loads(network, with_changeover_times(network, plan.changeovers, measure_loads(network, work)), found)
     check_capacities(network, used, found)
     check_lot_sizes(network, used, found)
     missed = check_orders(network, plan, found)
@@ -47,31 +55,38 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     quantities = PlanQuantities(network, plan, used, opened)
     revenue = revenue_of(network, plan.deliveries)
     costs = network_costs(network, plan, used, opened, missed)
+    shortfalls = shortfalls_of(network, plan)
+    if network.stocks.shortfall.given.any():
+        costs["shortfall"] = shortfall_cost(network, shortfalls)
+    if len(network.changeovers):
+        costs["changeover"] = changeover_cost(network, plan.changeovers)
     costs["charges"] = charges_cost(algebra.charges, quantities.meter({"revenue": revenue}), found)
     meter = quantities.meter({"revenue": revenue, "cost": sum(costs.values())})
     check_rules(algebra.rules, meter, found)
     return Audit(
         violations=found.diagnostics,
         objective=value_of(algebra.objective.value, meter).total,
-        costs={kind: costs[kind] for kind in COST_KINDS},
+        costs={kind: costs[kind] for kind in (*COST_KINDS, *costs)},
         revenue=revenue,
         loads=used,
         opened=opened.assets,
         missed=missed,
         times=times,
         reports={report.name: report.evaluate(meter) for report in algebra.reports},
+        shortfalls=shortfalls,
+        measured=totals_by_measure(network, work, used),
     )
 
 
 def network_costs(network: Network, plan: Plan, used: UsedLoads, opened: Openings, missed: Floats) -> dict[str, float]:
-    """Every kind of cost but the planner's own charges."""
+    """The kinds of cost that every network has."""
     return costs_by_kind(network, used) | {
         "opening": float(opened.cost.sum()),
         "holding": holding_cost(network, plan.stock),
         "backlog": backlog_cost(network, plan.deliveries),
         "penalty": penalty_cost(network, missed),
         "service": service_cost(network, missed),
-        "disposal": disposal_cost(network, plan.disposed),
+        "disposal": disposal_cost(network, stacked([plan.disposed, plan.expired])),
     }
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, join
-from ptpl.model.columns import Numbers
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
 from ptpl.verify.sparse import group, positive_cells, stacked, take
@@ -27,12 +26,10 @@ class Movements:
 def movements(network: Network, plan: Plan) -> Movements:
     made = plan.made
     ingredients = recipe_inputs(network, made)
-    by_products = take(ingredients, ingredients.quantity < 0)
-    outputs = stacked([replace(by_products, quantity=-by_products.quantity), made])
     return Movements(
         given=given(network),
         arrived=arrivals(network, plan.flows),
-        finished=_later(network, outputs, lag(network, network.sites.time, outputs.site)),
+        finished=finished(network, made),
         shipped=departures(network, plan.flows),
         passed=take(made, (made.recipe < 0) & (network.sites.kind[made.site] == SiteKind.PC)),
         consumed=take(ingredients, ingredients.quantity > 0),
@@ -40,22 +37,35 @@ def movements(network: Network, plan: Plan) -> Movements:
     )
 
 
-def lag(network: Network, time: Numbers, rows: Ints) -> Ints:
-    """The periods that sites or lanes take, at most the whole horizon. On a clock, `time` shifts no period."""
+def finished(network: Network, made: Production) -> SiteAmounts:
+    """What production yields, in the period in which it is ready. A by-product is ready with its product."""
+    ready = replace(made, period=made.period + lag(network, made.site, made.product))
+    ready = take(ready, ready.period < len(network.horizon))
+    ingredients = recipe_inputs(network, ready)
+    by_products = take(ingredients, ingredients.quantity < 0)
+    return stacked([replace(by_products, quantity=-by_products.quantity), ready])
+
+
+def lag(network: Network, asset: Ints, product: Ints) -> Ints:
+    """The periods that assets take for products, at most the whole horizon. On a clock, `time` shifts no period."""
     longest = 0 if network.horizon.on_clock else len(network.horizon)
-    return np.minimum(time[rows], longest).astype(np.int64)
+    return np.minimum(network.time_of(asset, product), longest).astype(np.int64)
+
+
+def transit(network: Network, lane: Ints, product: Ints) -> Ints:
+    return lag(network, network.lane_asset(lane), product)
 
 
 def arrivals(network: Network, flows: Flows) -> SiteAmounts:
     sent = SiteAmounts(network.lanes.destination[flows.lane], flows.product, flows.period, flows.quantity)
-    return _later(network, sent, lag(network, network.lanes.time, flows.lane))
+    return _later(network, sent, transit(network, flows.lane, flows.product))
 
 
 def handling_period(network: Network, flows: Flows) -> Ints:
     """When each shipment leaves its origin's stock: at a warehouse that is `time` periods before it departs."""
     origin = network.lanes.origin[flows.lane]
     at_warehouse = network.sites.kind[origin] == SiteKind.WAREHOUSE
-    return flows.period - np.where(at_warehouse, lag(network, network.sites.time, origin), 0)
+    return flows.period - np.where(at_warehouse, lag(network, origin, flows.product), 0)
 
 
 def departures(network: Network, flows: Flows) -> SiteAmounts:

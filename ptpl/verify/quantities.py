@@ -73,6 +73,8 @@ class PlanQuantities:
                 return self._made()
             case "stock":
                 return _at_sites(plan.stock)
+            case "expired":
+                return _at_sites(plan.expired)
             case "delivered":
                 return _at_sites(deliveries_at_customers(network, plan.deliveries))
             case "opened":

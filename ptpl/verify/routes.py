@@ -6,7 +6,7 @@ from ptpl.base.arrays import Ints
 from ptpl.base.wording import counted
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Flows, Plan, Production
-from ptpl.verify.movements import handling_period, lag
+from ptpl.verify.movements import handling_period, lag, transit
 from ptpl.verify.rules.sources import check_sources
 from ptpl.verify.sparse import group
 from ptpl.verify.violations import Cited, Violations, cite
@@ -67,27 +67,32 @@ def _recipe_fault(network: Network, site: int, product: int, recipe: int) -> str
 def check_horizon(network: Network, plan: Plan, found: Violations) -> None:
     flows = plan.flows
     made = plan.made
-    sites = network.sites
     lanes = network.lanes
     periods = len(network.horizon)
-    for i, broken in found.among("horizon", flows.period + lag(network, lanes.time, flows.lane) >= periods):
+    for i, broken in found.among("horizon", flows.period + transit(network, flows.lane, flows.product) >= periods):
         lane = flows.lane[i]
         broken(
             f"{found.lane(lane)} carries {found.goods(flows.quantity[i], flows.product[i])}"
             f"{found.when(flows.period[i])}, which would arrive after the last period",
-            cite(lanes.time.origins, lane),
+            _cite_time(network, network.lane_asset(lane), flows.product[i]),
         )
-    for i, broken in found.among("horizon", made.period + lag(network, sites.time, made.site) >= periods):
+    for i, broken in found.among("horizon", made.period + lag(network, made.site, made.product) >= periods):
         site = made.site[i]
         broken(
             f"{found.asset(site)} starts {found.goods(made.quantity[i], made.product[i])}"
             f"{found.when(made.period[i])}, which would be ready after the last period",
-            cite(sites.time.origins, site),
+            _cite_time(network, site, made.product[i]),
         )
     for i, broken in found.among("horizon", handling_period(network, flows) < 0):
         site = lanes.origin[flows.lane[i]]
+        needed = counted(int(network.time_of(site, flows.product[i])), "period")
         broken(
             f"{found.asset(site)} ships {found.goods(flows.quantity[i], flows.product[i])}"
-            f"{found.when(flows.period[i])}, but needs {counted(int(sites.time[site]), 'period')} to get goods ready",
-            cite(sites.time.origins, site),
+            f"{found.when(flows.period[i])}, but needs {needed} to get goods ready",
+            _cite_time(network, site, flows.product[i]),
         )
+
+
+def _cite_time(network: Network, asset: int, product: int) -> Cited:
+    time, row = network.loads.time, int(network.nested_load(np.array([asset]), np.array([product]))[0])
+    return cite(time.origins, row if row >= 0 and time.given[row] else asset)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Ints
 from ptpl.model.network import Network
-from ptpl.model.plan import Plan, SiteAmounts
+from ptpl.model.plan import Aged, Ages, Plan, SiteAmounts
 from ptpl.verify.sparse import Rows, columns, take
 from ptpl.verify.tolerance import ABSOLUTE, off_multiple
 from ptpl.verify.violations import Cited, Violations, cite
@@ -52,8 +52,19 @@ def screen(network: Network, plan: Plan, found: Violations) -> Screened:
         take(deliveries, delivered),
         plan.opened[_in_model(network, {"asset": plan.opened}, "openings", found)],
         plan.variables,
+        at_sites(plan.expired, "expiries", "lets expire"),
+        take(plan.ages, _possible_ages(network, plan.ages, found)),
+        known(plan.changeovers, "changeovers")[0],
     )
     return Screened(screened, kept_flows, kept_deliveries)
+
+
+def _possible_ages(network: Network, ages: Ages, found: Violations) -> Bools:
+    subjects = np.where(ages.of == Aged.FLOW, len(network.lanes), len(network.sites))
+    is_possible = (
+        (ages.subject >= 0) & (ages.subject < subjects) & (ages.quantity >= 0) & (ages.quantity < LARGEST_QUANTITY)
+    )
+    return np.asarray(is_possible & _in_model(network, {"product": ages.product, "period": ages.period}, "ages", found))
 
 
 def _in_model(network: Network, table: dict[str, Any], title: str, found: Violations) -> Bools:
@@ -67,6 +78,7 @@ def _in_model(network: Network, table: dict[str, Any], title: str, found: Violat
         "recipe": (-1, len(network.recipes)),
         "period": (0, periods),
         "departure": (-1, periods),
+        **dict.fromkeys(("origin", "destination"), (0, len(network.changeovers.families))),
     }
     exists = np.ones(len(next(iter(table.values()))), dtype=bool)
     for name, (first, end) in allowed.items():

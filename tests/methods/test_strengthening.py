@@ -119,7 +119,7 @@ def test_leaves_and_ties_keep_the_optimum(seed):
 def test_bounds_by_product_rise_from_the_lp_towards_the_optimum(seed, goal):
     text, sense = weekly_plan(seed, products=4, weeks=2, goal=goal), 1 if goal == "minimize cost" else -1
     formulation = formulation_of(text)
-    products = ByProduct.of(formulation.program, most_shared=1)
+    products = ByProduct.of(formulation, most_shared=1)
     estimates = list(products.estimates(Run()))
     relaxed, best = sense * lp_bound(formulation), sense * optimum_of(text)
     assert 0.95 * relaxed <= sense * estimates[-1].bound <= relaxed + 1e-6

@@ -15,6 +15,7 @@ from ptpl.model.schema import Attribute
 
 _NEVER_FREE = ("cost", "capacity")
 _STOCK_FLOORS = ("safety", "final")
+_NEED_PERIODS = ("shelf_life", "freshness")
 
 
 def check_attributes(world: World) -> None:
@@ -68,6 +69,9 @@ class _Inspection:
             self._against_periods()
             if name in _NEVER_FREE and name not in self._register.failed and not has_repeats:
                 self._gaps()
+        elif name in _NEED_PERIODS and self._attribute.type != "anything" and "periods" not in world.problems.missing:
+            for at, count in self._one_for_each(np.ones(self._facts.size, np.bool_)):
+                self._complain("no-periods", at, count, "counts periods, but the model has none", "add `periods …`")
 
     def _owner(self, at: int, with_period: bool = False) -> str:
         world, facts = self._world, self._facts

@@ -18,7 +18,7 @@ from ptpl.model.schema import Attribute
 
 
 def layers_of(world: World, register: Register, name: str) -> list[Facts]:
-    return register.layers(world.attribute(name), world.places)
+    return register.layers(world.attribute(name, register), world.places)
 
 
 def painted(world: World, attribute: Attribute, size: int, layers: Sequence[Facts]) -> Numbers:
@@ -30,7 +30,7 @@ def painted(world: World, attribute: Attribute, size: int, layers: Sequence[Fact
 def column_of(world: World, register: Register, name: str, size: int | None = None) -> Numbers:
     """An attribute's column with a row for each thing, leaving out what nested product blocks give."""
     layers = [layer.take(layer.product < 0) for layer in layers_of(world, register, name)]
-    return painted(world, world.attribute(name), len(register) if size is None else size, layers)
+    return painted(world, world.attribute(name, register), len(register) if size is None else size, layers)
 
 
 def typed(attribute: Attribute, column: Numbers) -> Column[Any]:

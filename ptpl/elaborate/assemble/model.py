@@ -7,10 +7,14 @@ from pathlib import Path
 from ptpl.base import limits
 from ptpl.base.diagnostics import Diagnostic, Source
 from ptpl.base.wording import listed, nearest
+from ptpl.elaborate.assemble.changeovers import with_changeovers
 from ptpl.elaborate.assemble.checks import check_attributes
 from ptpl.elaborate.assemble.firms import firms_of
+from ptpl.elaborate.assemble.lots import check_lots
+from ptpl.elaborate.assemble.measures import check_measures
 from ptpl.elaborate.assemble.network import network_of
 from ptpl.elaborate.assemble.orders import check_orders, orders_of
+from ptpl.elaborate.assemble.recipe_cycles import check_recipe_cycles
 from ptpl.elaborate.assemble.replaced_text import check_replaced_texts
 from ptpl.elaborate.declare.draft import Draft
 from ptpl.elaborate.declare.rows import key_columns
@@ -32,7 +36,7 @@ def model_of(draft: Draft, source: Source) -> AnyModel | None:
     with problems.recording():
         settings = draft.solving.finish(draft.formulas.constraint_names)
     draft.overrides.check_scenarios()
-    draft.recipes.check_for_cycles()
+    check_recipe_cycles(world, draft.recipes.all)
     _note_unread_columns(draft)
     check_replaced_texts(draft)
     limits.MODEL_CELLS.check((len(world.sites) + len(world.lanes)) * len(world.calendar), world.calendar.span)
@@ -41,11 +45,14 @@ def model_of(draft: Draft, source: Source) -> AnyModel | None:
         firms = firms_of(world, *draft.policy) if draft.policy else None
         return PolicyModel(_about(draft, source, settings), firms) if firms and not problems.has_errors else None
     check_orders(world)
+    check_lots(world)
     _check_plan_totals(draft)
     if problems.has_errors:
         return None
     network = network_of(world, orders_of(world), draft.recipes.all, draft.service)
-    return NetworkModel(_about(draft, source, settings), network, algebra)
+    network = with_changeovers(world, network, draft.changeovers.all.values())
+    check_measures(world, network)
+    return None if problems.has_errors else NetworkModel(_about(draft, source, settings), network, algebra)
 
 
 def _about(draft: Draft, source: Source, settings: Settings) -> About:
@@ -74,13 +81,18 @@ def _note_unread_columns(draft: Draft) -> None:
         table = sheet.table
         span = node.file.span
         harmless = []
-        known = [*world.attributes.get(node.kind, ()), *key_columns(node.kind)]
+        attributes = world.attributes.get(node.kind, {})
+        known = [*(name for name, one in attributes.items() if one.edition <= world.edition), *key_columns(node.kind)]
         given = {pair.key.span.text for pair in walk(node) if isinstance(pair, nodes.Pair)}
         absent = [name for name in known if name not in table.columns and name not in given]
         for name, column in table.columns.items():
             if name in sheet.read:
                 continue
-            if meant := _likely_meant(name, absent):
+            if name in attributes and name not in given and (edition := attributes[name].edition) > 1:
+                message = f"{table.label}: the column `{column.header}` gives `{name}` only from edition {edition} on"
+                help = f"to use it, put `edition {edition}` above this; to keep it as plain data, `field {name}`"
+                world.problems.add(Diagnostic("warning", "edition", message, span, help), topic=name)
+            elif meant := _likely_meant(name, absent):
                 message = f"{table.label}: nothing reads the column `{column.header}`, which looks like `{meant}`"
                 help = f"if that is what it holds, rename it or write `{{ {meant}: row.{name} }}`"
                 world.problems.add(Diagnostic("warning", "near-column", message, span, help), topic=name)

@@ -9,19 +9,24 @@ import numpy as np
 
 from ptpl.base import limits
 from ptpl.base.arrays import Ints, join
-from ptpl.elaborate.assemble.columns import NestedRows, column_of, layers_of, marked, painted, spread, typed
+from ptpl.elaborate.assemble.changeovers import no_changeovers
+from ptpl.elaborate.assemble.columns import NestedRows, column_of, layers_of, marked, origins_of, painted, spread, typed
 from ptpl.elaborate.assemble.handling import handling_of
+from ptpl.elaborate.assemble.lots import as_receipts, lots_of
+from ptpl.elaborate.assemble.measures import declared_measures, measures_of
 from ptpl.elaborate.world.ledger import Facts
 from ptpl.elaborate.world.registers import Register, as_array
 from ptpl.elaborate.world.world import World
-from ptpl.model.columns import Column, Origins
+from ptpl.model.columns import Column, Numbers, Origins
 from ptpl.model.network import Lanes, Loads, Network, Orders, Products, Recipe, Service, SiteKind, Sites, Stocks
 from ptpl.model.schema import TableName, columns_of
 from ptpl.model.tariff import Tariff
 
+_HOLD_NOTHING = ("disposal", "shortfall")  # any other attribute of stock lets a site hold it
+
 
 def network_of(world: World, orders: Orders, recipes: Sequence[Recipe], service: Service | None) -> Network:
-    products = _products(world)
+    products, lots = _products(world), lots_of(world)
     layers = {attribute.name: _asset_layers(world, attribute.name) for attribute in columns_of("loads")}
     rows = NestedRows(len(world.sites) + len(world.lanes), len(products), [x for xs in layers.values() for x in xs])
     loads, tariffs = _loads(world, rows, {name: list(map(rows.placed, facts)) for name, facts in layers.items()})
@@ -31,13 +36,16 @@ def network_of(world: World, orders: Orders, recipes: Sequence[Recipe], service:
         sites=_sites(world),
         lanes=_lanes(world),
         loads=loads,
-        stocks=_stocks(world, len(products)),
+        stocks=_stocks(world, len(products), as_receipts(lots)),
         handling=handling_of(world, recipes, rows, layers["cost"], _asset_layers(world, "products")),
         orders=orders,
         modes=[str(mode) for mode in world.modes.texts],
         tariffs=tariffs,
         recipes=recipes,
         service=service,
+        lots=lots,
+        measures=measures_of(world, products),
+        changeovers=no_changeovers(),
     )
 
 
@@ -59,7 +67,8 @@ def _outer_columns(
 def _products(world: World) -> Products:
     register, size = world.products, max(len(world.products), 1)
     declared = register.declared(world.places) if len(register) else Origins.nowhere(1)
-    return Products(register.names.texts or [None], declared, columns=_outer_columns(world, register, "products", size))
+    columns = _outer_columns(world, register, "products", size)
+    return Products(register.names.texts or [None], declared, declared_measures(world), columns=columns)
 
 
 def _sites(world: World) -> Sites:
@@ -96,19 +105,28 @@ def _tariffs(world: World, size: int, costs: list[Facts]) -> tuple[Ints, list[Ta
     return np.broadcast_to(renumbered[stored], numbers.shape), tariffs
 
 
-def _stocks(world: World, product_count: int) -> Stocks:
+def _stocks(world: World, product_count: int, lots: Facts) -> Stocks:
     site_count = len(world.sites)
     layers = {attribute.name: layers_of(world, world.sites, attribute.name) for attribute in columns_of("stocks")}
-    rows = NestedRows(site_count, product_count, [layer for facts in layers.values() for layer in facts])
+    rows = NestedRows(site_count, product_count, [lots, *(layer for facts in layers.values() for layer in facts)])
     limits.MODEL_CELLS.check(len(rows) * len(world.calendar), world.calendar.span)
-    holders = [rows.placed(layer).thing for name, facts in layers.items() if name != "disposal" for layer in facts]
+    holding = [lots, *(layer for name, facts in layers.items() if name not in _HOLD_NOTHING for layer in facts)]
+    holders = [rows.placed(layer).thing for layer in holding]
     can_hold = marked(len(rows), np.flatnonzero(as_array(world.sites.kind) == SiteKind.WAREHOUSE), *holders)
     columns = {}
     for name, facts in layers.items():
         outer = [layer.take(layer.product < 0) for layer in facts if name != "storage"]
         nested = [rows.placed(layer.take(layer.product >= 0)) for layer in facts]
         columns[name] = painted(world, world.attribute(name), len(rows), [_inherited(x, rows) for x in outer] + nested)
+    if lots.size:
+        columns["receipts"] = _with_lots(world, columns["receipts"], rows.placed(lots), layers["receipts"], rows)
     return Stocks(rows.thing, rows.product, can_hold | can_hold[rows.thing], columns=columns)
+
+
+def _with_lots(world: World, receipts: Numbers, lots: Facts, stated: list[Facts], rows: NestedRows) -> Numbers:
+    values = np.array(receipts.values)
+    np.add.at(values, (lots.thing, lots.period), lots.number)
+    return Column(values, origins_of(world, len(rows), [lots, *map(rows.placed, stated)]))
 
 
 def _inherited(outer: Facts, rows: NestedRows) -> Facts:

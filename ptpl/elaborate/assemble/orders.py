@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ptpl.base import limits
@@ -9,7 +11,7 @@ from ptpl.base.arrays import Bools, Floats, Ints, ranges
 from ptpl.elaborate.assemble.checks import complain, first_by_place
 from ptpl.elaborate.assemble.columns import column_of, layers_of, matching, typed
 from ptpl.elaborate.world.ledger import Facts
-from ptpl.elaborate.world.registers import as_array
+from ptpl.elaborate.world.registers import Register, as_array
 from ptpl.elaborate.world.world import World
 from ptpl.model.columns import Column, Numbers, Origins
 from ptpl.model.network import Orders
@@ -17,13 +19,17 @@ from ptpl.model.schema import Attribute, columns_of
 
 
 def check_orders(world: World) -> None:
-    orders = world.orders
-    place, row = as_array(orders.place), as_array(orders.row)
-    for name in ("customer", "quantity", *["product"] * (len(world.products) > 1)):
-        if name not in orders.failed:
-            for at, count in first_by_place(place, ~column_of(world, orders, name).given):
+    require_given(world, world.orders, ("customer", "quantity"))
+
+
+def require_given(world: World, register: Register, names: Sequence[str]) -> None:
+    """Reports each order or lot that lacks one of these attributes, or a `product` where there are several."""
+    place, row = as_array(register.place), as_array(register.row)
+    for name in (*names, *["product"] * (len(world.products) > 1)):
+        if name not in register.failed:
+            for at, count in first_by_place(place, ~column_of(world, register, name).given):
                 help = "the model has several products" if name == "product" else None
-                message = f"{orders.describe(at)} has no `{name}`"
+                message = f"{register.describe(at)} has no `{name}`"
                 complain(world, "missing-attribute", message, int(place[at]), int(row[at]), help, count, name)
 
 

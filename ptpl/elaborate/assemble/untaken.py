@@ -13,7 +13,11 @@ def check_untaken(world: World, modules: Iterable[nodes.Module]) -> None:
     if any(is_inner and isinstance(statement, nodes.Include) for statement, is_inner in statements):
         return  # a file that was not read may declare any field
     known = {attribute.name for attribute in (*NETWORK_ATTRIBUTES, *FIRM_ATTRIBUTES)}
-    known |= {statement.name.text for statement, _ in statements if isinstance(statement, nodes.FieldDefinition)}
+    known |= {
+        statement.name.text
+        for statement, _ in statements
+        if isinstance(statement, nodes.FieldDefinition | nodes.MeasureDefinition)
+    }
     for statement, _ in statements:
         for kind, key in _keys(statement):
             if key.text not in known:
@@ -41,7 +45,7 @@ def _keys(statement: nodes.Node) -> Iterator[tuple[str, nodes.Name]]:
     if not isinstance(statement, nodes.Declaration | nodes.LaneDeclaration | nodes.Default):
         return
     kind = "lane" if isinstance(statement, nodes.LaneDeclaration) else statement.kind
-    waiting: list[nodes.Node | None] = [statement.block] if kind != "recipe" else []
+    waiting: list[nodes.Node | None] = [statement.block] if kind not in ("recipe", "changeover") else []
     while waiting:
         match waiting.pop():
             case nodes.Pair(key=nodes.Name() as key):

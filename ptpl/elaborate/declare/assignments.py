@@ -76,10 +76,12 @@ def _compile_nested(compiler: Compiler, kind: str, entry: nodes.ProductBlock) ->
 
 def compile_value(compiler: Compiler, attribute: Attribute | None, value: nodes.Expression) -> Code:
     world = compiler.world
-    if attribute and attribute.type in ("customer", "product") and isinstance(value, nodes.Name):
-        register, name = world.registers[attribute.type], value.text
+    if attribute and attribute.type in ("site", "customer", "product") and isinstance(value, nodes.Name):
+        register, name = world.products if attribute.type == "product" else world.sites, value.text
         find = compiler.reference(value, register)
         return lambda scope: scope[name] if name in scope else register.thing(find(scope))
+    if attribute and attribute.type == "family":
+        return compiler.word(value)
     if attribute and attribute.type == "cost" and "sum" in mentions(value):
         return _minding_empty_joins(world, compiler.quantity(value), value.span)
     return compiler.quantity(value) if attribute and attribute.type in ("number", "cost") else compiler.compile(value)
@@ -173,8 +175,9 @@ class _Assignment:
     def _write(self, attribute: Attribute, value: Value, target: Target) -> None:
         world, place = self._world, self._place(target)
         product, period = target.product, target.period
-        if (product >= 0 and attribute.level == "outer") or (period >= 0 and not attribute.by_period):
-            product, period = -1 if attribute.level == "outer" else product, period if attribute.by_period else -1
+        is_outer = attribute.level == "outer" or (attribute.nested_edition > world.edition and not self._nested)
+        if (product >= 0 and is_outer) or (period >= 0 and not attribute.by_period):
+            product, period = -1 if is_outer else product, period if attribute.by_period else -1
             world.repeatable.add(place)
         if product < 0 and attribute.level == "nested":
             raise needs_product(attribute, self._pair.key.span)

@@ -197,11 +197,13 @@ def write_column(
 ) -> None:
     world, register = selection.world, selection.world.registers[kind]
     place = world.place(cells.span, selection.sheet.table.label)
+    sound, numbers = subjects.is_sound, _plain_numbers(attribute, cells)
     product = -1 if attribute.level == "outer" else subjects.product
+    if attribute.nested_edition > world.edition and np.any(product >= 0):
+        product = np.where(_varies_within(subjects.thing, numbers[cells.codes]), product, -1).astype(np.int32)
     period = subjects.period if attribute.by_period else -1
     if np.any(product != subjects.product) or np.any(period != subjects.period):
         world.repeatable.add(place)
-    sound, numbers = subjects.is_sound, _plain_numbers(attribute, cells)
     rows = Facts.spread(subjects.thing, product, period, numbers[cells.codes], -1, place, selection.row_numbers)
     others = _other_values(selection, attribute, cells, np.isnan(numbers) & _in_use(cells, sound))
     is_failed, is_blank = np.isnan(numbers), np.zeros(cells.size, np.bool_)
@@ -221,6 +223,13 @@ def write_column(
     elif facts.size:
         register.own[attribute].extend(facts)
         world.writes[attribute.name] += 1
+
+
+def _varies_within(thing: Ints, numbers: Floats) -> Bools:
+    """By row: whether the rows of its thing hold more than one number."""
+    given = ~np.isnan(numbers)
+    things, counts = np.unique(np.unique([thing[given], numbers[given]], axis=1)[0], return_counts=True)
+    return np.isin(thing, things[counts > 1])
 
 
 def _in_use(cells: ColumnValues, rows: Bools) -> Bools | bool:

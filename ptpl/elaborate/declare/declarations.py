@@ -7,17 +7,23 @@ import math
 from ptpl.base import limits
 from ptpl.base.diagnostics import ModelError, fail
 from ptpl.elaborate.declare.assignments import Target, compile_block
-from ptpl.elaborate.declare.definitions import compile_sheet
+from ptpl.elaborate.declare.definitions import compile_binding, compile_sheet
 from ptpl.elaborate.declare.draft import Frame
 from ptpl.elaborate.declare.losses import lose
 from ptpl.elaborate.declare.price_lists import note_table
 from ptpl.elaborate.declare.rows import RowReader
 from ptpl.elaborate.world.coercion import as_name
+from ptpl.elaborate.world.measures import MeasureValue
 from ptpl.elaborate.world.problems import already_reported
-from ptpl.elaborate.world.registers import Thing
-from ptpl.elaborate.world.values import Scope, Step
-from ptpl.model.schema import field_named
+from ptpl.elaborate.world.registers import UNBOUND_KINDS, Thing
+from ptpl.elaborate.world.values import Scope, Step, Value
+from ptpl.model.schema import field_named, measure_named
 from ptpl.syntax import nodes
+
+# A measure is a column of a product's table and of a result's `loads`, which have these already.
+_NO_MEASURES = frozenset(
+    {"name", "site", "origin", "destination", "mode", "product", "period", "load", "setups", "capacity", "cost", "tier"}
+)
 
 
 def compile_declaration(frame: Frame, node: nodes.Declaration) -> Step:
@@ -35,7 +41,7 @@ def compile_declaration(frame: Frame, node: nodes.Declaration) -> Step:
             index = value.index
         else:
             index = world.declare(kind, as_name(value, written.span), place)
-        if isinstance(written, nodes.Name) and written.text not in scope and kind != "order":
+        if isinstance(written, nodes.Name) and written.text not in scope and kind not in UNBOUND_KINDS:
             _bind_thing(frame, written, register.thing(index))
         if fill:
             fill(scope, Target(register.own, index))
@@ -102,6 +108,8 @@ def compile_rows(frame: Frame, node: nodes.RowDeclarations) -> Step:
             lose(frame, node)
         if node.kind == "recipe":
             reader.declare_recipes(draft.recipes)
+        elif node.kind == "changeover":
+            reader.declare_changeovers(draft.changeovers)
         else:
             reader.declare()
         if problems.failures == failures:
@@ -111,14 +119,14 @@ def compile_rows(frame: Frame, node: nodes.RowDeclarations) -> Step:
 
 
 def compile_default(frame: Frame, node: nodes.Default) -> Step:
-    if node.kind == "recipe":
-        raise fail("misplaced-statement", "a recipe has no attributes, so it has no `default`", node.span)
+    if node.kind not in frame.world.registers:
+        raise fail("misplaced-statement", f"a {node.kind} has no attributes, so it has no `default`", node.span)
     register, fill = frame.world.registers[node.kind], compile_block(frame.compiler, node.kind, node.block.entries)
     return lambda scope: fill(scope, Target(register.defaults, register.kinds.index(node.kind)))
 
 
 def compile_field(frame: Frame, node: nodes.FieldDefinition) -> Step:
-    """Compiles `field NAME`, which adds a custom attribute to each kind that has none of that name."""
+    """Compiles `field NAME`, which adds an attribute to each kind that had none of that name in the first release."""
     name, known = node.name.text, frame.world.attributes
     if name in ("name", "origin", "destination", "mode"):
         raise fail("declared-twice", f"`{name}` is built in, so it cannot be a field", node.name.span, "rename it")
@@ -126,6 +134,23 @@ def compile_field(frame: Frame, node: nodes.FieldDefinition) -> Step:
     def declare(_: Scope) -> None:
         field = field_named(name)
         for kind in field.kinds:
-            known[kind].setdefault(name, field)
+            if name not in known[kind] or known[kind][name].edition > 1:
+                known[kind][name] = field
 
     return declare
+
+
+def compile_measure(frame: Frame, node: nodes.MeasureDefinition) -> Step:
+    world, name = frame.world, node.name.text
+    if name in world.attributes["product"] or name in _NO_MEASURES:
+        is_own = name in world.measures
+        message = (
+            f"the measure `{name}` is declared twice" if is_own else f"`{name}` is taken, so it cannot be a measure"
+        )
+        raise fail("declared-twice", message, node.name.span, "`weight` is built in" if name == "weight" else None)
+
+    def declare(_: Scope) -> Value:
+        world.attributes["product"][name] = world.measures[name] = measure_named(name)
+        return MeasureValue.named(name)
+
+    return compile_binding(frame, node.name, "measure", declare)

@@ -12,6 +12,7 @@ from ptpl.elaborate.evaluate.mentions import bare
 from ptpl.elaborate.world.coercion import as_name
 from ptpl.elaborate.world.values import Scope, Step
 from ptpl.model.network import Service
+from ptpl.model.schema import EDITION
 from ptpl.syntax import nodes
 
 
@@ -25,6 +26,17 @@ def compile_title(frame: Frame, node: nodes.Title) -> Step:
         draft.only_once(f"the title of `{node.span.source.name}`", node.span)
         if draft.title is None or depth < draft.title[0]:
             draft.title = depth, str(as_name(label(scope), node.name.span))
+
+    return run
+
+
+def compile_edition(frame: Frame, node: nodes.Edition) -> Step:
+    if node.number.value not in range(1, EDITION + 1):
+        help = f"the newest is `edition {EDITION}`; a later one needs a newer ptpl"
+        raise fail("edition", f"there is no edition {node.number.span.text}", node.number.span, help)
+
+    def run(_: Scope) -> None:
+        frame.world.edition = int(node.number.value)
 
     return run
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ptpl.base.diagnostics import Span
 from ptpl.elaborate.declare.algebra import Formulas
+from ptpl.elaborate.declare.changeovers import DeclaredChangeovers
 from ptpl.elaborate.declare.inputs import Inputs
 from ptpl.elaborate.declare.overrides import ParamOverrides
 from ptpl.elaborate.declare.recipes import Recipes
@@ -57,6 +58,7 @@ class Draft:
         self.overrides = ParamOverrides(params, texts, scenario, self.compiler)
         self.overrides.chosen = foresight.scenario
         self.recipes = Recipes(world)
+        self.changeovers = DeclaredChangeovers(world)
         self.formulas = Formulas(world)
         self.solving = Solving(world)
         self.title: tuple[int, str] | None = None  # with its depth among the includes

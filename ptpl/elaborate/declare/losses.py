@@ -7,10 +7,26 @@ from ptpl.elaborate.evaluate.mentions import walk
 from ptpl.elaborate.world.catalog import NAMED_KINDS
 from ptpl.syntax import nodes
 
-_EVERYTHING = NAMED_KINDS | {"lane", "recipe", "param", "tariff", "field", "periods", "constraint"}
-_NAMING_WORDS = ("param", "tariff", "table", "def", "var", "import")
-_HARMLESS_WORDS = ("model", "solve", "formulate", "relax", "service", "policy", "scenario", "minimize", "maximize")
-_WORD_OF: dict[type, str] = {nodes.LaneDeclaration: "lane", nodes.RecipeDeclaration: "recipe", nodes.Periods: "periods"}
+_EVERYTHING = NAMED_KINDS | {"lane", "recipe", "changeover", "param", "tariff", "field", "periods", "constraint"}
+_NAMING_WORDS = ("param", "tariff", "table", "def", "var", "import", "measure")
+_HARMLESS_WORDS = (
+    "model",
+    "edition",
+    "solve",
+    "formulate",
+    "relax",
+    "service",
+    "policy",
+    "scenario",
+    "minimize",
+    "maximize",
+)
+_WORD_OF: dict[type, str] = {
+    nodes.LaneDeclaration: "lane",
+    nodes.RecipeDeclaration: "recipe",
+    nodes.ChangeoverDeclaration: "changeover",
+    nodes.Periods: "periods",
+}
 
 
 def first_word(statement: nodes.Node) -> str:
@@ -22,7 +38,13 @@ def lose(frame: Frame, statement: nodes.Statement) -> None:
     is_compound = isinstance(statement, nodes.For | nodes.If)
     for node in walk(statement) if is_compound else [statement]:
         match node:
-            case nodes.Param() | nodes.TableDefinition() | nodes.FunctionDefinition() | nodes.Var():
+            case (
+                nodes.Param()
+                | nodes.TableDefinition()
+                | nodes.FunctionDefinition()
+                | nodes.Var()
+                | nodes.MeasureDefinition()
+            ):
                 _lose_name(frame, node.name.text, hides_others=not is_compound)
             case nodes.Import():
                 _lose_name(frame, node.module.text, hides_others=not is_compound)
@@ -32,7 +54,7 @@ def lose(frame: Frame, statement: nodes.Statement) -> None:
                 _lose_thing(frame, kind, name)
             case nodes.Declaration() | nodes.RowDeclarations():
                 _lose_kinds(frame, {node.kind})
-            case nodes.Default() if node.kind != "recipe":
+            case nodes.Default() if node.kind in frame.world.registers:
                 frame.world.lose_attributes(node.kind)
             case nodes.Formula():
                 _lose_kinds(frame, {node.word})
@@ -67,7 +89,7 @@ def _lose_broken(frame: Frame, node: nodes.Broken) -> None:
     word = first_word(node)
     if word in _HARMLESS_WORDS:
         return
-    if word in ("lane", "recipe", "periods", "constraint"):
+    if word in ("lane", "recipe", "changeover", "periods", "constraint"):
         _lose_kinds(frame, {word})
     elif node.declares and word in _NAMING_WORDS:
         _lose_name(frame, node.declares, hides_others=True)

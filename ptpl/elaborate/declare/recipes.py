@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-
 from ptpl.base.diagnostics import Label, Span, fail
-from ptpl.elaborate.evaluate.blocks import Filler, Leaf, compile_entries, given_twice, misplaced
+from ptpl.elaborate.evaluate.blocks import Filler, Leaf, compile_entries, misplaced
 from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.world.coercion import in_range
 from ptpl.elaborate.world.problems import already_reported
@@ -16,7 +13,8 @@ from ptpl.model.network import Recipe
 from ptpl.model.schema import ANY
 from ptpl.syntax import nodes
 
-_Inputs = dict[int, tuple[float, Span]]
+_NOTHING = 1e-14  # what is left of lines that cancel
+_Inputs = dict[int, float]
 
 
 class Recipes:
@@ -40,7 +38,7 @@ class Recipes:
             fill(scope, inputs)
             if world.problems.failures != failures:
                 raise already_reported()
-            self.add(made, way, where, {used: quantity for used, (quantity, _) in inputs.items()}, node.span)
+            self.add(made, way, where, inputs, node.span)
 
         return declare
 
@@ -59,9 +57,7 @@ class Recipes:
             with world.problems.recording(scope):
                 used, value = product(scope), quantity(scope)
                 if value is not None:
-                    if used in inputs:
-                        raise given_twice(f"the input `{world.products.name(used)}`", entry.span, inputs[used][1])
-                    inputs[used] = self.quantity(value, entry.value.span, "an input's quantity"), entry.span
+                    inputs[used] = inputs.get(used, 0.0) + self.quantity(value, entry.value.span, "an input's quantity")
 
         return fill
 
@@ -70,7 +66,7 @@ class Recipes:
 
     def add(self, product: int, mode: int, sites: frozenset[int] | None, inputs: dict[int, float], span: Span) -> None:
         world, name = self._world, self._world.products.name(product)
-        inputs = {used: quantity for used, quantity in inputs.items() if quantity}
+        inputs = {used: quantity for used, quantity in inputs.items() if abs(quantity) > _NOTHING}
         if not inputs:
             if world.problems.missing:
                 raise already_reported()
@@ -78,6 +74,9 @@ class Recipes:
         if inputs.get(product, 0) < 0:
             help = "for a higher yield, lower the inputs per unit"
             raise fail("recipe-cycle", f"`{name}` cannot be a by-product of itself", span, help)
+        if inputs.get(product, 0) >= 1:
+            help = "a recipe may use its own product, but less than one unit for each that it makes"
+            raise fail("recipe-cycle", f"the recipe for `{name}` uses up all that it makes", span, help)
         for site in [None] if sites is None else sorted(sites):
             if first := self._declared.get((product, mode, site)):
                 by = f" by {world.modes.texts[mode]}" if mode >= 0 else ""
@@ -87,20 +86,3 @@ class Recipes:
                 raise fail("given-twice", f"the recipe for `{name}`{by}{at} is given twice", span, help, related)
             self._declared[product, mode, site] = span
         self.all.append(Recipe(product, mode, sites, inputs, span))
-
-    def check_for_cycles(self) -> None:
-        needs: dict[int, dict[int, Span]] = {}
-        for recipe in self.all:
-            for used, quantity in recipe.inputs.items():
-                if quantity > 0:
-                    needs.setdefault(recipe.product, {}).setdefault(used, recipe.span)
-        try:
-            TopologicalSorter(needs).prepare()
-        except CycleError as found:
-            cycle: list[int] = found.args[1][::-1]
-            names = [f"`{self._world.products.name(product)}`" for product in cycle]
-            chain = names if len(names) <= 8 else [*names[:6], "…", names[-1]]
-            message = f"recipes go round in a circle: {chain[0]} needs {', which needs '.join(chain[1:])}"
-            *others, last = dict.fromkeys(needs[made][used] for made, used in pairwise(cycle[:7]))
-            related = [Label(span, "part of the circle") for span in others]
-            self._world.problems.error("recipe-cycle", message, last, "nothing can be made from itself", related)

@@ -2,34 +2,40 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Ints
+from ptpl.base.arrays import Bools, Floats, Ints
 from ptpl.base.diagnostics import ModelError, fail
 from ptpl.base.wording import listed, nearest
 from ptpl.elaborate.declare.assignments import Target, compile_block, compile_value, lose_attribute
+from ptpl.elaborate.declare.changeovers import DeclaredChangeovers, Written
 from ptpl.elaborate.declare.columns import FAILED, ColumnValues, Selection, Subjects, write_column
 from ptpl.elaborate.declare.recipes import Recipes
 from ptpl.elaborate.evaluate.blocks import given_twice, key_of, misplaced
 from ptpl.elaborate.evaluate.compiler import Compiler
-from ptpl.elaborate.world.coercion import as_name
+from ptpl.elaborate.world.coercion import as_name, in_range
+from ptpl.elaborate.world.registers import UNBOUND_KINDS
 from ptpl.elaborate.world.sheets import TableValue
 from ptpl.elaborate.world.values import Scope, Value
-from ptpl.model.schema import SITES
+from ptpl.model.schema import AMOUNT, SITES
 from ptpl.syntax import nodes
 from ptpl.tables import fold
 
 _RECIPE_KEYS = ("product", "input", "quantity", "mode", "pc")
+_CHANGEOVER_KEYS = ("from", "to", "site", "setup", "cost")
 
 
 def key_columns(kind: str) -> tuple[str, ...]:
     """The columns that say which thing a row is about."""
     if kind == "recipe":
         return _RECIPE_KEYS
+    if kind == "changeover":
+        return _CHANGEOVER_KEYS
     own = ("from", "origin", "to", "destination", "mode") if kind == "lane" else ("name", kind)
     return (*own, "product", "period") if kind in (*SITES, "lane") else own
 
@@ -67,7 +73,8 @@ class RowReader:
             self._world.lose_attributes(self._kind)
         replaced = self._run_other_entries(subjects)
         for name, attribute in self._world.attributes[self._kind].items():
-            if name in self._table.columns and name not in self._pairs and name not in key_columns(self._kind):
+            is_given = name in self._table.columns and attribute.edition <= self._world.edition
+            if is_given and name not in self._pairs and name not in key_columns(self._kind):
                 cells = self._selection.column(self._table.columns[name])
                 write_column(self._selection, self._kind, attribute, cells, subjects.without(replaced.get(name)))
         for name, pair in self._pairs.items():
@@ -134,9 +141,9 @@ class RowReader:
         kind = self._kind
         selection = self._selection
         place, rows = world.place(self._node.span, self._table.label), selection.row_numbers
-        cells = self._key("name", kind) if kind == "order" else self._required("name", kind)
-        if cells is None:
-            return world.orders.add_nameless(place, rows)
+        cells = self._key("name", kind) if kind in UNBOUND_KINDS else self._required("name", kind)
+        if cells is None or kind == "lot":  # one batch number may lie at several sites
+            return world.registers[kind].add_nameless(place, rows)
         exact = set() if is_narrowed or kind == "order" else _spelt_several_ways(cells)
         first_rows = rows[cells.first_rows].tolist() if len(rows) else []
 
@@ -170,15 +177,45 @@ class RowReader:
         lanes[taken] = world.lanes.declare_rows(*keys, place, selection.row_numbers[taken])
         return lanes
 
+    def _take_only(self, keys: Sequence[str]) -> None:
+        for name, pair in self._pairs.items():
+            if name not in keys:
+                message = f"a table of {self._kind}s has no column `{name}`"
+                raise fail("unknown-attribute", message, pair.key.span, f"it takes {listed(keys)}")
+        if self._others:
+            raise misplaced(self._others[0], f"`{self._kind} from`")
+
+    def declare_changeovers(self, changeovers: DeclaredChangeovers) -> None:
+        self._take_only(_CHANGEOVER_KEYS)
+        world, starts = self._world, self._required("from")
+        ends = [_numbered(cells, world.family, is_required=True) for cells in (starts, self._required("to"))]
+        sites = self._found(self._key("site"), changeovers.line)
+        keys = [*ends, np.full(len(self._selection), -1) if sites is None else sites]
+        place, rows = world.place(self._node.span, self._table.label), self._selection.row_numbers
+        columns = (column.tolist() for column in (*keys, self._amounts("setup"), self._amounts("cost"), rows))
+        for position, (origin, destination, site, setup, cost, row) in enumerate(zip(*columns, strict=True)):
+            try:
+                if FAILED in (origin, destination, site) or math.isnan(setup + cost):
+                    world.problems.missing.add("changeover")
+                else:
+                    changeovers.add(Written(origin, destination, site, setup, cost, place, row))
+            except ModelError as error:
+                starts.report(error, position, 1)
+
+    def _amounts(self, name: str) -> Floats:
+        """A column of amounts: zeros if there is none, and NaN for a mistake. A blank `cost` is one."""
+        if (cells := self._key(name)) is None:
+            return np.zeros(len(self._selection))
+        blank = None if name == "cost" else 0.0
+        found = cells.converted(
+            lambda _, value: in_range(blank if value is None else value, AMOUNT, cells.span, cells.subject)
+        )
+        return np.array([found.get(code, np.nan) for code in range(cells.size)])[cells.codes]
+
     def declare_recipes(self, recipes: Recipes) -> None:
         """Declares the table's recipes. The rows of one product, mode and PC make one recipe."""
         world = self._world
-        for name, pair in self._pairs.items():
-            if name not in _RECIPE_KEYS:
-                message = f"a table of recipes has no column `{name}`"
-                raise fail("unknown-attribute", message, pair.key.span, f"it takes {listed(_RECIPE_KEYS)}")
-        if self._others:
-            raise misplaced(self._others[0], "`recipe from`")
+        self._take_only(_RECIPE_KEYS)
         made, used, quantities = (self._required(name) for name in _RECIPE_KEYS[:3])
         products, inputs = (_numbered(cells, self._product, is_required=True) for cells in (made, used))
         modes = self._found(self._key("mode"), world.mode)
@@ -186,16 +223,13 @@ class RowReader:
         amounts = quantities.converted(lambda _, value: recipes.quantity(value, quantities.span, quantities.subject))
         nothing = np.full(len(products), -1)
         keys = [products, nothing if modes is None else modes, nothing if sites is None else sites, inputs]
-        groups: dict[tuple[int, ...], dict[int, float]] = defaultdict(dict)
+        groups: dict[tuple[int, ...], dict[int, float]] = defaultdict(lambda: defaultdict(float))
         columns = zip(*(key.tolist() for key in keys), quantities.codes.tolist(), strict=True)
-        for position, (*key, code) in enumerate(columns):
+        for *key, code in columns:
             if FAILED in key or code not in amounts:
                 world.problems.missing.add("recipe")
-            elif key[-1] in groups[tuple(key[:-1])]:
-                what = f"the input `{world.products.name(key[-1])}` of `{world.products.name(key[0])}`"
-                used.report(given_twice(what, used.span, used.span), position, 1)
             else:
-                groups[tuple(key[:-1])][key[-1]] = amounts[code]
+                groups[tuple(key[:-1])][key[-1]] += amounts[code]
         for (product, mode, site), recipe in groups.items():
             recipes.add(product, mode, frozenset([site]) if site >= 0 else None, recipe, self._node.span)
 

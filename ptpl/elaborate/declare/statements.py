@@ -28,9 +28,26 @@ from ptpl.syntax import nodes
 
 _DEFINITIONS = (nodes.Param, nodes.TableDefinition, nodes.FunctionDefinition, nodes.Import)
 _IN_MODULES = (*_DEFINITIONS, nodes.If, nodes.Broken)
-_NOT_IN_LOOPS = (nodes.Title, nodes.Periods, nodes.Scenario, nodes.Policy, nodes.Solve, nodes.Formulate)
-_NOT_WITH_POLICY = (nodes.RecipeDeclaration, nodes.ServiceBlock, nodes.Var, nodes.Formula, nodes.Formulate)
-_KINDS_NOT_WITH_POLICY = ("warehouse", "product", "order", "recipe")
+_NOT_IN_LOOPS = (
+    nodes.Title,
+    nodes.Edition,
+    nodes.MeasureDefinition,
+    nodes.Periods,
+    nodes.Scenario,
+    nodes.Policy,
+    nodes.Solve,
+    nodes.Formulate,
+)
+_NOT_WITH_POLICY = (
+    nodes.RecipeDeclaration,
+    nodes.ChangeoverDeclaration,
+    nodes.MeasureDefinition,
+    nodes.ServiceBlock,
+    nodes.Var,
+    nodes.Formula,
+    nodes.Formulate,
+)
+_KINDS_NOT_WITH_POLICY = ("warehouse", "product", "order", "lot", "recipe", "changeover")
 
 
 class CompiledBody:
@@ -77,7 +94,14 @@ def _note_names(frame: Frame, statements: Sequence[nodes.Statement]) -> None:
     for statement in statements:
         if isinstance(statement, nodes.Param) and not (frame.is_module or frame.loop_names):
             frame.draft.overrides.written.setdefault(statement.name.text, statement)
-        is_named = (nodes.Param, nodes.TableDefinition, nodes.FunctionDefinition, nodes.Var, nodes.Declaration)
+        is_named = (
+            nodes.Param,
+            nodes.TableDefinition,
+            nodes.FunctionDefinition,
+            nodes.Var,
+            nodes.Declaration,
+            nodes.MeasureDefinition,
+        )
         if isinstance(statement, is_named) and isinstance(statement.name, nodes.Name):
             further_down.setdefault(statement.name.text, statement.name.span)
         if isinstance(statement, nodes.If) and not (frame.is_module or frame.loop_names):
@@ -203,16 +227,19 @@ def _compile_broken(frame: Frame, node: nodes.Broken) -> Step:
 
 _COMPILERS: dict[type, Callable[[Frame, Any], Step]] = {
     nodes.Title: directives.compile_title,
+    nodes.Edition: directives.compile_edition,
     nodes.Periods: directives.compile_periods,
     nodes.Param: definitions.compile_param,
     nodes.TableDefinition: definitions.compile_table,
     nodes.FunctionDefinition: definitions.compile_function,
     nodes.FieldDefinition: declarations.compile_field,
+    nodes.MeasureDefinition: declarations.compile_measure,
     nodes.Import: _compile_import,
     nodes.Include: _compile_include,
     nodes.Declaration: declarations.compile_declaration,
     nodes.RecipeDeclaration: lambda frame, node: frame.draft.recipes.compile(frame.compiler, node),
     nodes.LaneDeclaration: declarations.compile_lane,
+    nodes.ChangeoverDeclaration: lambda frame, node: frame.draft.changeovers.compile(frame.compiler, node),
     nodes.RowDeclarations: declarations.compile_rows,
     nodes.Default: declarations.compile_default,
     nodes.For: _compile_for,

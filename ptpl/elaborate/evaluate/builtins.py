@@ -6,6 +6,7 @@ from collections.abc import Callable
 from ptpl.elaborate.evaluate import functions, network_functions
 from ptpl.elaborate.evaluate.calls import Builtin, BuiltinName
 from ptpl.elaborate.world.linear import Amount
+from ptpl.elaborate.world.measures import MeasureValue
 from ptpl.elaborate.world.problems import already_reported
 from ptpl.elaborate.world.values import Value
 from ptpl.elaborate.world.world import World
@@ -38,6 +39,7 @@ _ALL: tuple[Builtin | BuiltinName, ...] = (
     BuiltinName("sites", "the sites of all four kinds declared so far", lambda world: world.sites.listed()),
     BuiltinName("periods", "the periods' labels", _periods),
 
+    BuiltinName("weight", "the built-in measure, for a `load` or a `space`", lambda _: MeasureValue.named("weight"), 2),
     Builtin("sum", "sum(xs)", "the total of numbers, amounts of the plan or tariffs", functions.total, most=math.inf),
     Builtin("min", "min(a, b, …)", "the least of several values or of one list; of tariffs, the cheapest at each load",
             functions.least, most=math.inf),
@@ -65,6 +67,8 @@ _ALL: tuple[Builtin | BuiltinName, ...] = (
             network_functions.made, keywords=_BY_MODE),
     Builtin("stock", "stock(site, product:, period:)", "units in stock at the end of a period",
             network_functions.stock, keywords=_NARROWED),
+    Builtin("expired", "expired(site, product:, period:)", "units that reach the end of their shelf life there",
+            network_functions.expired, keywords=_NARROWED, edition=2),
     Builtin("delivered", "delivered(customer, product:, period:)", "units delivered to its orders",
             network_functions.delivered, keywords=_NARROWED),
     Builtin("opened", "opened(site or lane)", "1 if it is used, else 0", network_functions.opened),

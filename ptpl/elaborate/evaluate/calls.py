@@ -39,6 +39,7 @@ class Builtin(Described):
     least: int = 1
     most: float = 1
     keywords: tuple[str, ...] = ()
+    edition: int = 1
 
     @property
     def takes_things(self) -> bool:
@@ -67,6 +68,7 @@ class BuiltinName:
     name: str
     help: str
     value: Callable[[World], Value]
+    edition: int = 1
 
     @property
     def signature(self) -> str:

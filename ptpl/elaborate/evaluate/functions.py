@@ -15,6 +15,7 @@ from ptpl.elaborate.evaluate.operators import NUMBER_TYPES, defined, undefined
 from ptpl.elaborate.world.coercion import as_list, as_number, as_whole
 from ptpl.elaborate.world.display import show
 from ptpl.elaborate.world.linear import PLAN, Amount, not_linear
+from ptpl.elaborate.world.measures import MeasureValue, as_measure, greatest_measure
 from ptpl.elaborate.world.sheets import Row
 from ptpl.elaborate.world.tariffs import TariffValue, as_tariff, combined
 from ptpl.elaborate.world.values import DoubtfulText, Items, Value
@@ -36,7 +37,7 @@ def _with_spans(call: CallSite, items: Sequence[Value]) -> list[operators.Operan
 
 def _check_items(call: CallSite, items: Sequence[Value]) -> None:
     for item, span in _with_spans(call, items):
-        if not isinstance(item, float | Amount | TariffValue):
+        if not isinstance(item, float | Amount | TariffValue | MeasureValue):
             as_number(item, span, f"an item of {quoted(span.text)}" if len(call.spans) == 1 else None)
 
 
@@ -73,6 +74,8 @@ def _extreme(
     if DoubtfulText not in types and all(isinstance(item, str) for item in items):
         by_meaning = {meant(item): item for item in reversed(items)}
         return by_meaning[pick(list(by_meaning))]
+    if MeasureValue in types and pick is max:
+        return greatest_measure([as_measure(*item) for item in _with_spans(call, items)], call.span)
     _check_items(call, items)
     if Amount in types and PLAN.get() is None:
         raise not_linear(call.span, "is not linear")

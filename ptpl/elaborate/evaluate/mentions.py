@@ -17,6 +17,7 @@ _LABELS: dict[type, str] = {nodes.Pair: "key", nodes.Import: "module"} | dict.fr
         nodes.TableDefinition,
         nodes.FunctionDefinition,
         nodes.FieldDefinition,
+        nodes.MeasureDefinition,
         nodes.Scenario,
         nodes.Var,
         nodes.Formula,
@@ -61,7 +62,7 @@ _STEPS: dict[type, int] = {
 }
 _STEPS |= {nodes.TariffShape: 40}
 _STEPS |= dict.fromkeys((nodes.Declaration, nodes.LaneDeclaration), 20)
-_STEPS |= dict.fromkeys((nodes.RecipeDeclaration, nodes.Formula, nodes.Var), 150)
+_STEPS |= dict.fromkeys((nodes.RecipeDeclaration, nodes.ChangeoverDeclaration, nodes.Formula, nodes.Var), 150)
 _STEPS |= dict.fromkeys((nodes.RowDeclarations, nodes.TableDefinition, nodes.Include), 2000)
 
 

@@ -16,7 +16,7 @@ from ptpl.syntax import nodes
 class Symbol(NamedTuple):
     """A top-level name, and the span of that name where it is first declared.
 
-    The kind is `param`, `tariff`, `table`, `function`, `module` or `var`, or that of a site or product.
+    The kind is `param`, `tariff`, `table`, `function`, `measure`, `module` or `var`, or that of a site or product.
     """
 
     name: str
@@ -52,7 +52,7 @@ class Namespace:
         if text in self.failed:
             raise already_reported()
         world.reads += 1
-        if builtin := BUILTINS.get(text):
+        if (builtin := BUILTINS.get(text)) and builtin.edition == 1:
             return builtin.value(world)
         if thing := world.thing_named(text):
             return thing
@@ -60,6 +60,8 @@ class Namespace:
             return world.modes.spelling(mode)
         if may_be_thing and (period := world.calendar.find(text)) is not None:
             return world.calendar.labels.values[period]
+        if builtin and text not in self.further_down:  # a newer one must not hide what a released model could name
+            return builtin.value(world)
         raise self._unknown(name, may_be_thing)
 
     def used_early(self, name: str, span: Span) -> ModelError | None:

@@ -111,7 +111,9 @@ def _refuse_missing_lane(call: CallSite, origin: int, destination: int, mode: in
         raise fail("unknown-lane", f"there is no lane from `{names[0]}` to `{names[1]}`{by}", call.span, help)
 
 
-def _measured(call: CallSite, kind: Literal["made", "stock", "delivered"], site: int, *narrowed: Value) -> Amount:
+def _measured(
+    call: CallSite, kind: Literal["made", "stock", "expired", "delivered"], site: int, *narrowed: Value
+) -> Amount:
     product, period, mode = narrowed
     return Amount({PlanQuantity(kind, site, _product(call, product), _period(call, period), _mode(call, mode)): 1.0})
 
@@ -126,6 +128,10 @@ def made(call: CallSite, site: Value, product: Value = None, period: Value = Non
 
 def stock(call: CallSite, site: Value, product: Value = None, period: Value = None) -> Amount:
     return _measured(call, "stock", _site(call, site), product, period, None)
+
+
+def expired(call: CallSite, site: Value, product: Value = None, period: Value = None) -> Amount:
+    return _measured(call, "expired", _site(call, site), product, period, None)
 
 
 def delivered(call: CallSite, customer: Value, product: Value = None, period: Value = None) -> Amount:

@@ -13,6 +13,7 @@ from ptpl.elaborate.evaluate.equality import Comparison
 from ptpl.elaborate.world.budget import Meter
 from ptpl.elaborate.world.coercion import as_number, as_whole
 from ptpl.elaborate.world.linear import PLAN, Amount, Relation, Sense, TariffTerm, not_linear
+from ptpl.elaborate.world.measures import MeasureValue, as_measure, sum_of_measures
 from ptpl.elaborate.world.tariffs import TariffValue, as_tariff, combined
 from ptpl.elaborate.world.values import CellText, DoubtfulText, Items, Value
 from ptpl.model.tariff import Sum
@@ -52,10 +53,12 @@ def negated(value: Value, span: Span, meter: Meter) -> Value:
 
 
 def total(operands: Sequence[Operand], span: Span, meter: Meter) -> Value:
-    """The sum of numbers, amounts, tariffs or texts, in one pass."""
+    """The sum of numbers, amounts, tariffs, measures or texts, in one pass."""
     types = {type(value) for value, _ in operands}
     if TariffValue in types:
         return combined(Sum, [as_tariff(*operand) for operand in operands], span)
+    if MeasureValue in types:
+        return sum_of_measures([as_measure(*operand) for operand in operands], span)
     if Items in types:
         help = "write a loop: `[x + 1 for x in xs]` adds to each item, `[x for l in [xs, ys], x in l]` joins lists"
         raise fail("wrong-type", "lists cannot be added", span, help)
@@ -86,7 +89,7 @@ def joined(texts: Sequence[str], span: Span, meter: Meter) -> str:
 
 
 def multiplied(left: Operand, right: Operand, span: Span, meter: Meter) -> Value:
-    if isinstance(right[0], Amount | TariffValue):
+    if isinstance(right[0], Amount | TariffValue | MeasureValue):
         left, right = right, left
     if isinstance(left[0], Amount | TariffValue) and isinstance(right[0], TariffValue):
         raise fail("wrong-type", "a tariff can only be multiplied by a number", span, "`T(q)` is the cost of load q")
@@ -106,7 +109,7 @@ def divided(left: Operand, right: Operand, span: Span, meter: Meter) -> Value:
 
 def _scaled(operand: Operand, factor: float, span: Span, meter: Meter) -> Value:
     value, where = operand
-    if isinstance(value, TariffValue):
+    if isinstance(value, TariffValue | MeasureValue):
         return value.times(factor, span)
     if isinstance(value, Amount):
         meter.spend(_STEPS_PER_TERM * len(value.terms), span)

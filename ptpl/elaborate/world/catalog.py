@@ -24,7 +24,7 @@ _SUPPLIER = SITES.index("supplier")
 
 
 class Catalog:
-    """The registers of sites, products, orders and lanes, with the periods, the modes and the state of evaluation."""
+    """The registers of things, with the periods, the modes, the families and the state of evaluation."""
 
     def __init__(self, has_policy: bool) -> None:
         self.has_policy = has_policy
@@ -32,11 +32,16 @@ class Catalog:
         self.meter = Meter()
         self.calendar = Calendar(self.problems)
         self.modes = Words()
+        self.families = Words()
+        self.edition = 1
+        self.measures: dict[str, Attribute] = {}
+        """The attribute of products that holds each measure which the model declares."""
         self.sites = Register("site", SITES)
         self.products = Register("product", ("product",))
         self.orders = Register("order", ("order",))
+        self.lots = Register("lot", ("lot",))
         self.lanes = LaneRegister(self.sites, self.modes)
-        self.all_registers = (self.sites, self.products, self.orders, self.lanes)
+        self.all_registers = (self.sites, self.products, self.orders, self.lots, self.lanes)
         self.registers = {kind: register for register in self.all_registers for kind in register.kinds}
         self.described = FIRM_ATTRIBUTES if has_policy else NETWORK_ATTRIBUTES
         self.attributes = {kind: attributes_of(kind, self.described) for kind in self.registers}
@@ -62,8 +67,10 @@ class Catalog:
         self.places.append(Place(span, table))
         return len(self.places) - 1
 
-    def attribute(self, name: str) -> Attribute:
-        return next(attribute for attribute in self.described if attribute.name == name)
+    def attribute(self, name: str, register: Register | None = None) -> Attribute:
+        """The language's own attribute of this name. Where several kinds have one, that of the register's things."""
+        named = [attribute for attribute in self.described if attribute.name == name]
+        return next((one for one in named if register and set(one.kinds) & set(register.kinds)), named[0])
 
     def revision_of(self, names: Iterable[str]) -> int:
         """A counter that rises whenever one of these attributes is given to anything."""
@@ -146,6 +153,12 @@ class Catalog:
             limits.MODES.check(len(self.modes.texts) + 1, span)
             return self.modes.add(name)
         return mode
+
+    def family(self, value: Value, span: Span, subject: str | None = None) -> int:
+        """The number of a word that names a family or a product. Which it is shows only when all is declared."""
+        name = as_name(value, span, subject)
+        known = self.families.find(name)
+        return self.families.add(name) if known is None else known
 
     def impossible_lane(self, origin: int, destination: int, span: Span) -> ModelError | None:
         if origin == destination:

@@ -92,6 +92,18 @@ class Calendar:
             raise self._unknown(value, span, subject)
         return position
 
+    def position_ahead(self, value: Value, span: Span, subject: str) -> int:
+        """As `position`, for a period that may lie outside the horizon, where periods go on at the last one's pace."""
+        self.require(f"{subject} names a period", span)
+        numbers = list(self._by_number)
+        if isinstance(value, float) and math.isfinite(value) and self.find(number_text(value)) is None:
+            step = numbers[-1] - numbers[-2] if len(numbers) > 1 else 1.0
+            if step > 0 and value > numbers[-1]:
+                return len(numbers) - 1 + math.floor((value - numbers[-1]) / step)
+            if step > 0 and value < numbers[0]:
+                return -1
+        return self.position(value, span, subject)
+
     def label_like(self, other: Value, value: Value) -> Value:
         """The label of the period at position `value`, if `other` is a period's text label; else `value` unchanged."""
         is_period = self.span is not None and isinstance(other, str) and self.find(other) is not None

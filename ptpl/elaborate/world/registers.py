@@ -17,6 +17,8 @@ from ptpl.model.columns import Origins, Place
 from ptpl.model.schema import Attribute
 from ptpl.tables import fold
 
+UNBOUND_KINDS = ("order", "lot")
+"""The things that need no name, and whose names are not top-level names."""
 _AMBIGUOUS = -1
 _RADIX = limits.NAMES.most | 1
 """Odd, since with a power of two the keys of all lanes to one site would collide in a dict."""
@@ -162,8 +164,12 @@ class Register:
         return self.name(index) or f"{self.noun} {index + 1}"
 
     def describe(self, index: int) -> str:
-        is_nameless = self.noun == "order" and self.name(index) is None
-        return "an order" if is_nameless else f"{self.kind_of(index)} `{self.label(index)}`"
+        is_nameless = self.noun in UNBOUND_KINDS and self.name(index) is None
+        return (
+            ("a lot" if self.noun == "lot" else "an order")
+            if is_nameless
+            else f"{self.kind_of(index)} `{self.label(index)}`"
+        )
 
     def thing(self, index: int) -> Thing:
         if index >= len(self._things):

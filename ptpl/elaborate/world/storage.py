@@ -11,6 +11,7 @@ from ptpl.elaborate.world.coercion import as_truth, in_range
 from ptpl.elaborate.world.display import wrong_type
 from ptpl.elaborate.world.ledger import Stored
 from ptpl.elaborate.world.linear import Amount
+from ptpl.elaborate.world.measures import MeasureValue, as_measure
 from ptpl.elaborate.world.problems import already_reported
 from ptpl.elaborate.world.registers import Thing
 from ptpl.elaborate.world.tariffs import TariffValue
@@ -31,6 +32,7 @@ class Storage:
         self._tariff_numbers: dict[Tariff, int] = {}
         self._last_tariff: tuple[Tariff | None, int] = (None, -1)
         self.objects: list[Value] = []
+        self.measures: list[MeasureValue] = []
         self.named_tariffs: dict[str, Value] = {}
         self.named_in_cells: set[str] = set()
 
@@ -64,6 +66,14 @@ class Storage:
                 return self._cost(attribute, value, span, subject)
             case "flag":
                 number = as_truth(value, span, subject)
+            case "site":
+                number = catalog.find(catalog.sites, value, span, subject)
+            case "family":
+                number = catalog.family(value, span, subject)
+            case "measure":
+                number = self._measure(value, span, subject)
+            case "expiry":
+                number = catalog.calendar.position_ahead(value, span, subject)
             case "customer":
                 number = catalog.site_of_kind("customer", value, span, subject)
             case "product":
@@ -91,6 +101,17 @@ class Storage:
                 self.tariffs.append(TariffValue(value.base, value.pieces, value.depth))
             self._last_tariff = value.base, number
         return value.factor, self._last_tariff[1]
+
+    def _measure(self, value: Value, span: Span, subject: str) -> int:
+        if isinstance(value, CellText):
+            named = (
+                MeasureValue.named(name) for name in ("weight", *self._catalog.measures) if fold(name) == fold(value)
+            )
+            value = next(named, value)
+        measure = as_measure(value, span, subject)
+        if measure not in self.measures:
+            self.measures.append(measure)
+        return self.measures.index(measure)
 
     def _tariff_named(self, text: str, span: Span, subject: str) -> Value:
         fitting = [text] if text in self.named_tariffs else [n for n in self.named_tariffs if fold(n) == fold(text)]
@@ -136,7 +157,14 @@ class Storage:
                 return TariffValue(tariff.base, tariff.pieces, tariff.depth, number)
             case "flag":
                 return bool(number)
-            case "customer":
+            case "family":
+                return catalog.families.spelling(int(number))
+            case "measure":
+                return self.measures[int(number)]
+            case "expiry":
+                label = catalog.calendar.horizon().label_ahead(int(number))
+                return label if isinstance(label, str) else float(label)
+            case "site" | "customer":
                 return catalog.sites.thing(int(number))
             case "product":
                 return catalog.products.thing(int(number))

@@ -7,6 +7,7 @@ from ptpl.explain.diagnosis import kinds
 from ptpl.explain.diagnosis.kinds.kind import Easing, LimitKind
 from ptpl.explain.diagnosis.limits import Change, ChangedLimits, Limits, lifting, values_of
 from ptpl.formulate.core import Formulation
+from ptpl.formulate.rules.measures import space_taken
 from ptpl.model.model import NetworkModel
 from ptpl.network.graph import MoveKind
 from ptpl.program.expressions import Expressions
@@ -52,6 +53,8 @@ def amounts(formulation: Formulation, model: NetworkModel, kind: LimitKind, cell
         ]
     if kind is kinds.SERVICE:
         return quantities.delivered.total() * (100 / (model.network.orders.quantity.sum() or 1.0))
+    if kind is kinds.SITE_STORAGE:
+        return space_taken(formulation.program, formulation.layout, quantities.flow, cells)
     parts, cell = _parts(formulation, model, kind)
     return parts.summed(positions(cells, cell), len(cells))
 
@@ -79,6 +82,4 @@ def _parts(formulation: Formulation, model: NetworkModel, kind: LimitKind) -> tu
     row = network.stock_row(site, product)
     if kind is kinds.SURPLUS:
         return goods, np.where(np.isnan(network.stocks.disposal[row, period]), site, -1)
-    if kind is kinds.SITE_STORAGE:
-        return goods * network.products.weight[product], site * periods + period
     return goods, np.where(period == periods - 1, row, -1) if kind is kinds.FINAL else row * periods + period

@@ -12,7 +12,7 @@ from ptpl.explain.diagnosis.feasibility import WithoutPrices, has_plan, one_step
 from ptpl.explain.diagnosis.limits import Conflict, Limits, gathered, lifted, owner_count
 from ptpl.explain.diagnosis.mends import Mend, find_mends
 from ptpl.explain.diagnosis.phrases import labels, named
-from ptpl.explain.diagnosis.structure import Reach, late_orders, reserves_without_room, unreachable_orders
+from ptpl.explain.diagnosis.structure import Reach, late_orders, reserves_without_room, stale_orders, unreachable_orders
 from ptpl.model.model import NetworkModel
 from ptpl.model.run import Run
 
@@ -42,7 +42,12 @@ class Diagnosis:
 def diagnose(model: NetworkModel, run: Run) -> Diagnosis:
     model, search = WithoutPrices().apply(model), run.within(_SEARCH_SHARE * run.remaining)
     reach = Reach(model.network)
-    conflicts = [*unreachable_orders(model, reach), *late_orders(model, reach), *reserves_without_room(model)]
+    conflicts = [
+        *unreachable_orders(model, reach),
+        *late_orders(model, reach),
+        *stale_orders(model, reach),
+        *reserves_without_room(model),
+    ]
     known = gathered(part for conflict in conflicts for part in conflict.limits.items())
     decisive = {} if conflicts else decisive_rules(model, run.within(_RULES_SHARE * run.remaining))
     conflicts += linear_conflicts(lifted(model, known), run.within(_LP_SHARE * run.remaining))

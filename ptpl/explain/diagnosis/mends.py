@@ -33,7 +33,7 @@ Mend = Sequence[Change]
 
 _MOST_MENDS = 3
 _MOST_TRIED_ALONE = 8
-_COUNTS = (kinds.MAX_SOURCES, kinds.LAST_PERIOD)
+_COUNTS = (kinds.MAX_SOURCES, kinds.LAST_PERIOD, kinds.SHELF_LIFE, kinds.FRESHNESS, kinds.EXPIRY)
 
 
 class _Size(NamedTuple):

@@ -14,6 +14,7 @@ from ptpl.explain.diagnosis.limits import Change, Conflict, gathered, values_of
 from ptpl.explain.diagnosis.phrases import during
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, SiteKind
+from ptpl.network.freshness import most_life_left, why_stale
 from ptpl.network.reach import find_arrivals
 from ptpl.network.requirements import inputs_of
 
@@ -103,6 +104,20 @@ def late_orders(model: NetworkModel, reach: Reach) -> Iterator[Conflict]:
         yield Conflict(limits, "too-late", message, advice, Change(kind, moved, needed[moved]) if len(moved) else None)
 
 
+def stale_orders(model: NetworkModel, reach: Reach) -> Iterator[Conflict]:
+    network, orders = model.network, model.network.orders
+    left = most_life_left(network)
+    is_stale = (left < orders.freshness.values) & ~reach.is_cut_off & ~reach.is_late
+    stale = np.flatnonzero(is_stale & kinds.DEMAND.is_stated(model)[:, 0])
+    for order, message in _told(
+        stale, lambda one: _unmet(model, one, why_stale(network, one, left[one])), "cannot be fresh enough"
+    ):
+        picky, product = order[orders.freshness[order] > 0], orders.product[order]
+        lives = product[np.isfinite(network.products.shelf_life[product])]
+        limits = gathered([(kinds.DEMAND, order), (kinds.FRESHNESS, picky), (kinds.SHELF_LIFE, lives)])
+        yield Conflict(limits, "too-old", message, "shorten the way there, or ask for less `freshness`")
+
+
 def _unmet(model: NetworkModel, order: int, reason: str) -> str:
     quantity = amount(model.network.orders.quantity[order])
     return f"{order_words(model.network, order)} ({quantity}) cannot be met: {reason}"
@@ -131,7 +146,7 @@ def _without_room(model: NetworkModel, reserve: LimitKind, room: LimitKind) -> I
     row, period = np.divmod(cells, periods) if reserve is kinds.SAFETY else (cells, np.full(len(cells), periods - 1))
     is_by_weight = room is kinds.SITE_STORAGE
     owner = stocks.site[row] if is_by_weight else row
-    taken = values_of(model, reserve, cells) * (network.products.weight[stocks.product[row]] if is_by_weight else 1.0)
+    taken = values_of(model, reserve, cells) * (network.space(owner, stocks.product[row]) if is_by_weight else 1.0)
     most = room.values(model)[owner, period]
     over = np.flatnonzero(taken > most * (1 + 1e-9))
     for one in over[np.unique(row[over], return_index=True)[1][:_MOST_OF_A_KIND]].tolist():

@@ -17,7 +17,7 @@ from ptpl.model.audit import Audit
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan
 from ptpl.network.requirements import recipe_lines
-from ptpl.verify.movements import handling_period, lag
+from ptpl.verify.movements import handling_period, lag, transit
 from ptpl.verify.sparse import stacked, take
 
 _COST_OF_SITE = {"supply": SiteKind.SUPPLIER, "processing": SiteKind.PC, "handling": SiteKind.WAREHOUSE}
@@ -48,9 +48,9 @@ class _CostFlows:
         made = plan.made
         stock = plan.stock
         lanes = network.lanes
-        arrival = flows.period + lag(network, lanes.time, flows.lane)
+        arrival = flows.period + transit(network, flows.lane, flows.product)
         self._arrived = self._place(lanes.destination[flows.lane], flows.product, arrival)
-        self._finished = self._place(made.site, made.product, made.period + lag(network, network.sites.time, made.site))
+        self._finished = self._place(made.site, made.product, made.period + lag(network, made.site, made.product))
         self.kept = self._place(stock.site, stock.product, stock.period + 1)
 
         source, target, quantity = map(np.concatenate, zip(*self._steps(), strict=True))
@@ -72,7 +72,7 @@ class _CostFlows:
         flows = plan.flows
         made = plan.made
         stock = plan.stock
-        disposed = plan.disposed
+        disposed = stacked([plan.disposed, plan.expired])
         deliveries = plan.deliveries
         sent = self._place(network.lanes.origin[flows.lane], flows.product, handling_period(network, flows))
         yield sent, self._arrived, flows.quantity

@@ -16,7 +16,7 @@ from ptpl.formulate.bounds.reasons import Reasons
 from ptpl.formulate.bounds.surplus import surplus_bounds
 from ptpl.formulate.layout import Bounds, Layout
 from ptpl.formulate.rules.pricing import needs_bound
-from ptpl.network.requirements import Requirements, inputs_of
+from ptpl.network.requirements import Requirements, circles, inputs_of
 from ptpl.network.tariffs.shape import shape_of
 
 # A bound this many times anything in the data holds, but is too loose to give to a solver unexamined.
@@ -67,7 +67,7 @@ def derive_bounds(layout: Layout) -> Derivation:
     feasible = feasible_bounds(layout)
     pressure = find_pressure(layout, feasible)
     reasoned, nodes = _reasoned(layout, pressure.reasons, feasible)
-    is_proved = not len(pressure.wanted) and not _reuses_by_products(layout)
+    is_proved = not len(pressure.wanted) and not _feeds_itself(layout)
     scales = _scales(layout, pressure)
     scale = scales[layout.graph.moves.product]
     node_scale = scales[layout.graph.pool_product].repeat(layout.graph.periods)
@@ -93,7 +93,7 @@ def derive_again(layout: Layout, largest: Callable[[Ints], Floats]) -> Floats:
     This bounds surplus that costs nothing: it is free to move, but has no reason to, beyond what those moves take.
     """
     feasible = feasible_bounds(layout)
-    if _reuses_by_products(layout):
+    if _feeds_itself(layout):
         return feasible
     pressure = find_pressure(layout, feasible)
     called_for = np.union1d(pressure.wanted, pressure.ruled)
@@ -107,9 +107,10 @@ def derive_again(layout: Layout, largest: Callable[[Ints], Floats]) -> Floats:
 def _moves_under_a_choice(layout: Layout) -> Bools:
     graph = layout.graph
     is_chosen = np.array([*map(needs_bound, layout.network.tariffs), False])[layout.tariff] | layout.switched
+    is_chosen |= layout.must_not_overstate
     needed: Bools = np.full(len(graph), layout.keeps_time) & (graph.moves.head >= 0)
     needed[layout.cells.terms_of(is_chosen).move] = True
-    needed[layout.source_limited] = True
+    needed[layout.source_limited] = needed[layout.sequenced] = True
     if len(layout.openers):
         needed[layout.touches.move] = True
     return needed
@@ -117,7 +118,11 @@ def _moves_under_a_choice(layout: Layout) -> Bools:
 
 def _reasoned(layout: Layout, from_algebra: Reasons, feasible: Floats) -> tuple[Floats, Floats]:
     why = Reasons.together(
-        reasons.thresholds(layout), reasons.reserves(layout), from_algebra, reasons.roundings(layout)
+        reasons.thresholds(layout),
+        reasons.reserves(layout),
+        reasons.cover(layout, feasible),
+        from_algebra,
+        reasons.roundings(layout),
     )
     serving, serving_nodes = serving_bounds(layout, feasible)
     surplus, surplus_nodes = surplus_bounds(layout, why, feasible)
@@ -128,12 +133,12 @@ def _reasoned(layout: Layout, from_algebra: Reasons, feasible: Floats) -> tuple[
     return consistent(layout, np.minimum(serving + surplus, feasible)), serving_nodes + surplus_nodes
 
 
-def _reuses_by_products(layout: Layout) -> bool:
-    """Whether an output of a recipe with by-products is an input too, so that one surplus can cause another."""
+def _feeds_itself(layout: Layout) -> bool:
+    """Whether one surplus can cause another: recipes form a circle, or one with by-products yields an input."""
     recipes = layout.network.recipes
     yielding = [recipe for recipe in recipes if len(inputs_of(recipe)) < len(recipe.inputs)]
     outputs = {product for recipe in yielding for product in {recipe.product, *recipe.inputs} - set(inputs_of(recipe))}
-    return any(not outputs.isdisjoint(inputs_of(recipe)) for recipe in recipes)
+    return bool(circles(recipes)) or any(not outputs.isdisjoint(inputs_of(recipe)) for recipe in recipes)
 
 
 def _scales(layout: Layout, pressure: Pressure) -> Floats:

@@ -45,6 +45,7 @@ def find_pressure(layout: Layout, feasible: Floats) -> Pressure:
         objective.column[_on_moves(layout, objective) & (objective.value < 0)],
         charged.column[_on_moves(layout, charged) & ((charged.value < 0) | falls[charged.row])],
         _under_falling_prices(layout),
+        _in_steps_of_a_greatest(layout),
     ]
     ruled = rules.column[_on_moves(layout, rules) & np.isin(rules.row, reasons.which)]
     is_money = _have_money([amount for _, amount in tariffs])
@@ -57,6 +58,12 @@ def _under_falling_prices(layout: Layout) -> Ints:
     rebated = [m.subject for t, of in tariffs if not shape_of(t).never_falls for m in of.terms if m.kind == "spend"]
     is_rebated = np.isin(layout.network.loads.asset[layout.cells.row], rebated)
     return layout.cells.terms_of(is_rebated | np.isinf(layout.of_shape(lambda shape: shape.settles_at))).move
+
+
+def _in_steps_of_a_greatest(layout: Layout) -> Ints:
+    """The moves in a batch or a full truck whose load is the greatest of several totals: no step is sure to fit."""
+    has_steps = (layout.cells.of(layout.network.loads.batch) > 0) | layout.of_shape(lambda shape: bool(shape.steps))
+    return layout.cells.terms_of(layout.takes_greatest & has_steps).move
 
 
 def _on_moves(layout: Layout, amounts: Expressions) -> Bools:

@@ -90,7 +90,7 @@ def _storage(layout: Layout) -> Floats:
     site = moves.asset[holding]
     product = moves.product[holding]
     period = moves.period[holding]
-    weight = network.products.weight[product]
+    weight = network.space(site, product)
     by_weight: Floats = np.divide(
         network.sites.storage[site, period], weight, out=np.full(len(site), np.inf), where=weight > 0
     )

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.base.arrays import Floats, Ints
+from ptpl.base.arrays import Floats, Ints, positions
 from ptpl.formulate.layout import Layout
+from ptpl.network.cover import shelf_of
 from ptpl.network.graph import MoveKind
 from ptpl.network.requirements import inputs_first, inputs_of
 
@@ -48,11 +49,19 @@ def reserves(layout: Layout) -> Reasons:
     holding = layout.graph.of_kind(MoveKind.HOLD)
     stocks, period = network.stocks, moves.period[holding]
     row = network.stock_row(moves.asset[holding], moves.product[holding])
-    least = stocks.least(row, period)
+    least = stocks.wanted(row, period)
     # A PC's reserve may pass from its inputs to its outputs, and then it has to be found again.
     has_one_pool = np.bincount(row * len(network.horizon) + period)[row * len(network.horizon) + period] == 1
-    kept = np.where((period > 0) & has_one_pool, stocks.safety[row, period - 1], 0.0)
+    stays = has_one_pool & ~network.is_perishable[moves.product[holding]] & np.isnan(stocks.shortfall[row, period - 1])
+    kept = np.where((period > 0) & stays, stocks.safety[row, period - 1], 0.0)
     return Reasons.each_alone(holding, np.maximum(least - kept, 0.0))
+
+
+def cover(layout: Layout, feasible: Floats) -> Reasons:
+    """The surplus that `cover` can call for. The goods that leave may be others than those which covered for them."""
+    graph, holding = layout.graph, layout.graph.of_kind(MoveKind.HOLD)
+    shelf = positions(layout.cover.shelves, shelf_of(layout.network, graph, graph.moves.tail[holding]))
+    return Reasons.each_alone(holding[shelf >= 0], layout.cover.most(feasible)[shelf[shelf >= 0]])
 
 
 def roundings(layout: Layout) -> Reasons:

@@ -16,6 +16,7 @@ _NAMES = {
     MoveKind.HOLD: "stock",
     MoveKind.DISCARD: "disposed",
     MoveKind.REUSE: "reused",
+    MoveKind.EXPIRE: "expired",
 }
 
 

@@ -30,11 +30,15 @@ class CellLoads:
     layout: Layout
     flow: Expressions
     bounds: Bounds
+    greatest: Expressions | None = None  # by cell: the loads that have a column, as the greatest of several totals
+    changing: Expressions | None = None  # by cell: the capacity that changeovers take
 
     @cached_property
     def amount(self) -> Expressions:
-        cell, move, coefficient = self.layout.cells.terms
-        return (self.flow[move] * coefficient).summed(cell, len(self.layout.cells))
+        cells = self.layout.cells
+        cell, move, coefficient = cells.terms if self.greatest is None else cells.terms_of(~self.layout.takes_greatest)
+        summed = (self.flow[move] * coefficient).summed(cell, len(cells))
+        return summed if self.greatest is None else summed + self.greatest
 
     @cached_property
     def by_product(self) -> ProductLoads:
@@ -67,11 +71,11 @@ class CellLoads:
         return LoadPrices(layout.network.tariffs, layout.tariff, *priced, layout.switched, layout.cell_labels)
 
     def taken(self, runs: Expressions) -> Expressions:
-        """By cell: all that counts against its capacity, which is its load and the set-ups of what runs there."""
-        layout = self.layout
+        """By cell: all that counts against its capacity, which is its load, its changeovers and its set-ups."""
+        layout, taken = self.layout, self.amount if self.changing is None else self.amount + self.changing
         if not layout.setup.any():
-            return self.amount
-        return self.amount + (runs * layout.setup).summed(layout.whole_load, len(layout.cells))
+            return taken
+        return taken + (runs * layout.setup).summed(layout.whole_load, len(layout.cells))
 
     def add_limits(self, program: Program, runs: Expressions, opened: Expressions) -> None:
         """Adds capacity and batch rows. What can be closed gets `load + set-ups ≤ min(capacity, bound) × opened`."""
@@ -81,10 +85,10 @@ class CellLoads:
         capacity = cells.of(loads.capacity)
         taken = self.taken(runs)
         most = self.bound
-        if layout.setup.any():
-            most = np.where(
-                np.isinf(most), most, np.minimum(capacity, most + totals(layout.whole_load, layout.setup, len(cells)))
-            )
+        if layout.setup.any() or self.changing is not None:
+            lost = totals(layout.whole_load, layout.setup, len(cells))
+            lost += 0.0 if self.changing is None else totals(self.changing.row, self.changing.value, len(cells))
+            most = np.where(np.isinf(most), most, np.minimum(capacity, most + lost))
         opener = positions(layout.openers, cells.row)
         gated = np.flatnonzero((opener >= 0) & np.isfinite(most))
         program.at_most(

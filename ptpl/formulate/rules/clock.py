@@ -33,29 +33,33 @@ class _Clock:
         self.flow = loads.flow
         self.bounds = loads.bounds
         network, graph = self.layout.network, self.layout.graph
-        sites, size = network.sites, len(network.sites)
+        size = len(network.sites)
         self.carrying = graph.of_kind(MoveKind.CARRY)
-        self.lane_of = network.lane_of(graph.moves.asset)  # meaningful for shipments only
         timed = np.flatnonzero(network.loads.unit_time[self.layout.cells.row])
         row = self.layout.cells.row[timed]
         site, pace = network.loads.asset[row], network.loads.unit_time[row]
-        longest = sites.time.values + totals(site, pace * loads.bound[timed], size)
+        longest = totals(site, pace * loads.bound[timed], size)
+        asset, product = graph.moves.asset[self.carrying], graph.moves.product[self.carrying]
+        # Shipments come first among the moves, so these arrays are by move.
+        self.origin, self.destination = network.ends_of(asset)
+        self.transit = network.time_of(self.origin, product) + network.time_of(asset, product)
         latest = self._latest_starts(longest)
         self.start = program.add_columns("start", size, upper=latest, keys=self.layout.site_labels)
-        self.leave = self.start + (loads.amount[timed] * pace).summed(site, size) + sites.time.values
-        self.latest_arrival = (latest + longest)[network.lanes.origin] + network.lanes.time.values
+        self.worked = self.start + (loads.amount[timed] * pace).summed(site, size)
+        self.latest_arrival = (latest + longest)[self.origin] + self.transit
 
     def wait_for_inbound_lanes(self) -> None:
-        lanes = self.layout.network.lanes
-        lane = self.lane_of[self.carrying]
-        delays = np.isin(lanes.destination[lane], lanes.origin[lane]) & (self.latest_arrival[lane] > 0)
-        move, (used, entry) = self.carrying[delays], np.unique(lane[delays], return_inverse=True)
-        labels = self.layout.load_labels[self.layout.network.lane_asset(used)]
+        """Adds a binary for each lane, or for each group of its products if they take different times."""
+        move = self.carrying[np.isin(self.destination, self.origin) & (self.latest_arrival > 0)]
+        asset = self.layout.graph.moves.asset[move]
+        _, first, entry = np.unique([asset, self.transit[move]], axis=1, return_index=True, return_inverse=True)
+        used = move[first]
+        by_product = self.layout.network.has_times_by_product
+        labels = self.layout.move_labels[used] if by_product else self.layout.load_labels[asset[first]]
         is_used = self.program.add_binaries("lane_used", len(used), keys=labels)
         most = self.bounds.moves[move]
         self.program.zero_unless("lane_use", self.flow[move], most, is_used[entry], self.layout.move_labels[move])
-        start = self.start[lanes.destination[used]]
-        excess = self._excess(used, start, self.latest_arrival[used], is_used)
+        excess = self._excess(used, self.start[self.destination[used]], self.latest_arrival[used], is_used)
         self.program.at_most("starts_after", excess, 0.0, keys=labels)
 
     def keep_deadlines(self, delivering: Delivering) -> None:
@@ -93,7 +97,7 @@ class _Clock:
         self.program.at_most("served", delivered[slot], served + drawn, keys=labels)
 
     def _lateness(self, order: Ints, move: Ints) -> Floats:
-        late = self.latest_arrival[self.lane_of[move]] - self.layout.network.orders.deadline[order]
+        late = self.latest_arrival[move] - self.layout.network.orders.deadline[order]
         return np.where(late > 1e-9, late, 0.0)
 
     def _meet_deadline(self, order: Ints, move: Ints, switch: Expressions) -> None:
@@ -102,23 +106,19 @@ class _Clock:
         order, move = order[late], move[late]
         labels = self.layout.order_labels[order].joined(self.layout.move_labels[move])
         deadline = Expressions.constants(self.layout.network.orders.deadline[order])
-        excess = self._excess(self.lane_of[move], deadline, lateness[late], switch[late])
+        excess = self._excess(move, deadline, lateness[late], switch[late])
         self.program.at_most("deadline", excess, 0.0, keys=labels, role=Role.DEADLINE)
 
-    def _excess(self, lane: Ints, time: Expressions, most_late: Floats, switch: Expressions) -> Expressions:
-        """Each lane's arrival less `time`, relaxed by `most_late` if its switch is off. The caller keeps it ≤ 0."""
-        lanes = self.layout.network.lanes
-        arrival = self.leave[lanes.origin[lane]] + lanes.time[lane]
-        return arrival - (time + (1 - switch) * most_late)
+    def _excess(self, move: Ints, time: Expressions, most_late: Floats, switch: Expressions) -> Expressions:
+        """Each shipment's arrival less `time`, relaxed by `most_late` if its switch is off. The caller keeps it ≤ 0."""
+        return self.worked[self.origin[move]] + self.transit[move] - (time + (1 - switch) * most_late)
 
     def _latest_starts(self, longest: Floats) -> Floats:
         """An upper bound on each site's start, tightened from a path through every site, which holds with loops."""
-        lanes, lane = self.layout.network.lanes, np.unique(self.lane_of[self.carrying])
-        origin, destination = lanes.origin[lane], lanes.destination[lane]
 
         def latest_inbound(leave: Floats) -> Floats:
             latest = np.zeros(len(longest))
-            np.maximum.at(latest, destination, leave[origin] + lanes.time[lane])
+            np.maximum.at(latest, self.destination, leave[self.origin] + self.transit)
             return latest
 
         latest = np.full(len(longest), longest.sum() + latest_inbound(np.zeros(len(longest))).sum())

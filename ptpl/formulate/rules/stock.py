@@ -1,55 +1,44 @@
-"""The limits on stock, and what holding and discarding goods costs."""
+"""The room for stock, and what holding, discarding and expiring cost."""
 
 import numpy as np
 
-from ptpl.base.arrays import Floats, Ints, positions
+from ptpl.base.arrays import Ints, positions
 from ptpl.formulate.layout import Layout
-from ptpl.model.network import Stocks
+from ptpl.formulate.rules.measures import space_taken
+from ptpl.model.columns import Numbers
 from ptpl.network.graph import MoveKind
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
-from ptpl.program.labels import Labels
 from ptpl.program.program import Program
 
 
 def stock_costs(layout: Layout, flow: Expressions) -> Expressions:
-    """The total cost of holding and discarding goods."""
-    network, moves = layout.network, layout.graph.moves
+    """The total cost of holding goods and of being rid of them."""
+    network, moves, stocks = layout.network, layout.graph.moves, layout.network.stocks
     costs = []
-    for kind, rate in ((MoveKind.HOLD, network.stocks.holding), (MoveKind.DISCARD, network.stocks.disposal)):
+    for kind, rate in (
+        (MoveKind.HOLD, stocks.holding),
+        (MoveKind.DISCARD, stocks.disposal),
+        (MoveKind.EXPIRE, stocks.disposal),
+    ):
         move = layout.graph.of_kind(kind)
-        costs.append(flow[move] * rate[network.stock_row(moves.asset[move], moves.product[move]), moves.period[move]])
+        row = network.stock_row(moves.asset[move], moves.product[move])
+        costs.append(flow[move] * np.nan_to_num(rate[row, moves.period[move]]))
     return Expressions.stacked(costs).total()
 
 
-def least_stock(stocks: Stocks) -> Floats:
-    """The least stock at each period's end, for each row of `stocks`."""
-    return stocks.least(np.arange(len(stocks))[:, None], np.arange(stocks.safety.values.shape[1]))
+def limit_storage(program: Program, layout: Layout, flow: Expressions) -> None:
+    network, moves, periods = layout.network, layout.graph.moves, np.int64(layout.graph.periods)
+    stocks, holding = network.stocks, layout.graph.of_kind(MoveKind.HOLD)
+    site, period = moves.asset[holding], moves.period[holding]
+    row = network.stock_row(site, moves.product[holding])
 
+    def limit(taken: Expressions, shelves: Ints, most: Numbers) -> None:
+        owner, when = np.divmod(shelves, periods)
+        keys = layout.labels_at_sites(stocks.site[owner], stocks.product[owner], when)
+        program.at_most("storage", taken, most[owner, when], keys=keys, role=Role.STORAGE)
 
-def limit_stock(program: Program, layout: Layout, flow: Expressions) -> None:
-    network = layout.network
-    stocks = layout.network.stocks
-    moves = layout.graph.moves
-    periods = layout.graph.periods
-    holding = layout.graph.of_kind(MoveKind.HOLD)
-    site = moves.asset[holding]
-    product = moves.product[holding]
-    period = moves.period[holding]
-    held = flow[holding]
-
-    def totalled(amounts: Expressions, row: Ints, limited: Ints) -> tuple[Expressions, Labels]:
-        owner, when = np.divmod(limited, periods)
-        labels = layout.labels_at_sites(stocks.site[owner], stocks.product[owner], when)
-        return amounts.summed(positions(limited, row * periods + period), len(limited)), labels
-
-    row = network.stock_row(site, product)
-    least = least_stock(stocks)
-    limited = np.flatnonzero(least > 0)
-    amounts, keys = totalled(held, row, limited)
-    program.at_least("least_stock", amounts, least.ravel()[limited], keys=keys, role=Role.RESERVE)
-    by_weight = held * network.products.weight[product]
-    for amounts, owner, most in ((held, row, stocks.storage), (by_weight, site, network.sites.storage)):
-        limited = np.unique((owner * periods + period)[np.isfinite(most[owner, period])])
-        total, keys = totalled(amounts, owner, limited)
-        program.at_most("storage", total, most[np.divmod(limited, periods)], keys=keys, role=Role.STORAGE)
+    shelves = np.unique((row * periods + period)[np.isfinite(stocks.storage[row, period])])
+    limit(flow[holding].summed(positions(shelves, row * periods + period), len(shelves)), shelves, stocks.storage)
+    shelves = np.unique((site * periods + period)[np.isfinite(network.sites.storage[site, period])])
+    limit(space_taken(program, layout, flow, shelves), shelves, network.sites.storage)

@@ -18,7 +18,7 @@ from ptpl.base.arrays import Floats, Ints, positions, ranges, totals
 from ptpl.formulate.core import Formulation
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.rules.balance import at_nodes
-from ptpl.formulate.rules.stock import least_stock
+from ptpl.formulate.rules.reserves import least_stock
 from ptpl.network.graph import MoveKind
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions

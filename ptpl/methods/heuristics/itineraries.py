@@ -27,9 +27,10 @@ from ptpl.formulate.rules.algebra import add_rules, add_variables
 from ptpl.formulate.rules.capacity import CellLoads
 from ptpl.formulate.rules.orders import order_costs, revenue_from
 from ptpl.formulate.rules.service import add_service
-from ptpl.formulate.rules.stock import limit_stock, stock_costs
+from ptpl.formulate.rules.stock import limit_storage, stock_costs
 from ptpl.model.plan import Plan
 from ptpl.model.tariff import Rate
+from ptpl.network.cells import takes_greatest
 from ptpl.network.graph import MoveKind
 from ptpl.network.tariffs.segments import has_trucks, segments
 from ptpl.program.expressions import Expressions
@@ -80,7 +81,8 @@ def suits(formulation: Formulation) -> bool:
         np.count_nonzero(orders.whole.values) >= max(_FEWEST_ORDERS, len(orders) / 2)
         and shares_tariffs
         and not (network.recipes or layout.keeps_time or layout.graph.has_queues or len(layout.source_limited))
-        and not any(values.any() for values in (*forcing, layout.setup))
+        and not any(values.any() for values in (*forcing, layout.setup, stocks.cover.values, network.is_perishable))
+        and not (len(network.changeovers) or takes_greatest(network, network.sites.space.values).any())
     )
 
 
@@ -229,7 +231,7 @@ def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, Progra
     ]
     quantities = replace(quantities, cost=Expressions.added(costs, 1))
     program.at_most("capacity", load[np.isfinite(capacity)], capacity[np.isfinite(capacity)])
-    limit_stock(program, layout, flow)
+    limit_storage(program, layout, flow)
     add_rules(program, [rule for rule in algebra.rules if not rule.difference.has_money], quantities)
     program.objective, program.maximize = quantities.of([algebra.objective.value]), algebra.objective.maximize
     return program.matrix().as_minimum(), quantities, load

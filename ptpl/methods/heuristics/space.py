@@ -39,7 +39,7 @@ class Decision(IntEnum):
     DESIGN = 0  # opens something on which many flows depend
     SWITCH = 1  # allows a load
     CHOICE = 2  # any other yes or no
-    COUNT = 3  # trucks, batches and other whole numbers
+    COUNT = 3  # trucks, batches, changeovers and other whole numbers
     PIECE = 4  # of a tariff, which follows from the flows
     CONTINUOUS = 5
 
@@ -76,13 +76,17 @@ class Space:
         self.is_small = bool(np.count_nonzero(~program.columns_with(Role.TIE)) <= _SMALL_COLUMNS)
         self.matrix = self._breaches.added_to(matrix.as_minimum())
         self._restrictor = Restrictor(self.matrix)
-        self.at = Coordinates.stacked([program.column_coordinates(), Coordinates.of(len(self._breaches.row))])
+        self.at = Coordinates.stacked([formulation.by_family(), Coordinates.of(len(self._breaches.row))])
         self.kind = np.r_[_kinds(formulation, matrix), np.full(len(self._breaches.row), Decision.CONTINUOUS)]
-        self.is_flow = self.padded(program.columns_with(Role.FLOW))
+        self.is_flow = self.padded(program.columns_with(Role.FLOW, Role.AGE))
         self.is_tie = self.padded(program.columns_with(Role.TIE))
         self._is_tie_row = program.rows_with(Role.TIE)
         customers = np.flatnonzero(formulation.layout.network.sites.kind == SiteKind.CUSTOMER)
-        self.is_last_mile = self.is_flow & ~self.matrix.integer & np.isin(self.at.destination, customers)
+        self.is_last_mile = (
+            self.padded(program.columns_with(Role.FLOW))
+            & ~self.matrix.integer
+            & np.isin(self.at.destination, customers)
+        )
 
     def padded(self, values: NDArray[_Scalar]) -> NDArray[_Scalar]:
         """Extends an array over the program's columns with zeros for the breach columns."""
@@ -161,8 +165,12 @@ def _kinds(formulation: Formulation, matrix: Matrix) -> Ints:
     program, is_binary = formulation.program, (matrix.lower >= 0) & (matrix.upper <= 1)
     is_weighty = np.bincount(matrix.column, minlength=matrix.column_count) >= _WEIGHTY_ROWS
     opens = program.columns_with(Role.OPENING) | program.columns_with(Role.VARIABLE) & is_binary & is_weighty
+    allows, is_choice = (
+        program.columns_with(Role.SWITCH, Role.FAMILY),
+        is_binary & ~program.columns_with(Role.CHANGEOVER),
+    )
     return np.select(
-        [~matrix.integer, opens, program.columns_with(Role.SWITCH), program.columns_with(Role.PIECE), is_binary],
+        [~matrix.integer, opens, allows, program.columns_with(Role.PIECE), is_choice],
         [Decision.CONTINUOUS, Decision.DESIGN, Decision.SWITCH, Decision.PIECE, Decision.CHOICE],
         Decision.COUNT,
     )

@@ -16,11 +16,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, totals
+from ptpl.formulate.core import Formulation
 from ptpl.model.run import Run, Work, cores
 from ptpl.program.elasticity import Breaches
 from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
-from ptpl.program.program import Program
 from ptpl.program.restriction import Restrictor
 from ptpl.program.scaling import in_own_units
 from ptpl.program.solution import Options, Search, Solution
@@ -57,9 +57,9 @@ class ByProduct:
             self._products.append(_Product(columns, replace(own, offset=0.0).without_singleton_rows()))
 
     @classmethod
-    def of(cls, program: Program, most_shared: float = 0.2) -> ByProduct | None:
+    def of(cls, formulation: Formulation, most_shared: float = 0.2) -> ByProduct | None:
         """The decomposition, or None if there are too few products or over `most_shared` of the rows link them."""
-        matrix, product = program.matrix(), program.column_coordinates().product
+        matrix, product = formulation.program.matrix(), formulation.by_family().product
         least, most = np.full(matrix.row_count, product.max(initial=0)), np.full(matrix.row_count, -1)
         np.minimum.at(least, matrix.row, product[matrix.column])
         np.maximum.at(most, matrix.row, product[matrix.column])

@@ -38,7 +38,7 @@ def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None
     """Strengthens and bounds the root, passing the improver an LP point as early as it can, and each bound."""
     program, run = formulation.program, improver.run
     improver.before_a_long_stage()
-    if program.row_count > _TOO_MANY_ROWS and (products := ByProduct.of(program)):
+    if program.row_count > _TOO_MANY_ROWS and (products := ByProduct.of(formulation)):
         with suppress(SolverError):
             _bound_by_product(products, _estimated(products, improver), improver)
     if improver.is_enough or run.must_stop:
@@ -50,7 +50,7 @@ def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None
     cuts, relaxed = strengthen(formulation, separators, run, _SHARE_FOR_CUTS)
     improver.prove(relaxed.bound)
     improver.provide(relaxed)
-    if _MANY_ROWS < program.row_count <= _TOO_MANY_ROWS and (products := ByProduct.of(program)):
+    if _MANY_ROWS < program.row_count <= _TOO_MANY_ROWS and (products := ByProduct.of(formulation)):
         with suppress(SolverError):
             _bound_by_product(products, relaxed, improver)
     return cuts

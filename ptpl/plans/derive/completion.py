@@ -17,7 +17,19 @@ from ptpl.plans.derive.solving import Freedom, solved
 from ptpl.verify import audit
 from ptpl.verify.rules.opening import assets_in_use
 
-_MAY_BE_OURS = {"constraint", "charge", "variable", "service", "whole", "deadline"}
+_MAY_BE_OURS = {
+    "constraint",
+    "charge",
+    "variable",
+    "service",
+    "whole",
+    "deadline",
+    "cover",
+    "shelf-life",
+    "freshness",
+    "changeover",
+}
+_OF_AGES = {"shelf-life", "freshness"}
 
 
 @dataclass(frozen=True)
@@ -37,6 +49,12 @@ def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list
     notes = [_note_on_sites(model, stated, reworked)] if reworked.any() else []
 
     may_reopen = not len(stated.plan.opened) or bool(np.isin(abandoned, stated.plan.opened).any())
+    has_ages = bool(model.network.is_perishable.any())
+    resequences = len(model.network.changeovers) > 0 and ("changeovers" not in stated.tables or bool(replanned.any()))
+    if resequences or (has_ages and not _OF_AGES.isdisjoint(_breaches(model, plan))):
+        plan = solved(model, plan, Freedom(np.zeros_like(reworked), ages=has_ages, sequences=resequences), run)
+    if resequences:
+        notes.append(_note("the changeovers are the cheapest that allow what is made"))
     least = Freedom(np.zeros_like(reworked), openings=may_reopen, keeps_algebra=True)
     lacks_vars = len(plan.variables) > 0 and "vars" not in stated.tables
     if lacks_vars:
@@ -45,9 +63,9 @@ def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list
 
     # What was worked out site by site may break a rule that spans sites, where some other completion would not.
     vars_are_open = lacks_vars or reworked.any() or len(abandoned) > 0 or not stated.plan.variables.any()
-    wider = [least._replace(shipments=True)]
+    wider = [least._replace(shipments=True, ages=has_ages)]
     if reworked.any():
-        wider.append(least._replace(sites=reworked, makers=replanned, shipments=True))
+        wider.append(wider[0]._replace(sites=reworked, makers=replanned, sequences=resequences))
     before, breaches = plan.variables, _breaches(model, plan)
     for freedom in wider:
         if _MAY_BE_OURS.isdisjoint(breaches):

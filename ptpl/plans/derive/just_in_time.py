@@ -75,7 +75,7 @@ class _Planner:
             if per_unit > 0:
                 self._drawn[row] += per_unit * starts
             else:
-                self._output[row, shop.lag :] -= per_unit * starts[: shop.periods - shop.lag]
+                self._output[row, shop.lag[way.row] :] -= per_unit * starts[: shop.periods - shop.lag[way.row]]
         return starts
 
     def _level(self, row: int) -> Floats:
@@ -88,7 +88,7 @@ class _Planner:
             lacking = np.maximum(lacking, shop.floor[row] - self._level(row))
         due = np.diff(np.maximum.accumulate(np.maximum(lacking, 0.0)), prepend=0.0)
         due = without_noise(due, np.abs(self._output[row]) + self._drawn[row])
-        return np.append(due[shop.lag :], np.zeros(shop.lag))
+        return np.append(due[shop.lag[way.row] :], np.zeros(shop.lag[way.row]))
 
     def _most(self, row: int) -> Floats:
         """The most of a product that can still start in each period."""
@@ -107,7 +107,9 @@ class _Planner:
         shop, started = self._shop, np.cumsum(starts)
         if way.in_passing:
             return np.asarray(np.cumsum(shop.received[way.row]) - started)
-        leeway = np.append((shop.room[way.row] - self._level(way.row))[shop.lag :], np.zeros(shop.lag))
+        leeway = np.append(
+            (shop.room[way.row] - self._level(way.row))[shop.lag[way.row] :], np.zeros(shop.lag[way.row])
+        )
         for row, per_unit in way.inputs.items():
             if per_unit > 0 and row not in self._made_here:
                 leeway = np.minimum(leeway, self._level(row) / per_unit)
@@ -132,14 +134,18 @@ class _Planner:
         row = way.row
         usage = self._shop.usage[way.row]
         ahead = 0.0
-        for period in range(shop.periods - shop.lag):
+        for period in range(shop.periods - shop.lag[way.row]):
             due = starts[period]
             lot = _round_up(due - ahead, shop.by_product.least[row, period], shop.by_product.batch[row, period])
             if overall and usage > 0:
                 load = self._load[period] + usage * lot
                 lot += max(_round_up(load, shop.overall.least[period], shop.overall.batch[period]) - load, 0) / usage
             starts[period] = _round_up(lot, 0.0, float(shop.integer[row]))
-            ahead = ahead + starts[period] - due if shop.room[row, min(period + shop.lag, shop.periods - 1)] else 0.0
+            ahead = (
+                ahead + starts[period] - due
+                if shop.room[row, min(period + shop.lag[way.row], shop.periods - 1)]
+                else 0.0
+            )
 
 
 def _round_up(quantity: float, least: float, step: float) -> float:

@@ -12,7 +12,7 @@ from ptpl.model.run import Run
 from ptpl.plans.derive.grid import StockGrid, kept_for_later, without_noise
 from ptpl.plans.derive.solving import Freedom, at_sites, for_orders, solved
 from ptpl.plans.derive.workshop import sides
-from ptpl.verify.movements import deliveries_at_customers, lag, movements
+from ptpl.verify.movements import deliveries_at_customers, movements, transit
 from ptpl.verify.rules.capacity import measure_loads, work_done
 from ptpl.verify.rules.clock import keeps_time, lane_arrivals, site_times
 from ptpl.verify.sparse import group, stacked, take
@@ -51,9 +51,11 @@ class _Books:
         time = np.zeros(len(flows.lane))
         if keeps_time(network):
             used = measure_loads(network, work_done(network, plan))
-            time = lane_arrivals(network, site_times(network, plan, used, Violations(network))[1], flows.lane)
+            time = lane_arrivals(
+                network, site_times(network, plan, used, Violations(network))[1], flows.lane, flows.product
+            )
         row = self.grid.rows(network.lanes.destination[flows.lane], flows.product)
-        arrival = flows.period + lag(network, network.lanes.time, flows.lane)
+        arrival = flows.period + transit(network, flows.lane, flows.product)
         shipments = _Arriving(row, flows.lane, flows.period, arrival, time, flows.quantity)
         shipments = take(shipments, (row >= 0) & (arrival < len(network.horizon)))
         return take(shipments, np.lexsort((-shipments.quantity, shipments.arrival, shipments.row)))
@@ -102,6 +104,7 @@ def settle(model: NetworkModel, plan: Plan, chosen: Bools, run: Run) -> Plan:
         plan,
         stock=at_sites(chosen, grid.amounts(level), plan.stock),
         disposed=at_sites(chosen, SiteAmounts(), plan.disposed),
+        expired=at_sites(chosen, SiteAmounts(), plan.expired),
         deliveries=for_orders(chosen[orders.customer], at_once, plan.deliveries),
     )
     if not unclear.any():

@@ -60,7 +60,7 @@ def _production_still_fits(network: Network, settled: Plan, stated: Plan, has_st
 
 
 def _left_over(network: Network, plan: Plan) -> SiteAmounts:
-    rows = stacked([take(plan.stock, plan.stock.period == len(network.horizon) - 1), plan.disposed])
+    rows = stacked([take(plan.stock, plan.stock.period == len(network.horizon) - 1), plan.disposed, plan.expired])
     return replace(rows, period=np.zeros_like(rows.period))
 
 

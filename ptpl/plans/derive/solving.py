@@ -11,6 +11,7 @@ from ptpl.formulate.bounds.derivation import derive_bounds
 from ptpl.formulate.core import Choices, Formulation, decisions, moved_by, program_for
 from ptpl.formulate.layout import Bounds, Layout
 from ptpl.model.model import NetworkModel
+from ptpl.model.network import SiteKind
 from ptpl.model.plan import Deliveries, Flows, Plan, SiteAmounts
 from ptpl.model.run import Run
 from ptpl.model.transforms import Transform, with_network
@@ -31,6 +32,9 @@ _PRICES_SHORT_AND_OVER = {
     Role.BALANCE: (_LACKING, _NO_PLACE),
     Role.RESERVE: (_BELOW_RESERVE, 0.0),
     Role.STORAGE: (0.0, _OVERFULL),
+    Role.AGE: (_UNMET, _UNMET),
+    Role.SEQUENCE: (0.0, _UNMET),
+    Role.FRESHNESS: (0.0, _SLIGHT),
     **dict.fromkeys((Role.SHIPMENT, Role.DEADLINE, Role.SERVICE, Role.RULE), (_SLIGHT, _SLIGHT)),
 }
 
@@ -42,6 +46,8 @@ class Freedom(NamedTuple):
     makers: Bools | None = None  # those of the sites whose production is free too
     shipments: bool = False  # which shipment brings each whole order, at any site
     openings: bool = False  # of what the plan does not use
+    ages: bool = False  # of all perishable goods; otherwise the rules on ages are left out
+    sequences: bool = False  # of all lines, likewise
     keeps_algebra: bool = False  # without the planner's rules, sites can be solved one by one
 
 
@@ -104,16 +110,20 @@ class _Completion:
         """The value of each column; NaN where none was asked for, or none was found."""
         program = self.formulation.program
         self._keep_whole_deliveries()
+        self._keep_totals_at_pcs()
         must = program.at_most("required", self._missed()[required], 0.0)
         matrix = program.matrix()
         short, over = np.zeros((2, matrix.row_count))
         for role, prices in _PRICES_SHORT_AND_OVER.items():
             short[program.rows_with(role)], over[program.rows_with(role)] = prices
         over[must] = _UNMET
+        over[program.rows_with(Role.CAPACITY)] = _SLIGHT * self.freedom.sequences
         # A deadline's row is in units of time, so it is priced by the most that it could be missed by.
         timed = program.rows_with(Role.DEADLINE)
         over[timed] /= np.maximum(totals(matrix.row, np.abs(matrix.value), matrix.row_count)[timed], 1.0)
         kept = ~program.rows_with(Role.RULE) | self.freedom.keeps_algebra
+        kept &= ~program.rows_with(Role.AGE, Role.FRESHNESS, Role.AGE_SPLIT) | self.freedom.ages
+        kept &= ~program.rows_with(Role.SEQUENCE) | self.freedom.sequences
         matrix = matrix.keeping_rows(kept)
         breaches = Breaches.priced(matrix, short[kept], over[kept])
         return solve_in_parts(matrix, self._known(), self._wanted(), breaches, self._goals(matrix), run)
@@ -132,6 +142,32 @@ class _Completion:
         self.formulation.program.equal("stated", amounts[slot], stated[slot])
 
     @cached_property
+    def _within_pcs(self) -> Ints:
+        """The moves that say on which side of a PC perishable goods lie, which a plan does not tell."""
+        layout = self.formulation.layout
+        network, moves = layout.network, layout.graph.moves
+        move = np.flatnonzero((moves.kind > MoveKind.MAKE) & network.is_perishable[moves.product] & self.freedom.ages)
+        is_stated_pc = (network.sites.kind == SiteKind.PC) & ~self.freedom.sites
+        return np.asarray(move[is_stated_pc[moves.asset[move]]])
+
+    @property
+    def _stated_at_sites(self) -> dict[MoveKind, SiteAmounts]:
+        return {
+            MoveKind.HOLD: self.plan.stock,
+            MoveKind.DISCARD: self.plan.disposed,
+            MoveKind.EXPIRE: self.plan.expired,
+        }
+
+    def _keep_totals_at_pcs(self) -> None:
+        graph, flow = self.formulation.layout.graph, self.formulation.quantities.flow
+        for kind, stated in self._stated_at_sites.items():
+            move = self._within_pcs[graph.moves.kind[self._within_pcs] == kind]
+            first, shelf = group(graph.moves.asset[move], graph.moves.product[move], graph.moves.period[move])
+            self.formulation.program.equal(
+                "stated", (flow[move] - _on_moves(graph, move, stated)).summed(shelf, len(first)), 0.0
+            )
+
+    @cached_property
     def _site(self) -> Ints:
         """By column: the site whose goods it is about. That is -1 for a flow, which the plan always states."""
         program, graph = self.formulation.program, self.formulation.layout.graph
@@ -147,6 +183,10 @@ class _Completion:
         wanted: Bools = np.append(freedom.sites, False)[self._site]
         making = self._columns_of(self.formulation.layout.graph.of_kind(MoveKind.MAKE))
         wanted[making] = False if freedom.makers is None else freedom.makers[self._site[making]]
+        wanted[self._columns_of(self.formulation.layout.graph.of_kind(MoveKind.EXPIRE))] &= freedom.ages
+        wanted[self._columns_of(self._within_pcs)] = True
+        wanted |= program.columns_with(Role.AGE) & freedom.ages
+        wanted |= program.columns_with(Role.CHANGEOVER) & freedom.sequences
         wanted |= program.columns_with(Role.ASSIGNMENT) & freedom.shipments
         wanted |= program.columns_with(Role.VARIABLE) & freedom.keeps_algebra
         return wanted | program.columns_with(Role.OPENING) & freedom.openings
@@ -156,10 +196,12 @@ class _Completion:
         program, graph = self.formulation.program, self.formulation.layout.graph
         known = self.formulation.start(self.plan)
         known[self._columns_of(graph.of_kind(MoveKind.REUSE))] = 0.0
-        for kind, stated in ((MoveKind.HOLD, self.plan.stock), (MoveKind.DISCARD, self.plan.disposed)):
+        for kind, stated in self._stated_at_sites.items():
             known[self._columns_of(graph.of_kind(kind))] = _on_moves(graph, graph.of_kind(kind), stated)
         is_given = program.columns_with(Role.VARIABLE) | program.columns_with(Role.OPENING) & (known == 1)
         is_stated = is_given | program.columns_with(Role.FLOW, Role.ASSIGNMENT, Role.OPENING) & ~self._wanted()
+        if not self.freedom.sequences and (sequencing := self.formulation.sequencing):
+            is_stated[sequencing.changes.column] = True
         return np.where(is_stated, known, np.nan)
 
     def _goals(self, matrix: Matrix) -> list[Floats]:
@@ -180,16 +222,21 @@ class _Completion:
         """The solver's rows wherever it decided all that it was asked to, and the plan's own elsewhere."""
         plan, freedom = self.plan, self.freedom
         network = self.formulation.layout.network
-        found = self.formulation.plan_from(np.nan_to_num(values))
+        formulation = self.formulation if freedom.ages else replace(self.formulation, aged=None)
+        found = formulation.plan_from(np.nan_to_num(values))
         is_decided = ~np.isin(np.arange(len(network.sites)), self._site[self._wanted() & np.isnan(values)])
         settled, orders = freedom.sites & is_decided, network.orders
         named = settled[orders.customer] | is_decided[orders.customer] & orders.whole.values & freedom.shipments
         variables = self.formulation.quantities.variables.at(values)
+        is_whole = not np.isnan(values[self._wanted() & ~self.formulation.program.columns_with(Role.VARIABLE)]).any()
         return replace(
             plan,
             made=plan.made if freedom.makers is None else at_sites(freedom.makers & is_decided, found.made, plan.made),
             stock=at_sites(settled, found.stock, plan.stock),
             disposed=at_sites(settled, found.disposed, plan.disposed),
+            expired=at_sites(settled & freedom.ages, found.expired, plan.expired),
+            ages=found.ages if freedom.ages and is_whole else plan.ages,
+            changeovers=found.changeovers if freedom.sequences and is_whole else plan.changeovers,
             deliveries=for_orders(named, found.deliveries, plan.deliveries),
             opened=np.union1d(plan.opened, found.opened) if freedom.openings else plan.opened,
             variables=variables if freedom.keeps_algebra else plan.variables,

@@ -47,7 +47,7 @@ class Workshop:
     site: int
     products: Ints
     ways: list[Process]
-    lag: int
+    lag: Ints
     received: Floats  # what the input side gains
     output: Floats  # what the output side gains before anything is made: mostly shipments, so negative
     floor: Floats
@@ -88,7 +88,7 @@ def workshops(network: Network, flows: Flows, chosen: Bools) -> Iterator[Worksho
     sites, starts = np.unique(grid.site, return_index=True)
     overall = _load_limits(network, sites)
     by_product = _load_limits(network, network.nested_load(grid.site, grid.product))
-    usage, lags = network.usage(grid.site, grid.product), lag(network, network.sites.time, sites)
+    usage, lags = network.usage(grid.site, grid.product), lag(network, grid.site, grid.product)
     for index, (start, end) in enumerate(pairwise([*starts.tolist(), len(grid.site)])):
         site = int(sites[index])
         rows = slice(start, end)
@@ -97,7 +97,7 @@ def workshops(network: Network, flows: Flows, chosen: Bools) -> Iterator[Worksho
             site=site,
             products=products,
             ways=_ways(network, site, products),
-            lag=int(lags[index]),
+            lag=lags[rows],
             received=received[rows],
             output=output[rows],
             floor=grid.floor[rows],

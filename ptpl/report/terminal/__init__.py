@@ -16,6 +16,7 @@ SECTIONS: Sequence[Section] = (
     summary.reports,
     plan.opened,
     plan.goods,
+    plan.changeovers,
     plan.clock,
     plan.missed,
     plan.tiers,

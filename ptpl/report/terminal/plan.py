@@ -2,6 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import groupby
+from operator import itemgetter
 
 from ptpl.model.algebra import indexed_name
 from ptpl.report.result import Result, Row
@@ -31,6 +33,18 @@ def goods(result: Result) -> Iterator[Block]:
     yield TextTable("Shipped", result.flows, ("origin", "destination", "mode", *amounts, "arrival"), largest="quantity")
     yield TextTable("In stock", result.stock, largest="quantity")
     yield TextTable("Disposed of", result.disposed, largest="quantity")
+    yield TextTable("Expired", getattr(result, "expired", []), largest="quantity")
+    yield TextTable("Short of the reserve", getattr(result, "shortfalls", []), largest="quantity")
+
+
+def changeovers(result: Result) -> Iterator[Block]:
+    rows = []
+    for (period, site), group in groupby(getattr(result, "changeovers", []), key=itemgetter("period", "site")):
+        steps = list(group)
+        sequence = " -> ".join([steps[0]["from"], *(step["to"] for step in steps)])
+        taken = {name: sum(step[name] for step in steps) for name in ("setup", "cost")}
+        rows.append({"site": site, "period": period, "sequence": sequence, **taken})
+    yield TextTable("Changeovers", rows)
 
 
 def clock(result: Result) -> Iterator[Block]:

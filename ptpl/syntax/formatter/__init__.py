@@ -50,6 +50,8 @@ class StatementWriter(ExpressionWriter):
         match node:
             case ast.Title(_, name):
                 return self._line("model", name)
+            case ast.Edition(_, number):
+                return self._line("edition", number)
             case ast.Periods(_, value):
                 return self._line("periods", value)
             case ast.Param(_, word, name, value):
@@ -63,6 +65,8 @@ class StatementWriter(ExpressionWriter):
                 return [self._line("def", name), signature, " =", self.value(body)]
             case ast.FieldDefinition(_, name):
                 return self._line("field", name)
+            case ast.MeasureDefinition(_, name):
+                return self._line("measure", name)
             case ast.Import(_, module):
                 return self._line("import", module)
             case ast.Include(_, path):
@@ -73,6 +77,8 @@ class StatementWriter(ExpressionWriter):
                 return self._line("recipe", product, *_clause("by", mode), *_clause("at", sites), block)
             case ast.LaneDeclaration(_, origin, destination, mode, block):
                 return self._line("lane", origin, "->", destination, *_clause("by", mode), block)
+            case ast.ChangeoverDeclaration(_, origin, destination, sites, block):
+                return self._line("changeover", origin, "->", destination, *_clause("at", sites), block)
             case ast.RowDeclarations(_, kind, file, condition, block):
                 return [kind, " from", self._file(file), Group(Indent(self.where(condition))), self._words(block)]
             case ast.Default(_, kind, block):

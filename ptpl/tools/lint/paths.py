@@ -41,15 +41,15 @@ class FoldedNetwork:
     def duration(self) -> Floats:
         """The least time that each move takes."""
         network, moves = self.network, self.graph.moves
-        site_time, duration = network.sites.time.values, np.zeros(len(self.graph))
+        own, duration = network.time_of(moves.asset, moves.product), np.zeros(len(self.graph))
         making, carrying = self.graph.of_kind(MoveKind.MAKE), self.graph.of_kind(MoveKind.CARRY)
-        duration[making] = site_time[moves.asset[making]]
-        lane = network.lane_of(moves.asset[carrying])
-        handling = np.where(network.sites.kind == SiteKind.WAREHOUSE, site_time, 0.0)
-        duration[carrying] = network.lanes.time[lane] + handling[network.lanes.origin[lane]]
+        duration[making] = own[making]
+        origin = network.lanes.origin[network.lane_of(moves.asset[carrying])]
+        handling = network.time_of(origin, moves.product[carrying]) * (network.sites.kind[origin] == SiteKind.WAREHOUSE)
+        duration[carrying] = own[carrying] + handling
         if network.horizon.on_clock:  # There a PC takes its time once, however many stages it runs.
             reusing = self.graph.of_kind(MoveKind.REUSE)
-            duration[reusing] = -site_time[moves.asset[reusing]]
+            duration[reusing] = -own[reusing]
         return duration
 
     @cached_property
@@ -108,6 +108,8 @@ def _in_one_period(network: Network) -> Network:
     return replace(
         network,
         horizon=Horizon(),
+        products=network.products.with_values(shelf_life=np.inf),
+        lots=network.lots.with_values(expires=np.nan),
         sites=network.sites.with_columns(storage=_most(network.sites.storage)),
         stocks=stocks.with_columns(
             receipts=replace(stocks.receipts, values=receipts),
@@ -143,6 +145,7 @@ def _ends(paths: FoldedNetwork, any_stock_counts: bool) -> Bools:
     must_hold = (stocks.final.values > 0) | distinct_periods(stocks.safety.values).any(axis=1)
     ends = must_hold[paths.network.stock_row(graph.pool_site, graph.pool_product)]
     ends[paths.order_node] = True
+    any_stock_counts |= bool(paths.network.is_perishable.any())  # as a place to expire
     for kind in (MoveKind.DISCARD, MoveKind.HOLD) if any_stock_counts else (MoveKind.DISCARD,):
         ends[graph.moves.tail[graph.of_kind(kind)]] = True
     return ends

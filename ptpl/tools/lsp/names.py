@@ -23,6 +23,7 @@ _KINDS = {
     nodes.TableDefinition: "table",
     nodes.FunctionDefinition: "function",
     nodes.FieldDefinition: "field",
+    nodes.MeasureDefinition: "measure",
     nodes.Var: "var",
 }
 _LOCAL_IN_LOOPS = ("param", "tariff", "table", "function", "var")

@@ -4,12 +4,14 @@ from ptpl.model.schema import FIRM_ATTRIBUTES, OPTIONS, Attribute, attributes_of
 
 STATEMENTS = {
     "model": "`model NAME`: a title for reports",
+    "edition": "`edition 2`: lets the columns of tables give the attributes that came after the first release",
     "periods": '`periods 12` or `periods ["Q1", "Q2"]`: the horizon. Without it there is one period and a clock',
     "param": "`param x = e`: a named value, which a scenario or `--set` can replace",
     "tariff": "`tariff x = e`: a named cost as a function of the load",
     "table": '`table x = "f.csv"`: the rows of a CSV file or a workbook',
     "def": "`def f(a, b = 1) = e`: a function",
     "field": "`field co2`: lets any site, lane, product or order carry that attribute",
+    "measure": "`measure pallets`: a number for each product, which a `load` or a `space` can count",
     "import": "`import freight`: a module, used as `freight.ltl(…)`",
     "include": '`include "base.ptpl"`: the statements of that file, here',
     "supplier": "a site that creates goods",
@@ -18,6 +20,8 @@ STATEMENTS = {
     "customer": "a site that takes deliveries",
     "product": "a kind of goods; within a site or lane, the attributes that apply to that product alone",
     "order": "a quantity that a customer wants, with its terms",
+    "lot": "`lot NAME { site, product, quantity, period, expires }`: stock on hand or on its way",
+    "changeover": "`changeover A -> B [at SITE] { setup, cost }`: going from one family of products to another",
     "recipe": "`recipe desk { frame: 1, wood: 3 }`: the inputs for one unit; a negative one is a by-product",
     "lane": "`lane A -> B [by MODE] { … }`: a directed link between two sites",
     "default": "`default KIND { … }`: attributes for every thing of that kind that does not give its own",

@@ -14,7 +14,7 @@ from ptpl.verify.tolerance import exceeds, slack
 from ptpl.verify.violations import Violations
 
 _SOURCES = ("from stock", "given", "arrived", "made")
-_USES = ("shipped", "processed", "consumed", "delivered", "discarded", "stored")
+_USES = ("shipped", "processed", "consumed", "delivered", "discarded", "expired", "stored")
 
 
 def check_balances(network: Network, plan: Plan, moves: Movements, found: Violations) -> Ints:
@@ -27,7 +27,7 @@ def _check_totals(network: Network, plan: Plan, moves: Movements, found: Violati
     """Checks that inflow equals outflow for each site, product and period. Returns the `pair_key` of each failure."""
     carried = take(replace(plan.stock, period=plan.stock.period + 1), plan.stock.period + 1 < len(network.horizon))
     sources = (carried, moves.given, moves.arrived, moves.finished)
-    uses = (moves.shipped, moves.passed, moves.consumed, moves.delivered, plan.disposed, plan.stock)
+    uses = (moves.shipped, moves.passed, moves.consumed, moves.delivered, plan.disposed, plan.expired, plan.stock)
     cells = SiteSums.of(*sources, *uses)
     inward, outward = np.array(cells.sums[: len(sources)]), np.array(cells.sums[len(sources) :])
     present, needed = inward.sum(axis=0), outward.sum(axis=0)
@@ -71,7 +71,7 @@ def _check_sides(network: Network, plan: Plan, moves: Movements, unbalanced: Int
         at_pcs(moves.finished, take(given, output)),
         at_pcs(moves.passed),
         at_pcs(moves.shipped),
-        at_pcs(moves.consumed, plan.disposed),
+        at_pcs(moves.consumed, plan.disposed, plan.expired),
     )
     series = pair_key(network, cells.site, cells.product)
     received, made, passed, shipped, drawn = (running(np.add, part, series) for part in cells.sums)

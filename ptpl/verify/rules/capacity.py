@@ -10,7 +10,8 @@ from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan
 from ptpl.verify.movements import departures
-from ptpl.verify.sparse import group, stacked, take
+from ptpl.verify.rules.measures import measured
+from ptpl.verify.sparse import group, stacked, sums_at, take
 from ptpl.verify.tolerance import exceeds, off_multiple
 from ptpl.verify.violations import Violations, cite
 
@@ -45,14 +46,30 @@ def measure_loads(network: Network, work: Throughput) -> UsedLoads:
     setups = np.where(nested, network.loads.setup[block, work.period], 0.0)
     first, member = group(work.asset, work.period)
     weighted = work.quantity * network.usage(work.asset, work.product)
+    whole = totals(member, weighted, len(first))
+    whole = measured(network, network.loads.load[work.asset[first]], whole, member, work.product, work.quantity)
     row = np.concatenate([work.asset[first], block[nested]])
     return UsedLoads(
         row=row,
         period=np.concatenate([work.period[first], work.period[nested]]),
-        load=np.concatenate([totals(member, weighted, len(first)), work.quantity[nested]]),
+        load=np.concatenate([whole, work.quantity[nested]]),
         setups=totals(member, setups, len(row)),
         cost=np.zeros(len(row)),
     )
+
+
+def totals_by_measure(network: Network, work: Throughput, used: UsedLoads) -> dict[str, Floats]:
+    """For a model that has measures: the total of each, `weight` included, in each load."""
+    products, periods = network.products, np.int64(len(network.horizon))
+    if not products.measures:
+        return {}
+    keys = np.r_[work.asset, network.nested_load(work.asset, work.product)] * periods + np.tile(work.period, 2)
+    return {
+        name: sums_at(
+            keys, np.tile(work.quantity * np.nan_to_num(per_unit[work.product]), 2), used.row * periods + used.period
+        )
+        for name, per_unit in {"weight": products.weight.values, **products.measures}.items()
+    }
 
 
 def describe_load(network: Network, used: UsedLoads, i: int, found: Violations) -> str:

@@ -19,7 +19,7 @@ from ptpl.verify.violations import Violations
 
 
 def keeps_time(network: Network) -> bool:
-    durations = (network.sites.time, network.loads.unit_time, network.lanes.time)
+    durations = (network.loads.time, network.loads.unit_time)
     return network.horizon.on_clock and bool(
         any(column.values.any() for column in durations) or np.isfinite(network.orders.deadline.values).any()
     )
@@ -35,11 +35,14 @@ def check_clock(network: Network, plan: Plan, used: UsedLoads, found: Violations
             f"but its `deadline` is {amount(orders.deadline.values[order[i]])}",
             found.cite_order(order[i], orders.deadline.origins),
         )
-    return Times(start, leave, lane_arrivals(network, leave, plan.flows.lane), arrival)
+    return Times(start, leave, lane_arrivals(network, leave, plan.flows.lane, plan.flows.product), arrival)
 
 
-def lane_arrivals(network: Network, leave: Floats, lane: Ints) -> Floats:
-    return leave[network.lanes.origin[lane]] + network.lanes.time[lane]
+def lane_arrivals(network: Network, leave: Floats, lane: Ints, product: Ints) -> Floats:
+    """When goods arrive, given when each site's goods leave, unless a product has a `time` of its own there."""
+    origin = network.lanes.origin[lane]
+    own = network.time_of(origin, product) - network.sites.time[origin]
+    return leave[origin] + own + network.time_of(network.lane_asset(lane), product)
 
 
 def site_times(network: Network, plan: Plan, used: UsedLoads, found: Violations) -> tuple[Floats, Floats]:
@@ -47,9 +50,9 @@ def site_times(network: Network, plan: Plan, used: UsedLoads, found: Violations)
     sites, lanes = network.sites, network.lanes
     asset, working = network.loads.asset[used.row], network.loads.unit_time[used.row] * used.load
     stay = sites.time.values + totals(asset, working, network.asset_count)[: len(sites)]
-    lane = np.unique(plan.flows.lane)
+    lane = plan.flows.lane
     origin, destination = lanes.origin[lane], lanes.destination[lane]
-    step = stay[origin] + lanes.time[lane]
+    step = lane_arrivals(network, stay, lane, plan.flows.product)
     # Most lanes end at sites that ship nothing. Those delay no other site, and need no search.
     onward = np.isin(destination, origin)
     start = _starts(network, origin[onward], destination[onward], step[onward], found)
@@ -89,7 +92,9 @@ def _delivery_arrivals(network: Network, plan: Plan, leave: Floats) -> Floats:
     deliveries = plan.deliveries
     arrival = np.full(len(deliveries.order), np.nan)
     shipped = names_shipment(network, deliveries)
-    arrival[shipped] = lane_arrivals(network, leave, deliveries.lane[shipped])
+    arrival[shipped] = lane_arrivals(
+        network, leave, deliveries.lane[shipped], network.orders.product[deliveries.order[shipped]]
+    )
     divisible = ~network.orders.whole[deliveries.order]
     supply = _free_supply(network, plan.flows, take(deliveries, shipped), leave)
     arrival[divisible] = _served_at(network, take(deliveries, divisible), *supply)
@@ -106,7 +111,7 @@ def _free_supply(network: Network, flows: Flows, whole: Deliveries, leave: Float
     site = np.concatenate([stocked.site, network.lanes.destination[lane]])
     return (
         pair_key(network, site, np.concatenate([stocked.product, flows.product[first]])),
-        np.concatenate([np.zeros(len(stocked.site)), lane_arrivals(network, leave, lane)]),
+        np.concatenate([np.zeros(len(stocked.site)), lane_arrivals(network, leave, lane, flows.product[first])]),
         np.concatenate([stocked.quantity, left]),
     )
 

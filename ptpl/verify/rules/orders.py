@@ -6,7 +6,7 @@ from ptpl.base.arrays import Bools, Floats, ranges, totals
 from ptpl.base.wording import amount
 from ptpl.model.network import Network
 from ptpl.model.plan import Deliveries, Plan, SiteAmounts
-from ptpl.verify.movements import lag
+from ptpl.verify.movements import transit
 from ptpl.verify.sparse import SiteSums, amounts_at, cell_key, group, sums_at, take
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations
@@ -99,7 +99,7 @@ def _check_shipments(network: Network, plan: Plan, rows: Deliveries, found: Viol
 
 def _check_waiting(network: Network, stock: SiteAmounts, rows: Deliveries, found: Violations) -> None:
     orders = network.orders
-    arrival = rows.departure + lag(network, network.lanes.time, rows.lane)
+    arrival = rows.departure + transit(network, rows.lane, orders.product[rows.order])
     for i, broken in found.among("whole", arrival > rows.period):
         broken(
             f"{found.order(rows.order[i])} is delivered{found.when(rows.period[i])}, "

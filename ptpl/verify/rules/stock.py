@@ -7,21 +7,21 @@ from ptpl.base.wording import amount
 from ptpl.model.columns import Numbers
 from ptpl.model.network import Network
 from ptpl.model.plan import SiteAmounts
-from ptpl.verify.sparse import SiteSums, amounts_at, group, positive_cells
+from ptpl.verify.rules.measures import measured
+from ptpl.verify.rules.reserves import check_least_stock
+from ptpl.verify.sparse import SiteSums, group
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations, cite
 
 
+def check_storage(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
+    """Checks stock against `storage`, and returns the sites that hold too much."""
+    return np.concatenate([_check_room(network, stock, found), _check_space(network, stock, found)])
+
+
 def check_stock(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
     """Checks stock against `storage`, `safety` and `final`, and returns the sites that hold too much or too little."""
-    sites = [_check_room(network, stock, found), _check_weight(network, stock, found)]
-    stocks = network.stocks
-    row, period = positive_cells(stocks.safety.values)
-    sites.append(_check_least(network, stock, "safety", stocks.safety, row, period, stocks.safety[row, period], found))
-    row = np.flatnonzero(stocks.final.values > 0)
-    last = np.full(len(row), len(network.horizon) - 1)
-    sites.append(_check_least(network, stock, "final", stocks.final, row, last, stocks.final[row], found))
-    return np.concatenate(sites)
+    return np.concatenate([check_storage(network, stock, found), check_least_stock(network, stock, found)])
 
 
 def _check_room(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
@@ -45,42 +45,27 @@ def _check_room(network: Network, stock: SiteAmounts, found: Violations) -> Ints
     return site[overfull]
 
 
-def _check_weight(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
+def _check_space(network: Network, stock: SiteAmounts, found: Violations) -> Ints:
     storage = network.sites.storage
     first, member = group(stock.site, stock.period)
     site, period = stock.site[first], stock.period[first]
     weight = totals(member, stock.quantity * network.products.weight[stock.product], len(first))
+    space = network.sites.space[site]
+    weight = measured(network, space, weight, member, stock.product, stock.quantity)
     room = storage[site, period]
     overfull = exceeds(weight, room)
     for i, broken in found.among("storage", overfull):
+        size = (
+            f"takes {amount(weight[i])} of {network.measures[int(space[i])].text}"
+            if space[i] >= 0
+            else f"weighs {amount(weight[i])}"
+        )
         broken(
-            f"{found.asset(site[i])} is left with stock that weighs {amount(weight[i])}{found.when(period[i])}, "
+            f"{found.asset(site[i])} is left with stock that {size}{found.when(period[i])}, "
             f"but its `storage` is {amount(room[i])}",
             cite(storage.origins, site[i]),
         )
     return site[overfull]
-
-
-def _check_least(
-    network: Network,
-    stock: SiteAmounts,
-    word: str,
-    attribute: Numbers,
-    row: Ints,
-    period: Ints,
-    least: Floats,
-    found: Violations,
-) -> Ints:
-    site, product = network.stocks.site[row], network.stocks.product[row]
-    held = amounts_at(network, stock, site, product, period)
-    short = exceeds(least, held)
-    for i, broken in found.among(word, short):
-        broken(
-            f"{found.asset(site[i])} is left with {found.goods(held[i], product[i])}{found.when(period[i])}, "
-            f"but its `{word}` stock is {amount(least[i])}",
-            cite(attribute.origins, row[i]),
-        )
-    return site[short]
 
 
 def check_disposal(network: Network, disposed: SiteAmounts, found: Violations) -> None:

@@ -9,6 +9,9 @@ from ptpl.explain.diagnosis.kinds.network import (
     Demand,
     Flag,
     LastPeriod,
+    LineChangeovers,
+    LotExpiry,
+    Reserve,
     ServiceTarget,
     Surplus,
     TariffEnd,
@@ -16,8 +19,11 @@ from ptpl.explain.diagnosis.kinds.network import (
 from ptpl.model.schema import NETWORK_ATTRIBUTES
 
 _EASING = {"ceiling": Easing.RISES, "floor": Easing.FALLS, "switch": Easing.GOES}
+_CLASSES: dict[str, type[ColumnLimit]] = {"safety": Reserve, "final": Reserve, "cover": Reserve, "expires": LotExpiry}
 _OF_COLUMNS = {
-    (table, one.name): (Flag if one.type == "flag" else ColumnLimit)(one.name, _EASING[one.limit], one.default, table)
+    (table, one.name): _CLASSES.get(one.name, Flag if one.type == "flag" else ColumnLimit)(
+        one.name, _EASING[one.limit], math.inf if math.isnan(one.default) else one.default, table
+    )
     for one in NETWORK_ATTRIBUTES
     if one.limit
     for table in one.tables
@@ -29,6 +35,10 @@ SITE_STORAGE = _OF_COLUMNS["sites", "storage"]
 STORAGE = _OF_COLUMNS["stocks", "storage"]
 SAFETY = _OF_COLUMNS["stocks", "safety"]
 FINAL = _OF_COLUMNS["stocks", "final"]
+SHELF_LIFE = _OF_COLUMNS["products", "shelf_life"]
+FRESHNESS = _OF_COLUMNS["orders", "freshness"]
+EXPIRY = _OF_COLUMNS["lots", "expires"]
+CHANGEOVERS = LineChangeovers("changeovers", Easing.GOES, 0.0)
 SURPLUS = Surplus("disposal", Easing.RISES, math.inf)
 DEMAND = Demand("demand", Easing.FALLS, math.nan)
 SERVICE = ServiceTarget("target", Easing.FALLS, 0.0)
@@ -51,7 +61,7 @@ LINEAR: tuple[LimitKind, ...] = (
     *(CAPACITY, TARIFF_END, SITE_STORAGE, STORAGE, SAFETY, FINAL),
     *(SURPLUS, SERVICE, RULE, VAR_MIN, VAR_MAX, DEMAND),
 )
-_TRIED_FIRST = (BATCH, MIN, SETUP, WHOLE, WHOLE_UNITS, WHOLE_VAR, MAX_SOURCES, DEADLINE, LAST_PERIOD)
+_TRIED_FIRST = (BATCH, MIN, SETUP, WHOLE, WHOLE_UNITS, WHOLE_VAR, MAX_SOURCES, DEADLINE, LAST_PERIOD, CHANGEOVERS)
 # Any other limit in the schema is found by lifting it and eased by bisection, which takes no code of its own.
 DISCRETE: tuple[LimitKind, ...] = (
     *_TRIED_FIRST,

@@ -36,6 +36,9 @@ def _owner_words(network: Network, table: str, row: int) -> str:
         return order_words(network, row).removeprefix("the demand of ")
     if table == "products":
         return network.products.names[row] or "the product"
+    if table == "lots":
+        name, site = network.lots.names[row], network.sites.names[network.lots.site[row]]
+        return f"the lot {name}" if name else f"a lot at {site}"
     if table == "sites":
         return network.sites.names[row]
     rows = network.loads if table == "loads" else network.stocks
@@ -78,6 +81,46 @@ class Flag(ColumnLimit):
 
     def figure(self, model: NetworkModel, value: float) -> None:
         return None
+
+
+class Reserve(ColumnLimit):
+    """`safety`, `final` or `cover`, which limit nothing where a `shortfall` lets them be missed."""
+
+    def is_stated(self, model: NetworkModel) -> Bools:
+        is_binding = np.isnan(model.network.stocks.shortfall.values)
+        return np.asarray(super().is_stated(model) & is_binding[:, -self.width(model) :])
+
+
+class LotExpiry(ColumnLimit):
+    def is_stated(self, model: NetworkModel) -> Bools:
+        return np.isfinite(self.values(model))
+
+    def figure(self, model: NetworkModel, value: float) -> str:
+        return f"period {model.network.horizon.label_ahead(int(value))}" if math.isfinite(value) else "never"
+
+
+class LineChangeovers(LimitKind):
+    """That a site makes only what it is set up for, and can change over only as listed."""
+
+    def values(self, model: NetworkModel) -> Floats:
+        return np.isin(np.arange(len(model.network.sites)), model.network.changeovers.site).astype(np.float64)[:, None]
+
+    def with_values(self, model: NetworkModel, values: Floats) -> NetworkModel:
+        known = model.network.changeovers
+        return with_network(model, changeovers=known.keeping(values[known.site, 0] > 0))
+
+    def owner(self, model: NetworkModel, row: int) -> str:
+        return model.network.sites.names[row]
+
+    def name(self, model: NetworkModel, row: int) -> str:
+        return f"the changeovers of {self.owner(model, row)}"
+
+    def figure(self, model: NetworkModel, value: float) -> None:
+        return None
+
+    def cited(self, model: NetworkModel, row: int) -> Cited:
+        known = model.network.changeovers
+        return cite(known.declared, int((known.site == row).argmax()))
 
 
 class LastPeriod(ColumnLimit):

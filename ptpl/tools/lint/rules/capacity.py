@@ -10,7 +10,9 @@ from ptpl.explain.warnings.findings import Finding, at_entry, by_statement
 from ptpl.formulate.bounds.propagation import Direction
 from ptpl.model.columns import distinct_periods
 from ptpl.model.network import SiteKind
+from ptpl.network.cells import takes_greatest
 from ptpl.network.graph import MoveKind
+from ptpl.network.requirements import circles
 from ptpl.tools.lint.subject import Subject
 
 _HELP = "raise a `capacity`, add a source, or give the orders a `penalty` so that some may be missed"
@@ -91,6 +93,9 @@ def _short_stages(subject: Subject, needed: Floats) -> Iterator[Finding]:
     """Finds a kind of site whose joint capacity is below the load of all the orders that are due by some period."""
     network, capacity = subject.network, subject.network.loads.capacity
     is_limited = np.isfinite(capacity[: len(network.sites)]).all(axis=1)
+    is_limited &= ~takes_greatest(network, network.loads.load[: len(network.sites)])  # a mix may load it less
+    if circles(network.recipes):
+        return
     for kind in (SiteKind.SUPPLIER, SiteKind.PC, SiteKind.WAREHOUSE):
         sites = np.flatnonzero(is_limited & (network.sites.kind == kind))
         if not len(sites):

@@ -8,6 +8,9 @@ from ptpl.base.arrays import Floats
 from ptpl.base.wording import amount
 from ptpl.explain.warnings.findings import Finding, by_statement
 from ptpl.model.columns import distinct_periods
+from ptpl.network.cells import takes_greatest
+from ptpl.network.freshness import most_life_left, why_stale
+from ptpl.network.requirements import circles, inputs_of
 from ptpl.tools.lint.subject import Subject
 
 _ROUNDING = 1e-6
@@ -62,9 +65,41 @@ def deadlines_before_arrival(subject: Subject) -> Iterator[Finding]:
     yield from by_statement(orders.declared, np.flatnonzero(is_late & ~orders.deadline.given), describe, help)
 
 
+def impossible_freshness(subject: Subject) -> Iterator[Finding]:
+    network, orders = subject.network, subject.network.orders
+    left = most_life_left(network)
+    due = orders.deadline.values if network.horizon.on_clock else orders.last
+    is_in_time = (subject.paths.earliest[subject.paths.order_node] <= due) & (orders.first <= orders.last)
+    stale = np.flatnonzero((left < orders.freshness.values) & is_in_time & (orders.quantity > 0))
+
+    def describe(order: int) -> str:
+        return f"{subject.order_words(order)} can never be served: {why_stale(network, order, left[order])}"
+
+    return by_statement(orders.declared, stale, describe, "shorten the way there, or ask for less `freshness`")
+
+
+def wasted_lots(subject: Subject) -> Iterator[Finding]:
+    network, lots, orders = subject.network, subject.network.lots, subject.network.orders
+    soonest = np.full(len(network.products), np.inf)
+    wanted = orders.quantity > 0
+    np.minimum.at(soonest, orders.product[wanted], (orders.first + orders.freshness.values)[wanted])
+    soonest[[part for recipe in network.recipes for part in inputs_of(recipe)]] = 0
+    wasted = np.flatnonzero(
+        (network.lot_expiry < np.minimum(soonest[lots.product], len(network.horizon))) & (lots.quantity > 0)
+    )
+
+    def describe(lot: int) -> str:
+        goods = f"the {amount(lots.quantity[lot])} of this lot at {network.sites.names[lots.site[lot]]}"
+        return f"{goods} will be thrown away: it is too old for every order"
+
+    return by_statement(lots.declared, wasted, describe, "check its `expires`, and the orders' `freshness`")
+
+
 def low_penalties(subject: Subject) -> Iterator[Finding]:
     orders = subject.network.orders
     if orders.required.all() or subject.has_own_aims or subject.network.service:
+        return iter(())
+    if subject.network.is_perishable.any() or circles(subject.network.recipes):  # a unit has no least cost of its own
         return iter(())
     cheapest, worth = _least_unit_cost(subject)[subject.paths.order_node], orders.penalty.values + orders.price.values
 
@@ -89,6 +124,7 @@ def _least_unit_cost(subject: Subject) -> Floats:
     paths, loads = subject.paths, subject.network.loads
     slope = np.array([shape.least_slope for shape in subject.shapes])
     rate = (distinct_periods(loads.cost.values) * slope[distinct_periods(loads.tariff)]).min(axis=1)
+    rate = np.where(takes_greatest(subject.network, loads.load.values), np.minimum(rate, 0.0), rate)
     forces_surplus = (distinct_periods(loads.min.values) + distinct_periods(loads.batch.values)).any(axis=1)
     price = paths.per_move(np.where(forces_surplus, -np.inf, rate))
     price[paths.graph.by_products.move] = -np.inf

@@ -1,0 +1,65 @@
+"""`safety`, `final` and `cover`: the stock that must be there, and the `shortfall` that lets it be missed."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ptpl.base.arrays import Floats, Ints, positions
+from ptpl.formulate.layout import Layout
+from ptpl.model.network import Stocks
+from ptpl.network.cover import shelf_key, shelf_of, shelf_parts
+from ptpl.network.graph import MoveKind
+from ptpl.program.blocks import Role
+from ptpl.program.expressions import Expressions
+from ptpl.program.program import Program
+
+
+class Shortfalls(NamedTuple):
+    shelves: Ints
+    amount: Expressions
+    cost: Expressions
+
+    def at(self, shelves: Ints) -> Expressions:
+        return self.amount.summed(positions(shelves, self.shelves), len(shelves))
+
+
+def least_stock(stocks: Stocks) -> Floats:
+    """The stock that cannot be missed at each period's end, for each row of `stocks`."""
+    return stocks.least(np.arange(len(stocks))[:, None], np.arange(stocks.safety.values.shape[1]))
+
+
+def held_on(layout: Layout, flow: Expressions, shelves: Ints) -> Expressions:
+    graph, holding = layout.graph, layout.graph.of_kind(MoveKind.HOLD)
+    return flow[holding].summed(
+        positions(shelves, shelf_of(layout.network, graph, graph.moves.tail[holding])), len(shelves)
+    )
+
+
+def add_reserves(program: Program, layout: Layout, flow: Expressions) -> Shortfalls:
+    network, stocks, cover = layout.network, layout.network.stocks, layout.cover
+    wanted = stocks.wanted(np.arange(len(stocks))[:, None], np.arange(layout.graph.periods))
+    row, period = np.nonzero(wanted > 0)
+    reserved = shelf_key(network, stocks.site[row], stocks.product[row], period)
+    covered = np.union1d(np.flatnonzero(cover.ordered), cover.needed_by)
+    needed = (flow[cover.move] * cover.share).summed(cover.needed_by, len(cover.shelves)) + cover.ordered
+    shortfalls = _add_shortfalls(program, layout, np.union1d(reserved, cover.shelves[covered]))
+    for name, shelves, least in (
+        ("least_stock", reserved, Expressions.constants(wanted[row, period])),
+        ("stock_cover", cover.shelves[covered], needed[covered]),
+    ):
+        keys = layout.labels_at_sites(*shelf_parts(network, shelves))
+        program.at_least(
+            name, held_on(layout, flow, shelves) + shortfalls.at(shelves), least, keys=keys, role=Role.RESERVE
+        )
+    return shortfalls
+
+
+def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfalls:
+    network = layout.network
+    site, product, period = shelf_parts(network, shelves)
+    rate = network.stocks.shortfall[network.stock_row(site, product), period]
+    soft = np.flatnonzero(~np.isnan(rate))
+    short = program.add_columns(
+        "shortfall", len(soft), keys=layout.labels_at_sites(site[soft], product[soft], period[soft])
+    )
+    return Shortfalls(shelves[soft], short, (short * rate[soft]).total())
