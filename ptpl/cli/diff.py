@@ -55,7 +55,7 @@ def _blocks(changes: Mapping[str, Any], *, whole: bool) -> Iterator[Block]:
     # Deliveries repeat what the flows and the missed orders show, unless only they have moved.
     repetitive = () if whole or not (changes["flows"] or changes["missed"]) else ("deliveries",)
     for name, compared in TABLES.items():
-        rows = [_shown(name, row) for row in changes[name] or () if name not in repetitive]
+        rows = [_shown(name, row) for row in changes.get(name) or () if name not in repetitive]
         yield TextTable(compared.title, rows, largest="change" if compared.value else None, headed=bool(compared.value))
 
 
