@@ -105,6 +105,7 @@ class Objective:
     value: Linear = field(default_factory=lambda: Linear({PlanQuantity("cost"): 1.0}))
     maximize: bool = False
     span: Span | None = None
+    within: float = 0.0  # the share of its best value by which later goals may worsen it
 
     @property
     def is_least_cost(self) -> bool:

@@ -210,6 +210,8 @@ OPTIONS = (
     Attribute("integer", ("var",), "whole values only", "flag"),
     Attribute("binary", ("var",), "0 or 1 only", "flag"),
 
+    Attribute("within", ("goal",), "the share of its best value by which later goals may worsen this one", edition=2),
+
     Attribute("rule", ("policy",), "how a solvent firm orders", "word", words=("free", "constant", "up_to_capacity")),
     Attribute("smoothing", ("policy",), "only 1 / (1 + smoothing) of a stock can be drawn in one period"),
 

@@ -395,6 +395,7 @@ class Formula(Node):
 class Goal(Node):
     sense: Literal["minimize", "maximize"]
     value: Expression
+    block: Entries | None
 
 
 @dataclass(slots=True)

@@ -74,7 +74,7 @@ class Formulas:
         self._world = world
         self._variables: list[_Variable] = []
         self._waiting: list[_Waiting] = []
-        self._goal: tuple[nodes.Goal, Code, Scope] | None = None
+        self._goal: tuple[nodes.Goal, Code, Callable[[Scope], BlockOptions], Scope] | None = None
         self._first: dict[tuple[str, str, Index], Span] = {}
         self._repeats: Counter[tuple[str, str, Index]] = Counter()
         self.constraint_names: set[str] = set()
@@ -148,10 +148,10 @@ class Formulas:
 
         return put_off
 
-    def set_goal(self, node: nodes.Goal, code: Code, scope: Scope) -> None:
+    def add_goal(self, node: nodes.Goal, code: Code, options: Callable[[Scope], BlockOptions], scope: Scope) -> None:
         if self._goal:
             raise given_twice("the objective", node.span, self._goal[0].span)
-        self._goal = node, code, dict(scope)
+        self._goal = node, code, options, dict(scope)
 
     def finish(self) -> Algebra:
         problems = self._world.problems
@@ -168,9 +168,10 @@ class Formulas:
                 failures[span] += 1
         objective = Objective()
         if self._goal:
-            node, code, scope = self._goal
+            node, code, options, scope = self._goal
             with problems.recording(scope):
-                objective = Objective(self._linear(code(scope), node.value.span), node.sense == "maximize", node.span)
+                value, given = self._linear(code(scope), node.value.span), options(scope).values
+                objective = Objective(value, node.sense == "maximize", node.span, given.get("within", 0.0))
         return Algebra(self._variable_columns(), self._rules, self._charges, self._reports, objective, self._remote)
 
     def _variable_columns(self) -> Variables:

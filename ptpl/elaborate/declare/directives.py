@@ -99,10 +99,14 @@ def compile_scenario(frame: Frame, node: nodes.Scenario) -> Step:
 def compile_goal(frame: Frame, node: nodes.Goal) -> Step:
     if not frame.world.has_policy:
         code = frame.compiler.quantity(node.value)
-        return lambda scope: frame.draft.formulas.set_goal(node, code, scope)
+        options = compile_options(frame.compiler, "goal", node.block)
+        return lambda scope: frame.draft.formulas.add_goal(node, code, options, scope)
     if node.sense != "maximize" or bare(node.value) != nodes.Name(node.span, "capital"):
         message = "the objective of a `policy` model is always `maximize capital`"
         raise fail("misplaced-statement", message, node.span, "remove this line")
+    if node.block:
+        message = "the objective of a `policy` model takes no options"
+        raise fail("misplaced-entry", message, node.block.span, "remove this block")
     return lambda _: frame.draft.only_once("the objective", node.span)
 
 

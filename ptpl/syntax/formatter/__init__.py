@@ -98,8 +98,8 @@ class StatementWriter(ExpressionWriter):
                 return [self._line("var", name), indices, self._words(block)]
             case ast.Formula(_, word, name, value):
                 return [self._line(word, name), ":", self.value(value)]
-            case ast.Goal(_, sense, value):
-                return self._line(sense, value)
+            case ast.Goal(_, sense, value, block):
+                return self._line(sense, value, block)
             case ast.Solve(_, method, block):
                 return self._line("solve", *_clause("with", method), block)
             case ast.Formulate(_, word, formulation, cuts):

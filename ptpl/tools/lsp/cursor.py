@@ -40,6 +40,8 @@ class _Bracket:
             return _Bracket(kind=words[-1])
         if words[0] in ("for", "if", "else"):
             return _Bracket(kind=self.kind, is_nested=self.is_nested)
+        if words[0] in ("minimize", "maximize"):
+            return _Bracket(kind="goal")
         if words[0] == "product" and self.kind in (*SITES, "lane"):
             return _Bracket(kind=self.kind, is_nested=True)
         return _Bracket(kind=words[-1] if words[0] == "default" else words[0])

@@ -34,7 +34,7 @@ STATEMENTS = {
     "constraint": "`constraint NAME: a <= b`: a linear rule of your own",
     "charge": "`charge NAME: e`: adds a linear expression, or a tariff applied to one, to `cost`",
     "report": "`report NAME: e`: shows a value with the plan",
-    "minimize": "the objective; by default `minimize cost`",
+    "minimize": "`minimize e [{ within: 2% }]`: a goal, by default `minimize cost`; several are met in order",
     "maximize": "the objective, as in `maximize profit`",
     "solve": "`solve [with METHOD] [{ options }]`: how to solve",
     "formulate": "`formulate F [with cuts]`: how tariffs are encoded in the program",
