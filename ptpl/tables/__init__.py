@@ -7,6 +7,7 @@ from ptpl.tables.column import CellNumber, CellValue, TableColumn, UnusableCell
 from ptpl.tables.memory import table_from_memory
 from ptpl.tables.names import fold, snake_case
 from ptpl.tables.reader import TableReader
+from ptpl.tables.shown import shown_date
 from ptpl.tables.table import Table
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "TableReader",
     "UnusableCell",
     "fold",
+    "shown_date",
     "snake_case",
     "table_from_memory",
 ]

@@ -10,6 +10,23 @@ _MONTHS = {
     spelling: number for number, name in enumerate(_MONTH_NAMES.split(" "), start=1) for spelling in (name, name[:3])
 } | {"sept": 9}
 
+_OTHER_MONTH_NAMES = (
+    "januar jänner jän janvier janv enero ene gennaio gen januari janeiro",
+    "februar février févr fév febrero febbraio februari fevereiro fev",
+    "märz mär mrz mars marzo maart mrt março",
+    "avril avr abril abr aprile",
+    "mai mayo maggio mag mei maio maj",
+    "juni juin junio giugno giu junho",
+    "juli juillet juil julio luglio lug julho",
+    "août agosto ago augustus augusti",
+    "septembre septiembre settembre set setembro",
+    "oktober okt octobre octubre ottobre ott outubro out",
+    "novembre noviembre novembro",
+    "dezember dez décembre déc diciembre dic dicembre dezembro",
+)
+MONTHS = _MONTHS | {name: at for at, names in enumerate(_OTHER_MONTH_NAMES, start=1) for name in names.split(" ")}
+"""The number of each month by its names in lower case, as spreadsheets in western Europe show them."""
+
 _LONGEST = 80
 _MIDNIGHT = r"(?:,?[ T](?:0?0:00(?::00(?:\.0+)?)?(?:Z|\+00:00)?|12:00(?::00)?\sAM))?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
@@ -44,10 +61,13 @@ def date_readings(text: str) -> tuple[str | None, str | None]:
     return None, None
 
 
+def full_year(year: str) -> int:
+    return int(year) + (0 if len(year) == 4 else 2000 if int(year) < 69 else 1900)
+
+
 def _iso(year: str, month: str, day: str) -> str | None:
-    century = 0 if len(year) == 4 else 2000 if int(year) < 69 else 1900
     with suppress(ValueError):
-        date = datetime.date(century + int(year), _MONTHS.get(month.lower()) or int(month), int(day))
+        date = datetime.date(full_year(year), _MONTHS.get(month.lower()) or int(month), int(day))
         if 1900 <= date.year < 2200:  # anything else is more likely a part number
             return date.isoformat()
     return None

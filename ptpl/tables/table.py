@@ -12,6 +12,7 @@ from ptpl.tables.dates import date_problem, date_readings, iso_dates
 from ptpl.tables.grid import ColumnBuilder, cell_text
 from ptpl.tables.names import fold, snake_case
 from ptpl.tables.number_format import ColumnFormat, FileFormat
+from ptpl.tables.shown import headers_shown_as
 
 
 class Table:
@@ -47,9 +48,22 @@ class Table:
             if found is None and isinstance(value, int | float) and is_number:
                 found = self._by_number.get(value)
             elif found is None:
-                found = self._by_date.get(text) or self._by_spelling(text)
+                found = self._by_date.get(text) or self._by_spelling(text) or self._as_shown(text)
             self._found[text, is_number] = found
         return self._found[text, is_number]
+
+    def headers(self) -> list[CellNumber | str]:
+        """The headers, read as cells are: a number is a number, and a date is in ISO form."""
+        numbers = {column: number for number, column in self._by_number.items() if number == number}
+        dates = {column: date for date, column in self._by_date.items()}
+        return [
+            CellNumber(numbers[column], column.header) if column in numbers else dates.get(column, column.header)
+            for column in self.columns.values()
+        ]
+
+    def _as_shown(self, text: str) -> TableColumn | None:
+        fitting = headers_shown_as(fold(text), self._by_date, self._by_header)
+        return (self._by_header | self._by_date)[fitting[0]] if len(fitting) == 1 else None
 
     @cached_property
     def _by_header(self) -> dict[str, TableColumn]:

@@ -25,7 +25,11 @@ class TableValue:
 
     @cached_property
     def rows(self) -> Items:
-        return Items([Row(self, index) for index in range(len(self.table))])
+        return Items([Row(self, index) for index in range(len(self.table))], {TableValue: self})
+
+    @cached_property
+    def headers(self) -> Items:
+        return Items([CellText(header) if isinstance(header, str) else header for header in self.table.headers()])
 
     def place(self, index: int) -> str:
         return f"{self.table.label}, row {self.table.row_numbers[index]}"
@@ -48,6 +52,14 @@ class TableValue:
         name = key if isinstance(key, str) else show(key)
         help = did_you_mean(name, self.table.columns) or f"its columns are {listed(list(self.table.columns), most=12)}"
         return fail("unknown-column", f"{self.table.label} has no column {quoted(name)}", span, help)
+
+
+def table_behind(value: Value) -> TableValue | None:
+    """The table of a row or of a list of rows. A whole table is known even if it has no rows."""
+    if isinstance(value, Items):
+        first = next(iter(value), None)
+        return first.sheet if isinstance(first, Row) else value.lookups.get(TableValue)
+    return value.sheet if isinstance(value, Row) else None
 
 
 def distinct_values(column: TableColumn) -> list[Value]:
