@@ -55,6 +55,7 @@ _ALL: tuple[Builtin | BuiltinName, ...] = (
     Builtin("mod", "mod(a, b)", "the remainder of a divided by b, with the sign of b", functions.remainder, 2, 2),
     Builtin("unique", "unique(xs)", "the distinct values, in first-seen order", functions.unique),
     Builtin("only", "only(xs)", "the single item of a list; an error if there are more, or none", functions.only),
+    Builtin("columns", "columns(table)", "a table's headers, from left to right", functions.columns, edition=2),
     Builtin("index", "index(t)", "a period's position, counted from 1", functions.period_index),
     Builtin("distance", "distance(a, b)", "a straight line between sites with `x`, `y`; kilometres for `lat`, `lon`",
             network_functions.distance, 2, 2),

@@ -13,10 +13,10 @@ from ptpl.elaborate.evaluate.calls import CallSite
 from ptpl.elaborate.evaluate.equality import Comparison, distinct, meant
 from ptpl.elaborate.evaluate.operators import NUMBER_TYPES, defined, undefined
 from ptpl.elaborate.world.coercion import as_list, as_number, as_whole
-from ptpl.elaborate.world.display import show
+from ptpl.elaborate.world.display import show, wrong_type
 from ptpl.elaborate.world.linear import PLAN, Amount, not_linear
 from ptpl.elaborate.world.measures import MeasureValue, as_measure, greatest_measure
-from ptpl.elaborate.world.sheets import Row
+from ptpl.elaborate.world.sheets import Row, table_behind
 from ptpl.elaborate.world.tariffs import TariffValue, as_tariff, combined
 from ptpl.elaborate.world.values import DoubtfulText, Items, Value
 from ptpl.model.tariff import Least, Most, Tariff
@@ -144,6 +144,12 @@ def only(call: CallSite, value: Value) -> Value:
     places = items.origins or [item.place if isinstance(item, Row) else quoted(show(item)) for item in items.values[:5]]
     found = "; ".join(places[:5]) + "; …" * (len(items) > 5)
     raise fail("several-items", f"`only` expects one item, but finds {len(items):,}: {found}", call.span)
+
+
+def columns(call: CallSite, value: Value) -> Items:
+    if sheet := table_behind(value):
+        return sheet.headers
+    raise wrong_type("a table", value, call.spans[0])
 
 
 def period_index(call: CallSite, period: Value) -> float:
