@@ -16,7 +16,7 @@ from ptpl.plans.saved import SavedColumn, SavedPlan, SavedTable, empty_table
 from ptpl.report.cells import restore
 from ptpl.report.result import COLUMNS, Result
 from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
-from ptpl.tables import TableReader, snake_case
+from ptpl.tables import TableClauses, TableReader, snake_case
 from ptpl.tables.grid import Origin, cell_text
 
 Readers = dict[str, Callable[[], SavedTable]]
@@ -87,7 +87,7 @@ def _workbook(path: Path, data: bytes, reader: TableReader) -> Readers:
 
 def _table(reader: TableReader, path: Path, sheet: str | None = None, *, guarded: bool = False) -> SavedTable:
     """Reads a CSV file or a sheet. If `guarded`, it strips the apostrophes that keep text from running as a formula."""
-    table = reader.read(path, str(path), None, sheet)
+    table = reader.read(path, str(path), None, TableClauses(sheet))
     columns = {
         name: SavedColumn(
             column.header,

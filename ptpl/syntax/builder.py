@@ -50,6 +50,7 @@ class Builder:
     edition = ast.Edition
     periods = ast.Periods
     table = ast.TableDefinition
+    table_clause = _led_by_word(ast.TableClause)
     field = ast.FieldDefinition
     measure = ast.MeasureDefinition
     import_ = ast.Import
@@ -112,10 +113,11 @@ class Builder:
     def include(self, span: Span, path: ast.Text) -> ast.Include:
         return ast.Include(span, cast("ast.Text", _path(path)))
 
-    def table_file(
-        self, span: Span, path: ast.Expression, sheet: ast.Expression | None, decimal: ast.Expression | None
-    ) -> ast.TableFile:
-        return ast.TableFile(span, _path(path), sheet, decimal)
+    def table_file(self, span: Span, path: ast.Expression, *clauses: ast.TableClause) -> ast.TableFile:
+        for at, clause in enumerate(clauses):
+            if any(earlier.word == clause.word for earlier in clauses[:at]):
+                raise fail("syntax", f"`{clause.word}` is given twice", clause.span, "remove one")
+        return ast.TableFile(span, _path(path), clauses)
 
     def formulate(self, span: Span, word: Token, formulation: ast.Name, cuts: Token | None) -> ast.Formulate:
         return ast.Formulate(span, _word(word), formulation, cuts is not None)

@@ -243,12 +243,17 @@ class Param(Node):
 
 
 @dataclass(slots=True)
-class TableFile(Node):
-    """`"file" [sheet "S"] [decimal ","]`; `decimal` settles a table whose numbers could be read two ways."""
+class TableClause(Node):
+    """Says where in a file its table is, or which decimal mark it has: `sheet "Rates"`, `header 6`."""
 
+    word: Literal["sheet", "range", "header", "decimal"]
+    value: Expression
+
+
+@dataclass(slots=True)
+class TableFile(Node):
     path: Expression
-    sheet: Expression | None
-    decimal: Expression | None
+    clauses: tuple[TableClause, ...]
 
 
 @dataclass(slots=True)

@@ -3,6 +3,7 @@
 Each source gives a `Grid` of texts; `layout` finds the table in it; a `TableColumn` says what its texts mean.
 """
 
+from ptpl.tables.clauses import NO_CLAUSES, NO_HEADER, TableClauses
 from ptpl.tables.column import CellNumber, CellValue, TableColumn, UnusableCell
 from ptpl.tables.memory import table_from_memory
 from ptpl.tables.names import fold, snake_case
@@ -11,9 +12,12 @@ from ptpl.tables.shown import shown_date
 from ptpl.tables.table import Table
 
 __all__ = [
+    "NO_CLAUSES",
+    "NO_HEADER",
     "CellNumber",
     "CellValue",
     "Table",
+    "TableClauses",
     "TableColumn",
     "TableReader",
     "UnusableCell",

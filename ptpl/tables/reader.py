@@ -9,6 +9,7 @@ from ptpl.base.diagnostics import Span, fail
 from ptpl.base.files import Files
 from ptpl.base.limits import TABLE_BYTES
 from ptpl.base.wording import listed
+from ptpl.tables.clauses import NO_CLAUSES, TableClauses
 from ptpl.tables.delimited import read_delimited
 from ptpl.tables.grid import Origin
 from ptpl.tables.layout import table_in
@@ -33,10 +34,11 @@ class TableReader:
         self._workbooks: dict[Path, Workbook] = {}
         self._tables: dict[tuple[Path, str | None, str | None], Table] = {}
 
-    def read(
-        self, path: Path, label: str, named_at: Span | None, sheet: str | None = None, decimal: str | None = None
-    ) -> Table:
+    def read(self, path: Path, label: str, named_at: Span | None, clauses: TableClauses = NO_CLAUSES) -> Table:
         """The table in a file, or ModelError. `label` is the file's name as messages show it, without the sheet."""
+        sheet, cells, header, decimal = clauses
+        if cells is not None or header is not None:
+            raise fail("table", "`range` and `header` cannot be applied to this file", named_at)
         if decimal is not None and decimal not in MARKS:
             raise fail("table", f'the decimal mark is "." or ",", not {quoted(decimal)}', named_at)
         if (path, sheet, decimal) not in self._tables:

@@ -18,7 +18,7 @@ param grid = [
   [1, -2],
   [3, inf],
 ]
-table rates = "rates.xlsx" sheet "Rates" decimal ","
+table rates = "rates.xlsx" sheet "Rates" range "B2:D9" header 3 decimal ","
 def scaled(x, by = 2) = if x > 1 and not x in 3..5 then x ^ by else if x == none then 0 else -x
 tariff ltl = (1 + fuel) * all_units {
   for r in rates where r.zone == "far" or true {

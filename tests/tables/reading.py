@@ -8,12 +8,14 @@ import xlsxwriter
 
 from ptpl.base.diagnostics import ModelError
 from ptpl.base.files import Files
-from ptpl.tables import TableReader
+from ptpl.tables import TableClauses, TableReader
 
 
 def read(data, label="t.csv", **options):
     data = data.encode() if isinstance(data, str) else data
-    return TableReader(Files({Path(label): data}, use_disk=False)).read(Path(label), label, None, **options)
+    return TableReader(Files({Path(label): data}, use_disk=False)).read(
+        Path(label), label, None, TableClauses(**options)
+    )
 
 
 def refusal(data, **options):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Any
 
 from ptpl.base.diagnostics import fail
 from ptpl.elaborate.declare.draft import Frame
@@ -10,10 +11,12 @@ from ptpl.elaborate.evaluate.builtins import BUILTINS
 from ptpl.elaborate.evaluate.calls import Function
 from ptpl.elaborate.evaluate.mentions import steps, walk
 from ptpl.elaborate.world.coercion import as_name
+from ptpl.elaborate.world.display import wrong_type
 from ptpl.elaborate.world.sheets import TableValue
 from ptpl.elaborate.world.tariffs import TariffValue, as_tariff
 from ptpl.elaborate.world.values import Code, Scope, Step, Value
 from ptpl.syntax import nodes
+from ptpl.tables import NO_HEADER, TableClauses
 
 _STEPS_OF_A_CALL = 15
 
@@ -55,11 +58,13 @@ def compile_param(frame: Frame, node: nodes.Param) -> Step:
 
 def compile_sheet(frame: Frame, file: nodes.TableFile) -> Callable[[Scope], TableValue]:
     draft = frame.draft
-    parts = [part and (frame.compiler.compile(part), part.span) for part in (file.path, file.sheet, file.decimal)]
+    path = frame.compiler.compile(file.path)
+    clauses = [(clause, frame.compiler.compile(clause.value)) for clause in file.clauses]
 
     def read(scope: Scope) -> TableValue:
-        path, sheet, decimal = (str(as_name(part[0](scope), part[1])) if part else None for part in parts)
-        table = draft.inputs.table(path or "", frame.folder, file.span, sheet, decimal)
+        name = str(as_name(path(scope), file.path.span))
+        said = TableClauses(**{clause.word: _clause_value(clause, code(scope)) for clause, code in clauses})
+        table = draft.inputs.table(name, frame.folder, file.span, said)
         draft.world.meter.spend(len(table), file.span)
         if table not in draft.sheets:
             draft.sheets[table] = TableValue(table)
@@ -68,6 +73,17 @@ def compile_sheet(frame: Frame, file: nodes.TableFile) -> Callable[[Scope], Tabl
         return draft.sheets[table]
 
     return read
+
+
+def _clause_value(clause: nodes.TableClause, value: Value) -> Any:
+    span = clause.value.span
+    if clause.word != "header":
+        return str(as_name(value, span))
+    if value is None:
+        return NO_HEADER
+    if not isinstance(value, float) or value < 1 or value % 1 != 0:
+        raise wrong_type("a row's number, or `none`", value, span)
+    return int(value)
 
 
 def compile_table(frame: Frame, node: nodes.TableDefinition) -> Step:

@@ -12,7 +12,7 @@ from ptpl.base.wording import did_you_mean, listed
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.source import read_source
-from ptpl.tables import Table, TableReader, fold, table_from_memory
+from ptpl.tables import Table, TableClauses, TableReader, fold, table_from_memory
 
 Parsed = tuple[nodes.Module, list[Diagnostic]]
 
@@ -50,19 +50,20 @@ class Inputs:
         message = f"there is no module `{name.text}`, nor a file `{own.name}` beside this one"
         raise fail("unknown-module", message, name.span, help)
 
-    def table(self, name: str, folder: Path, span: Span, sheet: str | None, decimal: str | None) -> Table:
+    def table(self, name: str, folder: Path, span: Span, clauses: TableClauses) -> Table:
         """The table in a file, or the one in memory that stands in for it, or for one sheet as `book.xlsx:Sheet`."""
+        sheet = clauses.sheet
         given = {fold(key.removeprefix(f"{name}:")): key for key in self._in_memory if key.startswith(f"{name}:")}
         key = given.get(fold(sheet or ""), name)
         if key not in self._in_memory:
-            return self._reader.read(folder / name, name, span, sheet, decimal)
+            return self._reader.read(folder / name, name, span, clauses)
         if fold((first := self._sheet_served.setdefault(key, sheet)) or "") != fold(sheet or ""):
             raise OptionError(
                 f"the model reads several sheets of `{name}`, so one table cannot stand in for it; "
                 f'say which it replaces, as in {{"{name}": {{"{first or sheet}": table}}}}'
             )
         if key not in self._from_memory:
-            self._from_memory[key] = table_from_memory(self._in_memory[key], key, span, decimal)
+            self._from_memory[key] = table_from_memory(self._in_memory[key], key, span, clauses.decimal)
         return self._from_memory[key]
 
     def check_all_used(self) -> None:

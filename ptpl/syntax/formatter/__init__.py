@@ -120,7 +120,7 @@ class StatementWriter(ExpressionWriter):
         return self.block(part) if isinstance(part, ast.Entries) else self.expression(part)
 
     def _file(self, node: ast.TableFile) -> Document:
-        return self._words(node.path, *_clause("sheet", node.sheet), *_clause("decimal", node.decimal))
+        return self._words(node.path, *(part for clause in node.clauses for part in _clause(clause.word, clause.value)))
 
     def _parameter(self, node: ast.Parameter) -> Document:
         return [node.name.span.text, " =", self.value(node.default)] if node.default else node.name.span.text

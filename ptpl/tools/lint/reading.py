@@ -13,7 +13,7 @@ from ptpl.elaborate import Elaboration, analyse
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.source import read_source
-from ptpl.tables import Table, TableReader
+from ptpl.tables import NO_CLAUSES, Table, TableClauses, TableReader
 
 
 class RecordingReader(TableReader):
@@ -25,17 +25,15 @@ class RecordingReader(TableReader):
         self.named_at: dict[Table, Span | None] = {}
         self.table_paths: set[Path] = set()
 
-    def read(
-        self, path: Path, label: str, named_at: Span | None, sheet: str | None = None, decimal: str | None = None
-    ) -> Table:
+    def read(self, path: Path, label: str, named_at: Span | None, clauses: TableClauses = NO_CLAUSES) -> Table:
         self.table_paths.add(path)
-        table = self.load(path, label, named_at, sheet, decimal)
+        table = self.load(path, label, named_at, clauses)
         self.named_at.setdefault(table, named_at)
         return table
 
-    def load(self, path: Path, label: str, named_at: Span | None, sheet: str | None, decimal: str | None) -> Table:
+    def load(self, path: Path, label: str, named_at: Span | None, clauses: TableClauses) -> Table:
         """Reads a table. A subclass may override this to serve one from a cache."""
-        return super().read(path, label, named_at, sheet, decimal)
+        return super().read(path, label, named_at, clauses)
 
 
 @dataclass(frozen=True)

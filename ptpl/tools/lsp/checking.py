@@ -18,7 +18,7 @@ from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
 from ptpl.syntax.source import read_source
 from ptpl.syntax.walk import walk
-from ptpl.tables import Table
+from ptpl.tables import Table, TableClauses
 from ptpl.tools.lint.linter import Linted, lint, merged
 from ptpl.tools.lint.reading import Reading, RecordingReader
 
@@ -97,7 +97,7 @@ class _CachedTable(NamedTuple):
     table: Table
 
 
-_Tables = dict[tuple[Path, str, str | None, str | None], _CachedTable]
+_Tables = dict[tuple[Path, str, TableClauses], _CachedTable]
 
 
 class _CachingReader(RecordingReader):
@@ -106,15 +106,15 @@ class _CachingReader(RecordingReader):
         self._kept = kept
         self.served: _Tables = {}
 
-    def load(self, path: Path, label: str, named_at: Span | None, sheet: str | None, decimal: str | None) -> Table:
-        key = path, label, sheet, decimal
+    def load(self, path: Path, label: str, named_at: Span | None, clauses: TableClauses) -> Table:
+        key = path, label, clauses
         if key not in self.served:
             stamp, kept = _stamp(path), self._kept.get(key)
             if kept and kept.stamp == stamp:
                 table = copy(kept.table)  # Its notes point into the text of an earlier version.
                 table.notes = tuple(replace(note, span=named_at) for note in table.notes)
             else:
-                table = super().load(path, label, named_at, sheet, decimal)
+                table = super().load(path, label, named_at, clauses)
             self.served[key] = self._kept[key] = _CachedTable(stamp, table)
         return self.served[key].table
 
