@@ -110,6 +110,9 @@ class Builder:
     ) -> ast.FunctionDefinition:
         return ast.FunctionDefinition(span, name, parameters or (), body)
 
+    def uncertain(self, span: Span, name: ast.Name, values: ast.Expression, block: ast.Entries | None) -> ast.Param:
+        return ast.Param(span, "uncertain", name, values, block)
+
     def include(self, span: Span, path: ast.Text) -> ast.Include:
         return ast.Include(span, cast("ast.Text", _path(path)))
 

@@ -237,9 +237,12 @@ class Periods(Node):
 
 @dataclass(slots=True)
 class Param(Node):
-    word: Literal["param", "tariff"]
+    """The value of an `uncertain` one is the list of those that it may take, and only it has a block."""
+
+    word: Literal["param", "tariff", "uncertain"]
     name: Name
     value: Expression
+    block: Entries | None = None
 
 
 @dataclass(slots=True)

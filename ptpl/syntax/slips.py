@@ -69,6 +69,7 @@ STATEMENT_FORMS = {
     "edition": "edition 2",
     "periods": "periods 12",
     "param": "param fuel = 8%",
+    "uncertain": "uncertain growth = [-20%, 0%, 25%]",
     "tariff": "tariff ltl = all_units { from 0: 10, from 100: 8 }",
     "table": 'table rates = "rates.csv"',
     "def": "def double(x) = 2 * x",

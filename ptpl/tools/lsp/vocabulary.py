@@ -7,6 +7,7 @@ STATEMENTS = {
     "edition": "`edition 2`: lets the columns of tables give the attributes that came after the first release",
     "periods": '`periods 12` or `periods ["Q1", "Q2"]`: the horizon. Without it there is one period and a clock',
     "param": "`param x = e`: a named value, which a scenario or `--set` can replace",
+    "uncertain": "`uncertain x = [a, b] [{ probability }]`: a param that will take one of these values",
     "tariff": "`tariff x = e`: a named cost as a function of the load",
     "table": '`table x = "f.csv"`: the rows of a CSV file or a workbook',
     "def": "`def f(a, b = 1) = e`: a function",
