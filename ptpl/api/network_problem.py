@@ -32,8 +32,7 @@ class NetworkProblem:
 
     @property
     def objective(self) -> str:
-        span = self.model.algebra.objective.span
-        return " ".join(span.text.split()) if span else "minimize cost"
+        return ", then ".join(goal.label for goal in self.model.algebra.goals)
 
     def counts(self) -> Mapping[str, int]:
         network, algebra = self.model.network, self.model.algebra

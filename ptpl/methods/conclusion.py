@@ -62,6 +62,11 @@ def with_bound(outcome: Outcome, bound: float | None, maximize: bool, run: Run) 
     return replace(outcome, status=status, bound=price if is_closed else best)
 
 
+def proved_by(outcome: Outcome, steps: Sequence[Outcome]) -> Outcome:
+    """The outcome of several searches in a row, which is optimal only if each of them is."""
+    return replace(outcome, status="optimal" if all(step.status == "optimal" for step in steps) else "feasible")
+
+
 def proves(objective: float, bound: float, gap: float) -> bool:
     return relative_gap(objective, bound) <= max(gap * (1 + 1e-6), _LEAST_GAP)
 

@@ -7,6 +7,7 @@ import numpy as np
 from ptpl.base.diagnostics import Diagnostic, Label, ModelError, OptionError, fail
 from ptpl.base.wording import amount, listed
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, with_bound
+from ptpl.methods.goals import solve_in_order
 from ptpl.methods.method import DeclinedError, Obstacle, method_named, obstacle_to
 from ptpl.methods.periodic.hint import with_hint
 from ptpl.methods.strategy import choose_and_run
@@ -32,6 +33,14 @@ def solve(model: NetworkModel, run: Run) -> Outcome:
         if run.start is not None:
             raise OptionError("`periodic` plans a cycle, so it cannot begin from an ordinary plan")
         return with_prospects(run_method("periodic", model, run))
+    if model.algebra.later_goals:
+        return with_prospects(solve_in_order(model, run, for_one_goal))
+    outcome = for_one_goal(model, run)
+    return with_prospects(with_hint(model, outcome, run) if run.settings.method in ("auto", "mip") else outcome)
+
+
+def for_one_goal(model: NetworkModel, run: Run) -> Outcome:
+    """The best plan for a model's first goal, by a method that is known to apply."""
     maximize, by_signs = model.algebra.objective.maximize, bound_by_signs(model)
     outcome = no_worse_than_start(model, _search(model, run.knowing(by_signs, maximize)), run)
     if outcome.status == "feasible" or (outcome.status == "no_plan" and outcome.bound is not None):
@@ -40,7 +49,7 @@ def solve(model: NetworkModel, run: Run) -> Outcome:
         outcome = outcome.noting(
             "solver", f"`{run.settings.solver}` stopped without reporting a bound that proves this plan best"
         )
-    return with_prospects(outcome)
+    return outcome
 
 
 def _has_ended_unproved(outcome: Outcome, run: Run) -> bool:
@@ -51,8 +60,7 @@ def _has_ended_unproved(outcome: Outcome, run: Run) -> bool:
 
 def _search(model: NetworkModel, run: Run) -> Outcome:
     name = run.settings.method
-    outcome = choose_and_run(model, run) if name == "auto" else run_method(name, model, run)
-    return with_hint(model, outcome, run) if name in ("auto", "mip") else outcome
+    return choose_and_run(model, run) if name == "auto" else run_method(name, model, run)
 
 
 def run_method(name: str, model: AnyModel, run: Run) -> Outcome:
@@ -110,6 +118,8 @@ def no_worse_than_start(model: NetworkModel, outcome: Outcome, run: Run) -> Outc
 def with_prospects(outcome: Outcome) -> Outcome:
     if outcome.status == "no_plan":
         return replace(outcome, notes=[*outcome.notes, no_plan_note(has_bound=outcome.bound is not None)])
+    if outcome.status == "feasible" and "goals" in outcome.details:
+        return outcome.noting("gap", "not every goal is proved best: compare each one's best value with its bound")
     if outcome.status != "feasible" or outcome.objective is None or outcome.bound is None:
         return outcome
     gain = abs(outcome.objective - outcome.bound)

@@ -102,14 +102,29 @@ class Report:
 
 @dataclass(frozen=True)
 class Objective:
+    """One goal: a `minimize` or a `maximize`."""
+
     value: Linear = field(default_factory=lambda: Linear({PlanQuantity("cost"): 1.0}))
     maximize: bool = False
     span: Span | None = None
     within: float = 0.0  # the share of its best value by which later goals may worsen it
+    label: str = "minimize cost"  # as it is written, without its block
 
     @property
     def is_least_cost(self) -> bool:
         return not self.maximize and self.value == Objective().value
+
+    def worst_allowed(self, best: float) -> float:
+        """How far later goals may take it from its best value."""
+        return best + (-1 if self.maximize else 1) * self.within * abs(best)
+
+    def no_worse_than(self, limit: float, name: str, span: Span) -> Rule:
+        difference = Linear(self.value.terms, self.value.constant - limit)
+        return Rule(name, (), difference, ">=" if self.maximize else "<=", span)
+
+    def row(self, value: float, best: float | None = None, bound: float | None = None) -> dict[str, object]:
+        """Its row in the table `goals`."""
+        return {"goal": self.label, "value": value, "best": best, "bound": bound, "within": self.within}
 
 
 @dataclass(frozen=True)
@@ -118,14 +133,19 @@ class Algebra:
     rules: Sequence[Rule]
     charges: Sequence[Charge]
     reports: Sequence[Report]
-    objective: Objective
+    objective: Objective  # the first goal
     remote: Sequence[Rule] = ()  # limits too large for a solver, which are left out of the rules and the variables
+    later_goals: Sequence[Objective] = ()  # only `methods/goals.py` meets these; a program has one objective
+
+    @property
+    def goals(self) -> list[Objective]:
+        return [self.objective, *self.later_goals]
 
     @property
     def expressions(self) -> list[Linear]:
-        """The linear expressions of the objective, the rules and the charges. Reports are left out."""
+        """The linear expressions of the goals, the rules and the charges. Reports are left out."""
         charged = [part for charge in self.charges for part in (charge.linear, *(base for _, base in charge.tariffs))]
-        return [self.objective.value, *(rule.difference for rule in self.rules), *charged]
+        return [*(goal.value for goal in self.goals), *(rule.difference for rule in self.rules), *charged]
 
     def mentions(self, kind: str) -> bool:
         return any(quantity.kind == kind for amount in self.expressions for quantity in amount.terms)

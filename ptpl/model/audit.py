@@ -57,3 +57,4 @@ class Audit:
     is_average: bool = False  # over a cycle of several periods, so that no load lies in any one tier
     shortfalls: SiteAmounts = field(default_factory=SiteAmounts)
     measured: Mapping[str, Floats] = field(default_factory=dict)  # each measure's total, by row of `loads`
+    goals: Sequence[float] = ()  # each goal's value; the first is the `objective`

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from ptpl.base.arrays import Floats
@@ -56,6 +57,24 @@ class Reordered(Transform):
         charges = [*model.algebra.charges, *([Charge("penalties", self.correction, (), span)] if span else [])]
         orders = replace(orders, quantity=self.quantity).with_values(penalty=self.penalty)
         return with_algebra(with_network(model, orders=orders, service=service), charges=charges)
+
+
+@dataclass(frozen=True)
+class OneGoal(Transform):
+    """Keeps one of a model's ranked goals as its objective, and turns others into constraints such as `goal 1`."""
+
+    rank: int  # counted from 0
+    limits: Mapping[int, float] = field(default_factory=dict)  # by rank: the worst value that a goal may take
+    room: float = 0.0  # the share by which each limit is loosened
+
+    def apply(self, model: NetworkModel) -> NetworkModel:
+        goals, rules = model.algebra.goals, list(model.algebra.rules)
+        for rank, limit in self.limits.items():
+            goal = goals[rank]
+            assert goal.span is not None  # only a lone goal can be left unwritten
+            room = (-1 if goal.maximize else 1) * self.room * max(abs(limit), 1.0)
+            rules.append(goal.no_worse_than(limit + room, f"goal {rank + 1}", goal.span))
+        return with_algebra(model, objective=goals[self.rank], later_goals=(), rules=rules)
 
 
 def with_network(model: NetworkModel, **parts: Any) -> NetworkModel:

@@ -280,6 +280,10 @@ def _objective(model: NetworkModel) -> Use | None:
     return None if objective.is_least_cost else Use("the objective is not the least cost", objective.span)
 
 
+def _goals(model: NetworkModel) -> Use | None:
+    return next((Use("the model has a second goal", goal.span) for goal in model.algebra.later_goals), None)
+
+
 def _attributes(prefix: str, table: TableName, owner: Callable[[Network, int], str]) -> dict[str, _Finder]:
     return {
         f"{prefix}.{name}": partial(_attribute, table, name, test, owner) for name, test in _tests_for(table).items()
@@ -298,6 +302,7 @@ _FINDERS: dict[str, _Finder] = {
     "rules": _rules,
     "charges": _charges,
     "objective": _objective,
+    "goals": _goals,
     "warehouses": _warehouses,
     "products": _products,
     "recipes": partial(_recipe, lambda network: iter(network.recipes), "a recipe"),

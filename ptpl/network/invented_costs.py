@@ -35,8 +35,8 @@ def invented_costs(model: NetworkModel) -> list[Diagnostic]:
 
 def _unwelcome_amounts(model: NetworkModel) -> Iterator[tuple[Linear, float, str, Span | None]]:
     """Each expression that the objective or a constraint pushes down, with its sign, description and span."""
-    objective = model.algebra.objective
-    yield objective.value, -1.0 if objective.maximize else 1.0, "the objective", objective.span
+    for goal in model.algebra.goals:
+        yield goal.value, -1.0 if goal.maximize else 1.0, "the objective", goal.span
     for rule in model.algebra.rules:
         for sign in {"<=": (1.0,), ">=": (-1.0,), "==": (1.0, -1.0)}[rule.sense]:
             yield rule.difference, sign, f"the constraint `{rule.name}`", rule.span

@@ -21,7 +21,7 @@ def verdict(result: Result) -> str:
 def figures(result: Result) -> list[str]:
     """The objective; and the bound and gap, unless the plan has reached the bound."""
     found = [] if result.objective is None else [f"objective {amount(result.objective)}"]
-    if result.bound is not None and result.gap != 0:
+    if result.bound is not None and result.gap != 0 and not hasattr(result, "goals"):  # each goal has its own
         found.append(f"bound {amount(result.bound)}")
     if result.gap:
         found.append(f"gap {percent(result.gap)}")

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ptpl.base.arrays import Floats, Ints
 from ptpl.base.noise import VARIABLE_NOISE, clean
+from ptpl.model.algebra import Objective
 from ptpl.model.audit import Audit
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import NEVER, SiteKind
@@ -52,6 +53,8 @@ class PlanRows:
 
     def _of_features_in_use(self) -> dict[str, list[Row]]:
         network, tables = self._network, dict[str, list[Row]]()
+        if self._algebra.later_goals:
+            tables["goals"] = plain(list(map(Objective.row, self._algebra.goals, self._audit.goals)))
         if network.is_perishable.any() or len(self._plan.expired.site):
             tables |= {"expired": self._amounts("expired", self._plan.expired), "ages": self._ages()}
         if network.stocks.shortfall.given.any():

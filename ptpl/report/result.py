@@ -32,6 +32,7 @@ COLUMNS = {
     "ages": ("of", *_ASSET, "product", "period", "expires", "left", "quantity"),
     "shortfalls": ("site", *_AMOUNT),
     "changeovers": ("site", "period", "step", "from", "to", "setup", "cost"),
+    "goals": ("goal", "value", "best", "bound", "within"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }
 LABEL_COLUMNS = ("period", "shipped", "expires")  # a number there is a name: 2027, not 2,027

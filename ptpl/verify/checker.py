@@ -74,6 +74,7 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
         times=times,
         reports={report.name: report.evaluate(meter) for report in algebra.reports},
         shortfalls=shortfalls,
+        goals=[value_of(goal.value, meter).total for goal in algebra.goals],
         measured=totals_by_measure(network, work, used),
     )
 

@@ -63,7 +63,6 @@ FIRMS = "policy {}\nsupplier Mine\npc Forge\ncustomer Shop\n"
         ("minimize incremental { from 0: 1 }(made(Mill))", "nonlinear", "`charge`"),
         ("charge c: 1% * cost", "circular-charge", "`cost`"),
         ("report r: cost / revenue + fule", "unknown-name", "`fule`"),
-        ("minimize cost\nmaximize profit", "given-twice", "objective"),
         ("scenario s { fuel: 1 }", "unknown-param", "`fuel`"),
         ("for i in 1..2 { periods 3 }", "misplaced-statement", "loop"),
         ("solve with mipp", "unknown-method", "`mip`"),

@@ -13,7 +13,7 @@ from ptpl.base.diagnostics import Label, ModelError, Span, fail
 from ptpl.elaborate.declare.reports import report_of
 from ptpl.elaborate.evaluate import operators
 from ptpl.elaborate.evaluate.access import VarFamily
-from ptpl.elaborate.evaluate.blocks import BlockOptions, compile_options, given_twice
+from ptpl.elaborate.evaluate.blocks import BlockOptions, compile_options
 from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.evaluate.equality import Comparison, Distinct
 from ptpl.elaborate.evaluate.loops import Join
@@ -74,7 +74,7 @@ class Formulas:
         self._world = world
         self._variables: list[_Variable] = []
         self._waiting: list[_Waiting] = []
-        self._goal: tuple[nodes.Goal, Code, Callable[[Scope], BlockOptions], Scope] | None = None
+        self._goals: list[tuple[nodes.Goal, Code, Callable[[Scope], BlockOptions], Scope]] = []
         self._first: dict[tuple[str, str, Index], Span] = {}
         self._repeats: Counter[tuple[str, str, Index]] = Counter()
         self.constraint_names: set[str] = set()
@@ -149,9 +149,7 @@ class Formulas:
         return put_off
 
     def add_goal(self, node: nodes.Goal, code: Code, options: Callable[[Scope], BlockOptions], scope: Scope) -> None:
-        if self._goal:
-            raise given_twice("the objective", node.span, self._goal[0].span)
-        self._goal = node, code, options, dict(scope)
+        self._goals.append((node, code, options, dict(scope)))
 
     def finish(self) -> Algebra:
         problems = self._world.problems
@@ -166,13 +164,17 @@ class Formulas:
             except (ModelError, RecursionError) as error:
                 problems.record(error if isinstance(error, ModelError) else too_deep(span), formula.scope)
                 failures[span] += 1
-        objective = Objective()
-        if self._goal:
-            node, code, options, scope = self._goal
-            with problems.recording(scope):
+        first, *later = self._evaluated_goals() or [Objective()]
+        return Algebra(self._variable_columns(), self._rules, self._charges, self._reports, first, self._remote, later)
+
+    def _evaluated_goals(self) -> list[Objective]:
+        goals = []
+        for node, code, options, scope in self._goals:
+            with self._world.problems.recording(scope):
                 value, given = self._linear(code(scope), node.value.span), options(scope).values
-                objective = Objective(value, node.sense == "maximize", node.span, given.get("within", 0.0))
-        return Algebra(self._variable_columns(), self._rules, self._charges, self._reports, objective, self._remote)
+                label = " ".join([node.sense, *node.value.span.text.split()])
+                goals.append(Objective(value, node.sense == "maximize", node.span, given.get("within", 0.0), label))
+        return goals
 
     def _variable_columns(self) -> Variables:
         columns: list[Any] = list(map(list, zip(*self._variables, strict=True))) or [[] for _ in _Variable._fields]

@@ -42,7 +42,7 @@ class WithoutPrices(Transform):
     """Turns a model into a feasibility problem: the same plans, and no objective. Prices stay if a rule limits them."""
 
     def apply(self, model: NetworkModel) -> NetworkModel:
-        model = with_algebra(model, objective=Objective(Linear()), reports=())
+        model = with_algebra(model, objective=Objective(Linear()), later_goals=(), reports=())
         if limits_money(model):
             return model
         model = TARIFF_END.with_values(model, TARIFF_END.values(model))

@@ -13,6 +13,7 @@ from ptpl.formulate.rules.algebra import add_rules
 from ptpl.methods.conclusion import too_large
 from ptpl.model.model import NetworkModel
 from ptpl.model.run import Run
+from ptpl.model.transforms import OneGoal
 from ptpl.network.graph import MoveKind
 from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
@@ -34,14 +35,22 @@ def what_grows(model: NetworkModel, run: Run) -> list[Diagnostic]:
 
     Raises ModelError if all that stops the objective is a limit too large for the solver, which took it for none.
     """
+    # A ray keeps to the limit on an earlier goal wherever that limit lies.
+    steps = (OneGoal(rank, dict.fromkeys(range(rank), 0.0)).apply(model) for rank in range(len(model.algebra.goals)))
+    if found := next(filter(None, (_growth(step, run) for step in steps)), None):
+        return [found]
+    if not run.must_stop and (remote := _remote_limit(model)):
+        raise too_large(*remote)
+    return []
+
+
+def _growth(model: NetworkModel, run: Run) -> Diagnostic | None:
     layout = Layout.of(model)
     formulation = program_for(layout, derive_bounds(layout).trial, Choices())
     add_rules(formulation.program, model.algebra.remote, formulation.quantities)
     ray = _ray(formulation.program.matrix(), run)
     if ray is None:
-        if not run.must_stop and (remote := _remote_limit(model)):
-            raise too_large(*remote)
-        return []
+        return None
     own, moved = formulation.quantities.variables.at(ray), formulation.quantities.flow.at(ray) > 0
     growing = _variables(model, own) | _moves(layout, np.flatnonzero(moved))
     is_loop = moved.any() and (layout.graph.moves.kind[moved] == MoveKind.CARRY).all()
@@ -57,7 +66,7 @@ def what_grows(model: NetworkModel, run: Run) -> list[Diagnostic]:
     span = objective.span or (labels.pop(0).span if labels else None)
     message = f"the objective can {'rise' if objective.maximize else 'fall'} without end: {cause}"
     hint = f"add {listed([*filter(None, remedies), 'a constraint'], 'or')}, or check the signs of the costs"
-    return [Diagnostic("error", "unbounded", message, span, hint, tuple(labels[:_MOST_PLACES]))]
+    return Diagnostic("error", "unbounded", message, span, hint, tuple(labels[:_MOST_PLACES]))
 
 
 def _remote_limit(model: NetworkModel) -> tuple[str, Span | None] | None:

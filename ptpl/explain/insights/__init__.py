@@ -17,6 +17,7 @@ from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.plan import Plan
 from ptpl.model.run import Run
+from ptpl.model.transforms import OneGoal
 
 _TABLES = ("marginal_values", "cost_to_serve", "missed")
 _LEAST_SECONDS = 15.0
@@ -48,17 +49,19 @@ def _findings(model: NetworkModel, plan: Plan, audit: Audit, is_best: bool, run:
     missed = np.where(audit.missed > 1e-9 * model.network.orders.quantity, audit.missed, 0.0)
     first_half = run.within(run.remaining / 2) if missed.any() else run
     program: FixedProgram | None = None
+    later = dict(enumerate(audit.goals[1:], 1))
 
     def margins() -> Insight:
         nonlocal program
         if run.must_stop:
             return Insight([], ["There are no marginal values: time ran out."])
-        program = FixedProgram(model, plan, audit, first_half)
-        return marginal_values(program, audit.objective, first_half)
+        program = FixedProgram(OneGoal(0).apply(model), plan, audit, first_half)
+        found = marginal_values(program, audit.objective, first_half)
+        return Insight(found.rows, [*found.notes, *(["Marginal values are those of the first goal."] if later else [])])
 
     def misses() -> Insight:
-        exact = program if program and program.is_whole_model else None
-        return Misses(model, missed, audit.objective, is_best, exact).explained(run)
+        exact = program if program and program.is_whole_model and not later else None
+        return Misses(OneGoal(0, later).apply(model), missed, audit.objective, is_best, exact).explained(run)
 
     serving = cost_to_serve(model.network, plan, audit)
     return [_guarded(margins, "marginal values"), serving, _guarded(misses, "reasons for missed orders")]

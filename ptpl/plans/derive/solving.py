@@ -213,6 +213,10 @@ class _Completion:
         goals = [
             Expressions.stacked([quantities.flow[graph.of_kind(MoveKind.MAKE)], quantities.opened]),
             -formulation.objective if objective.maximize else formulation.objective,
+            *(
+                quantities.of([goal.value]) * (-1.0 if goal.maximize else 1.0)
+                for goal in formulation.layout.model.algebra.later_goals
+            ),
             *([] if objective.is_least_cost else [quantities.cost]),
             Expressions.stacked([-quantities.delivered, held, quantities.variables[has_floor]]),
         ]

@@ -12,6 +12,7 @@ SECTIONS: Sequence[Section] = (
     summary.headline,
     firms.sections,
     cycle.sections,
+    summary.goals,
     summary.costs,
     summary.reports,
     plan.opened,

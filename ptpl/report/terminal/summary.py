@@ -21,6 +21,14 @@ def headline(result: Result) -> Iterator[Block]:
         yield line(sentence, "dim")
 
 
+def goals(result: Result) -> Iterator[Block]:
+    rows = [
+        row | {"within": f"{amount(100 * row['within'])}%" if row["within"] else None}
+        for row in getattr(result, "goals", [])
+    ]
+    yield TextTable("Goals", rows)
+
+
 def costs(result: Result) -> Iterator[Block]:
     paid = {kind: cost for kind, cost in result.costs.items() if cost}
     total = sum(paid.values())

@@ -49,7 +49,8 @@ class Subject:
         algebra = self.model.algebra
         objective, sign = algebra.objective, -1.0 if algebra.objective.maximize else 1.0
         weights = {quantity.kind: sign * weight for quantity, weight in objective.value.terms.items()}
-        return bool(algebra.rules or algebra.charges) or weights not in ({"cost": 1}, {"cost": 1, "revenue": -1})
+        has_more = bool(algebra.rules or algebra.charges or algebra.later_goals)
+        return has_more or weights not in ({"cost": 1}, {"cost": 1, "revenue": -1})
 
     def order_words(self, order: int) -> str:
         """`the order rush`, or `Shop's demand for desk in period Jan`."""

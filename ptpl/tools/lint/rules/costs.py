@@ -15,7 +15,7 @@ def no_costs(subject: Subject) -> Iterator[Finding]:
     loads = network.loads
     stocks = network.stocks
     orders = network.orders
-    if not (len(orders) and len(network.lanes)) or algebra.charges or not algebra.objective.is_least_cost:
+    if not (len(orders) and len(network.lanes)) or algebra.charges or not all(g.is_least_cost for g in algebra.goals):
         return
     by_period = [distinct_periods(cost.values) for cost in (loads.cost, loads.fixed, stocks.holding, stocks.disposal)]
     costs = (*by_period, loads.opening.values, orders.backlog.values, orders.penalty.values)
