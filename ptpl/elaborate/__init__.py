@@ -13,7 +13,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TypedDict, Unpack, cast
 
-from ptpl.base.diagnostics import Diagnostic, ModelError, Source
+from ptpl.base.diagnostics import Diagnostic, ModelError, Source, fail
 from ptpl.base.files import Files
 from ptpl.elaborate.assemble.model import model_of
 from ptpl.elaborate.assemble.untaken import check_untaken
@@ -21,8 +21,10 @@ from ptpl.elaborate.declare.draft import Draft, Foresight, Frame, StartAgain
 from ptpl.elaborate.declare.inputs import Inputs, Parsed, identity
 from ptpl.elaborate.declare.overrides import scenario_entries, scenario_name
 from ptpl.elaborate.declare.statements import file_body
+from ptpl.elaborate.declare.uncertain import Uncertainties
 from ptpl.elaborate.evaluate.mentions import mentions
 from ptpl.elaborate.evaluate.namespace import Symbol
+from ptpl.elaborate.futures import FutureReader
 from ptpl.elaborate.world.budget import Abandoned
 from ptpl.elaborate.world.display import show
 from ptpl.elaborate.world.problems import too_deep
@@ -66,6 +68,11 @@ class Elaboration:
     def symbols(self) -> Mapping[str, Symbol]:
         """The top-level names, those of included files too."""
         return self._draft.compiler.namespace.symbols
+
+    @property
+    def modules(self) -> Sequence[nodes.Module]:
+        """The model's own file, and those that it includes or imports."""
+        return self._draft.files_run
 
     @cached_property
     def unused(self) -> list[Symbol]:
@@ -113,6 +120,18 @@ def value_in(source: Source, expression: str, **options: Unpack[ElaborationOptio
 
 def analyse(source: Source, **options: Unpack[ElaborationOptions]) -> Elaboration:
     """Like `elaborate`, but returns the model's mistakes as diagnostics. It still raises OptionError."""
+    done, reader = _first_reading(source, options)
+    if reader:
+        try:
+            done.model = reader.whole_model(done.modules)
+            done.diagnostics = done.model.about.notes
+        except ModelError as error:
+            done.model, done.diagnostics = None, [*done.diagnostics, *error.diagnostics]
+    return done
+
+
+def _first_reading(source: Source, options: ElaborationOptions) -> tuple[Elaboration, FutureReader | None]:
+    """Evaluates a model, in its first future if it has any; then it comes with the reader of the others."""
     files = options.get("files") or Files()
     inputs = Inputs(files, options.get("reader") or TableReader(files), options.get("tables") or {})
     params = options.get("params") or {}
@@ -123,13 +142,56 @@ def analyse(source: Source, **options: Unpack[ElaborationOptions]) -> Elaboratio
         foresight = _foresee(parsed[0], scenario)
         while True:
             try:
-                done = _run(Draft(inputs, foresight, params, texts, scenario), parsed, options.get("folder"))
+                first = Draft(inputs, foresight, params, texts, scenario)
+                done = _run(first, parsed, options.get("folder"))
                 break
             except StartAgain as restart:
                 foresight = restart.foresight
-    if isinstance(done.model, NetworkModel) and done.model.algebra.reports:
-        done.model = _with_portable_reports(done.model, source, options, files)
-    return done
+    if not isinstance(done.model, NetworkModel):
+        return done, None
+    if not first.uncertainties.drawn:
+        if done.model.algebra.reports:
+            done.model = _with_portable_reports(done.model, source, options, files)
+        return done, None
+
+    def read(future: int) -> NetworkModel:
+        draft = Draft(inputs, foresight, params, texts, scenario)
+        draft.uncertainties, draft.sheets = Uncertainties(first.uncertainties.drawn, future), first.sheets
+        with paused_garbage_collection():
+            return _in_a_later_future(draft, parsed, options.get("folder"))
+
+    reopen = _Reopening(source, options, files)
+    return done, FutureReader(first.uncertainties.futures, done.model, read, reopen)
+
+
+def _in_a_later_future(draft: Draft, parsed: Parsed, folder: Path | None) -> NetworkModel:
+    try:
+        done = _run(draft, parsed, folder)
+    except StartAgain:
+        raise fail("futures-differ", "a `policy` block or a scenario depends on an uncertain param", None) from None
+    finally:
+        for sheet in draft.sheets.values():
+            sheet.forget_readings()
+    if not isinstance(done.model, NetworkModel):
+        raise ModelError(done.diagnostics)
+    draft.uncertainties.check_all_met()
+    return done.model
+
+
+@dataclass
+class _Reopening:
+    """All that it takes to read a model's futures where its files are not."""
+
+    source: Source
+    options: ElaborationOptions
+    files: Files
+
+    def __getstate__(self) -> dict[str, object]:
+        options = self.options | {"files": None, "parsed": None, "reader": None}
+        return {**vars(self), "options": options, "files": Files(self.files.contents, use_disk=False)}
+
+    def __call__(self) -> FutureReader:
+        return cast(FutureReader, _first_reading(self.source, self.options | {"files": self.files})[1])
 
 
 @dataclass
@@ -175,7 +237,7 @@ def _run(draft: Draft, parsed: Parsed, folder: Path | None) -> Elaboration:
     model, last_word = None, []
     try:
         file_body(Frame(draft, draft.compiler, folder, {identity(folder / path.name): path.name}), parsed).run({})
-        if not problems.has_errors:
+        if not problems.has_errors and draft.uncertainties.is_first:
             draft.overrides.check_options()
             draft.inputs.check_all_used()
             check_untaken(draft.world, {run.source: run for run in draft.files_run}.values())

@@ -61,4 +61,4 @@ def method_named(name: str) -> Method[Any]:
 
 
 def obstacle_to(name: str, model: AnyModel) -> Obstacle | None:
-    return method_named(name).obstacle(model) if name in model.methods else Obstacle(*model.wrong_kind)
+    return method_named(name).obstacle(model) if name in model.methods else Obstacle(*model.wrong_kind(name))

@@ -53,6 +53,7 @@ class Variables:
     integer: Bools
     binary: Bools
     spans: Sequence[Span]
+    committed: frozenset[int] = frozenset()  # the rows that are the same in every future
 
     def __len__(self) -> int:
         return len(self.names)
@@ -109,6 +110,8 @@ class Objective:
     span: Span | None = None
     within: float = 0.0  # the share of its best value by which later goals may worsen it
     label: str = "minimize cost"  # as it is written, without its block
+    tail: float | None = None  # the share of the worst futures whose mean counts; 0 for the worst future
+    caution: float = 1.0  # the weight of that mean against the expected value
 
     @property
     def is_least_cost(self) -> bool:

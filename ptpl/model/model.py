@@ -1,6 +1,6 @@
-"""The two kinds of model that a file can describe."""
+"""The kinds of model that a file can describe."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar
@@ -8,8 +8,9 @@ from typing import ClassVar
 from ptpl.base.diagnostics import Diagnostic, Span
 from ptpl.model.algebra import Algebra
 from ptpl.model.firms import Firms, Parties
+from ptpl.model.futures import Futures
 from ptpl.model.network import Horizon, Network, Sites
-from ptpl.model.settings import FIRM_METHODS, NETWORK_METHODS, Settings
+from ptpl.model.settings import FIRM_METHODS, FUTURES_METHODS, NETWORK_METHODS, Settings
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,37 @@ class NetworkModel:
     def sites(self) -> Sites:
         return self.network.sites
 
+    def wrong_kind(self, method: str) -> tuple[str, Span | None]:
+        """Why a method for another kind of model does not apply, and the line that says so."""
+        return "it needs " + ("an `uncertain` param" if method in FUTURES_METHODS else "a `policy` block"), None
+
+
+@dataclass(frozen=True)
+class FuturesModel:
+    """A model with `uncertain` params. `in_future` gives the ordinary model of one future, or raises ModelError."""
+
+    about: About
+    futures: Futures
+    in_future: Callable[[int], NetworkModel]
+
+    methods: ClassVar[Sequence[str]] = FUTURES_METHODS
+    exact_method: ClassVar[str] = "mip"
+
     @property
-    def wrong_kind(self) -> tuple[str, Span | None]:
-        """Why a method for the other kind of model does not apply, and the line that says so."""
-        return "it needs a `policy` block", None
+    def first(self) -> NetworkModel:
+        return self.in_future(0)
+
+    @property
+    def horizon(self) -> Horizon:
+        return self.first.horizon
+
+    @property
+    def sites(self) -> Sites:
+        return self.first.sites
+
+    def wrong_kind(self, method: str) -> tuple[str, Span | None]:
+        param = self.futures.params[0]
+        return f"it plans for one future, and `{param.name}` is uncertain", param.span
 
 
 @dataclass(frozen=True)
@@ -63,9 +91,8 @@ class PolicyModel:
     def sites(self) -> Parties:
         return self.firms.parties
 
-    @property
-    def wrong_kind(self) -> tuple[str, Span | None]:
+    def wrong_kind(self, method: str) -> tuple[str, Span | None]:
         return "it plans for one owner, and a `policy` block makes the firms independent", self.firms.span
 
 
-AnyModel = NetworkModel | PolicyModel
+AnyModel = NetworkModel | FuturesModel | PolicyModel

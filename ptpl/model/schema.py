@@ -19,7 +19,7 @@ LARGEST = math.nextafter(1e15, 0)
 
 ValueType = Literal[
     "number", "cost", "flag", "products", "site", "customer", "product", "period", "deadline", "expiry", "family",
-    "measure", "word", "list", "anything",
+    "measure", "first_periods", "word", "list", "anything",
 ]  # fmt: skip
 
 Level = Literal["outer", "nested", "both", "product"]
@@ -118,6 +118,8 @@ NETWORK_ATTRIBUTES = (
     Attribute("ready", _WORKS[:2], "the family that it is set up for at the start, or one of its products", "family",
               default=-1, tables=("sites",), affects_plans=False, edition=2),
     Attribute("unit_time", _WORKS, "on a clock, the time that each unit of load adds", level="both", tables=("loads",)),
+    Attribute("committed", _LOADED, "its quantities are the same in every future: `true`, or in the first n periods",
+              "first_periods", WHOLE, tables=("loads",), affects_plans=False, edition=2),
     Attribute("products", (*SITES, "lane"), "the products that it handles", "products"),
     Attribute("max_sources", SITES[1:], "it receives from at most this many origins over the whole horizon",
               range=Range(0, _INF, "a whole number, 0 or more", whole=True), default=_INF,
@@ -209,8 +211,15 @@ OPTIONS = (
     Attribute("max", ("var",), "its greatest value", range=Range(-LARGEST, _INF, "a number, or inf"), default=_INF),
     Attribute("integer", ("var",), "whole values only", "flag"),
     Attribute("binary", ("var",), "0 or 1 only", "flag"),
+    Attribute("committed", ("var",), "it is decided beforehand, and so the same in every future", "flag", edition=2),
 
     Attribute("within", ("goal",), "the share of its best value by which later goals may worsen this one", edition=2),
+    Attribute("tail", ("goal",), "count the mean of this worst share of the futures; 0 is the worst future",
+              range=SHARE, edition=2),
+    Attribute("caution", ("goal",), "the weight of the `tail` against the expected value", range=SHARE, default=1,
+              edition=2),
+    Attribute("probability", ("uncertain",), "a share for each value; they are equally likely by default", "list",
+              edition=2),
 
     Attribute("rule", ("policy",), "how a solvent firm orders", "word", words=("free", "constant", "up_to_capacity")),
     Attribute("smoothing", ("policy",), "only 1 / (1 + smoothing) of a stock can be drawn in one period"),

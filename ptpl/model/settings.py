@@ -11,7 +11,8 @@ from ptpl.base.wording import did_you_mean, listed
 
 NETWORK_METHODS = ("mip", "rounding", "spo", "identical", "designated", "divisible", "lpr", "periodic")
 FIRM_METHODS = ("policy", "simulate", "steady")
-METHODS = ("auto", *NETWORK_METHODS, *FIRM_METHODS)
+FUTURES_METHODS = ("mip", "benders")
+METHODS = ("auto", *NETWORK_METHODS, "benders", *FIRM_METHODS)
 FORMULATIONS = ("incremental", "multiple_choice", "convex_combination", "logarithmic", "disaggregated")
 
 Backend = Literal["auto", "pyomo", "highs"]
@@ -40,6 +41,7 @@ class Settings:
     solver: str = "highs"
     backend: Backend = "auto"
     cycle: CycleOptions = CycleOptions()
+    cluster: str | None = None  # the address of a Dask scheduler, to spread futures over
     method_span: Span | None = None  # the `solve` statement, unless the caller chose the method
     formulation_span: Span | None = None
 
@@ -60,6 +62,7 @@ class Overrides:
     threads: int | None = None
     solver: str | None = None
     backend: str | None = None
+    cluster: str | None = None
 
     def __post_init__(self) -> None:
         _require_choice("method", self.method, METHODS)
@@ -79,7 +82,7 @@ class Overrides:
             settings = self._with_formulating_method(settings)
         if formulation := self.formulate or self.relax:
             settings = _with_formulation(settings, formulation, relax=bool(self.relax))
-        plain = ("cuts", "gap", "time_limit", "threads", "solver", "backend")
+        plain = ("cuts", "gap", "time_limit", "threads", "solver", "backend", "cluster")
         return replace(settings, **{name: value for name in plain if (value := getattr(self, name)) is not None})
 
     def _with_formulating_method(self, settings: Settings) -> Settings:

@@ -73,6 +73,7 @@ class Formulas:
     def __init__(self, world: World) -> None:
         self._world = world
         self._variables: list[_Variable] = []
+        self._committed: set[int] = set()
         self._waiting: list[_Waiting] = []
         self._goals: list[tuple[nodes.Goal, Code, Callable[[Scope], BlockOptions], Scope]] = []
         self._first: dict[tuple[str, str, Index], Span] = {}
@@ -117,6 +118,8 @@ class Formulas:
             if LARGEST < abs(limit) < math.inf:
                 self._remote.append(Rule(name, index, Linear(value, -limit), cast(Sense, sense), node.span))
         lower, upper = -math.inf if lower < -LARGEST else lower, math.inf if upper > LARGEST else upper
+        if given.get("committed"):
+            self._committed.add(len(self._variables))
         self._variables.append(
             _Variable(name, index, lower, upper, binary or given.get("integer", False), binary, node.span)
         )
@@ -173,14 +176,16 @@ class Formulas:
             with self._world.problems.recording(scope):
                 value, given = self._linear(code(scope), node.value.span), options(scope).values
                 label = " ".join([node.sense, *node.value.span.text.split()])
-                goals.append(Objective(value, node.sense == "maximize", node.span, given.get("within", 0.0), label))
+                if "caution" in given and "tail" not in given:
+                    raise fail("misplaced-attribute", "`caution` means nothing without a `tail`", node.span)
+                goals.append(Objective(value, node.sense == "maximize", node.span, label=label, **given))
         return goals
 
     def _variable_columns(self) -> Variables:
         columns: list[Any] = list(map(list, zip(*self._variables, strict=True))) or [[] for _ in _Variable._fields]
         names, indices, lower, upper, integer, binary, spans = columns
         bounds, flags = np.array([lower, upper], np.float64), np.array([integer, binary], np.bool_)
-        return Variables(names, indices, bounds[0], bounds[1], flags[0], flags[1], spans)
+        return Variables(names, indices, bounds[0], bounds[1], flags[0], flags[1], spans, frozenset(self._committed))
 
     def _add_rule(self, formula: _Waiting) -> None:
         relation, span = formula.code(formula.scope), formula.node.value.span

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import NamedTuple, TypeVar
 
@@ -12,7 +13,10 @@ from ptpl.base import limits
 from ptpl.base.arrays import Bools, Floats, Ints, ranges
 from ptpl.base.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.declare.assignments import list_in_one_period, needs_product
+from ptpl.elaborate.evaluate.compiler import Compiler
+from ptpl.elaborate.evaluate.loops import and_terms
 from ptpl.elaborate.evaluate.mentions import mentions, steps
+from ptpl.elaborate.evaluate.table_index import column_test, rows_that_may_hold
 from ptpl.elaborate.world.ledger import Facts, Stored
 from ptpl.elaborate.world.sheets import Row, TableValue, distinct_values
 from ptpl.elaborate.world.values import CellText, Code, Items, Scope, Value
@@ -68,7 +72,13 @@ class Selection:
                 values.append(_UNKNOWN)
         return values + [_UNKNOWN] * (len(self) - len(values))
 
-    def keep(self, holds: Code, condition: nodes.Expression) -> None:
+    def keep(self, compiler: Compiler, condition: nodes.Expression) -> None:
+        """Applies a `where` to all the rows of the table."""
+        holds = compiler.condition(condition)
+        if test := column_test(and_terms(condition), "row"):
+            with suppress(ModelError):  # the condition raises it again, and says for which row
+                rows = rows_that_may_hold(self.sheet, test[0], compiler.compile(test[1])(self.scope))
+                self.rows = self.rows if rows is None else self.rows[rows]
         self.rows = self.rows[np.array([value is True for value in self.each(holds, condition)], dtype=np.bool_)]
 
     def column(self, column: TableColumn) -> ColumnValues:

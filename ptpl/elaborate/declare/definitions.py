@@ -7,6 +7,7 @@ from typing import Any
 
 from ptpl.base.diagnostics import fail
 from ptpl.elaborate.declare.draft import Frame
+from ptpl.elaborate.evaluate.blocks import compile_options
 from ptpl.elaborate.evaluate.builtins import BUILTINS
 from ptpl.elaborate.evaluate.calls import Function
 from ptpl.elaborate.evaluate.mentions import steps, walk
@@ -37,7 +38,27 @@ def compile_binding(frame: Frame, name: nodes.Name, kind: str, code: Code) -> St
     return bind_local if frame.loop_names else bind
 
 
+def _compile_uncertain(frame: Frame, node: nodes.Param) -> Step:
+    draft, compiler = frame.draft, frame.compiler
+    places = (("a module", frame.is_module), ("a loop", frame.loop_names), ("a `policy` model", frame.world.has_policy))
+    for place in (place for place, is_there in places if is_there):
+        help = "make it a `param`, and try its values with `ptpl sweep`" if frame.world.has_policy else None
+        message = f"`uncertain` has no place in {place}"
+        raise fail("misplaced-statement", message, node.span, help or "move it to the top level of the model")
+    code, options = compiler.compile(node.value), compile_options(compiler, "uncertain", node.block)
+
+    def evaluate(scope: Scope) -> Value:
+        value = draft.uncertainties.value(node, lambda: (code(scope), options(scope)), draft.overrides)
+        if isinstance(value, TariffValue):
+            frame.world.storage.named_tariffs[node.name.text] = value
+        return value
+
+    return compile_binding(frame, node.name, "param", evaluate)
+
+
 def compile_param(frame: Frame, node: nodes.Param) -> Step:
+    if node.word == "uncertain":
+        return _compile_uncertain(frame, node)
     code = frame.compiler.compile(node.value)
     name = node.name.text
     is_tariff = node.word == "tariff"

@@ -13,6 +13,7 @@ from ptpl.elaborate.declare.inputs import Inputs
 from ptpl.elaborate.declare.overrides import ParamOverrides
 from ptpl.elaborate.declare.recipes import Recipes
 from ptpl.elaborate.declare.solving import Solving
+from ptpl.elaborate.declare.uncertain import Uncertainties
 from ptpl.elaborate.evaluate.blocks import BlockOptions, given_twice
 from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.evaluate.expressions import ExpressionCompiler
@@ -57,6 +58,7 @@ class Draft:
         self.compiler = ExpressionCompiler(world, Namespace(world))
         self.overrides = ParamOverrides(params, texts, scenario, self.compiler)
         self.overrides.chosen = foresight.scenario
+        self.uncertainties = Uncertainties()
         self.recipes = Recipes(world)
         self.changeovers = DeclaredChangeovers(world)
         self.formulas = Formulas(world)

@@ -8,7 +8,7 @@ from ptpl.elaborate.world.catalog import NAMED_KINDS
 from ptpl.syntax import nodes
 
 _EVERYTHING = NAMED_KINDS | {"lane", "recipe", "changeover", "param", "tariff", "field", "periods", "constraint"}
-_NAMING_WORDS = ("param", "tariff", "table", "def", "var", "import", "measure")
+_NAMING_WORDS = ("param", "uncertain", "tariff", "table", "def", "var", "import", "measure")
 _HARMLESS_WORDS = (
     "model",
     "edition",

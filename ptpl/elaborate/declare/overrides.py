@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from numbers import Real
 
@@ -17,8 +17,10 @@ from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.evaluate.mentions import mentions
 from ptpl.elaborate.world.display import describe, show
 from ptpl.elaborate.world.registers import Thing
+from ptpl.elaborate.world.sheets import Row
 from ptpl.elaborate.world.tariffs import TariffValue
 from ptpl.elaborate.world.values import Items, Scope, Value, plain_number
+from ptpl.model.futures import value_text
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse_expression
 from ptpl.syntax.source import source_from_text
@@ -80,6 +82,27 @@ class ParamOverrides:
         self.values[name] = value
         return value
 
+    def replaces(self, name: str) -> bool:
+        return name in self._params or name in self._texts or name in (self.chosen or ())
+
+    def pin(self, name: str, items: Sequence[Value]) -> Value:
+        """The one value that an uncertain param is given: that of its `items` which is named, or any of their type."""
+        named = self._texts.get(name, self._params.get(name))
+        typical = next((item for item in items if item is not None), None)
+        for item in items if isinstance(named, str) else ():
+            if str(named).strip() == item_name(item):
+                self.values[name] = self._defaults[name] = item
+                return item
+        if not isinstance(typical, Row):
+            return self.settle(name, typical, is_tariff=False)
+        value = self._scenario_value(self.chosen[name], typical) if named is None and self.chosen else named
+        wanted = item_name(float(value) if isinstance(value, Real) else value)
+        row = value if isinstance(value, Row) else next((item for item in items if item_name(item) == wanted), None)
+        if row is None:
+            raise OptionError(f"the param `{name}` takes a row: {listed([*map(item_name, items)], 'or', most=12)}")
+        self.values[name] = self._defaults[name] = row
+        return row
+
     def _scenario_value(self, pair: nodes.Pair, default: Value) -> Value:
         """Evaluates a scenario's entry, in which the param's own name stands for its default."""
         return self._early(pair.value, {key_of(pair): default}, depth=0)
@@ -89,6 +112,9 @@ class ParamOverrides:
         limits.NESTING.check(depth, expression.span)
         for name in sorted(mentions(expression)):
             if name in self.written and name not in self.values and name not in scope:
+                if self.written[name].word == "uncertain":
+                    message = f"a scenario cannot give a param above the uncertain `{name}` a value that depends on it"
+                    raise fail("dependent", message, expression.span, f"declare `{name}` first")
                 scope[name] = None
                 default = self._early(self.written[name].value, scope, depth + 1)
                 scope[name] = self.settle(name, default, self.written[name].word == "tariff")
@@ -163,7 +189,7 @@ class ParamOverrides:
                 yield from ((name, text) for text in given if type(text) is str and text not in own)
 
     def as_python(self) -> dict[str, object]:
-        return {name: _to_python(value) for name, value in self.values.items()}
+        return {name: to_python(value) for name, value in self.values.items()}
 
 
 def _no_param(name: str, span: Span, known: Iterable[str]) -> ModelError:
@@ -206,9 +232,14 @@ def _from_python(name: str, value: object, depth: int = 0) -> Value:
     raise OptionError(f"the param `{name}` cannot take this {type(value).__name__}: give numbers, text, flags or lists")
 
 
-def _to_python(value: Value) -> object:
+def item_name(item: Value) -> str:
+    """What stands for one value of an uncertain param, in a future's name and in `--set`."""
+    return item.label if isinstance(item, Row) else value_text(to_python(item))
+
+
+def to_python(value: Value) -> object:
     if isinstance(value, Items):
-        return [_to_python(item) for item in value]
+        return [to_python(item) for item in value]
     if isinstance(value, float):
         return plain_number(value)
     if isinstance(value, str):

@@ -58,7 +58,7 @@ class RowReader:
             elif (first := self._pairs.setdefault(key_of(entry), entry)) is not entry:
                 raise given_twice(f"`{key_of(entry)}`", entry.span, first.span)
         if node.condition:
-            self._selection.keep(compiler.condition(node.condition), node.condition)
+            self._selection.keep(compiler, node.condition)
 
     def declare(self) -> None:
         has_narrowing = self._kind in (*SITES, "lane")

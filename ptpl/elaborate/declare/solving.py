@@ -14,7 +14,15 @@ from ptpl.elaborate.world.problems import already_reported
 from ptpl.elaborate.world.registers import Thing
 from ptpl.elaborate.world.values import Items, Value
 from ptpl.elaborate.world.world import World
-from ptpl.model.settings import FIRM_METHODS, FORMULATIONS, METHODS, NETWORK_METHODS, CycleOptions, Settings
+from ptpl.model.settings import (
+    FIRM_METHODS,
+    FORMULATIONS,
+    FUTURES_METHODS,
+    METHODS,
+    NETWORK_METHODS,
+    CycleOptions,
+    Settings,
+)
 from ptpl.syntax import nodes
 from ptpl.tables.names import quoted
 
@@ -31,7 +39,7 @@ class Solving:
         """Records a `solve` statement. Its options are read last, since they may name what is declared further down."""
         method = _one_of(node.method, "method", METHODS) if node.method else "auto"
         has_policy = self._world.has_policy
-        if method in (NETWORK_METHODS if has_policy else FIRM_METHODS):
+        if method in ((*NETWORK_METHODS, *FUTURES_METHODS) if has_policy else FIRM_METHODS):
             message = f"`{method}` {'cannot solve' if has_policy else 'needs'} a model with a `policy` block"
             help = f"use {_choices(FIRM_METHODS if has_policy else ('auto', 'mip'))}"
             raise fail("wrong-method", message, node.span, help)

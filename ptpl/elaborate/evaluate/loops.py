@@ -12,10 +12,12 @@ from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.evaluate.equality import Comparison, Lookup
 from ptpl.elaborate.evaluate.mentions import bare, mentions, steps, walk
 from ptpl.elaborate.evaluate.operators import NUMBER_TYPES, ORDERINGS
+from ptpl.elaborate.evaluate.table_index import column_test, rows_that_may_hold
 from ptpl.elaborate.world.budget import Pace
 from ptpl.elaborate.world.coercion import as_list, as_truth
 from ptpl.elaborate.world.linear import Amount
 from ptpl.elaborate.world.problems import with_rows
+from ptpl.elaborate.world.sheets import TableValue
 from ptpl.elaborate.world.values import Code, Items, Scope, Value
 from ptpl.elaborate.world.world import World
 from ptpl.syntax import nodes
@@ -152,11 +154,27 @@ class _LoopLevel:
     tests: list[_Test] = field(default_factory=list)
     beyond_equalities: list[_Test] = field(default_factory=list)
     beyond_bounds: list[_Test] = field(default_factory=list)
+    column: tuple[str, Code] | None = None  # if the first term is `name.column == probe`
+    tested: int = 0  # rows that the table's own index has left to test
+
+    def _by_table_index(self, items: Items, scope: Scope) -> list[Value] | None:
+        """The rows that a table's own index leaves, for as long as that costs less than an index for this loop."""
+        sheet = items.lookups.get(TableValue)
+        if sheet is None or self.column is None or self.tested > items.length:
+            return None
+        try:
+            rows = rows_that_may_hold(sheet, self.column[0], self.column[1](scope))
+        except ModelError:
+            return None
+        self.tested += items.length if rows is None else len(rows) + _SHORT_LIST
+        return None if rows is None else [items.values[at] for at in rows.tolist()]
 
     def candidates(self, items: Items, scope: Scope) -> tuple[Items | list[Value], list[_Test]]:
         """The items that the indexes leave, and the tests that those have yet to pass."""
         if items.length <= _SHORT_LIST or len(self.beyond_bounds) == len(self.tests):
             return items, self.tests
+        if (rows := self._by_table_index(items, scope)) is not None:
+            return rows, self.tests
         positions = self.equalities.matching(items, scope) if self.equalities.keys else range(items.length)
         if positions is None:
             return items, self.tests
@@ -195,7 +213,7 @@ class Join:
             self._levels.append(_LoopLevel(name, compiler.compile(items), items.span, independent, *indexes))
             self.names.append(name)
         self._terms: list[_Test] = []
-        for term in _and_terms(loop.condition):
+        for term in and_terms(loop.condition):
             self._place(compiler, term)
 
     def _place(self, compiler: Compiler, term: nodes.Expression) -> None:
@@ -203,6 +221,8 @@ class Join:
         level = next((level for level in reversed(self._levels) if level.name in used), self._levels[0])
         test = compiler.compile(term), term.span
         self._terms.append(test)
+        if not level.tests and (found := column_test([term], level.name)):
+            level.column = found[0], compiler.compile(found[1])
         level.tests.append(test)
         level.steps += steps(term)
         sign, key, probe = _key_and_probe(term, level.name) or (None, term, term)
@@ -299,10 +319,10 @@ def _key_and_probe(term: nodes.Expression, name: str) -> tuple[str, nodes.Expres
     return None
 
 
-def _and_terms(condition: nodes.Expression | None) -> list[nodes.Expression]:
+def and_terms(condition: nodes.Expression | None) -> list[nodes.Expression]:
     if condition is None:
         return []
     condition = bare(condition)
     if isinstance(condition, nodes.Chain) and condition.operators[0] == "and":
-        return [term for operand in condition.operands for term in _and_terms(operand)]
+        return [term for operand in condition.operands for term in and_terms(operand)]
     return [condition]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 from ptpl.base.diagnostics import ModelError, Span, fail
 from ptpl.base.wording import did_you_mean, listed
@@ -22,6 +23,12 @@ class TableValue:
         self.table = table
         self.read: set[str] = set()
         self.read_cells: dict[object, list[Value]] = {}
+        self.indexes: dict[str, Any] = {}  # by column; see `evaluate/table_index.py`
+
+    def forget_readings(self) -> None:
+        """Drops the loops' indexes of its rows, which would keep a whole reading of the model alive."""
+        if "rows" in vars(self):
+            self.rows.lookups = {TableValue: self}
 
     @cached_property
     def rows(self) -> Items:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from ptpl.base.diagnostics import Span, fail
 from ptpl.base.wording import counted, did_you_mean
 from ptpl.elaborate.world.catalog import Catalog
-from ptpl.elaborate.world.coercion import as_truth, in_range
+from ptpl.elaborate.world.coercion import as_truth, flag_of, in_range
 from ptpl.elaborate.world.display import wrong_type
 from ptpl.elaborate.world.ledger import Stored
 from ptpl.elaborate.world.linear import Amount
@@ -66,6 +67,12 @@ class Storage:
                 return self._cost(attribute, value, span, subject)
             case "flag":
                 number = as_truth(value, span, subject)
+            case "first_periods" if isinstance(value, float):
+                number = in_range(value, attribute.range, span, subject)
+            case "first_periods":
+                if (flag := flag_of(value)) is None:
+                    raise wrong_type("true, false or a count of periods", value, span, subject)
+                number = math.inf if flag else 0.0
             case "site":
                 number = catalog.find(catalog.sites, value, span, subject)
             case "family":
@@ -156,6 +163,8 @@ class Storage:
                 tariff = self.tariffs[reference]
                 return TariffValue(tariff.base, tariff.pieces, tariff.depth, number)
             case "flag":
+                return bool(number)
+            case "first_periods" if number in (0, math.inf):
                 return bool(number)
             case "family":
                 return catalog.families.spelling(int(number))
