@@ -6,13 +6,14 @@ from typing import Annotated, Any
 
 import typer
 
-from ptpl.base.wording import amount, listed
+from ptpl.base.wording import listed
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics
 from ptpl.model.algebra import indexed_name
 from ptpl.plans.comparison import TABLES, compare
 from ptpl.plans.reading import read_plan
+from ptpl.report.numbers import money
 from ptpl.report.result import Row, diagnostic_row
 from ptpl.report.terminal.blocks import Block, TextTable, line, show
 from ptpl.report.views import asset_name
@@ -50,7 +51,7 @@ def _blocks(changes: Mapping[str, Any], *, whole: bool) -> Iterator[Block]:
     if lacking := [name for name, rows in changes.items() if rows is None]:
         yield line(f"Not in both files, and so not compared: {listed(lacking, most=20)}", "dim")
     revenue = [{"kind": "revenue"} | changes["revenue"]] if changes["revenue"]["change"] else []
-    yield TextTable("Costs", [*(changes["costs"] or ()), *revenue])
+    yield TextTable("Costs", [*(changes["costs"] or ()), *revenue], money=("before", "after", "change"))
     yield TextTable("Reports", changes["reports"] or (), cut_short=False)
     # Deliveries repeat what the flows and the missed orders show, unless only they have moved.
     repetitive = () if whole or not (changes["flows"] or changes["missed"]) else ("deliveries",)
@@ -66,10 +67,10 @@ def _verdict(changes: Mapping[str, Any]) -> str:
     if objective["change"] is None:
         return "the plans differ"
     if not objective["change"]:
-        return f"the objective stays at {amount(objective['after'])}"
+        return f"the objective stays at {money(objective['after'])}"
     share = f", {objective['change'] / abs(objective['before']):+.2%}" if objective["before"] else ""
-    change = f"{'+' if objective['change'] > 0 else ''}{amount(objective['change'])}{share}"
-    return f"the objective goes from {amount(objective['before'])} to {amount(objective['after'])} ({change})"
+    change = f"{'+' if objective['change'] > 0 else ''}{money(objective['change'])}{share}"
+    return f"the objective goes from {money(objective['before'])} to {money(objective['after'])} ({change})"
 
 
 def _shown(table: str, row: Row) -> Row:

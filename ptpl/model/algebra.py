@@ -99,6 +99,8 @@ class Report:
     name: str
     evaluate: Callable[[PlanValues], float | str | bool | None]
     span: Span
+    family: str = ""  # the name without its index
+    index: Mapping[str, IndexValue] = field(default_factory=dict)  # by the names of its loops
 
 
 @dataclass(frozen=True)

@@ -57,4 +57,5 @@ class Audit:
     is_average: bool = False  # over a cycle of several periods, so that no load lies in any one tier
     shortfalls: SiteAmounts = field(default_factory=SiteAmounts)
     measured: Mapping[str, Floats] = field(default_factory=dict)  # each measure's total, by row of `loads`
+    charges: Mapping[str, float] = field(default_factory=dict)  # the cost `charges`, by each one's name
     goals: Sequence[float] = ()  # each goal's value; the first is the `objective`

@@ -1,9 +1,11 @@
 """The kinds of model that a file can describe."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
+
+from numpy.typing import NDArray
 
 from ptpl.base.diagnostics import Diagnostic, Span
 from ptpl.model.algebra import Algebra
@@ -30,6 +32,7 @@ class NetworkModel:
     about: About
     network: Network
     algebra: Algebra
+    lane_fields: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # by lane and period; only ever shown
 
     methods: ClassVar[Sequence[str]] = NETWORK_METHODS
     exact_method: ClassVar[str] = "mip"  # the one that solves the model's whole program

@@ -1,6 +1,7 @@
 """A result in a few sentences, for the terminal and the HTML report alike."""
 
-from ptpl.base.wording import amount, counted
+from ptpl.base.wording import counted
+from ptpl.report.numbers import money
 from ptpl.report.result import Result, Row
 
 _VERDICTS = {
@@ -20,9 +21,9 @@ def verdict(result: Result) -> str:
 
 def figures(result: Result) -> list[str]:
     """The objective; and the bound and gap, unless the plan has reached the bound."""
-    found = [] if result.objective is None else [f"objective {amount(result.objective)}"]
+    found = [] if result.objective is None else [f"objective {money(result.objective)}"]
     if result.bound is not None and result.gap != 0 and not hasattr(result, "goals"):  # each goal has its own
-        found.append(f"bound {amount(result.bound)}")
+        found.append(f"bound {money(result.bound)}")
     if result.gap:
         found.append(f"gap {percent(result.gap)}")
     return found
@@ -54,4 +55,4 @@ def _cuts(cuts: Row) -> str:
     before, after = cuts["bound_before"], cuts["bound_after"]
     if before is None or after is None or before == after:
         return added
-    return f"{added}, moving the bound from {amount(before)} to {amount(after)}"
+    return f"{added}, moving the bound from {money(before)} to {money(after)}"

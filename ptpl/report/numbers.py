@@ -1,9 +1,10 @@
-"""Turns values into the plain Python data that a result holds."""
+"""Turns values into the plain Python data that a result holds, and money into text."""
 
 from collections.abc import Mapping
 from typing import Any, TypeGuard
 
 from ptpl.base.noise import clean
+from ptpl.base.wording import amount
 
 
 def plain(value: Any) -> Any:
@@ -19,3 +20,10 @@ def plain(value: Any) -> Any:
 
 def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
+
+
+def money(value: float, *, cents: bool = False) -> str:
+    """An amount with two decimals. A whole one has none unless `cents` is set, and one below 1 keeps its digits."""
+    if not abs(value) < 1e15 or (abs(value) < 1 and round(value, 2) != value):
+        return amount(value)
+    return f"{value + 0.0:,.{2 if cents or round(value, 2) % 1 else 0}f}"

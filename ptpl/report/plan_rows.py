@@ -12,10 +12,11 @@ from ptpl.base.noise import VARIABLE_NOISE, clean
 from ptpl.model.algebra import Objective
 from ptpl.model.audit import Audit
 from ptpl.model.model import NetworkModel
-from ptpl.model.network import NEVER, SiteKind
+from ptpl.model.network import NEVER, SiteKind, Sites
 from ptpl.model.plan import Aged, Plan, SiteAmounts
 from ptpl.report.numbers import plain
 from ptpl.report.result import COLUMNS, Row
+from ptpl.tables import snake_case
 from ptpl.verify import tier_label
 from ptpl.verify.rules.changeovers import changeover_rows
 from ptpl.verify.sparse import group, running
@@ -29,6 +30,7 @@ class PlanRows:
     def __init__(self, model: NetworkModel, plan: Plan, audit: Audit) -> None:
         self._algebra = model.algebra
         self._network = model.network
+        self._lane_fields = model.lane_fields
         self._plan = plan
         self._audit = audit
         self._sites = _lookup(model.network.sites.names)
@@ -101,7 +103,18 @@ class PlanRows:
             **self._lanes(flows.lane),
             **self._goods(flows.product, flows.period, flows.quantity),
             **({"arrival": _numbers(times.flow_arrival)} if times else {}),
+            **self._fields(flows.lane, flows.period),
         )
+
+    def _fields(self, lane: Ints, period: Ints) -> dict[str, Cells]:
+        """The lanes' fields. One whose name a reader of the table would mistake for another column is left out."""
+        columns, taken = {}, {*COLUMNS["flows"], "arrival", "future"}
+        for name, values in self._lane_fields.items():
+            if (header := snake_case(name) or name) not in taken:
+                taken.add(header)
+                given = zip(values[lane, period].tolist(), period.tolist(), strict=True)
+                columns[name] = _lookup([plain(one[at] if isinstance(one, tuple) else one) for one, at in given])[:-1]
+        return columns
 
     def _made(self) -> list[Row]:
         made = self._plan.made
@@ -215,6 +228,16 @@ class PlanRows:
 
     def _site_of(self, asset: Ints) -> Ints:
         return np.where(~self._network.is_lane(asset), asset, -1)
+
+
+def site_table(sites: Sites) -> dict[str, list[Row]]:
+    """The table `sites`, if any has coordinates. With it, a saved plan can be drawn on a map without its model."""
+    places = {name: sites.columns[name].values for name in ("lat", "lon", "x", "y")}
+    if all(np.isnan(values).all() for values in places.values()):
+        return {}
+    kinds = _lookup([kind.word for kind in SiteKind])[sites.kind]
+    cells = {name: _numbers(values) for name, values in places.items()}
+    return {"sites": _rows("sites", np.arange(len(sites)), site=_lookup(sites.names), kind=kinds, **cells)}
 
 
 def _lookup(names: Sequence[Any]) -> Cells:

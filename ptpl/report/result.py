@@ -10,6 +10,7 @@ from ptpl.base.diagnostics import Diagnostic
 
 if TYPE_CHECKING:
     from ptpl.model.model import AnyModel
+    from ptpl.model.plan import Plan
 
 Row = dict[str, Any]
 
@@ -33,6 +34,7 @@ COLUMNS = {
     "shortfalls": ("site", *_AMOUNT),
     "changeovers": ("site", "period", "step", "from", "to", "setup", "cost"),
     "goals": ("goal", "value", "best", "bound", "within"),
+    "sites": ("site", "kind", "lat", "lon", "x", "y"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }
 LABEL_COLUMNS = ("period", "shipped", "expires")  # a number there is a name: 2027, not 2,027
@@ -69,6 +71,7 @@ class Result:
     diagnostics: list[Row] = field(default_factory=list)
     _details: dict[str, Any] = field(default_factory=dict)
     _model: AnyModel | None = field(default=None, compare=False)
+    _plan: Plan | None = field(default=None, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         """Every field by its name, as `--json` prints them."""
@@ -91,7 +94,7 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         """The model can be far larger than its result, so a copy goes without it."""
-        return self.__dict__ | {"_model": None}
+        return self.__dict__ | {"_model": None, "_plan": None}
 
     def __repr__(self) -> str:
         return f"Result(status={self.status!r}, objective={self.objective!r}, method={self.method!r})"

@@ -8,7 +8,8 @@ from ptpl.model.audit import Audit
 from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.outcome import Outcome, relative_gap
 from ptpl.report.numbers import plain
-from ptpl.report.plan_rows import PlanRows
+from ptpl.report.own_words import report_tables
+from ptpl.report.plan_rows import PlanRows, site_table
 from ptpl.report.result import STANDARD_FIELDS, Result, diagnostic_row
 
 _NEGLIGIBLE_SHARE = 1e-13  # of a sum of floats, this much is rounding
@@ -30,10 +31,12 @@ def result_of(model: AnyModel, outcome: Outcome, stages: Mapping[str, float], to
     if outcome.audit:
         values |= _money(outcome.audit)
         if outcome.plan and isinstance(model, NetworkModel):
-            values |= PlanRows(model, outcome.plan, outcome.audit).tables()
+            values |= PlanRows(model, outcome.plan, outcome.audit).tables() | site_table(model.sites)
     values |= plain(outcome.details)
+    if isinstance(model, NetworkModel) and (tables := report_tables(model.algebra.reports, values.get("reports", {}))):
+        values["report_tables"] = tables
     standard = {name: values.pop(name) for name in STANDARD_FIELDS if name in values}
-    return Result(**standard, _details=values, _model=model)
+    return Result(**standard, _details=values, _model=model, _plan=outcome.plan)
 
 
 def _seconds(stages: Mapping[str, float], total: float) -> dict[str, float]:
@@ -45,4 +48,5 @@ def _seconds(stages: Mapping[str, float], total: float) -> dict[str, float]:
 def _money(audit: Audit) -> dict[str, Any]:
     noise = _NEGLIGIBLE_SHARE * sum(map(abs, audit.costs.values()))
     costs = {kind: 0 if abs(cost) < noise else clean(cost) for kind, cost in audit.costs.items()}
-    return {"costs": costs, "revenue": clean(audit.revenue), "reports": plain(audit.reports)}
+    charges = {"charges": plain(audit.charges)} if audit.charges else {}
+    return {"costs": costs, "revenue": clean(audit.revenue), "reports": plain(audit.reports), **charges}

@@ -1,15 +1,18 @@
 """A result as flat tables, for the formats that cannot nest."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import chain, count
 from typing import Any, NamedTuple
 
 from ptpl.report.cells import list_to_cell
+from ptpl.report.own_words import charge_totals
 from ptpl.report.result import COLUMNS, Row
 
 SUMMARY = "summary"
 
 _ONLY_IN_SUMMARY = ("seconds", "cuts")
+_LONGEST_STEM = 27  # Excel allows 31 characters
 
 
 class Sheet(NamedTuple):
@@ -36,11 +39,23 @@ def sheet_of(name: str, rows: Sequence[Row]) -> Sheet:
     return Sheet(name, columns, [[list_to_cell(cell) if type(cell) is list else cell for cell in row] for row in cells])
 
 
+def report_sheet_names(reports: Iterable[str]) -> dict[str, str]:
+    """For each table of reports a name that suits both a file and a sheet, and that no other table has."""
+    names: dict[str, str] = {}
+    for report in reports:
+        stem = f"report_{re.sub('[^a-z0-9]+', '_', report.lower())}"[:_LONGEST_STEM].rstrip("_")
+        candidates = chain([stem], (f"{stem}_{number}" for number in count(2)))
+        names[report] = next(name for name in candidates if name not in names.values())
+    return names
+
+
 def _sheets(fields: Mapping[str, Any], prefix: str, summary: list[tuple[str, Any]]) -> Iterator[Sheet]:
     for key, value in fields.items():
         path = prefix + key
         name = path.replace(".", "_")
-        if isinstance(value, list):
+        if path == "report_tables":
+            yield from (sheet_of(sheet, value[report]) for report, sheet in report_sheet_names(value).items())
+        elif isinstance(value, list):
             yield from _list_sheets(name, value)
         elif not isinstance(value, Mapping):
             summary.append((path, value))
@@ -50,6 +65,8 @@ def _sheets(fields: Mapping[str, Any], prefix: str, summary: list[tuple[str, Any
             yield Sheet(name, ("name", "value"), list(value.items()))
         if path == "costs":
             summary += [(f"costs.{kind}", cost) for kind, cost in value.items() if cost]
+        if path == "charges":
+            summary += [(f"charges.{name}", cost) for name, cost in charge_totals(value).items() if cost]
 
 
 def _list_sheets(name: str, items: list[Any]) -> Iterator[Sheet]:

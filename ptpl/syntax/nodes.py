@@ -392,10 +392,11 @@ class Var(Node):
 
 @dataclass(slots=True)
 class Formula(Node):
-    """`constraint NAME: e`, `charge NAME: e` or `report NAME: e`."""
+    """`constraint NAME: e`, `charge NAME: e` or `report NAME: e`; as `NAME[x in xs]`, one for each pass."""
 
     word: Literal["constraint", "charge", "report"]
     name: Name | Text
+    loop: Loop | None
     value: Expression
 
 

@@ -12,7 +12,7 @@ from ptpl.model.plan import Plan
 from ptpl.verify.movements import movements
 from ptpl.verify.quantities import PlanQuantities
 from ptpl.verify.routes import check_routes
-from ptpl.verify.rules.algebra import charges_cost, check_rules, check_variables, value_of
+from ptpl.verify.rules.algebra import charge_costs, check_rules, check_variables, value_of
 from ptpl.verify.rules.balance import check_balances
 from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, totals_by_measure, work_done
 from ptpl.verify.rules.changeovers import changeover_cost, check_changeovers, with_changeover_times
@@ -60,7 +60,8 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
         costs["shortfall"] = shortfall_cost(network, shortfalls)
     if len(network.changeovers):
         costs["changeover"] = changeover_cost(network, plan.changeovers)
-    costs["charges"] = charges_cost(algebra.charges, quantities.meter({"revenue": revenue}), found)
+    charges = charge_costs(algebra.charges, quantities.meter({"revenue": revenue}), found)
+    costs["charges"] = sum(charges.values(), 0.0)
     meter = quantities.meter({"revenue": revenue, "cost": sum(costs.values())})
     check_rules(algebra.rules, meter, found)
     return Audit(
@@ -74,6 +75,7 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
         times=times,
         reports={report.name: report.evaluate(meter) for report in algebra.reports},
         shortfalls=shortfalls,
+        charges=charges,
         goals=[value_of(goal.value, meter).total for goal in algebra.goals],
         measured=totals_by_measure(network, work, used),
     )

@@ -46,6 +46,21 @@ var crew[p in pcs] { min: 2, integer: true }
 minimize cost + crew[Plant]
 """
 
+# 40 units in January and 20 in February give 40 × 0.5 + 20 × 0.7 = 34 of CO2, at 1.5 each.
+OWN_WORDS = """
+periods ["Jan", "Feb"]
+field km, field co2, field carrier
+product tea
+product jam
+supplier Mill { cost: 1 }
+customer Shop { product tea { demand: [10, 20] }, product jam { demand: [30, 0] } }
+lane Mill -> Shop { cost: 1, km: 120, co2: [0.5, 0.7], carrier: "Swift" }
+charge rent[t in periods]: 50
+charge carbon: 1.5 * sum(l.co2[index(t)] * flow(l, period: t) for l in lanes, t in periods)
+report sold[p in products, t in periods]: delivered(Shop, product: p, period: t)
+report units: delivered(Shop)
+"""
+
 ODD_NAMES = ["=1+1", "<b>", "007", "'quoted", "-x", 'a,"b"', "<r>é</r>", "</script><i>", "[red]x", "\x1b[2Jesc"]
 
 

@@ -77,8 +77,8 @@ def test_without_a_plan_there_is_one_line(printed):
 def test_a_relaxation_shows_its_bound_and_cuts(printed):
     cuts = {"rounds": 2, "added": 1, "bound_before": 5, "bound_after": 7.5}
     lines = printed(Result(status="relaxed", bound=7.5, method="mip", _details={"cuts": cuts}))
-    assert lines[0].endswith("bound 7.5")
-    assert lines[-1] == "1 cut added in 2 rounds, moving the bound from 5 to 7.5"
+    assert lines[0].endswith("bound 7.50")
+    assert lines[-1] == "1 cut added in 2 rounds, moving the bound from 5 to 7.50"
 
 
 def test_a_long_table_keeps_its_largest_rows_unless_all_are_asked_for(printed):
@@ -100,3 +100,37 @@ def test_names_are_neither_markup_nor_escape_codes(printed):
 def test_columns_line_up_and_tiny_numbers_stay_visible(capsys):
     show([TextTable("T", [{"name": "東京", "n": 1200.5}, {"name": "Rome!", "n": 2e-7}])])
     assert capsys.readouterr().out == "T\n  name          n\n  東京   1,200.50\n  Rome!     2e-07\n"
+
+
+def stocked(sites, products, periods):
+    rows = [
+        {"site": f"S{site}", "product": f"P{product}", "period": period, "quantity": site + 1}
+        for period in range(1, periods + 1)
+        for site in range(sites)
+        for product in range(products)
+    ]
+    return Result(status="feasible", stock=rows)
+
+
+def test_with_periods_amounts_are_a_grid(printed):
+    assert section(printed(solved(TWO_YEARS)), "Shipped") == [
+        "origin destination product 2027 2028 total",
+        "Mill Plant wood 24 24",
+        "Plant Shop desk 5 7 12",
+    ]
+
+
+def test_a_long_grid_is_summed_up_rather_than_cut(printed):
+    result = stocked(sites=20, products=2, periods=2)
+    assert section(printed(result), "In stock, by product") == ["product 1 2", "P0 210 210", "P1 210 210"]
+    assert len(section(printed(result, whole=True), "In stock")) == 41
+
+
+def test_lines_beyond_the_largest_become_one_and_later_periods_are_counted(printed):
+    lines = section(printed(stocked(sites=40, products=40, periods=16)), "In stock, by site")
+    assert lines[-2:] == ["(20 others)" + " 8,400" * 14, "... and 2 more periods"]
+
+
+def test_money_has_two_decimals(printed):
+    lines = printed(Result(status="optimal", objective=20_857_366.7812, costs={"supply": 20_857_366.7812}))
+    assert (lines[0], lines[-1]) == ("Optimal objective 20,857,366.78", "supply 20,857,366.78")

@@ -63,6 +63,7 @@ class _Waiting(NamedTuple):
     node: nodes.Formula
     name: str
     elements: Index
+    loop_names: Sequence[str]
     code: Code
     scope: Scope
 
@@ -141,11 +142,16 @@ class Formulas:
     def compile_formula(self, compiler: Compiler, node: nodes.Formula, loop_names: Sequence[str]) -> Step:
         label = compiler.compile(node.name)
         code = _compile_rule(compiler, node.value) if node.word == "constraint" else compiler.compile(node.value)
+        join = Join(compiler, node.loop, 150 + steps(node.value)) if node.loop else None
+        names = [*loop_names, *(join.names if join else ())]
 
         def put_off(scope: Scope) -> None:
             name = node.name.text if isinstance(node.name, nodes.Name) else str(as_name(label(scope), node.name.span))
-            index = self._own_index(node.word, name, [scope[each] for each in loop_names], node.name.span)
-            self._waiting.append(_Waiting(node, name, index, code, dict(scope)))
+            outer = [scope[each] for each in loop_names]
+            for inner in join.run(scope) if join else [scope]:
+                values = [*outer, *(inner[each] for each in names[len(outer) :])]
+                index = self._own_index(node.word, name, values, node.name.span)
+                self._waiting.append(_Waiting(node, name, index, names, code, dict(inner)))
             if node.word == "constraint":
                 self.constraint_names.add(name)
 
@@ -222,7 +228,10 @@ class Formulas:
 
     def _add_report(self, formula: _Waiting) -> None:
         evaluate = report_of(self._world, formula.code, formula.scope, formula.node.value.span)
-        self._reports.append(Report(indexed_name(formula.name, formula.elements), evaluate, formula.node.span))
+        columns = [f"{name}_" if name in ("value", "repeat") else name for name in formula.loop_names]
+        index = dict(zip([*columns, "repeat"], formula.elements, strict=False))
+        label = indexed_name(formula.name, formula.elements)
+        self._reports.append(Report(label, evaluate, formula.node.span, formula.name, index))
 
     def _linear(self, value: Value, span: Span) -> Linear:
         amount = _as_amount(value, span)

@@ -12,11 +12,14 @@ from rich.style import Style
 from rich.text import Text
 
 from ptpl.base.wording import amount, counted
+from ptpl.report.grids.grid import Grid
 from ptpl.report.numbers import is_number
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
 
-_MOST_ROWS = 30
+MOST_ROWS = 30
+_MOST_PERIODS = 14
+_WIDTH_IN_A_FILE = 120
 _ROWS_WHEN_CUT = 12
 _TITLE, _FAINT = Style(bold=True), Style(dim=True)
 
@@ -31,9 +34,16 @@ class TextTable:
     largest: str | None = None  # where it is cut short, the rows with the most in this column are kept
     headed: bool = True
     cut_short: bool = True
+    money: Sequence[str] = ("cost",)  # the columns that have two decimals, unless all their amounts are whole
 
 
-Block = TextTable | Text
+@dataclass(frozen=True)
+class TextGrid:
+    whole: Grid | TextTable
+    brief: Grid  # what is shown of it without --all
+
+
+Block = TextTable | TextGrid | Text
 
 
 def line(text: str, style: str = "") -> Text:
@@ -68,9 +78,16 @@ def show(blocks: Iterable[Block], *, whole: bool = False, can_save: bool = False
     """Prints to standard output. Long tables are cut short unless `whole` is set; `can_save` if the command has -o."""
     console = console_for(sys.stdout)
     was_cut, gap = False, ""
-    for block in blocks:
+    for given in blocks:
+        block = (given.whole if whole else given.brief) if isinstance(given, TextGrid) else given
+        was_cut |= isinstance(given, TextGrid) and block is not given.whole
         if isinstance(block, Text):
             console.print(block, soft_wrap=True)
+        elif isinstance(block, Grid):
+            shown = len(block.periods) if whole else min(len(block.periods), _MOST_PERIODS)
+            was_cut |= shown < len(block.periods)
+            room = console.width if console.is_terminal else _WIDTH_IN_A_FILE
+            console.print(Segments([Segment(gap), *_grid_segments(block, shown, room, console.encoding)]), crop=False)
         elif block.rows:
             rows = block.rows if whole else _first_rows(block)
             was_cut |= len(rows) < len(block.rows)
@@ -90,7 +107,7 @@ def width_of(table: TextTable) -> int:
 
 def _first_rows(table: TextTable) -> Sequence[Mapping[str, Any]]:
     rows, key = table.rows, table.largest
-    if len(rows) <= _MOST_ROWS or not table.cut_short:
+    if len(rows) <= MOST_ROWS or not table.cut_short:
         return rows
     if key is None:
         return rows[:_ROWS_WHEN_CUT]
@@ -101,7 +118,7 @@ def _first_rows(table: TextTable) -> Sequence[Mapping[str, Any]]:
 def _segments(table: TextTable, rows: Sequence[Mapping[str, Any]], encoding: str) -> Iterator[Segment]:
     """Lays out a table as aligned text. Rich's own tables take minutes over 100,000 rows, and cut names short."""
     names = [name for name in table.columns or rows[0] if any(row.get(name) is not None for row in rows)]
-    columns = [_column(name, [row.get(name) for row in rows], table.headed, encoding) for name in names]
+    columns = [_column(name, [row.get(name) for row in rows], table, encoding) for name in names]
     lines = [f"  {'  '.join(cells)}".rstrip() + "\n" for cells in zip(*columns, strict=True)]
     if table.title:
         yield from (Segment(printable(table.title), _TITLE), Segment.line())
@@ -113,20 +130,69 @@ def _segments(table: TextTable, rows: Sequence[Mapping[str, Any]], encoding: str
         yield from (Segment(f"  ... and {rest}", _FAINT), Segment.line())
 
 
-def _column(name: str, values: Sequence[Any], headed: bool, encoding: str) -> list[str]:
+def _grid_segments(grid: Grid, shown: int, room: int, encoding: str) -> Iterator[Segment]:
+    """Lays out the first periods of a grid, in as many bands as it takes to fit them into the room."""
+    figures = _grid_figures(grid)
+    keys = [[name, *(_key_text(line.key[at]) for line in grid.lines)] for at, name in enumerate(grid.keys)]
+    columns = [[str(label), *(row[at] for row in figures)] for at, label in enumerate(grid.periods[:shown])]
+    columns += [["total", *(row[-1] for row in figures)]] * grid.has_totals
+    left = [_aligned(texts, encoding, right=False) for texts in keys]
+    bands: list[list[list[str]]] = [[]]
+    for column in (_aligned(texts, encoding, right=True) for texts in columns):
+        if len(bands[-1]) >= 3 and sum(width(cells[0]) + 2 for cells in (*left, *bands[-1], column)) > room:
+            bands.append([])
+        bands[-1].append(column)
+    yield from (Segment(printable(grid.title), _TITLE), Segment.line())
+    for band in bands:
+        heading, *lines = (f"  {'  '.join(cells)}".rstrip() for cells in zip(*left, *band, strict=True))
+        yield from (Segment(heading, _FAINT), Segment("".join(f"\n{line}" for line in lines)), Segment.line())
+    if later := len(grid.periods) - shown:
+        rest = counted(later, "more period") + (", which the total includes" if grid.has_totals else "")
+        yield from (Segment(f"  ... and {rest}", _FAINT), Segment.line())
+
+
+def _key_text(value: object) -> str:
+    return amount(value) if isinstance(value, float) else _word(value)
+
+
+def _grid_figures(grid: Grid) -> list[list[str]]:
+    """The text of each line's values and total, all with the same decimals: none, if nearly all amounts are large."""
+    rows = [[*line.values, line.total] for line in grid.lines]
+    unit = grid.lines[0].unit
+    numbers = [value for row in rows for value in row if is_number(value)]
+    sizes = sorted(abs(number) for number in numbers if number)
+    is_in_hundreds = unit == "amount" and sizes and sizes[len(sizes) // 10] >= 100 and sizes[-1] >= 10_000
+    decimals = 0 if is_in_hundreds else _decimals(numbers, is_money=unit == "money")
+
+    def text(value: object) -> str:
+        if not is_number(value):
+            return _word(value)
+        return f"{value:.0%}" if unit == "share" else _number(value, decimals)
+
+    return [[text(value) for value in row] for row in rows]
+
+
+def _column(name: str, values: Sequence[Any], table: TextTable, encoding: str) -> list[str]:
     """The cells of one column, all of one width: numbers to the right, and text to the left."""
     numbers = [] if name in LABEL_COLUMNS else [value for value in values if is_number(value)]
-    decimals = _decimals(numbers)
+    decimals = _decimals(numbers, is_money=name in table.money)
     texts = [_number(value, decimals) if numbers and is_number(value) else _word(value) for value in values]
-    cells = [encodable(printable(text), encoding) for text in ([name, *texts] if headed else texts)]
+    is_figures = bool(numbers) or all(text.endswith("%") for text in texts if text)
+    return _aligned([name, *texts] if table.headed else texts, encoding, right=is_figures)
+
+
+def _aligned(texts: Sequence[str], encoding: str, *, right: bool) -> list[str]:
+    cells = [encodable(printable(text), encoding) for text in texts]
     room = max(map(width, cells))
-    if numbers or all(text.endswith("%") for text in texts if text):
+    if right:
         return [" " * (room - width(cell)) + cell for cell in cells]
     return [cell + " " * (room - width(cell)) for cell in cells]
 
 
-def _decimals(numbers: Sequence[float]) -> int:
+def _decimals(numbers: Sequence[float], *, is_money: bool) -> int:
     """The fewest decimals that show every number of a column exactly: at most 4, or 2 if any number reaches 100."""
+    if is_money and any(abs(number) >= 1 for number in numbers):
+        return 2 * any(round(number, 2) % 1 for number in numbers)
     most = 2 if any(abs(number) >= 100 for number in numbers) else 4
     return next((count for count in range(most) if all(round(number, count) == number for number in numbers)), most)
 

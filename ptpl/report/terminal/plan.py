@@ -2,15 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from operator import itemgetter
 
 from ptpl.model.algebra import indexed_name
-from ptpl.report.result import Result, Row
-from ptpl.report.terminal.blocks import Block, TextTable, facts
-from ptpl.report.views import FULL, asset_name, capacity_used
+from ptpl.report.grids.grid import periods_of
+from ptpl.report.grids.indexed import var_grids
+from ptpl.report.result import COLUMNS, Result, Row
+from ptpl.report.terminal.blocks import MOST_ROWS, Block, TextGrid, TextTable, facts
+from ptpl.report.terminal.by_period import by_period, largest
+from ptpl.report.views import FULL, asset_name, capacity_used, load_name
 
 _NAMES_IN_A_ROW = 5
+_LANE = ("origin", "destination", "mode")
+_AT_SITES = (("site", "product"), ("product",), ("site",))
+_AMOUNTS_AT_SITES = {
+    "stock": "In stock",
+    "disposed": "Disposed of",
+    "expired": "Expired",
+    "shortfalls": "Short of the reserve",
+}
 
 
 def opened(result: Result) -> Iterator[Block]:
@@ -29,12 +41,21 @@ def opened(result: Result) -> Iterator[Block]:
 
 def goods(result: Result) -> Iterator[Block]:
     amounts = ("product", "period", "quantity")
-    yield TextTable("Supplied and made", result.made, ("site", "mode", *amounts), largest="quantity")
-    yield TextTable("Shipped", result.flows, ("origin", "destination", "mode", *amounts, "arrival"), largest="quantity")
-    yield TextTable("In stock", result.stock, largest="quantity")
-    yield TextTable("Disposed of", result.disposed, largest="quantity")
-    yield TextTable("Expired", getattr(result, "expired", []), largest="quantity")
-    yield TextTable("Short of the reserve", getattr(result, "shortfalls", []), largest="quantity")
+    made = TextTable("Supplied and made", result.made, ("site", "mode", *amounts), largest="quantity")
+    yield by_period(result, made, [("site", "mode", "product"), *_AT_SITES[1:]])
+    flows = TextTable("Shipped", result.flows, largest="quantity")
+    fields = _steady_fields(result.flows)
+    yield by_period(result, flows, [(*_LANE, "product", *fields), (*_LANE, *fields), ("origin",)])
+    for name, title in _AMOUNTS_AT_SITES.items():
+        table = TextTable(title, getattr(result, name, []), largest="quantity")
+        yield by_period(result, table, _AT_SITES, adds_up=name in ("disposed", "expired"))
+
+
+def _steady_fields(flows: list[Row]) -> list[str]:
+    """The fields that are the same in all periods on each lane, and so can stand beside its line in a grid."""
+    fields = [name for name in (flows[0] if flows else ()) if name not in (*COLUMNS["flows"], "arrival", "future")]
+    lanes = len(set(map(itemgetter(*_LANE), flows)))
+    return [name for name in fields if len(set(map(itemgetter(*_LANE, name), flows))) == lanes]
 
 
 def changeovers(result: Result) -> Iterator[Block]:
@@ -55,21 +76,36 @@ def clock(result: Result) -> Iterator[Block]:
 
 
 def missed(result: Result) -> Iterator[Block]:
-    yield TextTable("Missed", without_made_up_names(result.missed), largest="quantity")
+    table = TextTable("Missed", without_made_up_names(result.missed), largest="quantity")
+    levels = [("order", "customer", "product"), ("customer", "product"), ("product",), ("customer",)]
+    yield table if len(table.rows) <= MOST_ROWS else by_period(result, table, levels)
 
 
 def tiers(result: Result) -> Iterator[Block]:
     rows = [_located(row) for row in result.loads if row["tier"]]
-    yield TextTable("Tariffs", rows, ("where", "product", "period", "load", "cost", "tier"), largest="cost")
+    table = TextTable("Tariffs", rows, ("where", "product", "period", "load", "cost", "tier"), largest="cost")
+    grid = by_period(result, replace(table, title="Paid under tariffs"), [("where", "product")], "cost", unit="money")
+    # A grid has no room for the tiers, so --all shows the long table.
+    yield replace(grid, whole=table) if len(rows) > MOST_ROWS and isinstance(grid, TextGrid) else table
 
 
 def at_capacity(result: Result) -> Iterator[Block]:
     rows = [_located(row) for row in result.loads if capacity_used(row) >= FULL]
-    yield TextTable("At capacity", rows, ("where", "product", "period", "capacity"), largest="capacity")
+    table = TextTable("At capacity", rows, ("where", "product", "period", "capacity"), largest="capacity")
+    if len(rows) <= MOST_ROWS or len({row["period"] for row in rows}) < 2:
+        yield table
+        return
+    full = set(map(load_name, rows))
+    uses = [_located(row) | {"used": capacity_used(row)} for row in result.loads if load_name(row) in full]
+    title = "Use of the capacities that are reached"
+    yield by_period(result, TextTable(title, uses), [("where", "product")], "used", unit="share", adds_up=False)
 
 
 def variables(result: Result) -> Iterator[Block]:
-    yield facts("Variables", {indexed_name(row["name"], row["index"]): row["value"] for row in result.vars})
+    grids = var_grids(result, periods_of(result, result._model)) if len(result.vars) > MOST_ROWS else {}
+    others = (row for row in result.vars if row["name"] not in grids)
+    yield facts("Variables", {indexed_name(row["name"], row["index"]): row["value"] for row in others})
+    yield from (TextGrid(grid, largest(grid, sums_the_rest=False)) for grid in grids.values())
 
 
 def _located(row: Row) -> Row:

@@ -6,10 +6,14 @@ from dataclasses import replace
 from rich.text import Text
 
 from ptpl.base.wording import amount
+from ptpl.report.grids.grid import periods_of
+from ptpl.report.grids.indexed import report_grid
 from ptpl.report.headline import figures, how_solved, verdict
 from ptpl.report.numbers import is_number
+from ptpl.report.own_words import named_costs, single_reports
 from ptpl.report.result import Result
-from ptpl.report.terminal.blocks import Block, TextTable, facts, line
+from ptpl.report.terminal.blocks import Block, TextGrid, TextTable, facts, line
+from ptpl.report.terminal.by_period import largest
 
 _STATUS_COLOURS = {"optimal": "green", "feasible": "yellow", "relaxed": "cyan"}
 
@@ -26,11 +30,11 @@ def goals(result: Result) -> Iterator[Block]:
         row | {"within": f"{amount(100 * row['within'])}%" if row["within"] else None}
         for row in getattr(result, "goals", [])
     ]
-    yield TextTable("Goals", rows)
+    yield TextTable("Goals", rows, money=("value", "best", "bound"))
 
 
 def costs(result: Result) -> Iterator[Block]:
-    paid = {kind: cost for kind, cost in result.costs.items() if cost}
+    paid = named_costs(result)
     total = sum(paid.values())
     has_shares = len(paid) > 1 and min(paid.values()) > 0
     rows = [
@@ -41,12 +45,16 @@ def costs(result: Result) -> Iterator[Block]:
         rows.append({"kind": "total", "cost": total})
     if result.revenue:
         rows += [{"kind": "revenue", "cost": result.revenue}, {"kind": "profit", "cost": result.revenue - total}]
-    yield TextTable("Costs", rows, headed=False)
+    yield TextTable("Costs", rows, headed=False, cut_short=False)
 
 
 def reports(result: Result) -> Iterator[Block]:
-    shown = {name: _report(value) for name, value in result.reports.items()}
+    shown = {name: _report(value) for name, value in single_reports(result).items()}
     yield replace(facts("Reports", shown), cut_short=False)
+    for name, rows in getattr(result, "report_tables", {}).items():
+        periods = periods_of(result, result._model)
+        grid = report_grid(name, rows, periods)
+        yield TextGrid(grid, largest(grid, sums_the_rest=False)) if grid else TextTable(name, rows, money=())
 
 
 def _report(value: object) -> object:

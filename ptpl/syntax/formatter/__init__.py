@@ -94,10 +94,9 @@ class StatementWriter(ExpressionWriter):
             case ast.Scenario(_, name, block):
                 return self._line("scenario", name, block)
             case ast.Var(_, name, loop, block):
-                indices = self.enclosed("[]", self.gaps.closer_after(loop), loop, self.loop) if loop else ""
-                return [self._line("var", name), indices, self._words(block)]
-            case ast.Formula(_, word, name, value):
-                return [self._line(word, name), ":", self.value(value)]
+                return [self._line("var", name), self._indices(loop), self._words(block)]
+            case ast.Formula(_, word, name, loop, value):
+                return [self._line(word, name), self._indices(loop), ":", self.value(value)]
             case ast.Goal(_, sense, value, block):
                 return self._line(sense, value, block)
             case ast.Solve(_, method, block):
@@ -106,6 +105,9 @@ class StatementWriter(ExpressionWriter):
                 return self._line(word, formulation, "with cuts" if cuts else None)
             case ast.Broken():
                 return node.span.text
+
+    def _indices(self, loop: ast.Loop | None) -> Document:
+        return self.enclosed("[]", self.gaps.closer_after(loop), loop, self.loop) if loop else ""
 
     def _line(self, keyword: str, *parts: str | ast.Expression | ast.Entries | None) -> Document:
         return [keyword, self._words(*parts)]

@@ -156,7 +156,7 @@ def _declared(statements: Iterable[nodes.Node]) -> Iterator[Definition]:
 def _locals(node: nodes.Node) -> Iterator[Definition]:
     if isinstance(node, nodes.For):
         yield from (found for found in _declared(node.body.statements) if found.kind in _LOCAL_IN_LOOPS)
-    if isinstance(node, nodes.For | nodes.ForEntries | nodes.Comprehension | nodes.Var) and node.loop:
+    if isinstance(node, nodes.For | nodes.ForEntries | nodes.Comprehension | nodes.Var | nodes.Formula) and node.loop:
         yield from (Definition(b.name.text, "loop variable", b.name.span, b.span) for b in node.loop.bindings)
     if isinstance(node, nodes.FunctionDefinition):
         yield from (Definition(p.name.text, "argument", p.name.span, p.span) for p in node.parameters)

@@ -34,7 +34,7 @@ STATEMENTS = {
     "var": "`var x { max: 25 }`: a decision of your own",
     "constraint": "`constraint NAME: a <= b`: a linear rule of your own",
     "charge": "`charge NAME: e`: adds a linear expression, or a tariff applied to one, to `cost`",
-    "report": "`report NAME: e`: shows a value with the plan",
+    "report": "`report NAME: e`: shows a value with the plan; `report NAME[x in xs]: e` shows a table",
     "minimize": "`minimize e [{ within: 2% }]`: a goal, by default `minimize cost`; several are met in order",
     "maximize": "the objective, as in `maximize profit`",
     "solve": "`solve [with METHOD] [{ options }]`: how to solve",

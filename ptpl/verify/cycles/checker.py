@@ -24,7 +24,7 @@ from ptpl.verify.cycles.head_starts import HeadStart
 from ptpl.verify.movements import Movements, movements
 from ptpl.verify.quantities import PlanQuantities
 from ptpl.verify.routes import check_products, check_recipes
-from ptpl.verify.rules.algebra import charges_cost, check_rules, check_variables, value_of
+from ptpl.verify.rules.algebra import charge_costs, check_rules, check_variables, value_of
 from ptpl.verify.rules.balance import check_balances
 from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, describe_load, measure_loads, work_done
 from ptpl.verify.rules.opening import Openings, openings
@@ -49,6 +49,7 @@ class CycleAudit:
 class _PricedPeriod(NamedTuple):
     loads: UsedLoads
     costs: dict[str, float]
+    charges: dict[str, float]
     meter: PlanValues
 
 
@@ -87,6 +88,7 @@ def audit_cycle(
         missed=np.where(missed > slack(network.orders.quantity), missed, 0.0),
         times=None,
         reports={report.name: report.evaluate(meter) for report in algebra.reports},
+        charges={name: fmean(period.charges[name] for period in periods) for name in periods[0].charges},
         is_average=len(plans) > 1,
     )
     needed = [
@@ -113,10 +115,11 @@ def _audit_period(
 
     quantities, revenue = PlanQuantities(network, plan, used, opened), {"revenue": revenue_of(network, plan.deliveries)}
     costs = network_costs(network, plan, used, opened, missed)
-    costs["charges"] = charges_cost(algebra.charges, quantities.meter(revenue), found)
+    charges = charge_costs(algebra.charges, quantities.meter(revenue), found)
+    costs["charges"] = sum(charges.values(), 0.0)
     meter = quantities.meter(revenue | {"cost": sum(costs.values())})
     check_rules([rule for rule in algebra.rules if rule.name in options.every_period_rules], meter, found)
-    return _PricedPeriod(used, costs, meter)
+    return _PricedPeriod(used, costs, charges, meter)
 
 
 def _check_binaries(variables: Variables, plans: Sequence[Plan], found: Violations) -> None:

@@ -1,6 +1,7 @@
 """The planner's own variables, constraints and charges."""
 
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -66,7 +67,8 @@ def check_rules(rules: Sequence[Rule], meter: PlanValues, found: Violations) -> 
             )
 
 
-def charges_cost(charges: Sequence[Charge], meter: PlanValues, found: Violations) -> float:
+def charge_costs(charges: Sequence[Charge], meter: PlanValues, found: Violations) -> dict[str, float]:
+    """What each charge comes to, by its name."""
     rated = [(charge, tariff, value_of(base, meter)) for charge in charges for tariff, base in charge.tariffs]
     base, size = np.array([value for _, _, value in rated]).reshape(-1, 2).T
     limit = np.array([tariff_limit(tariff) for _, tariff, _ in rated])
@@ -74,8 +76,12 @@ def charges_cost(charges: Sequence[Charge], meter: PlanValues, found: Violations
         charge = rated[i][0]
         fault = "which is negative" if base[i] < 0 else f"but the tariff ends at {amount(limit[i])}"
         broken(f"charge `{charge.name}` applies a tariff to {amount(base[i])}, {fault}", Cited(charge.span))
-    linear = sum(value_of(charge.linear, meter).total for charge in charges)
-    return linear + sum((_price(tariff, value) for _, tariff, value in rated), 0.0)
+    costs: dict[str, float] = defaultdict(float)
+    for charge in charges:
+        costs[charge.name] += value_of(charge.linear, meter).total
+    for charge, tariff, value in rated:
+        costs[charge.name] += _price(tariff, value)
+    return dict(costs)
 
 
 def _price(tariff: Tariff, base: Value) -> float:

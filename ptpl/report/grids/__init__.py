@@ -1,0 +1,1 @@
+"""A plan as planners read it: products or sites down, and periods across."""
