@@ -131,8 +131,11 @@ class Machine:
         if word not in row or "NAME" not in row:
             return word in row
         if word in SHAPES:  # In `for r in curve {`, the brace opens the loop's body.
-            return self._fits(word) and not self._fits("NAME")
+            return self._fits(word) and (self._is_in_goal() or not self._fits("NAME"))
         return self._fits(word) or not self._fits("NAME")
+
+    def _is_in_goal(self) -> bool:
+        return any(isinstance(value, Token) and value.text in ("minimize", "maximize") for value in self.values)
 
     def _following(self) -> Token:
         token = self.tokens[self.position + 1]

@@ -9,7 +9,13 @@ from ptpl.model.schema import FIRM_ATTRIBUTES, NETWORK_ATTRIBUTES, OPTIONS, colu
 
 PAGE = Path(__file__).parents[2] / "docs" / "language.md"
 LEVELS = {"outer": "own", "nested": "nested", "both": "either", "product": "nested*"}
-TYPES = {"cost": "a number or a tariff", "flag": "true or false", "products": "a list", "list": "a list"}
+TYPES = {
+    "cost": "a number or a tariff",
+    "flag": "true or false",
+    "products": "a list",
+    "list": "a list",
+    "expiry": "a period",
+}
 
 
 def takes(attribute):

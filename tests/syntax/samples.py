@@ -12,6 +12,8 @@ import freight
 include "base.ptpl"
 periods ["Jan", "Feb"]
 field co2
+edition 2
+measure pallets
 
 param fuel = 8%  # of the base rate
 param grid = [
@@ -44,6 +46,7 @@ for i in 1..3, c in customers {
     lane Lyon -> c by rail
   } else {}
 }
+changeover desk -> "oak wood" at Lyon { setup: 2 }
 service { target: 95% }
 policy { rule: free }
 scenario dear { fuel: 30% }

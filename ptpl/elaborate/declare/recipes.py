@@ -13,8 +13,8 @@ from ptpl.model.network import Recipe
 from ptpl.model.schema import ANY
 from ptpl.syntax import nodes
 
-_NOTHING = 1e-14  # what is left of lines that cancel
-_Inputs = dict[int, float]
+_Inputs = dict[int, list[float]]  # by input: the quantity of each line that names it
+_CANCELLED = 1e-12  # of the lines' size, what rounding leaves when they cancel
 
 
 class Recipes:
@@ -57,16 +57,16 @@ class Recipes:
             with world.problems.recording(scope):
                 used, value = product(scope), quantity(scope)
                 if value is not None:
-                    inputs[used] = inputs.get(used, 0.0) + self.quantity(value, entry.value.span, "an input's quantity")
+                    inputs.setdefault(used, []).append(self.quantity(value, entry.value.span, "an input's quantity"))
 
         return fill
 
     def quantity(self, value: Value, span: Span, subject: str) -> float:
         return in_range(value, ANY, span, subject)
 
-    def add(self, product: int, mode: int, sites: frozenset[int] | None, inputs: dict[int, float], span: Span) -> None:
+    def add(self, product: int, mode: int, sites: frozenset[int] | None, lines: _Inputs, span: Span) -> None:
         world, name = self._world, self._world.products.name(product)
-        inputs = {used: quantity for used, quantity in inputs.items() if abs(quantity) > _NOTHING}
+        inputs = {used: sum(own) for used, own in lines.items() if abs(sum(own)) > _CANCELLED * sum(map(abs, own))}
         if not inputs:
             if world.problems.missing:
                 raise already_reported()

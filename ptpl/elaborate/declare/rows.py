@@ -223,13 +223,13 @@ class RowReader:
         amounts = quantities.converted(lambda _, value: recipes.quantity(value, quantities.span, quantities.subject))
         nothing = np.full(len(products), -1)
         keys = [products, nothing if modes is None else modes, nothing if sites is None else sites, inputs]
-        groups: dict[tuple[int, ...], dict[int, float]] = defaultdict(lambda: defaultdict(float))
+        groups: dict[tuple[int, ...], dict[int, list[float]]] = defaultdict(lambda: defaultdict(list))
         columns = zip(*(key.tolist() for key in keys), quantities.codes.tolist(), strict=True)
         for *key, code in columns:
             if FAILED in key or code not in amounts:
                 world.problems.missing.add("recipe")
             else:
-                groups[tuple(key[:-1])][key[-1]] += amounts[code]
+                groups[tuple(key[:-1])][key[-1]].append(amounts[code])
         for (product, mode, site), recipe in groups.items():
             recipes.add(product, mode, frozenset([site]) if site >= 0 else None, recipe, self._node.span)
 

@@ -34,7 +34,23 @@ lane Works -> Shop { time: 4 }
 """
 DISCOUNT = "all_units { from 0: 10, from 30: 5 }"
 
+DAIRY = """
+periods 3
+product milk { shelf_life: 2 }
+supplier Dairy { cost: 2 }
+customer Shop { demand: [0, 0, 10] }
+lane Dairy -> Shop { time: 2 }
+"""
+
 CASES = [
+    case("never-fresh", 4, "life left", DAIRY.replace("10]", "10], freshness: 1"), ("time: 2", "time: 1")),
+    case(
+        "wasted-lot",
+        6,
+        "the 5 of this lot at Dairy will be thrown away",
+        DAIRY + "lot old { site: Dairy, quantity: 5, expires: 2 }",
+        ("expires: 2", "expires: 3"),
+    ),
     case(
         "unreachable-customer",
         4,
