@@ -21,7 +21,7 @@ from ptpl.formulate.rules.capacity import CellLoads
 from ptpl.formulate.rules.changeovers import Sequencing, add_sequences, changeover_times
 from ptpl.formulate.rules.clock import add_clock
 from ptpl.formulate.rules.measures import greatest_loads
-from ptpl.formulate.rules.opening import add_gates
+from ptpl.formulate.rules.opening import Design, add_gates
 from ptpl.formulate.rules.orders import Delivering, add_deliveries, revenue_from, with_queues_served
 from ptpl.formulate.rules.pricing import OpenEnds, Priced, Pricing
 from ptpl.formulate.rules.reserves import Shortfalls, add_reserves
@@ -34,7 +34,6 @@ from ptpl.model.algebra import PlanQuantity
 from ptpl.model.plan import Ages, Plan
 from ptpl.network.graph import MoveKind
 from ptpl.network.tariffs.pieces import Margin
-from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
 from ptpl.program.labels import Coordinates
 from ptpl.program.program import Program
@@ -96,7 +95,6 @@ class Formulation:
         brought_by = np.full(len(layout.network.orders), -1)
         is_chosen = shipments.brings.at(values) > 0.5
         brought_by[shipments.order[is_chosen]] = shipments.move[is_chosen]
-        opened = np.intersect1d(layout.openers[quantities.opened.at(values) > 0.5], layout.asked_if_opened)
         delivered, is_queued = quantities.delivered.at(values), layout.graph.queue[layout.graph.slots.order] >= 0
         moved, ages = quantities.flow.at(values), Ages()
         if self.aged:
@@ -113,7 +111,8 @@ class Formulation:
         if is_queued.any():
             missed = self.delivering.missed.at(values)
             plan = replace(plan, deliveries=with_queues_served(layout, plan.deliveries, delivered, missed))
-        return replace(plan, opened=opened, variables=quantities.variables.at(values))
+        opened, timeline = quantities.design.opened_for_rules(values), quantities.design.timeline(values)
+        return replace(plan, opened=opened, timeline=timeline, variables=quantities.variables.at(values))
 
 
 def program_for(layout: Layout, bounds: Bounds, choices: Choices) -> Formulation:
@@ -141,24 +140,23 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
     add_balances(program, layout, flow, delivered, leaves)
 
     aged = add_ages(program, layout, flow, delivering) if layout.network.is_perishable.any() else None
-    shortfalls = add_reserves(program, layout, flow)
-    limit_storage(program, layout, flow)
+    design = Design.in_program(program, layout)
+    shortfalls = add_reserves(program, design, flow)
+    limit_storage(program, design, flow)
     sequencing = add_sequences(program, layout, flow, bounds) if len(layout.network.changeovers) else None
-    loads = _add_loads(program, CellLoads(layout, flow, bounds), sequencing)
+    loads = _add_loads(program, CellLoads(layout, flow, bounds), sequencing, design)
     priced = pricing.price(loads.amount, loads.prices)
-    opened = program.add_binaries(
-        "opened", len(layout.openers), keys=layout.load_labels[layout.openers], role=Role.OPENING
-    )
-    loads.add_limits(program, priced.runs, opened)
-    add_gates(program, layout, flow, bounds, opened)
+    design.add_rules(program)
+    loads.add_limits(program, priced.runs, design)
+    add_gates(program, layout, flow, bounds, design.is_open)
     add_source_limits(program, layout, flow, bounds, leaves)
     add_clock(program, loads, delivering)
     if is_split:
-        disaggregated.split_by_order(program, layout, flow, delivered, priced, opened)
+        disaggregated.split_by_order(program, layout, flow, delivered, priced, design.is_open)
 
     costs = [
-        priced.cost.total(),
-        (opened * layout.network.loads.opening[layout.openers]).total(),
+        layout.discounted(priced.cost, layout.cells.period).total(),
+        design.cost,
         stock_costs(layout, flow),
         shortfalls.cost,
         *([sequencing.cost] if sequencing else []),
@@ -167,7 +165,7 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
     ]
     revenue = revenue_from(layout, delivered)
     quantities = ProgramQuantities(
-        layout, flow, delivered, variables, opened, priced.cost, revenue, Expressions.zeros(1)
+        layout, flow, delivered, variables, design, priced.cost, revenue, Expressions.zeros(1)
     )
     # Charges come between the rules: those without `cost` may be what keeps a charged amount from being negative.
     add_rules(
@@ -193,10 +191,10 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
     )
 
 
-def _add_loads(program: Program, loads: CellLoads, sequencing: Sequencing | None) -> CellLoads:
+def _add_loads(program: Program, loads: CellLoads, sequencing: Sequencing | None, design: Design) -> CellLoads:
     if loads.layout.takes_greatest.any():
         loads = replace(loads, greatest=greatest_loads(program, loads.layout, loads.flow, loads.bound))
-    return replace(loads, changing=changeover_times(program, sequencing)) if sequencing else loads
+    return replace(loads, changing=changeover_times(program, sequencing, design)) if sequencing else loads
 
 
 def moved_by(layout: Layout, plan: Plan) -> Floats:
@@ -232,14 +230,13 @@ def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) 
     delivered = looked_up((taker[slots.order], slots.period), *handed) * (slots.most > 0)
     wanted = shipments.order, moves.asset[shipments.move] - len(layout.network.sites), moves.period[shipments.move]
     brought = looked_up(wanted, (deliveries.order, deliveries.lane, deliveries.departure), deliveries.quantity) > 0
-    is_used = totals(layout.touches.opener, moved[layout.touches.move], len(layout.openers)) > 0
     stated: dict[Decided, list[tuple[Expressions, Floats | Bools]]] = {
         "flows": [(quantities.flow[carrying], moved[carrying])],
         "made": [(quantities.flow[making], moved[making])],
         "deliveries": [(quantities.delivered, delivered), (shipments.brings, brought)],
         "vars": [(quantities.variables[np.arange(len(plan.variables))], plan.variables)],
         "changeovers": [(one.changes, one.stated(plan.changeovers)) for one in [formulation.sequencing] if one],
-        "opened": [(quantities.opened, is_used | np.isin(layout.openers, plan.opened))],
+        "opened": [(quantities.opened, quantities.design.stated(plan, moved))],
     }
     pairs = [pair for kind in which for pair in stated[kind]]
     return Expressions.stacked(amount for amount, _ in pairs), np.concatenate(

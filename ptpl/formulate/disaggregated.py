@@ -91,7 +91,7 @@ def _need_opening(program: Program, graphs: OrderGraphs, share: Expressions, ope
     opener, move, side = graphs.layout.touches
     periods = layout.graph.periods
     # A unit passes each node at most once, so the moves of one side that share a node share a row.
-    is_leaving = (moves.kind[move] == MoveKind.CARRY) & (side != RECEIPTS)
+    is_leaving = (moves.kind[move] != MoveKind.MAKE) & (side != RECEIPTS)
     node = np.where(is_leaving, moves.tail[move], moves.head[move])
-    visits = graphs.visits((opener * 3 + side) * periods + layout.graph.period_of(node), move, np.ones(len(move)))
-    program.at_most("order_opens", visit_shares(visits, share), opened[visits.cell // (3 * periods)])
+    visits = graphs.visits((opener * 4 + side) * periods + layout.graph.period_of(node), move, np.ones(len(move)))
+    program.at_most("order_opens", visit_shares(visits, share), opened[visits.cell // (4 * periods)])

@@ -10,28 +10,30 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ptpl.base.arrays import Bools, Floats, Ints, join, positions
+from ptpl.base.arrays import Bools, Floats, Ints, positions
 from ptpl.model.model import NetworkModel
-from ptpl.model.network import Network
+from ptpl.model.network import Network, SiteKind
 from ptpl.model.run import Run
 from ptpl.network.ages import Ageing
-from ptpl.network.cells import Cells, find_cells, takes_greatest, worked
+from ptpl.network.cells import Cells, find_cells, takes_greatest
 from ptpl.network.cover import Cover
 from ptpl.network.graph import Graph, MoveKind
+from ptpl.network.openers import Openers
 from ptpl.network.tariffs.shape import CostShape, shapes_of
 from ptpl.network.unrolling import unroll
+from ptpl.program.expressions import Expressions
 from ptpl.program.labels import Coordinates, Key, Labels
 
 
 class Touches(NamedTuple):
-    """The moves that use each opener, a site or lane that may be closed. `side` is WORK, RECEIPTS or SHIPMENTS."""
+    """The moves that use each opener, in one of the ways WORK, RECEIPTS, SHIPMENTS or STOCK."""
 
     opener: Ints
     move: Ints
     side: Ints
 
 
-WORK, RECEIPTS, SHIPMENTS = range(3)
+WORK, RECEIPTS, SHIPMENTS, STOCK, _DEPARTURE = range(5)
 
 
 @dataclass(frozen=True)
@@ -123,40 +125,51 @@ class Layout:
         loads = self.network.loads
         return np.asarray((self.cells.of(loads.fixed) != 0) | (self.cells.of(loads.min) > 0) | (self.setup > 0))
 
-    @cached_property
-    def asked_if_opened(self) -> Ints:
-        asked = [
-            quantity.subject
-            for amount in self.model.algebra.expressions
-            for quantity in amount.terms
-            if quantity.kind == "opened"
-        ]
-        return np.unique(np.array(asked, dtype=np.int64))
+    def discounted(self, money: Expressions, period: Ints) -> Expressions:
+        """The present value of amounts that are paid in these periods."""
+        horizon = self.network.horizon
+        return money * horizon.present[period] if horizon.discount else money
 
     @cached_property
-    def openers(self) -> Ints:
-        """The rows of `loads` that need an open/closed binary: those with an `opening`, or that `opened` mentions."""
-        return np.union1d(np.flatnonzero(self.network.loads.opening.values != 0), self.asked_if_opened)
+    def openers(self) -> Openers:
+        return Openers.of(self.model)
 
     @cached_property
     def touches(self) -> Touches:
-        graph, loads = self.graph, self.network.loads
-        carrying = graph.of_kind(MoveKind.CARRY) if len(self.openers) else np.zeros(0, dtype=np.int64)
-        making = graph.of_kind(MoveKind.MAKE)
-        handled = np.isin(carrying, worked(self.network, graph)[0])
-        move = np.r_[making, carrying, carrying, carrying]
-        asset = np.r_[
-            graph.moves.asset[np.r_[making, carrying]],
-            graph.site_of(graph.moves.head[carrying]),
-            graph.site_of(graph.moves.tail[carrying]),
-        ]
-        side = np.r_[
-            [WORK] * len(making), np.repeat([WORK, RECEIPTS], len(carrying)), np.where(handled, WORK, SHIPMENTS)
-        ]
-        entry, opener = join(asset, loads.asset[self.openers])
-        product = loads.product[self.openers][opener]
-        counts = (product < 0) | (product == graph.moves.product[move[entry]])
-        return Touches(opener[counts], move[entry[counts]], side[entry[counts]].astype(np.int64))
+        if not len(self.openers):
+            return Touches(*np.zeros((3, 0), dtype=np.int64))
+        network, moves = self.network, self.graph.moves
+        move, asset, period, side = self._uses()
+        nested = np.where(side == STOCK, -1, network.nested_load(asset, moves.product[move]))
+        use = np.r_[np.arange(len(move)), np.flatnonzero(nested >= 0)]
+        opener = self.openers.at(np.r_[asset, nested[nested >= 0]], period[use])
+        # Where a warehouse takes time, goods leave after they have been handled, and it must be open then too.
+        is_kept = (opener >= 0) & ((side[use] != _DEPARTURE) | (self.openers.period[opener] >= 0))
+        use, opener = use[is_kept], opener[is_kept]
+        in_order = np.argsort(use, kind="stable")
+        use, opener = use[in_order], opener[in_order]
+        return Touches(opener.astype(np.int64), move[use], np.where(side[use] == _DEPARTURE, SHIPMENTS, side[use]))
+
+    def _uses(self) -> tuple[Ints, Ints, Ints, Ints]:
+        """Each move with each asset that it needs open, in which period, and in which way."""
+        network, graph, moves = self.network, self.graph, self.graph.moves
+        making, carrying, holding = map(graph.of_kind, (MoveKind.MAKE, MoveKind.CARRY, MoveKind.HOLD))
+        tail, head = moves.tail[carrying], moves.head[carrying]
+        is_handled = network.sites.kind[graph.site_of(tail)] == SiteKind.WAREHOUSE
+        delayed = carrying[graph.period_of(tail) != moves.period[carrying]]
+        held = holding[network.keeps_stock_only_if_open[moves.asset[holding]]]
+        uses = (
+            (making, moves.asset[making], moves.period[making], WORK),
+            (carrying, moves.asset[carrying], moves.period[carrying], WORK),
+            (carrying, graph.site_of(head), graph.period_of(head), RECEIPTS),
+            (carrying, graph.site_of(tail), graph.period_of(tail), np.where(is_handled, WORK, SHIPMENTS)),
+            (delayed, graph.site_of(moves.tail[delayed]), moves.period[delayed], _DEPARTURE),
+            (held, moves.asset[held], moves.period[held], STOCK),
+        )
+        move, asset, period, side = (
+            np.concatenate(column) for column in zip(*(np.broadcast_arrays(*use) for use in uses), strict=True)
+        )
+        return move, asset, period, side
 
     @cached_property
     def source_limited(self) -> Ints:
@@ -220,6 +233,18 @@ class Layout:
     @property
     def cell_labels(self) -> Labels:
         return self.load_labels[self.cells.row].joined(self.period_labels[self.cells.period])
+
+    @property
+    def opener_labels(self) -> Labels:
+        openers, network = self.openers, self.network
+
+        def key(opener: int) -> Key:
+            expansion, period = int(openers.expansion[opener]), int(openers.period[opener])
+            name = network.expansions.name_of(expansion) if expansion >= 0 else None
+            return (name, network.horizon.label(period)) if period >= 0 else ()
+
+        when = Labels(key, len(openers), lambda opener: Coordinates.of(len(opener), period=openers.period[opener]))
+        return self.load_labels[openers.row].joined(when)
 
     @property
     def site_labels(self) -> Labels:
@@ -302,4 +327,4 @@ class Bounds:
 def cell_limits(layout: Layout) -> Floats:
     """The most load in each cell: by its capacity, or by the last point of its tariff."""
     limits: Floats = layout.of_shape(lambda shape: shape.limit)
-    return np.minimum(layout.cells.of(layout.network.loads.capacity), limits)
+    return np.minimum(layout.cells.of(layout.network.utmost_capacity), limits)

@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ptpl.base.arrays import Ints, join
 from ptpl.formulate.layout import Layout
+from ptpl.formulate.rules.opening import Design
 from ptpl.model.algebra import Linear
 from ptpl.network.cells import worked
 from ptpl.network.graph import MoveKind
@@ -38,10 +39,15 @@ class ProgramQuantities:
     flow: Expressions  # by move
     delivered: Expressions  # by slot
     variables: Expressions
-    opened: Expressions  # by opener
+    design: Design
     cell_costs: Expressions
     revenue: Expressions
     cost: Expressions
+
+    @property
+    def opened(self) -> Expressions:
+        """By opener."""
+        return self.design.is_open
 
     def of_many(self, program: Program, expressions: Sequence[Linear]) -> Expressions:
         """As `of`, but a long sum that many of them mention gets a column, so that it is written out only once.
@@ -70,7 +76,7 @@ class ProgramQuantities:
         by_kind = defaultdict(list)
         for position, expression in enumerate(expressions):
             for (kind, *narrowing), weight in expression.terms.items():
-                by_kind[kind].append((position, weight, *narrowing))
+                by_kind[kind].append((position, weight, *(_exactly(*narrowing) if kind == "opened" else narrowing)))
         size = len(expressions)
         parts = [_matched(self._atoms(kind), np.array(terms).T, size) for kind, terms in by_kind.items()]
         return Expressions.added(parts, size) + [expression.constant for expression in expressions]
@@ -96,14 +102,31 @@ class ProgramQuantities:
                 orders, slots = network.orders, graph.slots
                 return _Atoms(self.delivered, orders.customer[slots.order], orders.product[slots.order], slots.period)
             case "opened":
-                return _Atoms(self.opened, layout.openers)  # an asset's own row of `loads` has the asset's number
+                return self._opened()
             case "spend":
-                paid = Expressions.stacked([self.cell_costs, self.opened * network.loads.opening[layout.openers]])
-                period = np.r_[layout.cells.period, np.full(len(layout.openers), -1)]
-                return _Atoms(paid, network.loads.asset[np.r_[layout.cells.row, layout.openers]], period=period)
+                openers = layout.openers
+                paid = Expressions.stacked([self.cell_costs, self.design.other_costs, self.design.opening_costs])
+                period = np.r_[layout.cells.period, openers.period, np.full(len(openers), -1)]
+                return _Atoms(
+                    paid, network.loads.asset[np.r_[layout.cells.row, openers.row, openers.row]], period=period
+                )
             case "var":
                 return _Atoms(self.variables, np.arange(len(self.variables)))
         return _Atoms(self.cost if kind == "cost" else self.revenue, np.array([-1]))
+
+    def _opened(self) -> _Atoms:
+        openers = self.layout.openers
+        first, timed = np.flatnonzero(openers.period <= 0), openers.timed.ravel()
+        amounts = Expressions.stacked([self.design.is_ever_open[first], self.opened[timed]])
+        opener, period = np.r_[first, timed], np.r_[np.full(len(first), -1), openers.period[timed]]
+        name = np.append(self.layout.network.expansions.name, -1)[openers.expansion[opener]]
+        # An asset's own row of `loads` has the asset's number.
+        return _Atoms(amounts, *_exactly(openers.row[opener], -1, period, name))
+
+
+def _exactly(subject: Any, product: Any, period: Any, mode: Any) -> tuple[Any, ...]:
+    """Coordinates in which no period and no mode are values of their own, since `opened` is never a sum."""
+    return subject, product, period + 1, mode + 1
 
 
 def _matched(atoms: _Atoms, terms: np.ndarray, size: int) -> Expressions:

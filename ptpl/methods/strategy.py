@@ -25,9 +25,9 @@ from ptpl.model.run import Run
 from ptpl.network.features import FEATURES, first_beyond, of_loads, of_sites
 
 _LINEAR = FEATURES - (
-    of_loads("tariff", "fixed", "min", "batch", "setup", "opening")
+    of_loads("tariff", "fixed", "min", "batch", "setup", "opening", "running", "closing")
     | of_sites("max_sources")
-    | {"variables", "rules", "charges", "product.integer", "order.whole", "order.deadline"}
+    | {"variables", "rules", "charges", "product.integer", "order.whole", "order.deadline", "expansions"}
 )
 _SPECIAL_CASES = {  # fastest first
     "designated": "each PC has one supplier, a constant processing time and room for every order",

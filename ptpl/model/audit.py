@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from ptpl.base.arrays import Floats, Ints
 from ptpl.base.diagnostics import Diagnostic
-from ptpl.model.plan import SiteAmounts
+from ptpl.model.plan import SiteAmounts, Timeline
 
 COST_KINDS = (
     "supply",
@@ -47,7 +47,7 @@ class Times:
 class Audit:
     violations: Sequence[Diagnostic]  # each rule that the plan breaks; none for a valid plan
     objective: float
-    costs: Mapping[str, float]  # every one of COST_KINDS, then those of the other features in use
+    costs: Mapping[str, float]  # every one of COST_KINDS, then those of the other features in use; discounted
     revenue: float
     loads: UsedLoads
     opened: Ints  # every open asset
@@ -57,5 +57,7 @@ class Audit:
     is_average: bool = False  # over a cycle of several periods, so that no load lies in any one tier
     shortfalls: SiteAmounts = field(default_factory=SiteAmounts)
     measured: Mapping[str, Floats] = field(default_factory=dict)  # each measure's total, by row of `loads`
+    timeline: Timeline = field(default_factory=Timeline)  # of every asset that is `existing` or opens, and expansions
+    paid: Mapping[str, Floats] = field(default_factory=dict)  # by period, undiscounted; not `service` and `charges`
     charges: Mapping[str, float] = field(default_factory=dict)  # the cost `charges`, by each one's name
     goals: Sequence[float] = ()  # each goal's value; the first is the `objective`

@@ -14,9 +14,9 @@ from typing import TypeVar
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats, Ints, positions
+from ptpl.base.arrays import Bools, Floats, Ints, positions, totals
 from ptpl.base.diagnostics import Span
-from ptpl.model.columns import AttributeTable, Flags, Origins
+from ptpl.model.columns import AttributeTable, Flags, Numbers, Origins, distinct_periods
 from ptpl.model.tariff import Tariff
 
 PeriodLabel = int | float | str
@@ -46,9 +46,16 @@ class Horizon:
 
     labels: tuple[PeriodLabel, ...] = ()
     span: Span | None = None
+    discount: float = 0.0
+    discount_span: Span | None = None
 
     def __len__(self) -> int:
         return len(self.labels) or 1
+
+    @property
+    def present(self) -> Floats:
+        """By period: what money that is paid then is worth in the first."""
+        return np.asarray((1.0 + self.discount) ** -np.arange(len(self), dtype=np.float64))
 
     @property
     def on_clock(self) -> bool:
@@ -203,6 +210,11 @@ class Orders(AttributeTable):
     def required(self) -> Bools:
         return np.isnan(self.penalty.values)
 
+    @property
+    def penalty_period(self) -> Ints:
+        """When each order's `penalty` falls: in its own period, or else its last."""
+        return np.where(self.period >= 0, self.period, np.maximum(self.last, 0))
+
 
 @dataclass(frozen=True)
 class Lots(AttributeTable):
@@ -220,6 +232,22 @@ class Lots(AttributeTable):
 
     def __len__(self) -> int:
         return len(self.site)
+
+
+@dataclass(frozen=True)
+class Expansions(AttributeTable):
+    """The expansions, sorted by asset and name. `name` is a position among `names`, which several assets may share."""
+
+    names: Sequence[str]
+    asset: Ints
+    name: Ints
+    declared: Origins
+
+    def __len__(self) -> int:
+        return len(self.asset)
+
+    def name_of(self, expansion: int) -> str:
+        return self.names[int(self.name[expansion])]
 
 
 @dataclass(frozen=True)
@@ -281,6 +309,7 @@ class Network:
     lots: Lots
     measures: Sequence[Measure]  # a `load` or a `space` is a position here, or -1
     changeovers: Changeovers
+    expansions: Expansions
 
     @property
     def asset_count(self) -> int:
@@ -348,6 +377,45 @@ class Network:
         """By product: whether any of it can expire."""
         has_dated_lot = np.isin(np.arange(len(self.products)), self.lots.product[~np.isnan(self.lots.expires.values)])
         return np.asarray(np.isfinite(self.products.shelf_life.values) | has_dated_lot)
+
+    @cached_property
+    def _has_upkeep(self) -> Bools:
+        """By row of `loads`: whether it has `running`, `closing`, `existing: true` or an expansion."""
+        has_upkeep = self.loads.running.given | self.loads.closing.given | (self.loads.existing.values > 0)
+        has_upkeep[self.expansions.asset] = True
+        return has_upkeep
+
+    @property
+    def keeps_stock_only_if_open(self) -> Bools:
+        """By site: whether it holds stock, and its `safety` and `final` apply, only in periods in which it is open."""
+        return self._has_upkeep[: len(self.sites)]
+
+    @cached_property
+    def is_timed(self) -> Bools:
+        """By row of `loads`: whether it matters when it is open, and not only whether it ever is."""
+        opening = distinct_periods(self.loads.opening.values)
+        varies = opening.any(axis=1) if self.horizon.discount else (opening != opening[:, :1]).any(axis=1)
+        return np.asarray(self._has_upkeep | varies)
+
+    @property
+    def has_timelines(self) -> bool:
+        return self.horizon.discount_span is not None or bool(self.is_timed.any())
+
+    @cached_property
+    def utmost_capacity(self) -> Numbers:
+        """The `capacity` of each row of `loads` if every expansion is built."""
+        return self._expanded(self.loads.capacity, self.expansions.capacity)
+
+    @cached_property
+    def utmost_storage(self) -> Numbers:
+        """The `storage` of each site if every expansion is built."""
+        return self._expanded(self.sites.storage, self.expansions.storage)
+
+    def _expanded(self, limit: Numbers, added: Numbers) -> Numbers:
+        if not added.values.any():
+            return limit
+        more = totals(self.expansions.asset, added.values, len(self.loads))[: len(limit.values)]
+        return limit.refilled(distinct_periods(limit.values) + more[:, None])
 
     def expiry(self, product: Ints, ready: Ints) -> Ints:
         """The last period of goods that start their life in the period `ready`."""

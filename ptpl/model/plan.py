@@ -10,6 +10,8 @@ import numpy as np
 
 from ptpl.base.arrays import Floats, Ints
 
+BEFORE = -1  # when what is `existing` opened
+
 
 def _no_ints() -> Ints:
     return np.zeros(0, dtype=np.int64)
@@ -95,6 +97,20 @@ class Sequences:
 
 
 @dataclass(frozen=True)
+class Timeline:
+    """When sites, lanes and their expansions are open: from the period `opens` up to, but not in, the period `closes`.
+
+    `expansion` is a row of the network's expansions, or -1 for the thing itself. What stays open closes `NEVER`, and an
+    expansion closes with its thing. A thing without a row is open from its first use on; an expansion is not built.
+    """
+
+    asset: Ints = field(default_factory=_no_ints)
+    expansion: Ints = field(default_factory=_no_ints)
+    opens: Ints = field(default_factory=_no_ints)
+    closes: Ints = field(default_factory=_no_ints)
+
+
+@dataclass(frozen=True)
 class Plan:
     flows: Flows = field(default_factory=Flows)
     made: Production = field(default_factory=Production)
@@ -106,3 +122,4 @@ class Plan:
     expired: SiteAmounts = field(default_factory=SiteAmounts)
     ages: Ages = field(default_factory=Ages)
     changeovers: Sequences = field(default_factory=Sequences)
+    timeline: Timeline = field(default_factory=Timeline)

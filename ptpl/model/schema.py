@@ -73,6 +73,8 @@ class Attribute:
     words: tuple[str, ...] = ()
     edition: int = 1  # before it, a column of this name gives nothing
     nested_edition: int = 1  # before it, a value that a table repeats for each product is the thing's own
+    period_edition: int = 1  # before it, a value in a table's row for one period holds for all periods
+    nested_by_period: bool = True  # or else only the thing's own value may vary
 
 
 SITES = ("supplier", "pc", "warehouse", "customer")
@@ -112,7 +114,14 @@ NETWORK_ATTRIBUTES = (
               level="nested", tables=("loads",)),
     Attribute("setup", _LOADED, "capacity taken once in each period that the product runs",
               level="nested", by_period=True, tables=("loads",), limit="floor"),
-    Attribute("opening", (*SITES, "lane"), "paid once, if it is used in any period", level="both", tables=("loads",)),
+    Attribute("opening", (*SITES, "lane"), "paid once, in the first period in which it is open", level="both",
+              by_period=True, tables=("loads",), period_edition=2, nested_by_period=False),
+    Attribute("running", _LOADED, "paid in every period in which it is open, used or not",
+              by_period=True, tables=("loads",), edition=2),
+    Attribute("closing", _LOADED, "lets it close, and is paid in the first period in which it is closed", default=_NAN,
+              by_period=True, tables=("loads",), edition=2),
+    Attribute("existing", _LOADED, "open before the first period, so it pays no `opening`", "flag",
+              tables=("loads",), edition=2),
     Attribute("time", _LOADED, "from the start, when the load counts, until the goods arrive or can leave",
               level="both", tables=("sites", "lanes", "loads"), nested_edition=2),
     Attribute("ready", _WORKS[:2], "the family that it is set up for at the start, or one of its products", "family",
@@ -171,6 +180,10 @@ NETWORK_ATTRIBUTES = (
     Attribute("period", ("lot",), "when it arrives; the first period by default", "period"),
     Attribute("expires", ("lot",), "its last period, which may lie past the horizon; without it the lot is fresh",
               "expiry", default=_NAN, tables=("lots",), limit="ceiling"),
+    Attribute("capacity", ("expansion",), "what it adds to its thing's `capacity`"),
+    Attribute("storage", ("expansion",), "what it adds to its site's own `storage`"),
+    Attribute("opening", ("expansion",), "paid in the period in which it is built", by_period=True),
+    Attribute("running", ("expansion",), "paid in every period from then until its thing closes", by_period=True),
 )
 
 FIRM_ATTRIBUTES = (

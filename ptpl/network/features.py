@@ -5,7 +5,7 @@ the language later is refused rather than ignored. A value that changes nothing,
 
     periods  products  recipes  alternative_recipes  nested_recipes  by_products  warehouses  modes  service
     variables  rules  charges  objective  handling  stock  lane.time  times_by_product
-    recipe_circles  changeovers  lots  product.ATTRIBUTE
+    recipe_circles  changeovers  lots  expansions  discount  product.ATTRIBUTE
     KIND.ATTRIBUTE and KIND.product.ATTRIBUTE   a load attribute or `tariff`, outer and nested: see `of_loads`
     KIND.time  KIND.max_sources  KIND.storage   on a site: see `of_sites`
     route.KIND.KIND   a lane from one kind of site to another: see ROUTES
@@ -248,6 +248,18 @@ def _changeovers(model: NetworkModel) -> Use | None:
     return Use.at(f"{network.sites.names[changeovers.site[0]]} has changeovers", changeovers.declared, 0)
 
 
+def _expansions(model: NetworkModel) -> Use | None:
+    network, expansions = model.network, model.network.expansions
+    if not len(expansions):
+        return None
+    return Use.at(f"{asset_words(network, int(expansions.asset[0]))} has an expansion", expansions.declared, 0)
+
+
+def _discount(model: NetworkModel) -> Use | None:
+    horizon = model.network.horizon
+    return Use("the model has a `discount`", horizon.discount_span) if horizon.discount else None
+
+
 def _times_by_product(model: NetworkModel) -> Use | None:
     network, loads = model.network, model.network.loads
     if not network.has_times_by_product:
@@ -312,6 +324,8 @@ _FINDERS: dict[str, _Finder] = {
     "recipe_circles": partial(_recipe, _in_circles, "a recipe that is part of a circle"),
     "changeovers": _changeovers,
     "lots": _lots,
+    "expansions": _expansions,
+    "discount": _discount,
     "times_by_product": _times_by_product,
     "service": _service,
     **{

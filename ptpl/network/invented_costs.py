@@ -14,6 +14,7 @@ import numpy as np
 from ptpl.base.arrays import Bools
 from ptpl.base.diagnostics import Diagnostic, Label, Span
 from ptpl.model.algebra import Linear, PlanQuantity
+from ptpl.model.columns import distinct_periods
 from ptpl.model.model import NetworkModel
 from ptpl.network.cells import takes_greatest
 from ptpl.network.tariffs.shape import shape_of
@@ -54,7 +55,10 @@ class _Payments:
         if on_cost:
             for payment, (least, most) in self._through_charges.items():
                 effects[payment] += on_cost * (least if on_cost > 0 else most)
-        if gains := [payment for payment, effect in effects.items() if effect + on_cost < -1e-12]:
+        # `cost` is discounted and `spend` is not. What is paid once may fall in the period that suits the plan best.
+        present = self._network.horizon.present
+        in_cost = np.append(on_cost * present, (on_cost * present).min())
+        if gains := [payment for payment, effect in effects.items() if effect + in_cost[payment[1]] < -1e-12]:
             return PlanQuantity("spend", gains[0][0])
         return _COST if on_cost < 0 and self._count() > len(effects) else None
 
@@ -105,7 +109,9 @@ class _Payments:
         is_stepped = is_curved[loads.tariff] | takes_greatest(network, loads.load.values)[:, None] & (
             loads.cost.values != 0
         )
-        by_row = np.column_stack([loads.opening.values > 0, is_stepped | (loads.fixed.values > 0)])
+        by_row = np.column_stack(
+            [distinct_periods(loads.opening.values).any(axis=1), is_stepped | (loads.fixed.values > 0)]
+        )
         by_asset = np.zeros((network.asset_count, by_row.shape[1]), dtype=np.bool_)
         np.logical_or.at(by_asset, loads.asset, by_row)
         return by_asset

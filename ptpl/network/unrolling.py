@@ -155,7 +155,7 @@ class _Unrolling:
         site = sites[pool]
         product = products[pool]
         row = network.stock_row(sites, products)[pool]
-        has_room = (network.sites.storage[site, period] > 0) | (network.space(sites, products) == 0)[pool]
+        has_room = (network.utmost_storage[site, period] > 0) | (network.space(sites, products) == 0)[pool]
         held = network.stocks.can_hold[row] & (
             has_room & (network.stocks.storage[row, period] > 0) | self.holds_without_room
         )
@@ -213,7 +213,8 @@ def _windows(network: Network, with_queues: bool) -> _Windows:
     orders = network.orders
     count = np.maximum(orders.last - orders.first + 1, 0)
     plain = _Windows(count, orders.quantity, np.broadcast_to(np.int32(-1), len(orders)))
-    if not with_queues or count.sum() - len(orders) <= _SLOTS_WORTH_QUEUES:
+    # A queue pays for a wait period by period, but `discount` counts it all in the period of delivery.
+    if not with_queues or network.horizon.discount or count.sum() - len(orders) <= _SLOTS_WORTH_QUEUES:
         return plain
     is_even = ~network.products.integer[orders.product] | (orders.quantity % 1 == 0)
     order = np.flatnonzero((orders.first == orders.period) & (count > 0) & ~orders.whole.values & is_even)

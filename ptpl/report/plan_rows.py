@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl.base.arrays import Floats, Ints
+from ptpl.base.arrays import Bools, Floats, Ints
 from ptpl.base.noise import VARIABLE_NOISE, clean
 from ptpl.model.algebra import Objective
 from ptpl.model.audit import Audit
@@ -19,7 +19,8 @@ from ptpl.report.result import COLUMNS, Row
 from ptpl.tables import snake_case
 from ptpl.verify import tier_label
 from ptpl.verify.rules.changeovers import changeover_rows
-from ptpl.verify.sparse import group, running
+from ptpl.verify.rules.opening import as_opened
+from ptpl.verify.sparse import group, running, take
 
 Cells = NDArray[np.object_]
 
@@ -63,7 +64,39 @@ class PlanRows:
             tables["shortfalls"] = self._amounts("shortfalls", self._audit.shortfalls)
         if len(network.changeovers):
             tables["changeovers"] = self._changeovers()
+        if network.has_timelines or len(self._plan.timeline.asset):
+            tables |= {"timeline": self._timeline(), "costs_by_period": self.costs_by_period()}
         return tables
+
+    def _timeline(self) -> list[Row]:
+        """What is `existing` has no `opens`, and what stays open no `closes`. The one period of a clock is 1."""
+        network, rows = self._network, self._audit.timeline
+        rows = take(rows, self._is_decided(rows.asset))
+        periods = _lookup(network.horizon.labels or [1])
+        return _rows(
+            "timeline",
+            np.arange(len(rows.asset)),
+            thing=_lookup([network.asset_name(asset) for asset in rows.asset.tolist()]),
+            expansion=_lookup(network.expansions.names)[_picked(network.expansions.name, rows.expansion)],
+            opens=periods[rows.opens],
+            closes=periods[np.where(rows.closes < NEVER, rows.closes, -1)],
+        )
+
+    def costs_by_period(self) -> list[Row]:
+        """Each kind of cost in each period in which it is paid. `service` and `charges` fall in none."""
+        audit, present = self._audit, self._network.horizon.present
+        entries = [
+            (period, kind, audit.paid[kind][period], audit.paid[kind][period] * present[period])
+            for period in range(len(present))
+            for kind in audit.costs
+            if kind in audit.paid
+        ]
+        entries += [(-1, kind, cost, cost) for kind, cost in audit.costs.items() if kind not in audit.paid]
+        return [
+            {"period": self._periods[period], "kind": kind, "paid": clean(paid), "discounted": clean(discounted)}
+            for period, kind, paid, discounted in entries
+            if paid
+        ]
 
     def _ages(self) -> list[Row]:
         network, ages = self._network, self._plan.ages
@@ -159,7 +192,7 @@ class PlanRows:
         return _rows("missed", np.arange(len(short)), **self._ordered(short, orders.period[short], missed[short]))
 
     def _loads(self) -> list[Row]:
-        loads, used = self._network.loads, self._audit.loads
+        loads, used = as_opened(self._network, self._audit.timeline).loads, self._audit.loads
         asset, product = loads.asset[used.row], loads.product[used.row]
         return _rows(
             "loads",
@@ -185,8 +218,7 @@ class PlanRows:
     def _opened(self) -> list[Row]:
         """Every site that is open; of the lanes, those whose opening is a decision."""
         network, asset = self._network, self._audit.opened
-        loads, site = network.loads, self._site_of(asset)
-        decided = np.isin(asset, [*self._opened_in_algebra(), *loads.asset[loads.opening.given].tolist()])
+        site, decided = self._site_of(asset), self._is_decided(asset)
         kinds = np.array([*(kind.word for kind in SiteKind), "lane"], dtype=object)
         return _rows(
             "opened",
@@ -195,6 +227,11 @@ class PlanRows:
             kind=kinds[_picked(network.sites.kind, site)],
             decided=decided.astype(object),
         )
+
+    def _is_decided(self, asset: Ints) -> Bools:
+        loads = self._network.loads
+        priced = loads.asset[loads.opening.given | self._network.is_timed]
+        return np.isin(asset, [*self._opened_in_algebra(), *priced.tolist()])
 
     def _opened_in_algebra(self) -> set[int]:
         quantities = (term for expression in self._algebra.expressions for term in expression.terms)

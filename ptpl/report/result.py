@@ -34,10 +34,12 @@ COLUMNS = {
     "shortfalls": ("site", *_AMOUNT),
     "changeovers": ("site", "period", "step", "from", "to", "setup", "cost"),
     "goals": ("goal", "value", "best", "bound", "within"),
+    "timeline": ("thing", "expansion", "opens", "closes"),
+    "costs_by_period": ("period", "kind", "paid", "discounted"),
     "sites": ("site", "kind", "lat", "lon", "x", "y"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }
-LABEL_COLUMNS = ("period", "shipped", "expires")  # a number there is a name: 2027, not 2,027
+LABEL_COLUMNS = ("period", "shipped", "expires", "opens", "closes")  # a number there is a name: 2027, not 2,027
 
 
 @dataclass(kw_only=True, repr=False)

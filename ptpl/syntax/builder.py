@@ -49,6 +49,7 @@ class Builder:
     title = ast.Title
     edition = ast.Edition
     periods = ast.Periods
+    discount = ast.Discount
     table = ast.TableDefinition
     table_clause = _led_by_word(ast.TableClause)
     field = ast.FieldDefinition
@@ -69,6 +70,7 @@ class Builder:
     binding = ast.Binding
     pair = ast.Pair
     product_block = ast.ProductBlock
+    expansion_block = ast.ExpansionBlock
     for_entries = ast.ForEntries
     if_entries = ast.IfEntries
     conditional = ast.Conditional

@@ -195,6 +195,14 @@ class ProductBlock(Node):
 
 
 @dataclass(slots=True)
+class ExpansionBlock(Node):
+    """`expansion annex { … }` inside a site or lane."""
+
+    name: Expression
+    block: Entries
+
+
+@dataclass(slots=True)
 class ForEntries(Node):
     loop: Loop
     block: Entries
@@ -207,7 +215,7 @@ class IfEntries(Node):
     otherwise: Entries | IfEntries | None
 
 
-Entry = Pair | TierEntry | ProductBlock | ForEntries | IfEntries
+Entry = Pair | TierEntry | ProductBlock | ExpansionBlock | ForEntries | IfEntries
 
 
 @dataclass(slots=True)
@@ -233,6 +241,11 @@ class Edition(Node):
 @dataclass(slots=True)
 class Periods(Node):
     value: Expression
+
+
+@dataclass(slots=True)
+class Discount(Node):
+    rate: Expression
 
 
 @dataclass(slots=True)
@@ -431,6 +444,7 @@ Statement = (
     Title
     | Edition
     | Periods
+    | Discount
     | Param
     | TableDefinition
     | FunctionDefinition

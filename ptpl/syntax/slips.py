@@ -68,6 +68,7 @@ STATEMENT_FORMS = {
     "model": 'model "Spring plan"',
     "edition": "edition 2",
     "periods": "periods 12",
+    "discount": "discount 8%",
     "param": "param fuel = 8%",
     "uncertain": "uncertain growth = [-20%, 0%, 25%]",
     "tariff": "tariff ltl = all_units { from 0: 10, from 100: 8 }",

@@ -1,5 +1,6 @@
 """One pass over every family of rules."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -17,7 +18,7 @@ from ptpl.verify.rules.balance import check_balances
 from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, totals_by_measure, work_done
 from ptpl.verify.rules.changeovers import changeover_cost, check_changeovers, with_changeover_times
 from ptpl.verify.rules.clock import check_clock, keeps_time
-from ptpl.verify.rules.opening import Openings, openings
+from ptpl.verify.rules.opening import Openings, as_opened, check_timeline, openings
 from ptpl.verify.rules.orders import backlog_cost, check_orders, penalty_cost, revenue_of
 from ptpl.verify.rules.pricing import costs_by_kind, price_loads
 from ptpl.verify.rules.reserves import check_cover, shortfall_cost, shortfalls_of
@@ -25,7 +26,7 @@ from ptpl.verify.rules.service import check_service, service_cost
 from ptpl.verify.rules.shelf_life import check_ages
 from ptpl.verify.rules.stock import check_disposal, check_stock, disposal_cost, holding_cost
 from ptpl.verify.screening import Screened, screen
-from ptpl.verify.sparse import stacked
+from ptpl.verify.sparse import by_period, stacked
 from ptpl.verify.violations import Violations
 
 
@@ -37,6 +38,9 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     plan = replace(screened.plan, variables=check_variables(algebra.variables, plan.variables, found))
 
     check_routes(network, plan, found)
+    opened = openings(network, plan)
+    check_timeline(network, plan, opened.timeline, found)
+    network = as_opened(network, opened.timeline)
     moves, work = movements(network, plan), work_done(network, plan)
     check_balances(network, plan, moves, found)
     check_ages(network, plan, moves, found)
@@ -51,15 +55,15 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     check_service(network, missed, found)
     times = _by_given_rows(check_clock(network, plan, used, found), screened) if keeps_time(network) else None
 
-    opened = openings(network, plan)
     quantities = PlanQuantities(network, plan, used, opened)
     revenue = revenue_of(network, plan.deliveries)
-    costs = network_costs(network, plan, used, opened, missed)
+    paid = paid_by_period(network, plan, used, opened, missed)
     shortfalls = shortfalls_of(network, plan)
     if network.stocks.shortfall.given.any():
-        costs["shortfall"] = shortfall_cost(network, shortfalls)
+        paid["shortfall"] = shortfall_cost(network, shortfalls)
     if len(network.changeovers):
-        costs["changeover"] = changeover_cost(network, plan.changeovers)
+        paid["changeover"] = changeover_cost(network, plan.changeovers)
+    costs = network_costs(network, paid, missed)
     charges = charge_costs(algebra.charges, quantities.meter({"revenue": revenue}), found)
     costs["charges"] = sum(charges.values(), 0.0)
     meter = quantities.meter({"revenue": revenue, "cost": sum(costs.values())})
@@ -78,17 +82,30 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
         charges=charges,
         goals=[value_of(goal.value, meter).total for goal in algebra.goals],
         measured=totals_by_measure(network, work, used),
+        timeline=opened.timeline,
+        paid=paid,
     )
 
 
-def network_costs(network: Network, plan: Plan, used: UsedLoads, opened: Openings, missed: Floats) -> dict[str, float]:
-    """The kinds of cost that every network has."""
+def network_costs(network: Network, paid: Mapping[str, Floats], missed: Floats) -> dict[str, float]:
+    """The present value of all that is `paid` by period, and the fine for `service`."""
+    present = network.horizon.present
+    return {kind: float(costs @ present) for kind, costs in paid.items()} | {"service": service_cost(network, missed)}
+
+
+def paid_by_period(
+    network: Network, plan: Plan, used: UsedLoads, opened: Openings, missed: Floats
+) -> dict[str, Floats]:
+    """What sites, lanes, stock and orders cost in each period, by kind."""
+    upkeep = {"running": opened.running, "closing": opened.closing} if network.has_timelines else {}
     return costs_by_kind(network, used) | {
-        "opening": float(opened.cost.sum()),
+        **{
+            kind: by_period(network, one.period, one.cost)
+            for kind, one in ({"opening": opened.opening} | upkeep).items()
+        },
         "holding": holding_cost(network, plan.stock),
         "backlog": backlog_cost(network, plan.deliveries),
         "penalty": penalty_cost(network, missed),
-        "service": service_cost(network, missed),
         "disposal": disposal_cost(network, stacked([plan.disposed, plan.expired])),
     }
 

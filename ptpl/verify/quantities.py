@@ -11,7 +11,7 @@ from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
 from ptpl.verify.movements import deliveries_at_customers, departures
-from ptpl.verify.rules.opening import Openings
+from ptpl.verify.rules.opening import Openings, open_periods
 from ptpl.verify.sparse import group, stacked, take
 
 
@@ -56,12 +56,13 @@ class PlanQuantities:
 
     def _sum(self, quantity: PlanQuantity) -> float:
         kind, subject, product, period, mode = quantity
-        narrowed = (kind, subject >= 0, product >= 0, period >= 0, mode >= 0)
+        # No expansion means the thing itself, and not the sum of them all.
+        narrowed = (kind, subject >= 0, product >= 0, period >= 0, mode >= 0 or kind == "opened")
         if narrowed not in self._sums:
-            self._sums[narrowed] = _summed(self._rows(kind), narrowed[1:])
+            self._sums[narrowed] = _summed(self._rows(kind, period >= 0), narrowed[1:])
         return self._sums[narrowed].get((subject, product, period, mode), 0.0)
 
-    def _rows(self, kind: str) -> _Summands:
+    def _rows(self, kind: str, by_period: bool) -> _Summands:
         network, plan = self._network, self._plan
         match kind:
             case "var":
@@ -78,7 +79,7 @@ class PlanQuantities:
             case "delivered":
                 return _at_sites(deliveries_at_customers(network, plan.deliveries))
             case "opened":
-                return _facts(self._opened.assets, np.ones(len(self._opened.assets)))
+                return self._open(by_period)
             case "spend":
                 return self._spend()
         raise ValueError(f"`{kind}` is not known yet")
@@ -94,8 +95,16 @@ class PlanQuantities:
         loads = self._network.loads
         used = self._used
         opened = self._opened
-        running = _facts(loads.asset[used.row], used.cost, loads.product[used.row], used.period)
-        return stacked([running, _facts(loads.asset[opened.rows], opened.cost, loads.product[opened.rows])])
+        paid = [
+            _facts(loads.asset[one.row], one.cost, period=one.period) for one in (used, opened.running, opened.closing)
+        ]
+        return stacked([*paid, _facts(loads.asset[opened.opening.row], opened.opening.cost)])
+
+    def _open(self, by_period: bool) -> _Summands:
+        rows = self._opened.timeline
+        which, period = open_periods(self._network, rows) if by_period else (np.flatnonzero(rows.closes > 0), -1)
+        name = np.append(self._network.expansions.name, -1)[rows.expansion[which]]
+        return _facts(rows.asset[which], np.ones(len(which)), period=period, mode=name)
 
 
 def _summed(facts: _Summands, narrowed: tuple[bool, ...]) -> dict[tuple[int, ...], float]:

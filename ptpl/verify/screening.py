@@ -1,14 +1,14 @@
 """Rules on each row by itself: it names things that exist, and its quantity is a number, and whole where it must be."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ptpl.base.arrays import Bools, Ints
-from ptpl.model.network import Network
-from ptpl.model.plan import Aged, Ages, Plan, SiteAmounts
+from ptpl.model.network import NEVER, Network
+from ptpl.model.plan import BEFORE, Aged, Ages, Plan, SiteAmounts, Timeline
 from ptpl.verify.sparse import Rows, columns, take
 from ptpl.verify.tolerance import ABSOLUTE, off_multiple
 from ptpl.verify.violations import Cited, Violations, cite
@@ -55,8 +55,16 @@ def screen(network: Network, plan: Plan, found: Violations) -> Screened:
         at_sites(plan.expired, "expiries", "lets expire"),
         take(plan.ages, _possible_ages(network, plan.ages, found)),
         known(plan.changeovers, "changeovers")[0],
+        _possible_timeline(network, known(plan.timeline, "timeline")[0], found),
     )
     return Screened(screened, kept_flows, kept_deliveries)
+
+
+def _possible_timeline(network: Network, rows: Timeline, found: Violations) -> Timeline:
+    is_own = (rows.expansion < 0) | (np.append(network.expansions.asset, -1)[rows.expansion] == rows.asset)
+    for row, broken in found.among("not-in-model", ~is_own):
+        broken(f"the expansion in row {row + 1} of the plan's timeline is not that thing's", Cited(None))
+    return take(replace(rows, closes=np.where(rows.closes < len(network.horizon), rows.closes, NEVER)), is_own)
 
 
 def _possible_ages(network: Network, ages: Ages, found: Violations) -> Bools:
@@ -78,6 +86,9 @@ def _in_model(network: Network, table: dict[str, Any], title: str, found: Violat
         "recipe": (-1, len(network.recipes)),
         "period": (0, periods),
         "departure": (-1, periods),
+        "expansion": (-1, len(network.expansions)),
+        "opens": (BEFORE, periods),
+        "closes": (0, NEVER + 1),
         **dict.fromkeys(("origin", "destination"), (0, len(network.changeovers.families))),
     }
     exists = np.ones(len(next(iter(table.values()))), dtype=bool)

@@ -67,6 +67,11 @@ def first_reaching(series: Ints, level: Floats, wanted_series: Ints, wanted_leve
     return np.where(np.append(series, -1)[found] == wanted_series, found, -1)
 
 
+def by_period(network: Network, period: Ints, values: Floats) -> Floats:
+    """The sum of the values in each period; NaN counts as 0."""
+    return totals(period, np.nan_to_num(values), len(network.horizon))
+
+
 def pair_key(network: Network, owner: Ints, product: Ints) -> Ints:
     """One number for a site, lane or asset and a product."""
     return owner.astype(np.int64) * len(network.products) + product

@@ -13,7 +13,7 @@ from ptpl.elaborate.world.values import number_text
 from ptpl.elaborate.world.world import World
 from ptpl.model.schema import Attribute
 
-_NEVER_FREE = ("cost", "capacity")
+_NEVER_FREE = ("cost", "capacity", "opening", "running")
 _STOCK_FLOORS = ("safety", "final")
 _NEED_PERIODS = ("shelf_life", "freshness")
 
@@ -67,7 +67,8 @@ class _Inspection:
         has_repeats = self._repeats()
         if world.calendar.span is not None:
             self._against_periods()
-            if name in _NEVER_FREE and name not in self._register.failed and not has_repeats:
+            is_field = self._attribute.type == "anything"
+            if name in _NEVER_FREE and name not in self._register.failed and not (has_repeats or is_field):
                 self._gaps()
         elif name in _NEED_PERIODS and self._attribute.type != "anything" and "periods" not in world.problems.missing:
             for at, count in self._one_for_each(np.ones(self._facts.size, np.bool_)):
@@ -168,7 +169,11 @@ class _Inspection:
         numbers = self._facts.number
         if self._attribute.type == "anything":
             return
-        if name == "unit_time":
+        if not self._attribute.nested_by_period:
+            for at, count in self._one_for_each((self._facts.product >= 0) & (self._facts.period >= 0)):
+                help = f"only a thing's own `{name}` can vary by period"
+                self._complain("wrong-type", at, count, "takes one value, not a list", help)
+        elif name == "unit_time":
             for at, count in self._one_for_each(np.ones(len(numbers), np.bool_)):
                 help = "it belongs to a model on a clock; with periods, use `capacity` and `usage`"
                 self._complain("misplaced-attribute", at, count, "means nothing in a model with `periods`", help)
@@ -187,7 +192,7 @@ class _Inspection:
         return ledger.facts() if ledger and not self._is_default else Facts.of([])
 
     def _gaps(self) -> None:
-        """Reports a `cost` or `capacity` that is given for only some periods: the rest would be free, or unlimited."""
+        """Reports a price or a `capacity` that is given for only some periods: the rest would be free, or unlimited."""
         facts, periods = self._facts, self._sizes[1]
         if facts.period.max() < 0:
             return

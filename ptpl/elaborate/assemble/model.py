@@ -9,6 +9,7 @@ from ptpl.base.diagnostics import Diagnostic, Source
 from ptpl.base.wording import listed, nearest
 from ptpl.elaborate.assemble.changeovers import with_changeovers
 from ptpl.elaborate.assemble.checks import check_attributes
+from ptpl.elaborate.assemble.expansions import check_expansions
 from ptpl.elaborate.assemble.fields import lane_fields
 from ptpl.elaborate.assemble.firms import firms_of
 from ptpl.elaborate.assemble.lots import check_lots
@@ -53,6 +54,7 @@ def model_of(draft: Draft, source: Source) -> AnyModel | None:
     network = network_of(world, orders_of(world), draft.recipes.all, draft.service)
     network = with_changeovers(world, network, draft.changeovers.all.values())
     check_measures(world, network)
+    check_expansions(world, network)
     if problems.has_errors:
         return None
     return NetworkModel(_about(draft, source, settings), network, algebra, lane_fields(world))

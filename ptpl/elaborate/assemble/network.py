@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from ptpl.base import limits
 from ptpl.base.arrays import Ints, join
 from ptpl.elaborate.assemble.changeovers import no_changeovers
 from ptpl.elaborate.assemble.columns import NestedRows, column_of, layers_of, marked, origins_of, painted, spread, typed
+from ptpl.elaborate.assemble.expansions import expansions_of
 from ptpl.elaborate.assemble.handling import handling_of
 from ptpl.elaborate.assemble.lots import as_receipts, lots_of
 from ptpl.elaborate.assemble.measures import declared_measures, measures_of
@@ -18,7 +20,19 @@ from ptpl.elaborate.world.ledger import Facts
 from ptpl.elaborate.world.registers import Register, as_array
 from ptpl.elaborate.world.world import World
 from ptpl.model.columns import Column, Numbers, Origins
-from ptpl.model.network import Lanes, Loads, Network, Orders, Products, Recipe, Service, SiteKind, Sites, Stocks
+from ptpl.model.network import (
+    Horizon,
+    Lanes,
+    Loads,
+    Network,
+    Orders,
+    Products,
+    Recipe,
+    Service,
+    SiteKind,
+    Sites,
+    Stocks,
+)
 from ptpl.model.schema import TableName, columns_of
 from ptpl.model.tariff import Tariff
 
@@ -31,7 +45,7 @@ def network_of(world: World, orders: Orders, recipes: Sequence[Recipe], service:
     rows = NestedRows(len(world.sites) + len(world.lanes), len(products), [x for xs in layers.values() for x in xs])
     loads, tariffs = _loads(world, rows, {name: list(map(rows.placed, facts)) for name, facts in layers.items()})
     return Network(
-        horizon=world.calendar.horizon(),
+        horizon=_horizon(world),
         products=products,
         sites=_sites(world),
         lanes=_lanes(world),
@@ -46,7 +60,13 @@ def network_of(world: World, orders: Orders, recipes: Sequence[Recipe], service:
         lots=lots,
         measures=measures_of(world, products),
         changeovers=no_changeovers(),
+        expansions=expansions_of(world),
     )
+
+
+def _horizon(world: World) -> Horizon:
+    rate, span = world.discount or (0.0, None)
+    return replace(world.calendar.horizon(), discount=rate, discount_span=span)
 
 
 def _asset_layers(world: World, name: str) -> list[Facts]:

@@ -52,7 +52,7 @@ def _keys(statement: nodes.Node) -> Iterator[tuple[str, nodes.Name]]:
                 yield kind, key
             case nodes.Entries(entries=entries):
                 waiting += entries
-            case nodes.ProductBlock(block=block) | nodes.ForEntries(block=block):
+            case nodes.ProductBlock(block=block) | nodes.ExpansionBlock(block=block) | nodes.ForEntries(block=block):
                 waiting.append(block)
             case nodes.IfEntries(then=then, otherwise=otherwise):
                 waiting += [then, otherwise]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache, partial
 
 from ptpl.base.diagnostics import Diagnostic, ModelError, Span, fail
 from ptpl.base.wording import nearest
@@ -12,6 +13,7 @@ from ptpl.elaborate.evaluate.blocks import Filler, Leaf, compile_entries, key_of
 from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.evaluate.mentions import bare, mentions
 from ptpl.elaborate.world.catalog import article
+from ptpl.elaborate.world.coercion import as_name
 from ptpl.elaborate.world.ledger import Ledger
 from ptpl.elaborate.world.sheets import Row
 from ptpl.elaborate.world.values import Code, Items, Scope, Value
@@ -48,6 +50,8 @@ def compile_block(
                 return _Assignment(compiler, kind, entry, nested).fill
             if isinstance(entry, nodes.ProductBlock) and not nested and kind in (*SITES, "lane"):
                 return _compile_nested(compiler, kind, entry)
+            if isinstance(entry, nodes.ExpansionBlock) and not nested and kind in (*SITES[:3], "lane"):
+                return _compile_expansion(compiler, kind, entry)
             raise misplaced(entry, "a product's block" if nested else article(kind))
         except ModelError as error:
             world.problems.record(error)
@@ -70,6 +74,22 @@ def _compile_nested(compiler: Compiler, kind: str, entry: nodes.ProductBlock) ->
         except ModelError as error:
             world.problems.record(error, scope)
             world.lose_attributes(kind)
+
+    return fill
+
+
+def _compile_expansion(compiler: Compiler, kind: str, entry: nodes.ExpansionBlock) -> Filler[Target]:
+    world, expansions, owners = compiler.world, compiler.world.expansions, compiler.world.registers[kind]
+    if world.has_policy:
+        raise misplaced(entry, "a `policy` model")
+    name_of, inner = compiler.word(entry.name), compile_block(compiler, "expansion", entry.block.entries)
+    place_in = cache(partial(world.place, entry.span))
+
+    def fill(scope: Scope, target: Target) -> None:
+        with world.problems.recording(scope):
+            name, is_default = as_name(name_of(scope), entry.name.span), target.ledgers is owners.defaults
+            index = expansions.declare(owners, target.thing, is_default, name, place_in(target.table), target.row)
+            inner(scope, replace(target, ledgers=expansions.own, thing=index, given=None))
 
     return fill
 
@@ -140,6 +160,8 @@ class _Assignment:
             value = self._code(scope)
             if value is not None:
                 self._write(attribute, value, target)
+            elif self._kind == "expansion":
+                self._world.expansions.blanks[target.thing].add(self._key)
             if self._key == "cost" and type(value) is not float and self._is_blank(value, scope, target):
                 blank = (target.thing, target.product, target.period, 0.0, -1, self._place(target), target.row)
                 self._world.registers[self._kind].blank_costs.add(blank)
@@ -176,8 +198,10 @@ class _Assignment:
         world, place = self._world, self._place(target)
         product, period = target.product, target.period
         is_outer = attribute.level == "outer" or (attribute.nested_edition > world.edition and not self._nested)
-        if (product >= 0 and is_outer) or (period >= 0 and not attribute.by_period):
-            product, period = -1 if is_outer else product, period if attribute.by_period else -1
+        varies = attribute.by_period and attribute.period_edition <= world.edition
+        varies &= product < 0 or attribute.nested_by_period
+        if (product >= 0 and is_outer) or (period >= 0 and not varies):
+            product, period = -1 if is_outer else product, period if varies else -1
             world.repeatable.add(place)
         if product < 0 and attribute.level == "nested":
             raise needs_product(attribute, self._pair.key.span)

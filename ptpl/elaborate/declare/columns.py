@@ -211,7 +211,9 @@ def write_column(
     product = -1 if attribute.level == "outer" else subjects.product
     if attribute.nested_edition > world.edition and np.any(product >= 0):
         product = np.where(_varies_within(subjects.thing, numbers[cells.codes]), product, -1).astype(np.int32)
-    period = subjects.period if attribute.by_period else -1
+    period = subjects.period if attribute.by_period and attribute.period_edition <= world.edition else -1
+    if not attribute.nested_by_period:
+        period = np.where(product >= 0, -1, period)
     if np.any(product != subjects.product) or np.any(period != subjects.period):
         world.repeatable.add(place)
     rows = Facts.spread(subjects.thing, product, period, numbers[cells.codes], -1, place, selection.row_numbers)

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ptpl.base.diagnostics import fail
+from ptpl.base.diagnostics import Label, fail
 from ptpl.elaborate.declare.draft import Frame, StartAgain
 from ptpl.elaborate.declare.overrides import scenario_entries, scenario_name
 from ptpl.elaborate.evaluate.blocks import compile_options
 from ptpl.elaborate.evaluate.mentions import bare
-from ptpl.elaborate.world.coercion import as_name
+from ptpl.elaborate.world.coercion import as_name, in_range
 from ptpl.elaborate.world.values import Scope, Step
 from ptpl.model.network import Service
-from ptpl.model.schema import EDITION
+from ptpl.model.schema import EDITION, SHARE
 from ptpl.syntax import nodes
 
 
@@ -47,6 +47,22 @@ def compile_periods(frame: Frame, node: nodes.Periods) -> Step:
     def run(scope: Scope) -> None:
         frame.draft.only_once("`periods`", node.span)
         frame.world.calendar.declare(code(scope), node.value.span, node.span)
+
+    return run
+
+
+def compile_discount(frame: Frame, node: nodes.Discount) -> Step:
+    world, code = frame.world, frame.compiler.quantity(node.rate)
+
+    def run(scope: Scope) -> None:
+        frame.draft.only_once("`discount`", node.span)
+        if world.undiscounted:
+            message, used = (
+                "`present` is used above this, where nothing was discounted",
+                Label(world.undiscounted, "here"),
+            )
+            raise fail("late-discount", message, node.span, "move this statement to the top", [used])
+        world.discount = in_range(code(scope), SHARE, node.rate.span, "the rate of `discount`"), node.span
 
     return run
 

@@ -12,6 +12,7 @@ _NAMING_WORDS = ("param", "uncertain", "tariff", "table", "def", "var", "import"
 _HARMLESS_WORDS = (
     "model",
     "edition",
+    "discount",
     "solve",
     "formulate",
     "relax",

@@ -22,9 +22,15 @@ from ptpl.syntax import nodes
 Target = TypeVar("Target")
 Filler = Callable[[Scope, Target], None]
 """A compiled entry, which adds what it says to a target."""
-Leaf = nodes.Pair | nodes.TierEntry | nodes.ProductBlock
+Leaf = nodes.Pair | nodes.TierEntry | nodes.ProductBlock | nodes.ExpansionBlock
 Branching = TypeVar("Branching", nodes.Conditional, nodes.If, nodes.IfEntries)
 Choice = TypeVar("Choice")
+
+_ENTRY_WORDS = {
+    nodes.TierEntry: "a tariff's tier",
+    nodes.ProductBlock: "a product's block",
+    nodes.ExpansionBlock: "an expansion",
+}
 
 
 def compile_entries(
@@ -62,7 +68,7 @@ def _compile_entry(compiler: Compiler, entry: nodes.Entry, leaf: Callable[[Leaf]
 
 
 def misplaced(entry: nodes.Node, where: str) -> ModelError:
-    what = {nodes.TierEntry: "a tariff's tier", nodes.ProductBlock: "a product's block"}.get(type(entry), "this")
+    what = _ENTRY_WORDS.get(type(entry), "this")
     help = "write `cost: all_units { … }` or `cost: incremental { … }`" if isinstance(entry, nodes.TierEntry) else None
     return fail("misplaced-entry", f"{what} does not belong in {where}", entry.span, help)
 

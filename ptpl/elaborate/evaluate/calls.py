@@ -43,7 +43,7 @@ class Builtin(Described):
 
     @property
     def takes_things(self) -> bool:
-        return bool(self.keywords) or self.name in ("distance", "opened")
+        return bool(self.keywords) or self.name == "distance"
 
     def value(self, world: World) -> Value:
         return self

@@ -112,14 +112,14 @@ def _compile_argument(compiler: Compiler, callee: str | None, argument: nodes.Ar
     world = compiler.world
     name = value.text
     declared = compiler.namespace.values
-    is_mode = argument.name is not None and argument.name.text == "mode"
+    is_word = argument.name is not None and argument.name.text in ("mode", "expansion")
 
     def thing_first(scope: Scope) -> Value:
-        """Reads a bare name as a site or a mode, even if a built-in or a numeric param has that name too."""
+        """Reads a bare name as a site, mode or expansion, even if a built-in or a numeric param has that name."""
         if name in scope:
             return scope[name]
         if isinstance(declared.get(name), str):
             return code(scope)
-        return name if is_mode else world.thing_named(name) or code(scope)
+        return name if is_word else world.thing_named(name) or code(scope)
 
     return thing_first

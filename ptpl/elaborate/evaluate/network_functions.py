@@ -15,6 +15,7 @@ from ptpl.elaborate.world.problems import already_reported
 from ptpl.elaborate.world.registers import Thing
 from ptpl.elaborate.world.values import Value
 from ptpl.model.algebra import PlanQuantity
+from ptpl.model.schema import SITES
 from ptpl.tables.names import quoted
 
 _EARTH_RADIUS_KM = 6371.0088
@@ -139,8 +140,30 @@ def delivered(call: CallSite, customer: Value, product: Value = None, period: Va
     return _measured(call, "delivered", site, product, period, None)
 
 
-def opened(call: CallSite, asset: Value) -> Amount:
-    return Amount({PlanQuantity("opened", _asset(call, asset)): 1.0})
+def opened(call: CallSite, asset: Value, period: Value = None, expansion: Value = None) -> Amount:
+    narrowed = {"period": _period(call, period), "mode": _expansion(call, expansion)}
+    return Amount({PlanQuantity("opened", _asset(call, asset), **narrowed): 1.0})
+
+
+def _expansion(call: CallSite, value: Value) -> int:
+    if value is None:
+        return -1
+    world, span = call.world, call.named_spans["expansion"]
+    name, names = as_name(value, span), world.expansions.words
+    if (found := names.find(name)) is None:
+        if world.may_lack(name, [*SITES, "lane", "thing"]):
+            raise already_reported()
+        help = world.problems.suggest(name, names.numbers, span) or "it must be declared before it is used"
+        raise fail("unknown-expansion", f"no site or lane has the expansion {quoted(name)}", span, help)
+    return found
+
+
+def present(call: CallSite, period: Value) -> float:
+    world = call.world
+    if world.discount is None:
+        world.undiscounted = call.span
+    rate = world.discount[0] if world.discount else 0.0
+    return float((1.0 + rate) ** -world.calendar.asked_about(period, call.spans[0]))
 
 
 def spend(call: CallSite, asset: Value, period: Value = None) -> Amount:

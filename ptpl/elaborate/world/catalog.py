@@ -11,6 +11,7 @@ from ptpl.base.wording import listed
 from ptpl.elaborate.world.budget import Meter
 from ptpl.elaborate.world.coercion import as_name
 from ptpl.elaborate.world.display import wrong_type
+from ptpl.elaborate.world.expansions import ExpansionRegister
 from ptpl.elaborate.world.periods import Calendar
 from ptpl.elaborate.world.problems import Problems, already_reported
 from ptpl.elaborate.world.registers import LaneRegister, Register, Thing, Words
@@ -34,6 +35,9 @@ class Catalog:
         self.modes = Words()
         self.families = Words()
         self.edition = 1
+        self.discount: tuple[float, Span] | None = None
+        self.undiscounted: Span | None = None
+        """A use of `present` that came before any `discount`."""
         self.measures: dict[str, Attribute] = {}
         """The attribute of products that holds each measure which the model declares."""
         self.sites = Register("site", SITES)
@@ -41,7 +45,8 @@ class Catalog:
         self.orders = Register("order", ("order",))
         self.lots = Register("lot", ("lot",))
         self.lanes = LaneRegister(self.sites, self.modes)
-        self.all_registers = (self.sites, self.products, self.orders, self.lots, self.lanes)
+        self.expansions = ExpansionRegister()
+        self.all_registers = (self.sites, self.products, self.orders, self.lots, self.lanes, self.expansions)
         self.registers = {kind: register for register in self.all_registers for kind in register.kinds}
         self.described = FIRM_ATTRIBUTES if has_policy else NETWORK_ATTRIBUTES
         self.attributes = {kind: attributes_of(kind, self.described) for kind in self.registers}
@@ -70,7 +75,8 @@ class Catalog:
     def attribute(self, name: str, register: Register | None = None) -> Attribute:
         """The language's own attribute of this name. Where several kinds have one, that of the register's things."""
         named = [attribute for attribute in self.described if attribute.name == name]
-        return next((one for one in named if register and set(one.kinds) & set(register.kinds)), named[0])
+        kinds = set(() if register is None else register.kinds)
+        return next((one for one in named if kinds & set(one.kinds)), named[0])
 
     def revision_of(self, names: Iterable[str]) -> int:
         """A counter that rises whenever one of these attributes is given to anything."""
@@ -176,7 +182,7 @@ class Catalog:
             return known[key]
         if self.may_lack(key, ["field"]):
             raise already_reported()
-        takers = [other for other in self.attributes if key in self.attributes[other]]
+        takers = [other for other in self.attributes if key in self.attributes[other] and other != "expansion"]
         model = " in a `policy` model" * self.has_policy
         if takers:
             help = f"it belongs on {listed([article(taker) for taker in takers], 'or')}"

@@ -21,7 +21,7 @@ from ptpl.model.schema import Attribute
 from ptpl.model.tariff import Tariff
 from ptpl.tables import fold
 
-_SHOWN_WHEN_ABSENT: dict[str, Value] = {"weight": 1.0, "integer": False, "whole": False}
+_SHOWN_WHEN_ABSENT: dict[str, Value] = {"weight": 1.0, "integer": False, "whole": False, "existing": False}
 
 
 class Storage:

@@ -176,7 +176,7 @@ def _shares(network: Network, work: _CostDrivers, audit: Audit) -> tuple[Floats,
     order = np.argsort(used.row * periods + used.period)
     cell = positions((used.row * periods + used.period)[order], row * periods + work.period[entry])
     cost = np.append(used.cost[order], 0.0)[cell]
-    running, opening = cost * _share(load, cell + 1), network.loads.opening[row] * _share(load, row)
+    running, opening = cost * _share(load, cell + 1), network.loads.opening[row, 0] * _share(load, row)
     return totals(entry, running, size), totals(entry, opening, size)
 
 

@@ -9,6 +9,8 @@ from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.formulate.bounds.reasons import Reasons
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.quantities import ProgramQuantities
+from ptpl.formulate.rules.opening import Design
+from ptpl.formulate.rules.orders import revenue_from
 from ptpl.formulate.rules.stock import stock_costs
 from ptpl.model.algebra import Linear
 from ptpl.network.tariffs.shape import shape_of
@@ -82,18 +84,18 @@ def _quantities(layout: Layout, program: Program, feasible: Floats) -> ProgramQu
     flow = program.add_columns("flow", len(graph), upper=feasible)
     delivered = program.add_columns("delivered", len(graph.slots.order), upper=graph.slots.most)
     own = program.add_columns("var", len(variables), lower=variables.lower, upper=variables.upper)
-    opened = program.add_binaries("opened", len(layout.openers))
+    design = Design.in_program(program, layout)
     slope = layout.of_shape(lambda shape: shape.trend if shape.is_linear else min(shape.trend, 0.0))
     rate = cells.of(network.loads.cost) * slope
     cell_costs = (flow[cells.terms.move] * cells.terms.coefficient).summed(cells.terms.cell, len(cells)) * rate
-    revenue = (delivered * network.orders.price[graph.slots.order]).total()
-    without_cost = ProgramQuantities(layout, flow, delivered, own, opened, cell_costs, revenue, Expressions.zeros(1))
+    revenue = revenue_from(layout, delivered)
+    without_cost = ProgramQuantities(layout, flow, delivered, own, design, cell_costs, revenue, Expressions.zeros(1))
     charges = layout.model.algebra.charges
     rated = [(charge.linear, 1.0) for charge in charges]
     rated += [(of, shape_of(t).trend) for charge in charges for t, of in charge.tariffs if shape_of(t).is_linear]
     charged = without_cost.of([amount for amount, _ in rated]) * [rate for _, rate in rated]
-    cost = cell_costs.total() + stock_costs(layout, flow) + charged.total()
-    return ProgramQuantities(layout, flow, delivered, own, opened, cell_costs, revenue, cost)
+    cost = layout.discounted(cell_costs, cells.period).total() + stock_costs(layout, flow) + charged.total()
+    return ProgramQuantities(layout, flow, delivered, own, design, cell_costs, revenue, cost)
 
 
 def _rules_to_keep_positive(

@@ -92,6 +92,6 @@ def _storage(layout: Layout) -> Floats:
     period = moves.period[holding]
     weight = network.space(site, product)
     by_weight: Floats = np.divide(
-        network.sites.storage[site, period], weight, out=np.full(len(site), np.inf), where=weight > 0
+        network.utmost_storage[site, period], weight, out=np.full(len(site), np.inf), where=weight > 0
     )
     return np.minimum(network.stocks.storage[network.stock_row(site, product), period], by_weight)

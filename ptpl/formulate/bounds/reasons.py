@@ -53,6 +53,7 @@ def reserves(layout: Layout) -> Reasons:
     # A PC's reserve may pass from its inputs to its outputs, and then it has to be found again.
     has_one_pool = np.bincount(row * len(network.horizon) + period)[row * len(network.horizon) + period] == 1
     stays = has_one_pool & ~network.is_perishable[moves.product[holding]] & np.isnan(stocks.shortfall[row, period - 1])
+    stays &= ~network.keeps_stock_only_if_open[moves.asset[holding]]
     kept = np.where((period > 0) & stays, stocks.safety[row, period - 1], 0.0)
     return Reasons.each_alone(holding, np.maximum(least - kept, 0.0))
 

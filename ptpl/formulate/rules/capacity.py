@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.base.arrays import Floats, Ints, positions, totals
+from ptpl.base.arrays import Floats, Ints, totals
 from ptpl.formulate.layout import Bounds, Layout, cell_limits
+from ptpl.formulate.rules.opening import Design
 from ptpl.formulate.rules.pricing import LoadPrices
 from ptpl.network.graph import MoveKind
 from ptpl.program.blocks import Role
@@ -77,7 +78,19 @@ class CellLoads:
             return taken
         return taken + (runs * layout.setup).summed(layout.whole_load, len(layout.cells))
 
-    def add_limits(self, program: Program, runs: Expressions, opened: Expressions) -> None:
+    def room(self, design: Design, cell: Ints, most: Floats) -> Expressions:
+        """The capacity of some cells that can be closed, with their expansions, and cut down to the `most` of use."""
+        layout = self.layout
+        row, period = layout.cells.row[cell], layout.cells.period[cell]
+        own = np.minimum(layout.network.loads.capacity[row, period], most)
+        at, expansion, added = layout.openers.added("capacity", self._keys(cell))
+        expanded = design.is_open[expansion] * np.minimum(added, (most - own)[at])
+        return design.is_open[layout.openers.at(row, period)] * own + expanded.summed(at, len(cell))
+
+    def _keys(self, cell: Ints) -> Ints:
+        return self.layout.cells.row[cell] * np.int64(self.layout.graph.periods) + self.layout.cells.period[cell]
+
+    def add_limits(self, program: Program, runs: Expressions, design: Design) -> None:
         """Adds capacity and batch rows. What can be closed gets `load + set-ups ≤ min(capacity, bound) × opened`."""
         layout = self.layout
         cells = self.layout.cells
@@ -88,18 +101,13 @@ class CellLoads:
         if layout.setup.any() or self.changing is not None:
             lost = totals(layout.whole_load, layout.setup, len(cells))
             lost += 0.0 if self.changing is None else totals(self.changing.row, self.changing.value, len(cells))
-            most = np.where(np.isinf(most), most, np.minimum(capacity, most + lost))
-        opener = positions(layout.openers, cells.row)
-        gated = np.flatnonzero((opener >= 0) & np.isfinite(most))
-        program.at_most(
-            "open_capacity",
-            taken[gated],
-            opened[opener[gated]] * most[gated],
-            keys=layout.cell_labels[gated],
-            role=Role.CAPACITY,
-        )
-        plain = np.flatnonzero(((opener < 0) | np.isinf(most)) & np.isfinite(capacity))
-        program.at_most("capacity", taken[plain], capacity[plain], keys=layout.cell_labels[plain], role=Role.CAPACITY)
+            most = np.where(np.isinf(most), most, np.minimum(cells.of(layout.network.utmost_capacity), most + lost))
+        is_gated = (layout.openers.at(cells.row, cells.period) >= 0) & np.isfinite(most)
+        gated, plain = np.flatnonzero(is_gated), np.flatnonzero(~is_gated & np.isfinite(capacity))
+        room = self.room(design, gated, most[gated])
+        program.at_most("open_capacity", taken[gated], room, keys=layout.cell_labels[gated], role=Role.CAPACITY)
+        room = design.added("capacity", self._keys(plain)) + capacity[plain]
+        program.at_most("capacity", taken[plain], room, keys=layout.cell_labels[plain], role=Role.CAPACITY)
 
         batched = np.flatnonzero(cells.of(loads.batch) > 0)
         size, labels = cells.of(loads.batch)[batched], layout.cell_labels[batched]

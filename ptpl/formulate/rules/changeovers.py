@@ -15,6 +15,7 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, looked_up, positions
 from ptpl.formulate.layout import Bounds, Layout
+from ptpl.formulate.rules.opening import Design
 from ptpl.model.plan import Sequences
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
@@ -38,7 +39,8 @@ class Sequencing:
 
     @property
     def cost(self) -> Expressions:
-        return (self.changes * self.layout.network.changeovers.cost.repeat(self.layout.graph.periods)).total()
+        network = self.layout.network
+        return (self.changes * np.outer(network.changeovers.cost, network.horizon.present).ravel()).total()
 
     def stage_of(self, making: Ints) -> Ints:
         """The state and period that each of these moves needs, as a position among `on`."""
@@ -137,7 +139,7 @@ def _allow_making(program: Program, sequencing: Sequencing, flow: Expressions, b
     )
 
 
-def changeover_times(program: Program, sequencing: Sequencing) -> Expressions:
+def changeover_times(program: Program, sequencing: Sequencing, design: Design) -> Expressions:
     """By cell: the capacity that changeovers take. Where a line has no load in some period, this limits them itself."""
     layout, changeovers, periods = (
         sequencing.layout,
@@ -150,7 +152,7 @@ def changeover_times(program: Program, sequencing: Sequencing) -> Expressions:
     idle = np.unique(shift[(cell < 0) & np.isfinite(capacity[np.divmod(shift, periods)])])
     site, period = np.divmod(idle, periods)
     keys = layout.site_labels[site].joined(layout.period_labels[period])
-    alone = taken.summed(positions(idle, shift), len(idle))
+    alone = taken.summed(positions(idle, shift), len(idle)) - design.added("capacity", idle)
     program.at_most("idle_capacity", alone, capacity[site, period], keys=keys, role=Role.CAPACITY)
     return taken.summed(cell, len(cells))
 

@@ -76,7 +76,7 @@ def add_deliveries(program: Program, layout: Layout, flow: Expressions, leaves: 
 
 
 def slot_costs(layout: Layout) -> Floats:
-    """What a unit delivered in each slot pays in backlog."""
+    """What a unit delivered in each slot pays in backlog, undiscounted."""
     orders, slots = layout.network.orders, layout.graph.slots
     promised = orders.period[slots.order]
     return np.where(promised >= 0, orders.backlog[slots.order] * np.maximum(slots.period - promised, 0), 0.0)
@@ -87,12 +87,15 @@ def order_costs(layout: Layout, delivered: Expressions) -> Expressions:
     orders = layout.network.orders
     order = layout.graph.slots.order
     is_alone = layout.graph.queue < 0
-    penalty = np.nan_to_num(orders.penalty.values) * is_alone
-    return (delivered * (slot_costs(layout) * is_alone[order] - penalty[order])).total() + penalty @ orders.quantity
+    present = layout.network.horizon.present
+    penalty = np.nan_to_num(orders.penalty.values) * present[orders.penalty_period] * is_alone
+    backlog = slot_costs(layout) * present[layout.graph.slots.period] * is_alone[order]
+    return (delivered * (backlog - penalty[order])).total() + penalty @ orders.quantity
 
 
 def revenue_from(layout: Layout, delivered: Expressions) -> Expressions:
-    return (delivered * layout.network.orders.price[layout.graph.slots.order]).total()
+    slots = layout.graph.slots
+    return layout.discounted(delivered * layout.network.orders.price[slots.order], slots.period).total()
 
 
 def arrivals_for(layout: Layout, wanted: Bools) -> tuple[Ints, Ints]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, positions
 from ptpl.formulate.layout import Layout
-from ptpl.model.network import Stocks
+from ptpl.formulate.rules.opening import Design
+from ptpl.model.network import Network
 from ptpl.network.cover import shelf_key, shelf_of, shelf_parts
 from ptpl.network.graph import MoveKind
 from ptpl.program.blocks import Role
@@ -23,9 +24,11 @@ class Shortfalls(NamedTuple):
         return self.amount.summed(positions(shelves, self.shelves), len(shelves))
 
 
-def least_stock(stocks: Stocks) -> Floats:
-    """The stock that cannot be missed at each period's end, for each row of `stocks`."""
-    return stocks.least(np.arange(len(stocks))[:, None], np.arange(stocks.safety.values.shape[1]))
+def least_stock(network: Network) -> Floats:
+    """The stock that cannot be missed at each period's end, whatever is open, for each row of `stocks`."""
+    stocks = network.stocks
+    least = stocks.least(np.arange(len(stocks))[:, None], np.arange(len(network.horizon)))
+    return np.where(network.keeps_stock_only_if_open[stocks.site, None], 0.0, least)
 
 
 def held_on(layout: Layout, flow: Expressions, shelves: Ints) -> Expressions:
@@ -35,7 +38,8 @@ def held_on(layout: Layout, flow: Expressions, shelves: Ints) -> Expressions:
     )
 
 
-def add_reserves(program: Program, layout: Layout, flow: Expressions) -> Shortfalls:
+def add_reserves(program: Program, design: Design, flow: Expressions) -> Shortfalls:
+    layout = design.layout
     network, stocks, cover = layout.network, layout.network.stocks, layout.cover
     wanted = stocks.wanted(np.arange(len(stocks))[:, None], np.arange(layout.graph.periods))
     row, period = np.nonzero(wanted > 0)
@@ -44,7 +48,7 @@ def add_reserves(program: Program, layout: Layout, flow: Expressions) -> Shortfa
     needed = (flow[cover.move] * cover.share).summed(cover.needed_by, len(cover.shelves)) + cover.ordered
     shortfalls = _add_shortfalls(program, layout, np.union1d(reserved, cover.shelves[covered]))
     for name, shelves, least in (
-        ("least_stock", reserved, Expressions.constants(wanted[row, period])),
+        ("least_stock", reserved, design.stock_allowed(stocks.site[row], period) * wanted[row, period]),
         ("stock_cover", cover.shelves[covered], needed[covered]),
     ):
         keys = layout.labels_at_sites(*shelf_parts(network, shelves))
@@ -62,4 +66,4 @@ def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfal
     short = program.add_columns(
         "shortfall", len(soft), keys=layout.labels_at_sites(site[soft], product[soft], period[soft])
     )
-    return Shortfalls(shelves[soft], short, (short * rate[soft]).total())
+    return Shortfalls(shelves[soft], short, layout.discounted(short * rate[soft], period[soft]).total())

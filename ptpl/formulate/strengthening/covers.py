@@ -5,7 +5,6 @@ The LP implies such a row, but stated as one knapsack it lets a solver see how m
 
 import numpy as np
 
-from ptpl.base.arrays import positions
 from ptpl.formulate.core import Formulation
 from ptpl.model.run import Run
 from ptpl.program.blocks import Role
@@ -17,7 +16,7 @@ def add_covers(formulation: Formulation, run: Run) -> None:
     loads = formulation.loads
     program = formulation.program
     sites, row = layout.network.sites, layout.cells.row
-    opener = positions(layout.openers, row)
+    opener = layout.openers.at(row, layout.cells.period)
     gated = np.flatnonzero((opener >= 0) & (row < len(sites)) & np.isfinite(loads.bound))
     for kind in np.unique(sites.kind[row[gated]]):
         # The rows that price tariffs say next to nothing about the least load, and would make this LP slow.
@@ -25,5 +24,5 @@ def add_covers(formulation: Formulation, run: Run) -> None:
         cell = gated[sites.kind[row[gated]] == kind]
         least = solver_for(limits.minimizing(loads.amount[cell]), run.settings).solve(run.silent())
         if least.bound is not None and least.bound > loads.bound[cell].min():
-            room = (formulation.quantities.opened[opener[cell]] * loads.bound[cell]).total()
+            room = loads.room(formulation.quantities.design, cell, loads.bound[cell]).total()
             program.at_least("cover", room, least.bound * (1 - 1e-9), role=Role.COVER)

@@ -66,7 +66,7 @@ def _of_switches(formulation: Formulation) -> Iterator[_Family]:
 
 def _of_rules(formulation: Formulation) -> Iterator[_Family]:
     program, algebra = formulation.program, formulation.layout.model.algebra
-    if algebra.rules and (algebra.variables.integer.any() or len(formulation.layout.asked_if_opened)):
+    if algebra.rules and (algebra.variables.integer.any() or len(formulation.layout.openers.asked)):
         matrix = program.matrix()
         can_gate = matrix.integer & program.columns_with(Role.VARIABLE, Role.OPENING)
         # A balance passes the gate on, from what a site makes to each lane out of it.

@@ -95,7 +95,7 @@ def _switch_cells(formulation: Formulation, making: Ints) -> Ints:
 def _reserve_rises(layout: Layout, products: Ints) -> Floats:
     """For each product and period, the rise in required stock since the period before."""
     stocks = layout.network.stocks
-    least, which = least_stock(stocks), positions(products, stocks.product)
+    least, which = least_stock(layout.network), positions(products, stocks.product)
     reserves = np.zeros((len(products), layout.graph.periods))
     np.add.at(reserves, which[which >= 0], least[which >= 0])
     return np.diff(reserves, axis=1, prepend=0.0).ravel()

@@ -25,6 +25,7 @@ from ptpl.formulate.plans import plan_of
 from ptpl.formulate.quantities import ProgramQuantities
 from ptpl.formulate.rules.algebra import add_rules, add_variables
 from ptpl.formulate.rules.capacity import CellLoads
+from ptpl.formulate.rules.opening import Design
 from ptpl.formulate.rules.orders import order_costs, revenue_from
 from ptpl.formulate.rules.service import add_service
 from ptpl.formulate.rules.stock import limit_storage, stock_costs
@@ -80,6 +81,7 @@ def suits(formulation: Formulation) -> bool:
     return bool(
         np.count_nonzero(orders.whole.values) >= max(_FEWEST_ORDERS, len(orders) / 2)
         and shares_tariffs
+        and not len(layout.openers.timed)
         and not (network.recipes or layout.keeps_time or layout.graph.has_queues or len(layout.source_limited))
         and not any(values.any() for values in (*forcing, layout.setup, stocks.cover.values, network.is_perishable))
         and not (len(network.changeovers) or takes_greatest(network, network.sites.space.values).any())
@@ -150,7 +152,7 @@ class Itineraries:
                 moved[list(path.moves)] += quantity[order]
                 delivered[path.slot] = quantity[order]
                 brought_by[order] = next(move for move in reversed(path.moves) if kind[move] == MoveKind.CARRY)
-        return replace(plan_of(layout, moved, delivered, brought_by), opened=layout.openers[opened])
+        return replace(plan_of(layout, moved, delivered, brought_by), opened=layout.openers.row[opened])
 
     def _find_paths(self, unit_cost: list[float]) -> list[list[Path]]:
         layout = self._layout
@@ -218,20 +220,20 @@ def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, Progra
     flow = program.add_columns("flow", len(layout.graph))
     delivered = program.add_columns("delivered", len(layout.graph.slots.order))
     variables = add_variables(program, layout)
-    opened = program.add_binaries("opened", len(layout.openers))
+    design = Design.in_program(program, layout)
     load, capacity = CellLoads(layout, flow, formulation.loads.bounds).amount, cells.of(network.loads.capacity)
     paid = load * (cells.of(network.loads.cost) * layout.of_shape(lambda shape: shape.trend) * ~is_priced)
     quantities = ProgramQuantities(
-        layout, flow, delivered, variables, opened, paid, revenue_from(layout, delivered), paid.total()
+        layout, flow, delivered, variables, design, paid, revenue_from(layout, delivered), paid.total()
     )
     costs = [
-        *(paid.total(), (opened * network.loads.opening[layout.openers]).total()),
+        *(layout.discounted(paid, cells.period).total(), design.cost),
         *(stock_costs(layout, flow), order_costs(layout, delivered), add_service(program, layout, delivered, ())),
         quantities.of([charge.linear for charge in algebra.charges]).total(),
     ]
     quantities = replace(quantities, cost=Expressions.added(costs, 1))
     program.at_most("capacity", load[np.isfinite(capacity)], capacity[np.isfinite(capacity)])
-    limit_storage(program, layout, flow)
+    limit_storage(program, design, flow)
     add_rules(program, [rule for rule in algebra.rules if not rule.difference.has_money], quantities)
     program.objective, program.maximize = quantities.of([algebra.objective.value]), algebra.objective.maximize
     return program.matrix().as_minimum(), quantities, load
@@ -259,7 +261,7 @@ def _of_cell(formulation: Formulation, cell: int) -> Resource:
     at = layout.cells.row[cell], layout.cells.period[cell]
     tariff = layout.network.tariffs[layout.tariff[cell]] if layout.tariff[cell] >= 0 else Rate(1.0)
     top = float(formulation.loads.bound[cell]) if has_trucks(tariff) else math.inf
-    factor, fixed = float(loads.cost[at]), float(loads.fixed[at])
+    factor, fixed = (float(price[at] * layout.network.horizon.present[at[1]]) for price in (loads.cost, loads.fixed))
     lines = segments(tariff, top)
     return Resource(
         [-math.inf, *(max(line.low, _EMPTY) for line in lines)],

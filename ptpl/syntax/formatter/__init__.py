@@ -54,6 +54,8 @@ class StatementWriter(ExpressionWriter):
                 return self._line("edition", number)
             case ast.Periods(_, value):
                 return self._line("periods", value)
+            case ast.Discount(_, rate):
+                return self._line("discount", rate)
             case ast.Param(_, word, name, value, block):
                 return [self._line(word, name), " =", self.value(value), self._words(block)]
             case ast.TableDefinition(_, name, file):

@@ -177,6 +177,8 @@ class ExpressionWriter:
                 return [word, " ", self.expression(load), ":", self.value(value)]
             case ast.ProductBlock(_, product, block):
                 return ["product ", self.expression(product), " ", self.block(block)]
+            case ast.ExpansionBlock(_, name, block):
+                return ["expansion ", self.expression(name), " ", self.block(block)]
             case ast.ForEntries(_, loop, block):
                 return ["for ", self.loop(loop), " ", self._opened_block(block)]
         return self.branches(node, self._opened_block)

@@ -12,7 +12,7 @@ from ptpl.model.schema import NETWORK_ATTRIBUTES, SITES
 from ptpl.model.settings import FORMULATIONS, METHODS
 from ptpl.tools.lsp.cursor import Cursor
 from ptpl.tools.lsp.names import Definition, Scope
-from ptpl.tools.lsp.vocabulary import SHAPES, STATEMENTS, attributes_in
+from ptpl.tools.lsp.vocabulary import ENTRIES, SHAPES, STATEMENTS, attributes_in
 
 _MOST_THINGS = 200
 _THINGS = (*SITES, "lane", "product", "order")
@@ -67,10 +67,11 @@ def _keys(cursor: Cursor, scope: Scope) -> Iterable[CompletionItem] | None:
     own = {found.name: found.kind for found in scope.definitions.values() if found.kind in kinds}
     attributes = attributes_in(cursor.block, is_nested=cursor.is_nested, has_policy=scope.has_policy)
     keys = {name: attribute.help for name, attribute in attributes.items()} | own
-    return (
+    pairs = (
         CompletionItem(name, kind=CompletionItemKind.Property, detail=help, insert_text=f"{name}: ")
         for name, help in keys.items()
     )
+    return chain(pairs, _words(ENTRIES if "closing" in attributes else {}))
 
 
 def _members(owner: str, scope: Scope) -> Iterator[CompletionItem]:

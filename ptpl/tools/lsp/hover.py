@@ -10,7 +10,7 @@ from ptpl.model.schema import NETWORK_ATTRIBUTES
 from ptpl.tools.lsp.cursor import Cursor
 from ptpl.tools.lsp.names import Definition, Scope
 from ptpl.tools.lsp.navigation import definition_at
-from ptpl.tools.lsp.vocabulary import SHAPES, STATEMENTS, attributes_in
+from ptpl.tools.lsp.vocabulary import ENTRIES, SHAPES, STATEMENTS, attributes_in
 
 _MOST_LINES = 16
 _MOST_CHARACTERS = 1500
@@ -25,6 +25,8 @@ def help_at(cursor: Cursor, scope: Scope) -> str | None:
         attributes = attributes_in(cursor.block, is_nested=cursor.is_nested, has_policy=scope.has_policy)
         if attribute := attributes.get(name):
             return f"`{name}`: {attribute.help}" + ("\n\nOne value, or one for each period." * attribute.by_period)
+        if name in ENTRIES and cursor.block:
+            return ENTRIES[name]
         if name in STATEMENTS and cursor.block not in ("recipe", "scenario"):
             return STATEMENTS[name]
     if definition := definition_at(cursor, scope):

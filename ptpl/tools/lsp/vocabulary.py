@@ -6,6 +6,7 @@ STATEMENTS = {
     "model": "`model NAME`: a title for reports",
     "edition": "`edition 2`: lets the columns of tables give the attributes that came after the first release",
     "periods": '`periods 12` or `periods ["Q1", "Q2"]`: the horizon. Without it there is one period and a clock',
+    "discount": "`discount 8%`: what each period's costs and revenue lose in worth against the period before",
     "param": "`param x = e`: a named value, which a scenario or `--set` can replace",
     "uncertain": "`uncertain x = [a, b] [{ probability }]`: a param that will take one of these values",
     "tariff": "`tariff x = e`: a named cost as a function of the load",
@@ -41,6 +42,8 @@ STATEMENTS = {
     "formulate": "`formulate F [with cuts]`: how tariffs are encoded in the program",
     "relax": "`relax F [with cuts]`: solves only that formulation's LP, for a bound and no plan",
 }
+
+ENTRIES = {"expansion": "`expansion NAME { capacity, storage, opening, running }`: room that a plan may add"}
 
 SHAPES = {
     "incremental": "`incremental { from 0: 5, from 100: 3 }`: each band of the load at its own rate",

@@ -17,7 +17,7 @@ from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network
 from ptpl.model.plan import Plan, SiteAmounts
 from ptpl.model.settings import CycleOptions
-from ptpl.verify.checker import network_costs
+from ptpl.verify.checker import network_costs, paid_by_period
 from ptpl.verify.cycles import head_starts
 from ptpl.verify.cycles.averages import average_plan, is_averaged
 from ptpl.verify.cycles.head_starts import HeadStart
@@ -114,7 +114,7 @@ def _audit_period(
     check_service(network, missed, found)
 
     quantities, revenue = PlanQuantities(network, plan, used, opened), {"revenue": revenue_of(network, plan.deliveries)}
-    costs = network_costs(network, plan, used, opened, missed)
+    costs = network_costs(network, paid_by_period(network, plan, used, opened, missed), missed)
     charges = charge_costs(algebra.charges, quantities.meter(revenue), found)
     costs["charges"] = sum(charges.values(), 0.0)
     meter = quantities.meter(revenue | {"cost": sum(costs.values())})

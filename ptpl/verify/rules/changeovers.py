@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.base.arrays import Ints, positions, totals
+from ptpl.base.arrays import Floats, Ints, positions, totals
 from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network
 from ptpl.model.plan import Plan, Sequences
-from ptpl.verify.sparse import group, stacked, take
+from ptpl.verify.sparse import by_period, group, stacked, take
 from ptpl.verify.violations import Violations
 
 
@@ -73,8 +73,9 @@ def changeover_rows(network: Network, sequences: Sequences) -> Ints:
     return positions(*((one.site * width + one.origin) * width + one.destination for one in (known, sequences)))
 
 
-def changeover_cost(network: Network, sequences: Sequences) -> float:
-    return float(np.append(network.changeovers.cost, 0.0)[changeover_rows(network, sequences)].sum())
+def changeover_cost(network: Network, sequences: Sequences) -> Floats:
+    cost = np.append(network.changeovers.cost, 0.0)[changeover_rows(network, sequences)]
+    return by_period(network, sequences.period, cost)
 
 
 def with_changeover_times(network: Network, sequences: Sequences, used: UsedLoads) -> UsedLoads:

@@ -7,7 +7,7 @@ from ptpl.base.wording import amount
 from ptpl.model.network import Network
 from ptpl.model.plan import Deliveries, Plan, SiteAmounts
 from ptpl.verify.movements import transit
-from ptpl.verify.sparse import SiteSums, amounts_at, cell_key, group, sums_at, take
+from ptpl.verify.sparse import SiteSums, amounts_at, by_period, cell_key, group, sums_at, take
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations
 
@@ -119,15 +119,16 @@ def _check_waiting(network: Network, stock: SiteAmounts, rows: Deliveries, found
         )
 
 
-def backlog_cost(network: Network, deliveries: Deliveries) -> float:
+def backlog_cost(network: Network, deliveries: Deliveries) -> Floats:
     due = network.orders.period[deliveries.order]
     late = np.where(due >= 0, np.maximum(deliveries.period - due, 0), 0)
-    return float(np.sum(network.orders.backlog[deliveries.order] * late * deliveries.quantity))
+    return by_period(network, deliveries.period, network.orders.backlog[deliveries.order] * late * deliveries.quantity)
 
 
-def penalty_cost(network: Network, missed: Floats) -> float:
-    return float(np.nansum(network.orders.penalty.values * missed))
+def penalty_cost(network: Network, missed: Floats) -> Floats:
+    return by_period(network, network.orders.penalty_period, network.orders.penalty.values * missed)
 
 
 def revenue_of(network: Network, deliveries: Deliveries) -> float:
-    return float(np.sum(network.orders.price[deliveries.order] * deliveries.quantity))
+    earned = network.orders.price[deliveries.order] * deliveries.quantity
+    return float(np.sum(earned * network.horizon.present[deliveries.period]))

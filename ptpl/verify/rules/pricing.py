@@ -5,16 +5,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from ptpl.base.arrays import totals
+from ptpl.base.arrays import Floats
 from ptpl.base.wording import amount
 from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.tariff import Curve, Least, Most, Scaled, Sum, Tariff, WithCharges
 from ptpl.verify.rules.capacity import describe_load
+from ptpl.verify.sparse import by_period
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations
 
-_KIND_OF_COST = {SiteKind.SUPPLIER: "supply", SiteKind.PC: "processing", SiteKind.WAREHOUSE: "handling"}
+_LANE = len(SiteKind)
+_KIND_OF_COST = {
+    SiteKind.SUPPLIER: "supply",
+    SiteKind.PC: "processing",
+    SiteKind.WAREHOUSE: "handling",
+    _LANE: "transport",
+}
 
 
 def tariff_limit(tariff: Tariff) -> float:
@@ -49,9 +56,7 @@ def price_loads(network: Network, used: UsedLoads, found: Violations) -> UsedLoa
     return replace(used, cost=np.where(used.load > 0, loads.cost[cell] * base + loads.fixed[cell], 0.0))
 
 
-def costs_by_kind(network: Network, used: UsedLoads) -> dict[str, float]:
-    asset = network.loads.asset[used.row]
-    on_site = ~network.is_lane(asset)
-    by_site_kind = totals(network.sites.kind[asset[on_site]], used.cost[on_site], len(SiteKind))
-    at_sites = {word: float(by_site_kind[kind]) for kind, word in _KIND_OF_COST.items()}
-    return at_sites | {"transport": float(used.cost[~on_site].sum())}
+def costs_by_kind(network: Network, used: UsedLoads) -> dict[str, Floats]:
+    """What the loads of each kind of site, and of the lanes, cost in each period."""
+    kind = np.append(network.sites.kind, _LANE)[np.minimum(network.loads.asset[used.row], len(network.sites))]
+    return {word: by_period(network, used.period, used.cost * (kind == of)) for of, word in _KIND_OF_COST.items()}

@@ -11,7 +11,7 @@ from ptpl.model.columns import Numbers
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
 from ptpl.verify.movements import departures
-from ptpl.verify.sparse import amounts_at, group, positive_cells, stacked, take
+from ptpl.verify.sparse import amounts_at, by_period, group, positive_cells, stacked, take
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations, cite
 
@@ -42,8 +42,8 @@ def shortfalls_of(network: Network, plan: Plan) -> SiteAmounts:
     return take(replace(shelves, quantity=most - held), exceeds(most, held))
 
 
-def shortfall_cost(network: Network, shortfalls: SiteAmounts) -> float:
-    return float(_rate(network, shortfalls) @ shortfalls.quantity)
+def shortfall_cost(network: Network, shortfalls: SiteAmounts) -> Floats:
+    return by_period(network, shortfalls.period, _rate(network, shortfalls) * shortfalls.quantity)
 
 
 def _rate(network: Network, amounts: SiteAmounts) -> Floats:

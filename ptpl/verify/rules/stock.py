@@ -9,7 +9,7 @@ from ptpl.model.network import Network
 from ptpl.model.plan import SiteAmounts
 from ptpl.verify.rules.measures import measured
 from ptpl.verify.rules.reserves import check_least_stock
-from ptpl.verify.sparse import SiteSums, group
+from ptpl.verify.sparse import SiteSums, by_period, group
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations, cite
 
@@ -78,12 +78,12 @@ def check_disposal(network: Network, disposed: SiteAmounts, found: Violations) -
         )
 
 
-def holding_cost(network: Network, stock: SiteAmounts) -> float:
-    return float(np.sum(_rates(network, network.stocks.holding, stock) * stock.quantity))
+def holding_cost(network: Network, stock: SiteAmounts) -> Floats:
+    return by_period(network, stock.period, _rates(network, network.stocks.holding, stock) * stock.quantity)
 
 
-def disposal_cost(network: Network, disposed: SiteAmounts) -> float:
-    return float(np.nansum(_rates(network, network.stocks.disposal, disposed) * disposed.quantity))
+def disposal_cost(network: Network, disposed: SiteAmounts) -> Floats:
+    return by_period(network, disposed.period, _rates(network, network.stocks.disposal, disposed) * disposed.quantity)
 
 
 def _rates(network: Network, attribute: Numbers, amounts: SiteAmounts) -> Floats:

@@ -17,8 +17,11 @@ def no_costs(subject: Subject) -> Iterator[Finding]:
     orders = network.orders
     if not (len(orders) and len(network.lanes)) or algebra.charges or not all(g.is_least_cost for g in algebra.goals):
         return
-    by_period = [distinct_periods(cost.values) for cost in (loads.cost, loads.fixed, stocks.holding, stocks.disposal)]
-    costs = (*by_period, loads.opening.values, orders.backlog.values, orders.penalty.values)
+    rates = (loads.cost, loads.fixed, loads.opening, loads.running, loads.closing, stocks.holding, stocks.disposal)
+    by_period = [
+        distinct_periods(cost.values) for cost in (*rates, network.expansions.opening, network.expansions.running)
+    ]
+    costs = (*by_period, orders.backlog.values, orders.penalty.values)
     if not any(np.nan_to_num(cost).any() for cost in costs) and not (network.service and network.service.penalty):
         message = "nothing in this model costs anything, so any plan that meets the demand is called optimal"
         yield Finding(message, network.lanes.declared.span(0), "give the suppliers, PCs or lanes a `cost`")
