@@ -10,6 +10,7 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, looked_up, totals
 from ptpl.formulate import disaggregated
+from ptpl.formulate.design import Design
 from ptpl.formulate.encodings import ENCODINGS
 from ptpl.formulate.layout import Bounds, Layout
 from ptpl.formulate.leaves import Leaves
@@ -21,7 +22,7 @@ from ptpl.formulate.rules.capacity import CellLoads
 from ptpl.formulate.rules.changeovers import Sequencing, add_sequences, changeover_times
 from ptpl.formulate.rules.clock import add_clock
 from ptpl.formulate.rules.measures import greatest_loads
-from ptpl.formulate.rules.opening import Design, add_gates
+from ptpl.formulate.rules.opening import add_gates, add_timeline_rules
 from ptpl.formulate.rules.orders import Delivering, add_deliveries, revenue_from, with_queues_served
 from ptpl.formulate.rules.pricing import OpenEnds, Priced, Pricing
 from ptpl.formulate.rules.reserves import Shortfalls, add_reserves
@@ -146,7 +147,7 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
     sequencing = add_sequences(program, layout, flow, bounds) if len(layout.network.changeovers) else None
     loads = _add_loads(program, CellLoads(layout, flow, bounds), sequencing, design)
     priced = pricing.price(loads.amount, loads.prices)
-    design.add_rules(program)
+    add_timeline_rules(program, design)
     loads.add_limits(program, priced.runs, design)
     add_gates(program, layout, flow, bounds, design.is_open)
     add_source_limits(program, layout, flow, bounds, leaves)

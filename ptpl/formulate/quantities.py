@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ptpl.base.arrays import Ints, join
+from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Layout
-from ptpl.formulate.rules.opening import Design
 from ptpl.model.algebra import Linear
 from ptpl.network.cells import worked
 from ptpl.network.graph import MoveKind

@@ -87,6 +87,13 @@ class Openers:
         price[built] = self.network.expansions.columns[attribute][self.expansion[built], period[built]]
         return price
 
+    @cached_property
+    def may_have_ended(self) -> Bools:
+        """By opener: whether its thing can have closed by then."""
+        may_close = ~np.isnan(self.closing)
+        may_close[self.timed] = np.maximum.accumulate(may_close[self.timed], axis=1)
+        return may_close
+
     @property
     def closing(self) -> Floats:
         """By opener: the `closing` of its thing, which is NaN where that cannot close."""

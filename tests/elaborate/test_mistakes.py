@@ -21,7 +21,7 @@ FIRMS = "policy {}\nsupplier Mine\npc Forge\ncustomer Shop\n"
         ("supplier Mill { cost: 2 * revenue }", "nonlinear", "plan"),
         ("supplier Mill { cost: [1, 2] }", "no-periods", "periods"),
         ("periods 4\ncustomer Shop { demand: [1, 2] }", "list-length", "2 values"),
-        ("periods 2\nsupplier Mill { opening: [1, 2] }", "wrong-type", "one value"),
+        ("periods 2\nwarehouse Depot { max_sources: [1, 2] }", "wrong-type", "one value"),
         ("periods 2\nsupplier Mill { cost: [1, none] }", "missing-period", "period 2"),
         ("periods 2\nlane Mill -> Shop { time: 0.5 }", "out-of-range", "whole"),
         ("periods 2\nsupplier Mill { unit_time: 1 }", "misplaced-attribute", "clock"),

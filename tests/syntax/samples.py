@@ -11,6 +11,7 @@ model "All of it"
 import freight
 include "base.ptpl"
 periods ["Jan", "Feb"]
+discount 8%
 field co2
 edition 2
 measure pallets
@@ -39,6 +40,7 @@ recipe desk by hand at [Lyon] { "oak wood": 3 }
 default lane { cost: ltl }
 customer from "customers.csv" where row.active { demand: [row[p] for p in periods] }
 pc Lyon { product desk { cost: 2 }, fixed: 5 }
+pc Lille { capacity: 9, expansion annex { capacity: 5 } }
 for i in 1..3, c in customers {
   if i == 1 {
     warehouse "Hub {i}"

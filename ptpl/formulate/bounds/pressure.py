@@ -7,9 +7,9 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.formulate.bounds.reasons import Reasons
+from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.quantities import ProgramQuantities
-from ptpl.formulate.rules.opening import Design
 from ptpl.formulate.rules.orders import revenue_from
 from ptpl.formulate.rules.stock import stock_costs
 from ptpl.model.algebra import Linear

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, totals
+from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Bounds, Layout, cell_limits
-from ptpl.formulate.rules.opening import Design
 from ptpl.formulate.rules.pricing import LoadPrices
 from ptpl.network.graph import MoveKind
 from ptpl.program.blocks import Role

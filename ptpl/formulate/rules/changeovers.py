@@ -14,8 +14,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, looked_up, positions
+from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Bounds, Layout
-from ptpl.formulate.rules.opening import Design
 from ptpl.model.plan import Sequences
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, positions
+from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Layout
-from ptpl.formulate.rules.opening import Design
 from ptpl.model.network import Network
 from ptpl.network.cover import shelf_key, shelf_of, shelf_parts
 from ptpl.network.graph import MoveKind

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ptpl.base.arrays import Ints, positions
+from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.rules.measures import space_taken
-from ptpl.formulate.rules.opening import Design
 from ptpl.model.columns import Numbers
 from ptpl.network.graph import MoveKind
 from ptpl.program.blocks import Role

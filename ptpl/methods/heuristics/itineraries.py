@@ -20,12 +20,12 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, totals
 from ptpl.formulate.core import Formulation
+from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.plans import plan_of
 from ptpl.formulate.quantities import ProgramQuantities
 from ptpl.formulate.rules.algebra import add_rules, add_variables
 from ptpl.formulate.rules.capacity import CellLoads
-from ptpl.formulate.rules.opening import Design
 from ptpl.formulate.rules.orders import order_costs, revenue_from
 from ptpl.formulate.rules.service import add_service
 from ptpl.formulate.rules.stock import limit_storage, stock_costs
