@@ -7,6 +7,7 @@ A product or mode of -1 means that none applies.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
@@ -15,6 +16,7 @@ from typing import TypeVar
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, positions, totals
+from ptpl.base.dates import DatedPeriods
 from ptpl.base.diagnostics import Span
 from ptpl.model.columns import AttributeTable, Flags, Numbers, Origins, distinct_periods
 from ptpl.model.tariff import Tariff
@@ -48,6 +50,7 @@ class Horizon:
     span: Span | None = None
     discount: float = 0.0
     discount_span: Span | None = None
+    dates: DatedPeriods | None = None  # if the labels are rising dates
 
     def __len__(self) -> int:
         return len(self.labels) or 1
@@ -65,10 +68,14 @@ class Horizon:
         return self.labels[period] if self.labels and period >= 0 else None
 
     def label_ahead(self, period: int) -> PeriodLabel:
-        """The label of a period that may lie past the horizon. Where the labels are names, its position stands in."""
-        if (beyond := period - len(self.labels) + 1) <= 0:
+        """The label of a period that may lie outside the horizon. Where labels are names, its position stands in."""
+        if 0 <= period < len(self.labels):
             return self.labels[period]
+        if self.dates:
+            with suppress(OverflowError, ValueError):
+                return self.dates.start(period).isoformat()
         numbers = [label for label in self.labels[-2:] if not isinstance(label, str)]
+        beyond = period - len(self.labels) + 1
         return numbers[-1] + beyond * (numbers[-1] - numbers[0] or 1) if numbers else period + 1
 
 

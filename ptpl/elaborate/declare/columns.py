@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ptpl.base import limits
-from ptpl.base.arrays import Bools, Floats, Ints, ranges
+from ptpl.base.arrays import Bools, Floats, Ints, ranges, totals
 from ptpl.base.diagnostics import ModelError, Span, fail
 from ptpl.elaborate.declare.assignments import list_in_one_period, needs_product
 from ptpl.elaborate.evaluate.compiler import Compiler
@@ -32,6 +32,7 @@ FAILED = -2
 """In place of a thing's or a period's number, where -1 means none: the cell was a mistake."""
 
 _UNKNOWN = object()
+_ADDING_UP = ("demand", "receipts")
 
 
 class Selection:
@@ -189,6 +190,7 @@ class Subjects(NamedTuple):
     thing: Ints
     product: Ints
     period: Ints
+    day: Ints | None = None  # tells apart the dates within one period
 
     @property
     def is_sound(self) -> Bools:
@@ -214,9 +216,12 @@ def write_column(
     period = subjects.period if attribute.by_period and attribute.period_edition <= world.edition else -1
     if not attribute.nested_by_period:
         period = np.where(product >= 0, -1, period)
-    if np.any(product != subjects.product) or np.any(period != subjects.period):
+    agree_by_day = subjects.day is not None and attribute.name not in _ADDING_UP
+    if agree_by_day or np.any(product != subjects.product) or np.any(period != subjects.period):
         world.repeatable.add(place)
     rows = Facts.spread(subjects.thing, product, period, numbers[cells.codes], -1, place, selection.row_numbers)
+    if subjects.day is not None and attribute.name in _ADDING_UP:
+        rows = _added_up(rows, subjects.day, sound)
     others = _other_values(selection, attribute, cells, np.isnan(numbers) & _in_use(cells, sound))
     is_failed, is_blank = np.isnan(numbers), np.zeros(cells.size, np.bool_)
     is_failed[list(others)] = False
@@ -235,6 +240,19 @@ def write_column(
     elif facts.size:
         register.own[attribute].extend(facts)
         world.writes[attribute.name] += 1
+
+
+def _added_up(rows: Facts, day: Ints, sound: Bools) -> Facts:
+    """The rows, with a period's total in its first and NaN in its others. A date that comes twice stays a repeat."""
+    given = np.flatnonzero(sound & ~np.isnan(rows.number) & (rows.period >= 0))
+    keys = np.array([rows.thing[given], rows.product[given], rows.period[given], day[given]])
+    dated = given[np.sort(np.unique(keys, axis=1, return_index=True)[1])]
+    keys = np.array([rows.thing[dated], rows.product[dated], rows.period[dated]])
+    _, first, member = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+    number = rows.number.copy()
+    number[dated] = np.nan
+    number[dated[first]] = totals(member, rows.number[dated], len(first))
+    return rows._replace(number=number)
 
 
 def _varies_within(thing: Ints, numbers: Floats) -> Bools:

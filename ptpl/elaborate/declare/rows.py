@@ -63,10 +63,13 @@ class RowReader:
     def declare(self) -> None:
         has_narrowing = self._kind in (*SITES, "lane")
         products = self._found(self._key("product"), self._product) if has_narrowing else None
-        periods = self._found(self._key("period"), self._world.calendar.position) if has_narrowing else None
+        labels = self._key("period") if has_narrowing else None
+        periods = self._found(labels, self._world.calendar.position)
         things = self._lanes() if self._kind == "lane" else self._named(products is not None or periods is not None)
         nothing = np.broadcast_to(np.int32(-1), len(things))
         subjects = Subjects(things, nothing if products is None else products, nothing if periods is None else periods)
+        if labels is not None and self._world.calendar.dates:
+            subjects = subjects._replace(day=_same_values(labels))
         if np.any(things == FAILED):
             self._world.problems.missing.add(self._kind)
         if not subjects.is_sound.all():
@@ -97,7 +100,7 @@ class RowReader:
             return replaced
         world, fill = self._world, compile_block(self._compiler, self._kind, self._others)
         own, numbers = world.registers[self._kind].own, self._selection.row_numbers.tolist()
-        rows = zip(self._selection.scopes(self._node.block), *(key.tolist() for key in subjects), strict=False)
+        rows = zip(self._selection.scopes(self._node.block), *(key.tolist() for key in subjects[:3]), strict=False)
         for position, (scope, thing, product, period) in enumerate(rows):
             given: set[str] = set()
             try:
@@ -238,6 +241,12 @@ def _spelt_several_ways(cells: ColumnValues) -> set[str]:
     texts = {value for code in cells.in_order() if isinstance(value := cells.values[code], str)}
     spellings = Counter(map(fold, texts))
     return {text for text in texts if spellings[fold(text)] > 1} if len(spellings) < len(texts) else set()
+
+
+def _same_values(cells: ColumnValues) -> Ints:
+    """For each row, a number that the rows with the same value share."""
+    numbers: dict[str, int] = {}
+    return np.array([numbers.setdefault(str(value), len(numbers)) for value in cells.values], np.int32)[cells.codes]
 
 
 def _numbered(cells: ColumnValues, find: Callable[..., int], is_required: bool = False) -> Ints:

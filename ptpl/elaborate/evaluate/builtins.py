@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
-from ptpl.elaborate.evaluate import functions, network_functions
+from ptpl.base.dates import PeriodLength
+from ptpl.elaborate.evaluate import date_functions, functions, network_functions
 from ptpl.elaborate.evaluate.calls import Builtin, BuiltinName
 from ptpl.elaborate.world.linear import Amount
 from ptpl.elaborate.world.measures import MeasureValue
@@ -29,6 +31,7 @@ def _money(cost: float, revenue: float) -> Callable[[World], Value]:
     return lambda _: Amount({quantity: weight for quantity, weight in weights.items() if weight})
 
 
+_PACES = {"days": PeriodLength(days=1), "weeks": PeriodLength(days=7), "months": PeriodLength(months=1)}
 _NARROWED = ("product", "period")
 _BY_MODE = (*_NARROWED, "mode")
 
@@ -56,6 +59,10 @@ _ALL: tuple[Builtin | BuiltinName, ...] = (
     Builtin("unique", "unique(xs)", "the distinct values, in first-seen order", functions.unique),
     Builtin("only", "only(xs)", "the single item of a list; an error if there are more, or none", functions.only),
     Builtin("columns", "columns(table)", "a table's headers, from left to right", functions.columns, edition=2),
+    *(Builtin(name, f"{name}(first, count)", f"a list of dates, a {name[:-1]} apart",
+              partial(date_functions.series, pace), 2, 2, edition=2)
+      for name, pace in _PACES.items()),
+    Builtin("weekday", "weekday(d)", "1 for a Monday, up to 7 for a Sunday", date_functions.weekday, edition=2),
     Builtin("index", "index(t)", "a period's position, counted from 1", functions.period_index),
     Builtin("present", "present(t)", "what money that is paid in a period is worth in the first, by `discount`",
             network_functions.present, edition=2),

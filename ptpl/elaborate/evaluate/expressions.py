@@ -10,11 +10,13 @@ from ptpl.base.diagnostics import ModelError
 from ptpl.elaborate.evaluate import access, operators
 from ptpl.elaborate.evaluate.blocks import branches, chosen, compile_tariff
 from ptpl.elaborate.evaluate.compiler import Compiler
+from ptpl.elaborate.evaluate.date_functions import date_sum
 from ptpl.elaborate.evaluate.equality import Comparison, contains
 from ptpl.elaborate.evaluate.invocation import compile_call
 from ptpl.elaborate.evaluate.loops import Join
 from ptpl.elaborate.evaluate.mentions import steps
 from ptpl.elaborate.world.coercion import as_list, as_text
+from ptpl.elaborate.world.dates import date_of
 from ptpl.elaborate.world.problems import with_rows
 from ptpl.elaborate.world.sheets import Row
 from ptpl.elaborate.world.values import Code, Items, Scope, Value
@@ -80,10 +82,15 @@ class ExpressionCompiler(Compiler):
                 if isinstance(value, float):
                     number, has_numbers = number - value if is_negative else number + value, True
                 else:
-                    others.append((operators.negated(value, where, meter) if is_negative else value, where))
-            if others:
-                return operators.total(others + [(number, span)] * has_numbers, span, meter)
-            return operators.defined(number, span)
+                    others.append((value, is_negative, where))
+            if not others:
+                return operators.defined(number, span)
+            if has_numbers or "-" in signs:  # otherwise texts are joined, whatever they spell
+                dates = [(day, minus) for value, minus, where in others if (day := date_of(value, where))]
+                if len(dates) == len(others):
+                    return date_sum(dates, number, span)
+            signed = [(operators.negated(one, where, meter) if minus else one, where) for one, minus, where in others]
+            return operators.total(signed + [(number, span)] * has_numbers, span, meter)
 
         return add
 

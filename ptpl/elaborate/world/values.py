@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, ClassVar
 
 from ptpl.base import limits
+from ptpl.base.dates import PeriodLength
 from ptpl.base.diagnostics import Span
 from ptpl.tables import CellNumber
 
@@ -59,6 +60,7 @@ class DateLabel(str):
     """A period's label that is a date, such as `01/02/2027` where the other labels show that the day comes first."""
 
     iso: str
+    pace: PeriodLength | None = None  # of `days`, `weeks` or `months`, if one of them made it
 
 
 class Items:
