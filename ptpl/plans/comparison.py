@@ -1,19 +1,19 @@
 """What changed between two saved plans. It compares what the files say, and needs no model."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ptpl.base.noise import clean
 from ptpl.plans.saved import SavedPlan, SavedTable, Value
-from ptpl.report.cells import list_from_cell
+from ptpl.report.cells import list_from_cell, number_or_text
 from ptpl.report.result import LABEL_COLUMNS, Result, Row
+from ptpl.tables.grid import cell_text
 from ptpl.tables.names import tidy
 
 _ASSET = ("site", "origin", "destination", "mode")
 _GOODS = ("product", "period")
-_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]*[1-9])?")
 
 
 class Compared(NamedTuple):
@@ -83,24 +83,37 @@ def _rows(before: SavedPlan, after: SavedPlan, name: str, compared: Compared) ->
     ]
 
 
-def _totals(table: SavedTable, compared: Compared, name: str) -> dict[tuple[str, ...], float]:
+def _totals(table: SavedTable, compared: Compared, name: str) -> dict[tuple[Any, ...], float]:
     table.require(*(compared.keys[:2] if name == "flows" else ()), *filter(None, [compared.value]))
     values = table.numbers(compared.value).tolist() if compared.value else [1.0] * len(table)
     # Spreadsheets lose outer spaces, so these tell no two names apart.
-    keys = zip(*(map(tidy, table.texts(column)) for column in compared.keys), strict=True)
-    found: dict[tuple[str, ...], float] = {}
+    keys = zip(*(map(_Index.of if key == "index" else tidy, table.texts(key)) for key in compared.keys), strict=True)
+    found: dict[tuple[Any, ...], float] = {}
     for key, value in zip(keys, values, strict=True):
         found[key] = found.get(key, 0.0) + value
     return found
 
 
-def _label(column: str, text: str) -> object:
-    if column == "index":
+@dataclass(frozen=True)
+class _Index:
+    """A var's index. Two are the same if their parts read alike, since a workbook does not tell 7 from "7"."""
+
+    texts: tuple[str, ...]
+    parts: list[Any] = field(compare=False)
+
+    @classmethod
+    def of(cls, cell: str) -> "_Index":
         try:
-            return list_from_cell(text)
+            parts = list_from_cell(cell)
         except (ValueError, RecursionError):
-            return [text]
-    return clean(float(text)) if column in LABEL_COLUMNS and _NUMBER.fullmatch(text) else text or None
+            parts = [cell]
+        return cls(tuple(map(cell_text, parts)), parts)
+
+
+def _label(column: str, key: str | _Index) -> object:
+    if isinstance(key, _Index):
+        return key.parts
+    return number_or_text(key) if key and column in LABEL_COLUMNS else key or None
 
 
 def _changes(old: Mapping[Any, Value], new: Mapping[Any, Value], absent: Value) -> dict[Any, Row]:

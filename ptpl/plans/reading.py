@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
+from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,7 @@ from ptpl.base.diagnostics import ModelError, fail
 from ptpl.base.files import Files
 from ptpl.base.limits import TABLE_BYTES
 from ptpl.plans.saved import SavedColumn, SavedPlan, SavedTable, empty_table
-from ptpl.report.cells import restore
+from ptpl.report.cells import list_to_cell, number_or_text, restore
 from ptpl.report.result import COLUMNS, Result
 from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
 from ptpl.tables import TableClauses, TableReader, snake_case
@@ -98,7 +99,18 @@ def _table(reader: TableReader, path: Path, sheet: str | None = None, *, guarded
         )
         for name, column in table.columns.items()
     }
-    return SavedTable(table.label, table.row_numbers, columns, table.notes)
+    return SavedTable(table.label, table.row_numbers, _with_index(columns), table.notes)
+
+
+def _with_index(columns: dict[str, SavedColumn]) -> dict[str, SavedColumn]:
+    """The columns, with a var's `index` put together again from `index_1`, `index_2` and so on."""
+    names = list(takewhile(columns.__contains__, (f"index_{part}" for part in count(1))))
+    if not names or "index" in columns:
+        return columns
+    parts = [columns[name] for name in names]
+    rows = zip(*([part.texts[code] for code in part.codes.tolist()] for part in parts), strict=True)
+    cells = [list_to_cell([number_or_text(text) for text in row if text]) for row in rows]
+    return {name: column for name, column in columns.items() if name not in names} | {"index": _column("index", cells)}
 
 
 def _json(path: Path, data: bytes) -> Readers:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count
 from typing import Any, NamedTuple
 
-from ptpl.report.cells import list_to_cell
+from ptpl.report.cells import list_from_cell, list_to_cell, survives_in_a_cell
 from ptpl.report.own_words import charge_totals
-from ptpl.report.result import COLUMNS, Row
+from ptpl.report.result import COLUMNS, LABEL_COLUMNS, Row
 
 SUMMARY = "summary"
 
@@ -37,6 +37,35 @@ def sheet_of(name: str, rows: Sequence[Row]) -> Sheet:
     columns = list(dict.fromkeys(chain.from_iterable(rows))) or COLUMNS.get(name, ())
     cells = [[row.get(column) for column in columns] for row in rows]
     return Sheet(name, columns, [[list_to_cell(cell) if type(cell) is list else cell for cell in row] for row in cells])
+
+
+def holds_labels(sheet: str, column: str) -> bool:
+    """Whether a number in this column is a name: 2027, not 2,027."""
+    is_index = column.startswith("index_") or (sheet.startswith("report_") and column != "value")
+    return is_index or column in LABEL_COLUMNS
+
+
+def holds_money(sheet: str, column: str) -> bool:
+    if sheet in ("costs", "charges", "costs_by_period"):
+        return not holds_labels(sheet, column)
+    return column.partition(".")[0] in ("cost", "costs", "revenue", "objective", "bound")
+
+
+def with_index_parts(sheet: Sheet) -> Sheet:
+    """A table of vars with `index_1`, `index_2` and so on for its `index`, if each part survives in a cell."""
+    if not sheet.name.endswith("vars") or sheet.name.startswith("report_") or "index" not in sheet.columns:
+        return sheet
+    at = sheet.columns.index("index")
+    indices = [list_from_cell(row[at]) for row in sheet.rows]
+    if not all(map(survives_in_a_cell, set(chain.from_iterable(indices)))):
+        return sheet
+    size = max(map(len, indices), default=0)
+    rows = [
+        [*row[:at], *index, *[None] * (size - len(index)), *row[at + 1 :]]
+        for row, index in zip(sheet.rows, indices, strict=True)
+    ]
+    parts = (f"index_{part}" for part in range(1, size + 1))
+    return Sheet(sheet.name, [*sheet.columns[:at], *parts, *sheet.columns[at + 1 :]], rows)
 
 
 def report_sheet_names(reports: Iterable[str]) -> dict[str, str]:

@@ -61,6 +61,20 @@ report sold[p in products, t in periods]: delivered(Shop, product: p, period: t)
 report units: delivered(Shop)
 """
 
+# The Depot's 25 expire in the first week, which takes 20. The Line is full for two weeks, and its goods take a week to
+# arrive: 80 for a demand of 90.
+WEEKS = """
+periods ["2027-01-04", "2027-01-11", "2027-01-18"]
+product milk { shelf_life: 2 }
+supplier Line { cost: 1, capacity: 40, lat: 53.8, lon: -1.55 }
+warehouse Depot { holding: 0.1, lat: 52.9, lon: -1.48 }
+customer Shop { demand: [20, 30, 60], penalty: 50, lat: 51.5, lon: -0.13 }
+lot old { site: Depot, product: milk, quantity: 25, expires: "2027-01-04" }
+lane Line -> Depot { time: 1, cost: truckload { size: 25, price: 30 } }
+lane Depot -> Shop { cost: 0.5 }
+var crew[s in suppliers, t in periods] { min: 2, max: 2 }
+"""
+
 ODD_NAMES = ["=1+1", "<b>", "007", "'quoted", "-x", 'a,"b"', "<r>é</r>", "</script><i>", "[red]x", "\x1b[2Jesc"]
 
 

@@ -1,5 +1,6 @@
 """A grid, and the way to one from a long table."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -57,15 +58,14 @@ class Pivot:
         products = model.network.products.names if isinstance(model, NetworkModel) else ()
         self._rank = {name: at for at, name in enumerate(chain(model.sites.names if model else (), products))}
 
-    def sums(
-        self, rows: Iterable[Row], keys: Sequence[str], value: Callable[[Row], float], period: str = "period"
-    ) -> dict[Key, list[Any]]:
+    def sums(self, rows: Iterable[Row], keys: Sequence[str], value: Callable[[Row], float]) -> dict[Key, list[Any]]:
         """The sum by period of each key's rows, and None where it has none."""
         found: dict[Key, list[Any]] = {}
         for row in rows:
+            if (at := self._column.get(row.get("period"))) is None:
+                continue  # as in a steady state, which is in no period
             if (key := tuple(map(row.get, keys))) not in found:
                 found[key] = [None] * len(self.periods)
-            at = self._column[row[period]]
             found[key][at] = (found[key][at] or 0) + value(row)
         return {key: found[key] for key in sorted(found, key=lambda key: [self._rank.get(part, -1) for part in key])}
 
@@ -86,3 +86,8 @@ class Pivot:
 
 def total_of(values: Iterable[float | None]) -> float:
     return round(sum(filter(None, values)), 9)
+
+
+def cleaned(values: Iterable[float]) -> list[float | None]:
+    """Amounts without the noise of their sums, and None for NaN."""
+    return [None if math.isnan(value) else round(float(value), 7) + 0.0 for value in values]
