@@ -12,6 +12,7 @@ from ptpl.report.result import Result, Row
 from ptpl.report.views import asset_name, capacity_used
 
 _TRUCKS = re.compile(r"([\d,]+) trucks?")  # in the `tier` of a load
+_LONGEST_NAME = 21  # so that the title fits on a tab
 _LANE = ("future", "origin", "destination", "mode")
 
 
@@ -34,7 +35,7 @@ def _grids(result: Result, pivot: Pivot) -> Iterator[Grid]:
     tables = getattr(result, "report_tables", {})
     reports = (report_grid(name, rows, pivot.periods) for name, rows in tables.items())
     for grid in (*filter(None, reports), *var_grids(result, pivot.periods).values()):
-        yield replace(grid, title=f"{grid.title} by period")
+        yield replace(grid, title=f"{grid.title[:_LONGEST_NAME]} by period")
 
 
 def _trucks(loads: list[Row]) -> list[Row]:
