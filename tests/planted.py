@@ -8,7 +8,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
+from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts, Timeline
 from ptpl.verify import audit
 from tests.support import model_from
 
@@ -18,7 +18,9 @@ SCALES = (1e-6, 1e-3, 1, 1, 1e3, 1e5, 1e8, 1e10)  # quantities are up to a hundr
 def planted(seed):
     """A model's text, and the price of a plan that the checker has passed."""
     rng = random.Random(seed)
-    text, plan_for = _program(rng) if seed % 4 == 0 else _Network(rng).finished()
+    text, plan_for = (
+        _program(rng) if seed % 4 == 0 else _Network(rng, random.Random(-seed) if seed % 3 == 2 else None).finished()
+    )
     found = audit(model := model_from(text), plan_for(model))
     assert not found.violations, found.violations[0].message
     if seed % 4 and rng.random() < 0.3:
@@ -50,9 +52,11 @@ def _program(rng):
 class _Network:
     """A few chains from a supplier to a customer, each at its own scale, with other ways to serve the same demand."""
 
-    def __init__(self, rng):
-        self.rng, self.periods = rng, rng.randint(1, 3)
-        self.lines, self.rules = [f"periods {self.periods}"], []
+    def __init__(self, rng, timing=None):
+        """`timing` draws what opens, grows and closes, if anything is to."""
+        self.rng, self.timing, self.periods = rng, timing, rng.randint(1, 3)
+        self.lines, self.rules = [f"periods {self.periods}", *["discount 10%"] * bool(timing)], []
+        self.timeline = []
         self.rows, self.variables = defaultdict(list), []
         shares_a_depot = rng.random() < 0.3
         self.lines += ["warehouse Hub"] * shares_a_depot
@@ -76,14 +80,14 @@ class _Network:
         terms = rng.choice(["", ", whole: true", f", penalty: {90 / scale!r}"])
         self.lines += [
             f"recipe {good} {{ {raw}: {per_unit!r} }}",
-            f"supplier S{n} {{ products: [{raw}], {self.terms(bought, scale * per_unit)} }}",
-            f"pc P{n} {{ products: [{good}], {self.terms(moved, scale)} }}",
+            f"supplier S{n} {{ products: [{raw}], {self.terms(bought, scale * per_unit, f'S{n}')} }}",
+            f"pc P{n} {{ products: [{good}], {self.terms(moved, scale, f'P{n}')} }}",
             f"supplier Other{n} {{ products: [{good}], cost: {rng.randint(8, 40) / scale!r} }}",
             f"warehouse {depot} {{ product {good} {{ holding: {rng.randint(1, 3) / scale!r} }} }}",
             f"customer C{n} {{ product {good} {{ demand: {demand!r} }}{terms} }}",
             f"lane S{n} -> P{n}",
-            f"lane P{n} -> {depot} {{ products: [{good}], {self.terms(moved, scale)} }}",
-            f"lane {depot} -> C{n} {{ products: [{good}], {self.terms(demand, scale)} }}",
+            f"lane P{n} -> {depot} {{ products: [{good}], {self.terms(moved, scale, f'P{n} -> {depot}')} }}",
+            f"lane {depot} -> C{n} {{ products: [{good}], {self.terms(demand, scale, f'{depot} -> C{n}')} }}",
         ]
         self.lines += [f"lane Other{n} -> C{n}"] * (rng.random() < 0.6)
         self.rule(n, depot, moved, scale)
@@ -97,7 +101,7 @@ class _Network:
                 (f"{depot} -> C{n}", good, period, demand[period]),
             ]
 
-    def terms(self, loads, scale):
+    def terms(self, loads, scale, thing):
         """Load attributes that these loads keep."""
         rng, used = self.rng, [load for load in loads if load]
         offered = {
@@ -107,8 +111,22 @@ class _Network:
             "min": min(used) * rng.choice([1, 0.5]),
             "batch": used[0] / rng.randint(1, 4) if len(used) == 1 else None,
         }
-        given = (f"{name}: {value!r}" for name, value in offered.items() if value and rng.random() < 0.2)
-        return ", ".join([f"cost: {self.cost(rng.choice(used), scale)}", *given])
+        given = {name: value for name, value in offered.items() if value and rng.random() < 0.2}
+        timed = self.timed(thing, loads, given) if self.timing and self.timing.random() < 0.5 else []
+        entries = (f"{name}: {value!r}" for name, value in given.items())
+        return ", ".join([f"cost: {self.cost(rng.choice(used), scale)}", *entries, *timed])
+
+    def timed(self, thing, loads, given):
+        """Makes a thing close once it is idle, and moves half of any `capacity` that is `given` to an expansion."""
+        rng, closes = self.timing, np.flatnonzero(loads)[-1] + 1
+        entries = [f"running: {rng.randint(0, 40)}", f"closing: {rng.randint(0, 30)}"]
+        entries += ["existing: true"] * rng.randint(0, 1)
+        self.timeline.append((thing, False, closes))
+        if "capacity" in given:
+            given["capacity"] /= 2
+            entries.append(f"expansion annex {{ capacity: {given['capacity']!r}, opening: {rng.randint(0, 30)} }}")
+            self.timeline.append((thing, True, closes))
+        return entries
 
     def cost(self, load, scale):
         rng = self.rng
@@ -163,10 +181,16 @@ class _Network:
         shipment = np.where(
             orders.whole.values, [[last_lane[customer] for customer in orders.customer], orders.period], -1
         )
+        annexes = network.expansions.asset.tolist()
+        timeline = [
+            (asset[name], annexes.index(asset[name]) if is_annex else -1, 0, closes)
+            for name, is_annex, closes in self.timeline
+        ]
         return Plan(
             Flows(lane - len(network.sites), *flows),
             Production(*made, np.array(recipes)),
             SiteAmounts(*columns("stock")),
             deliveries=Deliveries(np.arange(len(orders)), orders.period, orders.quantity, *shipment),
             variables=np.array(self.variables, dtype=float),
+            timeline=Timeline(*np.array(timeline, dtype=int).reshape(-1, 4).T),
         )

@@ -94,9 +94,20 @@ class _Writer:
         }
         entries = [f"cost: {self.cost()}"] if not nested or self.rng.random() < 0.5 else []
         entries += [f"{name}: {value()}" for name, value in values.items() if self.sometimes(name, 0.3)]
+        if not nested and self.sometimes("timelines", 0.3):
+            entries = self.with_timeline(entries)
         if nested and self.sometimes("setup", 0.8):
             entries += [f"setup: {self.units(2, 8)}", f"usage: {self.rng.choice([0.5, 1, 2])}"]
         return entries
+
+    def with_timeline(self, entries):
+        prices = {name: self.by_period(lambda: self.sum_of_money(0, 60)) for name in ("opening", "running", "closing")}
+        own = {name: value for name, value in (prices | {"existing": "true"}).items() if self.rng.random() < 0.5}
+        entries = [entry for entry in entries if entry.split(":")[0] not in own]
+        if any(entry.startswith("capacity") for entry in entries):
+            terms = f"capacity: {self.units(5, 30)}, opening: {prices['closing']}, running: {self.sum_of_money(0, 9)}"
+            entries.append(f"expansion annex {{ {terms} }}")
+        return [*entries, *(f"{name}: {value}" for name, value in own.items())]
 
     def stock_attributes(self):
         values = {"initial": (2, 15), "receipts": (0, 6), "safety": (1, 6), "final": (2, 9)}
@@ -177,6 +188,7 @@ class _Writer:
         if "loops" in self.features:
             lanes += [pair for layer in layers[1:] if len(layer) == 2 for pair in (layer, layer[::-1])]
         lines = [f"periods {self.periods}"] if self.periods else []
+        lines += ["discount 20%"] if self.sometimes("timelines", 0.6) else []
         for item in self.products:
             whole = ", integer: true" if self.sometimes("integer", 0.7) else ""
             lines.append(f"product {item} {{ weight: {rng.choice([1, 1, 2, 0.5])}{whole} }}")

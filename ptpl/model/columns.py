@@ -34,6 +34,9 @@ class Origins:
     def nowhere(cls, size: int) -> Origins:
         return cls((), np.broadcast_to(np.int32(-1), size), np.broadcast_to(np.int32(0), size))
 
+    def take(self, entries: Ints | Bools) -> Origins:
+        return Origins(self.places, self.place[entries], self.row[entries])
+
     def span(self, entry: int) -> Span | None:
         return self.places[self.place[entry]].span if self.place[entry] >= 0 else None
 
@@ -58,6 +61,9 @@ class Column(Generic[Scalar]):
     def given(self) -> Bools:
         """The rows for which the model wrote this attribute, itself or through a `default`."""
         return self.origins.place >= 0
+
+    def take(self, rows: Ints | Bools) -> Self:
+        return replace(self, values=self.values[rows], origins=self.origins.take(rows))
 
     def refilled(self, values: ArrayLike) -> Self:
         return replace(self, values=np.broadcast_to(np.asarray(values, dtype=self.values.dtype), self.values.shape))

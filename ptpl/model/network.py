@@ -256,6 +256,10 @@ class Expansions(AttributeTable):
     def name_of(self, expansion: int) -> str:
         return self.names[int(self.name[expansion])]
 
+    def keeping(self, kept: Bools | Ints) -> Expansions:
+        columns = {name: column.take(kept) for name, column in self.columns.items()}
+        return Expansions(self.names, self.asset[kept], self.name[kept], self.declared.take(kept), columns=columns)
+
 
 @dataclass(frozen=True)
 class Measure:
@@ -284,7 +288,7 @@ class Changeovers:
         return len(self.site)
 
     def keeping(self, kept: Bools) -> Changeovers:
-        declared = Origins(self.declared.places, self.declared.place[kept], self.declared.row[kept])
+        declared = self.declared.take(kept)
         ends = self.site[kept], self.origin[kept], self.destination[kept]
         return Changeovers(self.families, *ends, self.setup[kept], self.cost[kept], declared)
 
@@ -388,7 +392,8 @@ class Network:
     @cached_property
     def _has_upkeep(self) -> Bools:
         """By row of `loads`: whether it has `running`, `closing`, `existing: true` or an expansion."""
-        has_upkeep = self.loads.running.given | self.loads.closing.given | (self.loads.existing.values > 0)
+        may_close = ~np.isnan(distinct_periods(self.loads.closing.values)).all(axis=1)
+        has_upkeep: Bools = self.loads.running.given | may_close | (self.loads.existing.values > 0)
         has_upkeep[self.expansions.asset] = True
         return has_upkeep
 
@@ -407,6 +412,11 @@ class Network:
     @property
     def has_timelines(self) -> bool:
         return self.horizon.discount_span is not None or bool(self.is_timed.any())
+
+    @cached_property
+    def present_penalty(self) -> Floats:
+        """By order: its discounted `penalty`, or 0 if it must be met."""
+        return np.nan_to_num(self.orders.penalty.values) * self.horizon.present[self.orders.penalty_period]
 
     @cached_property
     def utmost_capacity(self) -> Numbers:

@@ -56,6 +56,11 @@ class Openers:
         """The lines of `timed` that belong to the network's expansions, in their order."""
         return self.timed[len(self.timed) - len(self.network.expansions) :]
 
+    @property
+    def is_timed(self) -> Bools:
+        """By row of `loads`: whether it has an opener for each period."""
+        return np.isin(np.arange(len(self.network.loads)), self.row[self.period >= 0])
+
     def at(self, row: Ints, period: Ints) -> Ints:
         """The opener that says whether a row of `loads` is open in a period, or -1 if that is no choice."""
         first = self._first[row]

@@ -27,6 +27,7 @@ class Compared(NamedTuple):
 
 TABLES = {
     "opened": Compared("Opened and closed", _ASSET, None),
+    "timeline": Compared("Timeline", ("thing", "expansion", "opens", "closes"), None, is_standard=False),
     "loads": Compared("Cost by site and lane", _ASSET, "cost"),
     "flows": Compared("Shipped", ("origin", "destination", "mode", *_GOODS)),
     "made": Compared("Supplied and made", ("site", "mode", *_GOODS)),

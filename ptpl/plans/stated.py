@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats, Ints, join, totals
+from ptpl.base.arrays import Bools, Floats, Ints, join, positions, totals
 from ptpl.base.diagnostics import Diagnostic, ModelError
 from ptpl.base.wording import did_you_mean, listed
 from ptpl.model.algebra import indexed_name
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import NEVER, SiteKind
-from ptpl.model.plan import Aged, Ages, Deliveries, Flows, Plan, Production, Sequences, SiteAmounts
+from ptpl.model.plan import BEFORE, Aged, Ages, Deliveries, Flows, Plan, Production, Sequences, SiteAmounts, Timeline
 from ptpl.plans.derive.completion import Stated
 from ptpl.plans.names import BLANK, NameFinder, Rows
 from ptpl.plans.saved import SavedPlan, SavedTable
@@ -39,6 +39,7 @@ def stated_in(model: NetworkModel, saved: SavedPlan, *, drops_unknown: bool = Fa
         expired=reader.amounts(saved.table("expired")),
         ages=reader.ages(saved.table("ages")),
         changeovers=reader.changeovers(saved.table("changeovers")),
+        timeline=reader.timeline(saved.table("timeline")),
     )
     if any(not (drops_unknown and problem.code in _UNKNOWN) for problem in reader.problems):
         raise ModelError([*saved.notes, *reader.problems])
@@ -147,6 +148,26 @@ class PlanReader:
         sequences = Sequences(site, period, rows.required("from", families), rows.required("to", families))
         order = np.argsort(table.numbers("step"), kind="stable") if table.has("step") else np.arange(len(table))
         return take(sequences, order[rows.good[order]])
+
+    def timeline(self, table: SavedTable) -> Timeline:
+        """A blank `opens` means from the start, and a blank `closes` never. The one period of a clock is 1."""
+        if not len(table):
+            return Timeline()
+        table.require("thing", "opens")
+        rows, network, known = Rows(table, self.problems), self._network, self._network.expansions
+        asset = rows.required("thing", NameFinder("thing", [*map(network.asset_name, range(network.asset_count))]))
+        name, width = rows.optional("expansion", NameFinder("expansion", known.names)), np.int64(len(known.names))
+        expansion = np.where(name >= 0, positions(known.asset * width + known.name, asset * width + name), -1)
+
+        def fault(row: int) -> tuple[str, None]:
+            thing = quoted(network.asset_name(int(asset[row])))
+            return f"{thing} has no expansion {quoted(known.names[name[row]])}", None
+
+        rows.reject(rows.good & (name >= 0) & (expansion < 0), "expansion", "unknown-name", fault)
+        periods = NameFinder("period", network.horizon.labels or [1])
+        opens, closes = rows.optional("opens", periods), rows.optional("closes", periods)
+        opens = np.where(opens >= 0, opens, np.where((network.loads.existing[asset] > 0) & (name < 0), BEFORE, 0))
+        return take(Timeline(asset, expansion, opens, np.where(closes >= 0, closes, NEVER)), rows.good)
 
     def assets(self, table: SavedTable) -> Ints:
         """The distinct assets in a table whose rows each name a site, or a lane by its ends."""

@@ -9,7 +9,7 @@ from ptpl.elaborate.assemble.checks import complain, first_by_place
 from ptpl.elaborate.assemble.columns import column_of
 from ptpl.elaborate.world.registers import as_array
 from ptpl.elaborate.world.world import World
-from ptpl.model.columns import Column, Numbers, Origins
+from ptpl.model.columns import Numbers
 from ptpl.model.network import Expansions, Network
 from ptpl.model.schema import attributes_of
 from ptpl.tables.names import quoted
@@ -30,8 +30,8 @@ def expansions_of(world: World) -> Expansions:
         [str(text) for text in register.words.texts],
         asset,
         name,
-        _picked(register.declared(world.places), entry),
-        columns={key: _column_at(column, entry) for key, column in written.items()},
+        register.declared(world.places).take(entry),
+        columns={key: column.take(entry) for key, column in written.items()},
     )
 
 
@@ -51,14 +51,6 @@ def _are_blank(world: World, written: Mapping[str, Numbers], *names: str) -> Boo
     with_blanks = [entry for entry, blanks in world.expansions.blanks.items() if not blanks.isdisjoint(names)]
     has_value = np.any([written[name].given for name in names], axis=0)
     return np.asarray(np.isin(np.arange(len(world.expansions)), with_blanks) & ~has_value)
-
-
-def _picked(origins: Origins, entry: Ints) -> Origins:
-    return Origins(origins.places, origins.place[entry], origins.row[entry])
-
-
-def _column_at(column: Numbers, entry: Ints) -> Numbers:
-    return Column(column[entry], _picked(column.origins, entry))
 
 
 def check_expansions(world: World, network: Network) -> None:

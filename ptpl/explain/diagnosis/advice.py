@@ -33,6 +33,7 @@ def _steps(model: NetworkModel, change: Change) -> list[str]:
         by = f" by {amount(total)} in all" if kind in kinds.LINEAR else ""
         what = counted(owners, "demand") if kind is kinds.DEMAND else f"`{kind.word}` in {counted(owners, 'place')}"
         verb = {Easing.RISES: "raise", Easing.FALLS: "lower", Easing.EITHER: "move", Easing.GOES: "remove"}[kind.easing]
+        verb = "add" if kind is kinds.STAYING_OPEN else verb
         return [f"{verb} {what}{by} (for one, {_step(model, *alike[0])})"]
     return [_step(model, *part) for part in alike]
 
@@ -61,6 +62,8 @@ def _step(model: NetworkModel, row: int, change: Change) -> str:
     verb = "raise" if new > old else "lower"
     if kind is kinds.SURPLUS:
         return f"give {kind.owner(model, row)} a `disposal` for the {amount(new)} that it cannot be rid of"
+    if kind is kinds.STAYING_OPEN:
+        return f"give {kind.owner(model, row)} a `closing` in every period, so that it may close"
     if kind is kinds.RULE:
         return f"{verb} the right side of {name} by {amount(abs(new - old))}"
     if kind is kinds.DEMAND and not new:

@@ -54,9 +54,21 @@ def amounts(formulation: Formulation, model: NetworkModel, kind: LimitKind, cell
     if kind is kinds.SERVICE:
         return quantities.delivered.total() * (100 / (model.network.orders.quantity.sum() or 1.0))
     if kind is kinds.SITE_STORAGE:
-        return space_taken(formulation.program, formulation.layout, quantities.flow, cells)
+        taken = space_taken(formulation.program, formulation.layout, quantities.flow, cells)
+        return taken - quantities.design.added("storage", cells)
     parts, cell = _parts(formulation, model, kind)
-    return parts.summed(positions(cells, cell), len(cells))
+    amount = parts.summed(positions(cells, cell), len(cells))
+    if kind is kinds.CAPACITY:
+        return amount - quantities.design.added("capacity", cells)
+    return amount + _waived(formulation, model, kind, cells) if kind in (kinds.SAFETY, kinds.FINAL) else amount
+
+
+def _waived(formulation: Formulation, model: NetworkModel, kind: LimitKind, cells: Ints) -> Expressions:
+    """What lets a closed site off its reserves: enough that they do not bind, even when they are one unit higher."""
+    periods = len(model.network.horizon)
+    row, period = np.divmod(cells, periods) if kind is kinds.SAFETY else (cells, np.full(len(cells), periods - 1))
+    is_closed = 1 - formulation.quantities.design.stock_allowed(model.network.stocks.site[row], period)
+    return is_closed * (values_of(model, kind, cells) + 1)
 
 
 def _parts(formulation: Formulation, model: NetworkModel, kind: LimitKind) -> tuple[Expressions, Ints]:

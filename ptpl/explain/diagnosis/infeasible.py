@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from ptpl.base.diagnostics import Diagnostic
 from ptpl.base.wording import listed
 from ptpl.explain.diagnosis import kinds
@@ -85,7 +87,7 @@ def _caveat(conflicts: Sequence[Conflict], mends: Sequence[Mend], run: Run) -> D
 
 def _error(model: NetworkModel, conflict: Conflict) -> Diagnostic:
     places = labels(model, conflict.limits)
-    message, hint = conflict.message or _message(model, conflict), conflict.help or _hint(conflict)
+    message, hint = conflict.message or _message(model, conflict), conflict.help or _hint(model, conflict)
     return Diagnostic("error", conflict.code, message, places[0].span if places else None, hint, tuple(places[1:]))
 
 
@@ -102,11 +104,18 @@ def _message(model: NetworkModel, conflict: Conflict) -> str:
     )
 
 
-def _hint(conflict: Conflict) -> str | None:
+def _hint(model: NetworkModel, conflict: Conflict) -> str | None:
     """Help that names an implicit rule behind a conflict, such as that no quantity is negative."""
     present = set(conflict.limits)
     if conflict.is_minimal and present & {kinds.MIN, kinds.BATCH} and kinds.CAPACITY not in present:
         return "goods beyond the demand need somewhere to go, such as a site with `holding` or `disposal`"
+    periods, network = len(model.network.horizon), model.network
+    limited = [conflict.limits[kind] // periods for kind in (kinds.CAPACITY, kinds.SITE_STORAGE) if kind in present]
+    if any(np.isin(asset, network.expansions.asset).any() for asset in limited):
+        return "that counts on every expansion that the rules allow"
+    rules = [model.algebra.rules[row] for row in conflict.limits.get(kinds.RULE, ())]
+    if any(one.kind == "opened" and one.period >= 0 for rule in rules for one in rule.difference.terms):
+        return "a thing opens at most once and closes at most once, and must be open to be used"
     if conflict.is_minimal and present == {kinds.RULE} and len(conflict.limits[kinds.RULE]) == 1:
         return "no quantity of goods is negative, nor is a `var` without a `min`; and goods move only along lanes"
     return None

@@ -148,7 +148,8 @@ def _without_room(model: NetworkModel, reserve: LimitKind, room: LimitKind) -> I
     owner = stocks.site[row] if is_by_weight else row
     taken = values_of(model, reserve, cells) * (network.space(owner, stocks.product[row]) if is_by_weight else 1.0)
     most = room.values(model)[owner, period]
-    over = np.flatnonzero(taken > most * (1 + 1e-9))
+    # A site that can stay closed, or grow, may have a way out that only a solver finds.
+    over = np.flatnonzero((taken > most * (1 + 1e-9)) & ~network.keeps_stock_only_if_open[stocks.site[row]])
     for one in over[np.unique(row[over], return_index=True)[1][:_MOST_OF_A_KIND]].tolist():
         same = over[row[over] == row[one]]
         needs = f"{reserve.name(model, row[one])} takes room for {amount(taken[one])}"

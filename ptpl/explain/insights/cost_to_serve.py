@@ -18,7 +18,8 @@ from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan
 from ptpl.network.requirements import recipe_lines
 from ptpl.verify.movements import handling_period, lag, transit
-from ptpl.verify.sparse import stacked, take
+from ptpl.verify.rules.opening import Payments, openings
+from ptpl.verify.sparse import stacked, sums_at, take
 
 _COST_OF_SITE = {"supply": SiteKind.SUPPLIER, "processing": SiteKind.PC, "handling": SiteKind.WAREHOUSE}
 _ROUNDS_FOR_LOOPS = 2_000
@@ -127,13 +128,14 @@ def cost_to_serve(network: Network, plan: Plan, audit: Audit) -> Insight:
         return Insight([])
     customer, promised = orders.customer[deliveries.order], orders.period[deliveries.order]
     periods_late = np.where(promised >= 0, np.maximum(deliveries.period - promised, 0), 0)
+    discounted = deliveries.quantity * network.horizon.present[deliveries.period]
     costs = _traced(network, plan, audit) | {
-        "backlog": totals(customer, deliveries.quantity * periods_late * orders.backlog[deliveries.order], sites),
-        "penalty": totals(orders.customer, audit.missed * np.nan_to_num(orders.penalty.values), sites),
+        "backlog": totals(customer, discounted * periods_late * orders.backlog[deliveries.order], sites),
+        "penalty": totals(orders.customer, audit.missed * network.present_penalty, sites),
     }
     costs = {kind: costs.get(kind, np.zeros(sites)) for kind, total in audit.costs.items() if total}
     delivered = totals(customer, deliveries.quantity, sites)
-    revenue = totals(customer, deliveries.quantity * orders.price[deliveries.order], sites)
+    revenue = totals(customer, discounted * orders.price[deliveries.order], sites)
 
     rows = [
         _row(network.sites.names[site], delivered[site], {kind: cost[site] for kind, cost in costs.items()})
@@ -155,29 +157,29 @@ def _row(customer: str | None, delivered: float, costs: dict[str, float]) -> Row
 def _traced(network: Network, plan: Plan, audit: Audit) -> dict[str, Floats]:
     trail, stock = _CostFlows(network, plan), plan.stock
     work = trail.work()
-    running, opening = _shares(network, work, audit)
+    opened = openings(network, plan)
+    of_loads = _shared(network, work, Payments(audit.loads.row, audit.loads.period, audit.loads.cost))
     kind = np.append(network.sites.kind, _NOWHERE)[np.minimum(work.asset, len(network.sites))]
-    starts = {word: running * (kind == of) for word, of in (_COST_OF_SITE | {"transport": _NOWHERE}).items()}
-    traced = {word: trail.followed(work.place, cost) for word, cost in (starts | {"opening": opening}).items()}
+    starts = {word: of_loads * (kind == of) for word, of in (_COST_OF_SITE | {"transport": _NOWHERE}).items()}
+    starts["opening"] = _shared(network, work, opened.opening, over_the_horizon=True)
+    starts["running"] = _shared(network, work, opened.running)
+    traced = {word: trail.followed(work.place, cost) for word, cost in starts.items() if cost.any()}
     holding = network.stocks.holding[network.stock_row(stock.site, stock.product), stock.period] * stock.quantity
-    return traced | {"holding": trail.followed(trail.kept, holding)}
+    return traced | {"holding": trail.followed(trail.kept, holding * network.horizon.present[stock.period])}
 
 
-def _shares(network: Network, work: _CostDrivers, audit: Audit) -> tuple[Floats, Floats]:
-    """The running cost and the `opening` cost allocated to each cost driver, in proportion to its share of the load."""
-    periods = np.int64(len(network.horizon))
-    used = audit.loads
+def _shared(network: Network, work: _CostDrivers, paid: Payments, *, over_the_horizon: bool = False) -> Floats:
+    """What each cost driver bears of some payments, by its share of the load in their period or in all periods."""
+    periods = np.int64(1 if over_the_horizon else len(network.horizon))
     size = len(work.asset)
     nested = network.nested_load(work.asset, work.product)
     entry = np.r_[np.arange(size), np.flatnonzero(nested >= 0)]
     row = np.r_[work.asset, nested[nested >= 0]]
     load = np.r_[work.quantity * network.usage(work.asset, work.product), work.quantity[nested >= 0]]
 
-    order = np.argsort(used.row * periods + used.period)
-    cell = positions((used.row * periods + used.period)[order], row * periods + work.period[entry])
-    cost = np.append(used.cost[order], 0.0)[cell]
-    running, opening = cost * _share(load, cell + 1), network.loads.opening[row, 0] * _share(load, row)
-    return totals(entry, running, size), totals(entry, opening, size)
+    cells, cell = np.unique(row * periods + work.period[entry] % periods, return_inverse=True)
+    cost = sums_at(paid.row * periods + paid.period % periods, paid.cost * network.horizon.present[paid.period], cells)
+    return totals(entry, cost[cell] * _share(load, cell), size)
 
 
 def _share(load: Floats, group: Ints) -> Floats:

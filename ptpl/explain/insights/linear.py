@@ -126,7 +126,7 @@ class FixedProgram:
         """Moves the penalty at stake and the service target along with an order's quantity, inside a `with` block."""
         network, service = self.model.network, np.flatnonzero(self._formulation.program.rows_with(Role.SERVICE))
         at_stake = self._formulation.quantities.variables.column[-1:]
-        penalty = step * float(np.nan_to_num(network.orders.penalty[order]))
+        penalty = step * float(network.present_penalty[order])
         self._lp.set_bounds(at_stake, penalty, penalty)
         with self._shifted(service, step * network.service.target if network.service else 0):
             yield
@@ -146,7 +146,7 @@ def _with_room_for_orders(model: NetworkModel) -> NetworkModel:
     orders, own = model.network.orders, model.algebra.variables
     can_grow = ~orders.whole.values & (orders.quantity > 0)
     penalty = np.where(can_grow, np.nan_to_num(orders.penalty.values), orders.penalty.values)
-    correction = Linear({PlanQuantity("var", len(own)): 1.0}, -float(penalty[can_grow].sum()))
+    correction = Linear({PlanQuantity("var", len(own)): 1.0}, -float(model.network.present_penalty[can_grow].sum()))
     lower, upper = np.append(own.lower, 0.0), np.append(own.upper, 0.0)
     integer, binary = np.append(own.integer, False), np.append(own.binary, False)
     variables = Variables([*own.names, "at stake"], [*own.indices, ()], lower, upper, integer, binary, own.spans)

@@ -106,7 +106,7 @@ class Misses:
     def _serving(self, more: Floats) -> NetworkModel:
         """The model in which each order must get what the plan gives it, plus its entry in `more`."""
         orders, still_missed = self.model.network.orders, self.missed - more
-        penalties = Linear({}, float(np.nan_to_num(orders.penalty.values) @ still_missed))
+        penalties = Linear({}, float(self.model.network.present_penalty @ still_missed))
         return Reordered(orders.quantity - still_missed, np.full(len(orders), np.nan), penalties).apply(self.model)
 
     def _trial(self, order: int, units: float, run: Run) -> _Trial:
@@ -127,7 +127,7 @@ class Misses:
 
     def _priced(self, order: int, units: float, trial: _Trial) -> _Reason:
         serving, about = f"serving {amount(units)} more would", "" if trial.is_proved else "about "
-        worse_by, penalty = trial.worse_by, units * float(self.model.network.orders.penalty[order])
+        worse_by, penalty = trial.worse_by, units * float(self.model.network.present_penalty[order])
         if worse_by == 0:
             return _Reason("tie", f"{serving} be just as good", worse_by)
         if worse_by < 0:

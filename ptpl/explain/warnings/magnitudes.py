@@ -89,7 +89,10 @@ def _spread_of_costs(network: Network, typical_load: float) -> Iterator[Finding]
         *_attributes(network.stocks, "holding", "disposal"),
         *_attributes(network.orders, "backlog", "penalty", "price"),
     ]
-    lump_sums = _attributes(loads, "fixed", "opening", size=1 / typical_load)
+    lump_sums = [
+        *_attributes(loads, "fixed", "opening", "running", "closing", size=1 / typical_load),
+        *_attributes(network.expansions, "opening", "running", size=1 / typical_load),
+    ]
     help = "instead of a huge cost, leave out a forbidden lane, or the `penalty` of an order that must be met"
     return _too_far_apart("costs", rates, [*rates, *lump_sums], help)
 

@@ -87,9 +87,8 @@ def order_costs(layout: Layout, delivered: Expressions) -> Expressions:
     orders = layout.network.orders
     order = layout.graph.slots.order
     is_alone = layout.graph.queue < 0
-    present = layout.network.horizon.present
-    penalty = np.nan_to_num(orders.penalty.values) * present[orders.penalty_period] * is_alone
-    backlog = slot_costs(layout) * present[layout.graph.slots.period] * is_alone[order]
+    penalty = layout.network.present_penalty * is_alone
+    backlog = slot_costs(layout) * layout.network.horizon.present[layout.graph.slots.period] * is_alone[order]
     return (delivered * (backlog - penalty[order])).total() + penalty @ orders.quantity
 
 

@@ -14,6 +14,7 @@ from ptpl.model.run import Run
 from ptpl.plans.derive.settlement import name_shipments
 from ptpl.plans.derive.sites import fitted_to_flows
 from ptpl.plans.derive.solving import Freedom, solved
+from ptpl.plans.derive.timeline import stating_each_once, timed_assets, with_timeline_settled
 from ptpl.verify import audit
 from ptpl.verify.rules.opening import assets_in_use
 
@@ -43,7 +44,10 @@ class Stated:
 
 def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list[Diagnostic]]:
     """The stated plan with all that it lacks worked out, and notes on that. A `var` that found no value is NaN."""
-    plan, reworked, replanned = fitted_to_flows(model, stated.plan, stated.tables, run)
+    has_timeline = "timeline" in stated.tables
+    plan = stating_each_once(model, stated.plan) if has_timeline else stated.plan
+    settled = with_timeline_settled(model, plan, is_stated=has_timeline)
+    plan, reworked, replanned = fitted_to_flows(settled, plan, stated.tables, run)
     abandoned = _abandoned(model, plan, np.union1d(stated.loaded, np.flatnonzero(reworked)))
     plan = replace(plan, deliveries=name_shipments(model.network, plan), opened=np.setdiff1d(plan.opened, abandoned))
     notes = [_note_on_sites(model, stated, reworked)] if reworked.any() else []
@@ -52,13 +56,17 @@ def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list
     has_ages = bool(model.network.is_perishable.any())
     resequences = len(model.network.changeovers) > 0 and ("changeovers" not in stated.tables or bool(replanned.any()))
     if resequences or (has_ages and not _OF_AGES.isdisjoint(_breaches(model, plan))):
-        plan = solved(model, plan, Freedom(np.zeros_like(reworked), ages=has_ages, sequences=resequences), run)
+        plan = solved(settled, plan, Freedom(np.zeros_like(reworked), ages=has_ages, sequences=resequences), run)
     if resequences:
         notes.append(_note("the changeovers are the cheapest that allow what is made"))
-    least = Freedom(np.zeros_like(reworked), openings=may_reopen, keeps_algebra=True)
+    lacks_timeline = not has_timeline and len(timed_assets(model)) > 0
+    least = Freedom(np.zeros_like(reworked), openings=may_reopen, timeline=lacks_timeline, keeps_algebra=True)
     lacks_vars = len(plan.variables) > 0 and "vars" not in stated.tables
+    if lacks_vars or lacks_timeline:
+        plan = solved(model, _without_vars(plan) if lacks_vars else plan, least, run)
+    if lacks_timeline:
+        notes.append(_note("the timeline is the best that allows the flows", "to state it, add a table `timeline`"))
     if lacks_vars:
-        plan = solved(model, _without_vars(plan), least, run)
         notes.append(_note("each `var` takes the best value that the flows and the constraints leave it"))
 
     # What was worked out site by site may break a rule that spans sites, where some other completion would not.

@@ -46,6 +46,7 @@ class Freedom(NamedTuple):
     makers: Bools | None = None  # those of the sites whose production is free too
     shipments: bool = False  # which shipment brings each whole order, at any site
     openings: bool = False  # of what the plan does not use
+    timeline: bool = False  # when things open, expand and close
     ages: bool = False  # of all perishable goods; otherwise the rules on ages are left out
     sequences: bool = False  # of all lines, likewise
     keeps_algebra: bool = False  # without the planner's rules, sites can be solved one by one
@@ -117,7 +118,7 @@ class _Completion:
         for role, prices in _PRICES_SHORT_AND_OVER.items():
             short[program.rows_with(role)], over[program.rows_with(role)] = prices
         over[must] = _UNMET
-        over[program.rows_with(Role.CAPACITY)] = _SLIGHT * self.freedom.sequences
+        over[program.rows_with(Role.CAPACITY)] = _SLIGHT * (self.freedom.sequences or self.freedom.timeline)
         # A deadline's row is in units of time, so it is priced by the most that it could be missed by.
         timed = program.rows_with(Role.DEADLINE)
         over[timed] /= np.maximum(totals(matrix.row, np.abs(matrix.value), matrix.row_count)[timed], 1.0)
@@ -189,7 +190,13 @@ class _Completion:
         wanted |= program.columns_with(Role.CHANGEOVER) & freedom.sequences
         wanted |= program.columns_with(Role.ASSIGNMENT) & freedom.shipments
         wanted |= program.columns_with(Role.VARIABLE) & freedom.keeps_algebra
-        return wanted | program.columns_with(Role.OPENING) & freedom.openings
+        wanted[self.formulation.quantities.opened.column] = np.where(self._is_timed, freedom.timeline, freedom.openings)
+        return wanted
+
+    @property
+    def _is_timed(self) -> Bools:
+        """By opener: whether it holds for one period."""
+        return self.formulation.layout.openers.period >= 0
 
     def _known(self) -> Floats:
         """By column: the plan's value, or NaN where it is the solver's to choose or follows from those."""
@@ -199,6 +206,7 @@ class _Completion:
         for kind, stated in self._stated_at_sites.items():
             known[self._columns_of(graph.of_kind(kind))] = _on_moves(graph, graph.of_kind(kind), stated)
         is_given = program.columns_with(Role.VARIABLE) | program.columns_with(Role.OPENING) & (known == 1)
+        is_given[self.formulation.quantities.opened[self._is_timed].column] = False
         is_stated = is_given | program.columns_with(Role.FLOW, Role.ASSIGNMENT, Role.OPENING) & ~self._wanted()
         if not self.freedom.sequences and (sequencing := self.formulation.sequencing):
             is_stated[sequencing.changes.column] = True
@@ -211,7 +219,7 @@ class _Completion:
         has_floor = np.isfinite(matrix.lower[quantities.variables.column])
         held = quantities.flow[graph.of_kind(MoveKind.HOLD)]
         goals = [
-            Expressions.stacked([quantities.flow[graph.of_kind(MoveKind.MAKE)], quantities.opened]),
+            Expressions.stacked([quantities.flow[graph.of_kind(MoveKind.MAKE)], quantities.opened[~self._is_timed]]),
             -formulation.objective if objective.maximize else formulation.objective,
             *(
                 quantities.of([goal.value]) * (-1.0 if goal.maximize else 1.0)
@@ -241,6 +249,7 @@ class _Completion:
             expired=at_sites(settled & freedom.ages, found.expired, plan.expired),
             ages=found.ages if freedom.ages and is_whole else plan.ages,
             changeovers=found.changeovers if freedom.sequences and is_whole else plan.changeovers,
+            timeline=found.timeline if freedom.timeline and is_whole else plan.timeline,
             deliveries=for_orders(named, found.deliveries, plan.deliveries),
             opened=np.union1d(plan.opened, found.opened) if freedom.openings else plan.opened,
             variables=variables if freedom.keeps_algebra else plan.variables,

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 
 from ptpl.report.result import Result
-from ptpl.report.terminal import cycle, firms, insights, plan, summary
+from ptpl.report.terminal import cycle, firms, insights, plan, summary, timeline
 from ptpl.report.terminal.blocks import Block, show
 
 Section = Callable[[Result], Iterable[Block]]
@@ -16,6 +16,8 @@ SECTIONS: Sequence[Section] = (
     summary.costs,
     summary.reports,
     plan.opened,
+    timeline.timeline,
+    timeline.costs_by_period,
     plan.goods,
     plan.changeovers,
     plan.clock,

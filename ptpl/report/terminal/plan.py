@@ -26,7 +26,9 @@ _AMOUNTS_AT_SITES = {
 
 
 def opened(result: Result) -> Iterator[Block]:
-    """The section of the sites and lanes whose opening was a decision."""
+    """The section of the sites and lanes whose opening was a decision, unless a timeline says more of them."""
+    if hasattr(result, "timeline"):
+        return
     names = defaultdict(list)
     for row in result.opened:
         if row["decided"]:

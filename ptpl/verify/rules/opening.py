@@ -114,7 +114,8 @@ def open_periods(network: Network, rows: Timeline) -> tuple[Ints, Ints]:
     return ranges(first, np.maximum(np.minimum(rows.closes, len(network.horizon)) - first, 0))
 
 
-def _is_open(timeline: Timeline, asset: Ints, period: Ints) -> Bools:
+def is_open(timeline: Timeline, asset: Ints, period: Ints) -> Bools:
+    """Whether assets are open in some periods, by the timeline of `Openings`."""
     things = take(timeline, timeline.expansion < 0)
     at = positions(things.asset, asset)
     return np.asarray((np.append(things.opens, NEVER)[at] <= period) & (period < np.append(things.closes, 0)[at]))
@@ -132,7 +133,7 @@ def as_opened(network: Network, timeline: Timeline) -> Network:
     at_site = ~network.is_lane(asset)
     np.add.at(storage, (asset[at_site], period[at_site]), expansions.storage[expansion[at_site]])
     site = stocks.site[:, None]
-    applies = _is_open(timeline, site, np.arange(len(network.horizon))) | ~network.keeps_stock_only_if_open[site]
+    applies = is_open(timeline, site, np.arange(len(network.horizon))) | ~network.keeps_stock_only_if_open[site]
     return replace(
         network,
         loads=network.loads.with_values(capacity=capacity),
@@ -147,7 +148,7 @@ def check_timeline(network: Network, plan: Plan, timeline: Timeline, found: Viol
         return
     _check_statements(network, plan.timeline, found)
     built = take(timeline, timeline.expansion >= 0)
-    for i, broken in found.among("timeline", ~_is_open(timeline, built.asset, built.opens)):
+    for i, broken in found.among("timeline", ~is_open(timeline, built.asset, built.opens)):
         broken(
             f"{_subject(network, built, i, found)} is built{found.when(built.opens[i])}, "
             f"but {network.asset_name(built.asset[i])} is not open then",
@@ -155,7 +156,7 @@ def check_timeline(network: Network, plan: Plan, timeline: Timeline, found: Viol
         )
     uses = _uses(network, plan) | {"holds": _held(network, plan)}
     rows, verb = stacked(list(uses.values())), np.repeat(list(uses), [len(one.asset) for one in uses.values()])
-    closed = np.flatnonzero(~_is_open(timeline, rows.asset, rows.period) & exceeds(rows.quantity, 0.0))
+    closed = np.flatnonzero(~is_open(timeline, rows.asset, rows.period) & exceeds(rows.quantity, 0.0))
     closed = closed[group(rows.asset[closed], rows.period[closed])[0]]
     for i, broken in found.among("closed", np.isin(np.arange(len(verb)), closed)):
         broken(

@@ -13,6 +13,7 @@ from ptpl.explain.diagnosis.kinds.network import (
     LotExpiry,
     Reserve,
     ServiceTarget,
+    StayingOpen,
     Surplus,
     TariffEnd,
 )
@@ -39,6 +40,7 @@ SHELF_LIFE = _OF_COLUMNS["products", "shelf_life"]
 FRESHNESS = _OF_COLUMNS["orders", "freshness"]
 EXPIRY = _OF_COLUMNS["lots", "expires"]
 CHANGEOVERS = LineChangeovers("changeovers", Easing.GOES, 0.0)
+STAYING_OPEN = StayingOpen("closing", Easing.GOES, 0.0)
 SURPLUS = Surplus("disposal", Easing.RISES, math.inf)
 DEMAND = Demand("demand", Easing.FALLS, math.nan)
 SERVICE = ServiceTarget("target", Easing.FALLS, 0.0)
@@ -65,5 +67,6 @@ _TRIED_FIRST = (BATCH, MIN, SETUP, WHOLE, WHOLE_UNITS, WHOLE_VAR, MAX_SOURCES, D
 # Any other limit in the schema is found by lifting it and eased by bisection, which takes no code of its own.
 DISCRETE: tuple[LimitKind, ...] = (
     *_TRIED_FIRST,
+    STAYING_OPEN,
     *(kind for kind in _OF_COLUMNS.values() if kind not in (*LINEAR, *_TRIED_FIRST)),
 )

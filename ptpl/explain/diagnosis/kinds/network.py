@@ -11,14 +11,15 @@ import numpy as np
 from ptpl.base.arrays import Bools, Floats
 from ptpl.base.wording import amount
 from ptpl.explain.diagnosis.kinds.kind import LimitKind
-from ptpl.model.columns import AttributeTable, Column
+from ptpl.model.columns import AttributeTable, Column, distinct_periods
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.tariff import Curve, Point
 from ptpl.model.transforms import with_network
 from ptpl.network.features import asset_words
+from ptpl.network.openers import Openers
 from ptpl.network.tariffs.shape import shape_of
-from ptpl.verify.violations import Cited, cite
+from ptpl.verify.violations import Cited, Violations, cite
 
 
 def order_words(network: Network, order: int) -> str:
@@ -121,6 +122,36 @@ class LineChangeovers(LimitKind):
     def cited(self, model: NetworkModel, row: int) -> Cited:
         known = model.network.changeovers
         return cite(known.declared, int((known.site == row).argmax()))
+
+
+class StayingOpen(LimitKind):
+    """That what has no `closing` stays open. Only a constraint, or its reserves, can make that a burden."""
+
+    def values(self, model: NetworkModel) -> Floats:
+        network = model.network
+        asked = [one.subject for rule in model.algebra.rules for one in rule.difference.terms if one.kind == "opened"]
+        is_burdened = np.isin(np.arange(len(network.loads)), asked)
+        has_reserves = network.stocks.site[network.stocks.safety.given | network.stocks.final.given]
+        is_burdened[has_reserves] |= network.keeps_stock_only_if_open[has_reserves]
+        stays = np.isnan(distinct_periods(network.loads.closing.values)).any(axis=1)
+        return np.asarray(stays & is_burdened & Openers.of(model).is_timed, dtype=np.float64)[:, None]
+
+    def with_values(self, model: NetworkModel, values: Floats) -> NetworkModel:
+        closing = model.network.loads.closing.values
+        is_freed = (self.values(model) > values) & np.isnan(closing)
+        return with_network(model, loads=model.network.loads.with_values(closing=np.where(is_freed, 0.0, closing)))
+
+    def owner(self, model: NetworkModel, row: int) -> str:
+        return asset_words(model.network, row)
+
+    def name(self, model: NetworkModel, row: int) -> str:
+        return f"the rule that {self.owner(model, row)} stays open"
+
+    def figure(self, model: NetworkModel, value: float) -> None:
+        return None
+
+    def cited(self, model: NetworkModel, row: int) -> Cited:
+        return Violations(model.network).cite_asset(row, model.network.loads.existing.origins)
 
 
 class LastPeriod(ColumnLimit):

@@ -42,7 +42,7 @@ def _exceeds(need: Floats, room: Floats) -> Bools:
 def _most_moved(subject: Subject) -> Floats:
     """By move: the most that capacities and the supply upstream let it carry over the whole horizon."""
     paths, graph = subject.paths, subject.paths.graph
-    capacity = distinct_periods(subject.network.loads.capacity.values).mean(axis=1) * len(subject.network.horizon)
+    capacity = distinct_periods(subject.network.utmost_capacity.values).mean(axis=1) * len(subject.network.horizon)
     most = paths.cells.most_moved(capacity[paths.cells.row], len(graph))
     return Direction.downstream(graph).narrowed(most, graph.stocked)
 
@@ -91,7 +91,7 @@ def _short_products(subject: Subject, needed: Floats, most: Floats) -> Iterator[
 
 def _short_stages(subject: Subject, needed: Floats) -> Iterator[Finding]:
     """Finds a kind of site whose joint capacity is below the load of all the orders that are due by some period."""
-    network, capacity = subject.network, subject.network.loads.capacity
+    network, capacity = subject.network, subject.network.utmost_capacity
     is_limited = np.isfinite(capacity[: len(network.sites)]).all(axis=1)
     is_limited &= ~takes_greatest(network, network.loads.load[: len(network.sites)])  # a mix may load it less
     if circles(network.recipes):

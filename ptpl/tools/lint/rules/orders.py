@@ -112,7 +112,9 @@ def low_penalties(subject: Subject) -> Iterator[Finding]:
         )
 
     help = "raise the `penalty`, or leave it out if the order must be met"
-    not_worth_it = np.flatnonzero(subject.reached_orders & (worth * (1 + _ROUNDING) < cheapest))
+    # Under a `discount`, goods that come after the penalty's period cost less than their rates say.
+    is_comparable = (orders.last <= orders.penalty_period) | (not subject.network.horizon.discount)
+    not_worth_it = np.flatnonzero(subject.reached_orders & is_comparable & (worth * (1 + _ROUNDING) < cheapest))
     return by_statement(orders.penalty.origins, not_worth_it, describe, help)
 
 
