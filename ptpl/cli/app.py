@@ -20,6 +20,7 @@ COMMANDS = {
     "lint": "Find mistakes in models without solving them",
     "explain": "Show what a model holds, and which methods fit it",
     "eval": "Show the value of an expression in a model",
+    "tables": "List the sheets, Tables and blocks of a workbook",
     "export": "Write the program as an .lp or .mps file",
     "check": "Price a plan made elsewhere, and list the rules that it breaks",
     "diff": "Show what changed between two saved plans",

@@ -19,6 +19,7 @@ from ptpl.report.result import COLUMNS, Result
 from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
 from ptpl.tables import TableClauses, TableReader, snake_case
 from ptpl.tables.grid import Origin, cell_text
+from ptpl.tables.workbooks import is_workbook
 
 Readers = dict[str, Callable[[], SavedTable]]
 
@@ -59,7 +60,8 @@ def _folder(folder: Path, files: Files) -> Readers:
         paths = sorted(path for path in folder.iterdir() if path.suffix.lower() == ".csv")
     except OSError as problem:
         raise fail("file", f"`{folder}` cannot be read: {problem.strerror}", None) from None
-    return {snake_case(path.stem): partial(_table, TableReader(files), path, guarded=True) for path in paths}
+    reader = TableReader(files, keeps_totals=any(path.stem == SUMMARY for path in paths))
+    return {snake_case(path.stem): partial(_table, reader, path, guarded=True) for path in paths}
 
 
 def _file(path: Path, files: Files) -> Readers:
@@ -68,15 +70,15 @@ def _file(path: Path, files: Files) -> Readers:
         raise _not_a_plan(path, "it is a model" if suffix == ".ptpl" else "it is a report to look at")
     if suffix == ".json" or data[:100].lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
         return _json(path, data)
-    if data.startswith(b"PK\x03\x04"):
-        return _workbook(path, data, TableReader(files))
+    if is_workbook(data):
+        return _workbook(path, files)
     return {"flows": partial(_table, TableReader(files), path, guarded=True)}
 
 
-def _workbook(path: Path, data: bytes, reader: TableReader) -> Readers:
-    from ptpl.tables.workbook import Workbook
-
-    sheets = Workbook(data, Origin(str(path), None)).sheets
+def _workbook(path: Path, files: Files) -> Readers:
+    sheets = TableReader(files).workbook(path, Origin(str(path), None)).sheets
+    # The tables that we write have no totals rows, though a site may be called `All`.
+    reader = TableReader(files, keeps_totals=SUMMARY in map(snake_case, sheets))
     readers: Readers = {snake_case(sheet): partial(_table, reader, path, sheet) for sheet in sheets}
     if "flows" not in readers:
         return {"flows": partial(_table, reader, path)}
@@ -89,6 +91,8 @@ def _workbook(path: Path, data: bytes, reader: TableReader) -> Readers:
 def _table(reader: TableReader, path: Path, sheet: str | None = None, *, guarded: bool = False) -> SavedTable:
     """Reads a CSV file or a sheet. If `guarded`, it strips the apostrophes that keep text from running as a formula."""
     table = reader.read(path, str(path), None, TableClauses(sheet))
+    if table.namesakes:
+        raise table.repeated(table.namesakes[0], None)
     columns = {
         name: SavedColumn(
             column.header,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -14,6 +15,7 @@ from ptpl.tables.dates import date_problem
 from ptpl.tables.grid import GridColumn
 from ptpl.tables.names import snake_case
 from ptpl.tables.number_format import ColumnFormat, FileFormat
+from ptpl.tables.numerals import is_dash
 
 MERGED = "(merged)"
 """The text of a cell that a merged block covers."""
@@ -62,10 +64,14 @@ class TableColumn:
     """A column with its header and the meaning of its cells.
 
     Row `i` holds `texts[codes[i]]`. All else is by distinct text, and worked out when first asked for.
+    `position` counts the sheet's columns from 0, and `aliases` are the other readings of a header of two rows.
     """
 
-    def __init__(self, header: str, cells: GridColumn, file_format: FileFormat) -> None:
+    def __init__(
+        self, header: str, cells: GridColumn, file_format: FileFormat, position: int = 0, aliases: Sequence[str] = ()
+    ) -> None:
         self.header = header
+        self.position, self.aliases = position, aliases
         self.name = snake_case(header) or header
         self.codes: Ints = cells.codes
         self.cells = cells
@@ -88,6 +94,16 @@ class TableColumn:
     def numbers(self) -> Floats:
         """The number of each distinct text; NaN where it is blank or has none."""
         return self._format.reading.numbers
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        return self._format.is_numeric
+
+    def has_dash_for_zero(self) -> bool:
+        """Whether the column holds both numbers, and a dash that is read as 0."""
+        numbers = self.numbers()
+        dashes = sum(map(is_dash, self.cells.texts[numbers == 0].tolist()))
+        return bool(0 < dashes < np.count_nonzero(~np.isnan(numbers)))
 
     def flags(self) -> Ints:
         """For each distinct text: 1 for yes, 0 for no, -1 for a blank or anything else."""

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import islice, zip_longest
 from numbers import Integral, Real
@@ -16,11 +16,13 @@ from numpy.typing import NDArray
 from ptpl.base.arrays import Bools, Ints
 from ptpl.base.diagnostics import Diagnostic, ModelError, Severity, Span
 from ptpl.base.limits import TABLE_CELLS, TABLE_COLUMNS
+from ptpl.tables.areas import Area, ExcelTable
 from ptpl.tables.names import column_letters, tidy
 
 Texts = NDArray[Any]  # of StringDType, which takes a fraction of the memory of Python strings
 TEXT = np.dtypes.StringDType()
 _ROWS_AT_ONCE = 2048
+_DAY = datetime.timedelta(days=1)
 
 
 class Origin(NamedTuple):
@@ -28,6 +30,10 @@ class Origin(NamedTuple):
 
     label: str
     named_at: Span | None
+
+    def on(self, kind: str, name: str) -> Origin:
+        """The origin of a part of the file, such as a sheet."""
+        return self._replace(label=f"{self.label}, {kind} {name}")
 
     def remark(
         self,
@@ -103,10 +109,27 @@ class Grid:
     columns: list[GridColumn]
     row_numbers: Ints
     widths: Ints | None = None
-    merged: Sequence[tuple[range, range]] = field(default=())  # the row numbers and columns of each merged block
+    merged: Sequence[Area] = ()
+    tables: Sequence[ExcelTable] = ()
 
     def row(self, at: int) -> list[str]:
         return [column[at] for column in self.columns]
+
+    def position_of(self, number: int) -> int | None:
+        """Where the row with this number is, unless the grid leaves it out for being blank."""
+        at = int(np.searchsorted(self.row_numbers, number))
+        return at if at < len(self.row_numbers) and self.row_numbers[at] == number else None
+
+    def cells_per_row(self) -> Ints:
+        filled = np.zeros(len(self.row_numbers), dtype=np.int16)
+        for cells in self.columns:
+            filled += cells.filled()
+        return filled
+
+    def within(self, columns: Container[int]) -> Grid:
+        """The grid with all other columns blank, so that these keep their letters."""
+        blank = GridColumn.of_texts(np.zeros(len(self.row_numbers), dtype=np.int32), np.array([""], dtype=TEXT))
+        return replace(self, columns=[cells if at in columns else blank for at, cells in enumerate(self.columns)])
 
 
 def in_batches(texts: Texts) -> Iterator[list[str]]:
@@ -116,7 +139,10 @@ def in_batches(texts: Texts) -> Iterator[list[str]]:
 
 
 def cell_text(value: object) -> str:
-    """The text of a value from a workbook or from Python. Whole numbers have no `.0`, and dates are ISO."""
+    """The text of a value from a workbook or from Python.
+
+    Whole numbers have no `.0`, dates are ISO, and a duration is its number of days.
+    """
     if isinstance(value, str):
         return tidy(value)
     if isinstance(value, float):
@@ -127,6 +153,8 @@ def cell_text(value: object) -> str:
         return "true" if value else "false"
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
+    if isinstance(value, datetime.timedelta):
+        return cell_text(value / _DAY)
     if isinstance(value, np.datetime64):
         return cell_text(value.astype("datetime64[s]").item())
     if isinstance(value, Real | Decimal) and not isinstance(value, Integral):
@@ -162,16 +190,27 @@ class ColumnBuilder:
     def extend(self, values: Sequence[object]) -> None:
         if not set(map(type, values)) <= {str, float}:
             # As keys, True equals 1, and a list is no key at all.
+            kept = Real | Decimal | datetime.time | datetime.timedelta
             values = [
-                value if isinstance(value, Real | Decimal) and not isinstance(value, Integral) else cell_text(value)
+                value if isinstance(value, kept) and not isinstance(value, Integral) else cell_text(value)
                 for value in values
             ]
         self._batches.append(self._codes.of(values))
 
     def finish(self) -> GridColumn:
-        texts = ((cell_text(value), value) for value in self._codes)
-        spellings = ((text, "." in text and not isinstance(value, str)) for text, value in texts)
+        values: Iterable[object] = self._codes
+        if any(issubclass(kind, datetime.timedelta) for kind in set(map(type, values))):
+            values = map(_as_duration, values)
+        texts = ((cell_text(value), value) for value in values)
+        spellings = ((text, "." in text and not isinstance(value, str | datetime.time)) for text, value in texts)
         return _merged(np.concatenate(self._batches), spellings)
+
+
+def _as_duration(value: object) -> object:
+    """Excel takes a typed `26:00` for a duration, but `8:00` in the same column for a time of day."""
+    if not isinstance(value, datetime.time):
+        return value
+    return datetime.datetime.combine(datetime.date.min, value, None) - datetime.datetime.min
 
 
 def grid_of_rows(rows: Iterable[Sequence[object]], origin: Origin) -> Grid:

@@ -14,10 +14,11 @@ import numpy as np
 from ptpl.base.arrays import Floats
 from ptpl.tables.grid import GridColumn, cell_text, in_batches
 from ptpl.tables.names import quoted
-from ptpl.tables.numerals import MARKS, Numeral, read_numeral
+from ptpl.tables.numerals import MARKS, Numeral, is_dash, read_days, read_numeral
 
 _MARK_NAMES = {".": "point", ",": "comma"}
 _SAY_WHICH = 'write `decimal "."` or `decimal ","` after the file name to say which is the decimal mark'
+_LONGEST_DURATION = 12
 _PLAIN_CHARACTERS = b"0123456789.+-eE"
 _POINT_OR_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}")
 _DIGIT_OR_INFINITY = re.compile(r"[\d∞]|^inf$", re.IGNORECASE)
@@ -63,7 +64,22 @@ class ColumnFormat:
                 problems[code] = problem
             else:
                 numbers[code] = numeral.under(self._mark or ".")
+        for code, number in self._numbers_by_context(numbers, problems).items():
+            numbers[code] = number
         return ParsedNumbers(numbers, problems)
+
+    def _numbers_by_context(self, numbers: Floats, problems: dict[int, str]) -> dict[int, float]:
+        """The texts that are numbers only by their company: a dash among numbers, and `8:00` beside `26:00`."""
+        texts = self._cells.texts
+        unread = np.flatnonzero(np.isnan(numbers) & (texts != "") & (np.strings.str_len(texts) <= _LONGEST_DURATION))
+        others = dict(zip(unread.tolist(), texts[unread].tolist(), strict=True))
+        found = {code: days for code, text in others.items() if ":" in text and (days := read_days(text)) is not None}
+        if max(found.values(), default=0) <= 1:  # times of day
+            found = {}
+        dashes = {code: 0.0 for code, text in others.items() if is_dash(text)}
+        numerals = np.count_nonzero(~np.isnan(numbers)) + len(problems) + len(found)
+        words = np.count_nonzero(texts != "") - numerals - len(dashes)
+        return found | dashes if words <= numerals else found
 
     @cached_property
     def proofs(self) -> dict[str, str]:

@@ -17,6 +17,8 @@ _DRESSED = re.compile(
     rf"(?: ?(?P<percent>%)| ?(?P<after>{_CURRENCY}))?"
 )
 _ACCOUNTANTS_MINUS = re.compile(r"([^()0-9]*)\(([^()]+)\)([^()0-9]*)|(.*[0-9])-")  # (12) or 12-
+_DASH = re.compile(rf"(?:{_CURRENCY})?\s*[-−–—]\s*(?:{_CURRENCY})?")
+_HOURS = re.compile(r"([0-9]{1,5}):([0-5][0-9])(?::([0-5][0-9]))?")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％￥＄", "0123456789.,-+%¥$")
 _WITHOUT_GAPS = str.maketrans("", "", ".,'’ ")
 _LONGEST = 100
@@ -67,6 +69,19 @@ def read_numeral(text: str) -> Numeral | None:
     if with_point is None and with_comma is None:
         return None
     return Numeral(with_point, with_comma, parts["before"] or parts["after"] or "")
+
+
+def is_dash(text: str) -> bool:
+    """Whether a text is zero as the Accounting format shows it: `-`, `$ -` or `- €`."""
+    return _DASH.fullmatch(text) is not None
+
+
+def read_days(text: str) -> float | None:
+    """The days in a duration such as `26:00` or `26:00:30`."""
+    if not (parts := _HOURS.fullmatch(text)):
+        return None
+    hours, minutes, seconds = map(int, parts.groups("0"))
+    return (3600 * hours + 60 * minutes + seconds) / 86_400
 
 
 def _value(parts: re.Match[str], mark: str) -> float | None:

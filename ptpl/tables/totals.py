@@ -1,30 +1,64 @@
 """Finds rows that add up the others. Read as data, one would double a demand."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from enum import Enum, auto
+from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats
-from ptpl.tables.column import TableColumn
+from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.tables.column import MERGED, TableColumn
 from ptpl.tables.grid import in_batches
+from ptpl.tables.numerals import read_numeral
+from ptpl.tables.vocabulary import names_things
 
-_WORDS = (
-    "(?:grand |sub-? ?)?(?:totals?|totale|totaal|totalt|totaux)|sum|summe|gesamt(?:summe|ergebnis)?|somme|suma|razem"
+_TOTAL = (
+    "(?:grand |sub-? ?|sous-)?(?:totals?|totale|totali|totaal|totalt|totaux|totais)|sum|summ[ae]|somm[ae]|suma|soma"
+    "|gesamt(?:summe|ergebnis)?|zwischensumme|teilergebnis|insgesamt|eindtotaal|totalsumma|hovedtotal|i alt|yhteensä"
+    "|razem|ogółem|łącznie|celkem|celkový součet|součet|spolu|(?:vég)?összesen|végösszeg|ukupno|skupaj|kokku|iš viso"
+    "|kopā|(?:genel |ara )?toplam|jumlah|tổng(?: cộng)?|(?:общий |промежуточный )?итог[ои]?|всего|сумма|всього|усього"
+    "|разом|підсумок|общо|укупно|(?:γενικό )?(?:σύνολο|άθροισμα)|συνολο"
+    "|(?:ال)?(?:مجموع|[إا]جمالي)(?: الكلي)?|جمع(?: کل)?"
+    '|סה["״]כ|סך הכל|סכום כולל|कुल(?: योग)?|योग|মোট|รวม(?:ทั้งหมด|ทั้งสิ้น)?|ผลรวม(?:ทั้งหมด)?'
 )
-_ANYWHERE = re.compile("tot|sum|gesamt|somme|razem")
-_LABEL = re.compile(rf"(?:{_WORDS})\b.*|.*\b(?:{_WORDS})[:.)]?", re.IGNORECASE)
-_BARE_LABEL = re.compile(rf"(?:{_WORDS}) ?:?", re.IGNORECASE)
-_ROUNDING = 1e-3
+# These follow a name without a space.
+_UNSPACED = "[総總总]?[合小総總总共集] ?[計计]|[汇匯彙][总總]|[总總][和数數]|加總|총?합계|총계|소계"
+_ALL = (
+    "all|overall|average|avg|mean|results?|combined|everything|alle|ergebnis|tous|toutes|ensemble|résultat|tod[oa]s"
+    "|resultado|tutti|risultato|resultaat|wynik|все|результат|全部|全体|全體|計|전체|계|요약|σ|∑"
+)
+_SURE = re.compile(rf"\W*(?:{_TOTAL}|{_UNSPACED})(?: g[eé]n[eé]ral| geral| complessivo| końcowa)?\W*")
+_NAMED_TOTAL = re.compile(rf"\W*(?:{_TOTAL})(?!\w).*|.*(?<!\w)(?:{_TOTAL})\W*|.*(?:{_UNSPACED})\W*")
+_MAYBE = re.compile(rf"\W*(?:{_ALL})(?!\w).*|.*[ (](?:{_ALL})\W*")
+_HINT = re.compile(f"{_TOTAL}|{_UNSPACED}|{_ALL}")
+_SUM_FORMULA = re.compile(r"=\+?(?:SUM|SUBTOTAL|AGGREGATE)\(", re.IGNORECASE)
+_LONGEST_LABEL = 80
+_ROUNDING, _NEARLY = 1e-3, 0.03
+_MOST_GROUPS = 100
+"""A subtotal is compared with the sums of up to this many groups above it."""
+
+
+class TotalKind(Enum):
+    SUM = auto()  # by its label and by its figures
+    STALE = auto()  # by its label, and it cannot be data, but its figures are no sums
+    UNLABELLED = auto()  # by its figures alone
+    DOUBTFUL = auto()  # its label says so, but it could be data
 
 
 class TotalsRow(NamedTuple):
-    """A row that looks like a total. `is_certain` is false if it is called Total, but its figures are no sums."""
-
     row: int
     column: int
-    is_certain: bool
+    kind: TotalKind
+
+
+class _RowLabel(NamedTuple):
+    column: int
+    is_sure: bool  # `Total`, and not `Total Fuels`
+    is_vague: bool  # `All` or `Result`, which data are called too
 
 
 def find_totals(columns: Sequence[TableColumn]) -> list[TotalsRow]:
@@ -32,69 +66,175 @@ def find_totals(columns: Sequence[TableColumn]) -> list[TotalsRow]:
     last = len(columns[0].codes) - 1
     if last < 1:
         return []
-    labels = dict(sorted(label for at, column in enumerate(columns) for label in _labelled_rows(column, at)))
-    found = [TotalsRow(row, labels[row], True) for row in _rows_that_add_up(columns, list(labels))]
-    if found:
-        return found
-    if last in labels and _BARE_LABEL.fullmatch(columns[labels[last]].cells[last]):
-        return [TotalsRow(last, labels[last], _lacks_a_name(columns, last) or _has_formula(columns, last))]
-    if last > 1 and not columns[0].cells[last] and _is_unlabelled_total(columns, last):
-        return [TotalsRow(last, 0, True)]
-    return []
+    found: list[TotalsRow] = []
+    if labels := _labels(columns):
+        sums = _Sums(columns, labels)
+        found = [TotalsRow(row, labels[row].column, kind) for row, kind in sums.verdicts()]
+    if not found and last > 1 and not columns[0].cells[last] and _is_unlabelled_total(columns, last):
+        return [TotalsRow(last, 0, TotalKind.UNLABELLED)]
+    return found
 
 
-def _labelled_rows(column: TableColumn, at: int) -> Iterator[tuple[int, int]]:
-    labels, start = [], 0
-    for texts in in_batches(column.cells.texts):
-        if _ANYWHERE.search("\n".join(texts).lower()):
-            labels += [code for code, text in enumerate(texts, start) if len(text) < 80 and _LABEL.fullmatch(text)]
-        start += len(texts)
-    if labels:
-        rows = np.flatnonzero(np.isin(column.codes, labels))
-        # Labels in most rows are names, such as those of one company's depots.
-        if 2 * len(rows) <= len(column.codes) + 1:
-            yield from ((row, at) for row in rows.tolist())
+def _labels(columns: Sequence[TableColumn]) -> dict[int, _RowLabel]:
+    """By row, in order: its plainest label."""
+    labels: dict[int, _RowLabel] = {}
+    for at, column in enumerate(columns):
+        by_code = dict(_labels_in(column, at))
+        for is_vague in (True, False) if by_code else ():
+            codes = [code for code, label in by_code.items() if label.is_vague == is_vague]
+            rows = np.flatnonzero(np.isin(column.codes, codes))
+            # Labels in most rows are names, such as those of one company's depots.
+            if 2 * len(rows) <= len(column.codes) + 1 or len({by_code[code].is_sure for code in codes}) > 1:
+                for row, code in zip(rows.tolist(), column.codes[rows].tolist(), strict=True):
+                    if row not in labels or by_code[code].is_sure > labels[row].is_sure:
+                        labels[row] = by_code[code]
+    return dict(sorted(labels.items()))
 
 
-def _figures(column: TableColumn) -> Floats:
-    return np.nan_to_num(column.numbers()[column.codes], nan=0.0, posinf=0.0).clip(-1e100, 1e100)
+def _labels_in(column: TableColumn, at: int) -> Iterator[tuple[int, _RowLabel]]:
+    texts = column.cells.texts
+    codes = np.flatnonzero((texts >= "A") | (texts < "+"))  # spares a look at each number
+    for code, text in zip(codes.tolist(), (text for batch in in_batches(texts[codes]) for text in batch), strict=True):
+        if len(text) < _LONGEST_LABEL and _HINT.search(text := text.lower()):
+            if _NAMED_TOTAL.fullmatch(text):
+                yield code, _RowLabel(at, is_sure=bool(_SURE.fullmatch(text)), is_vague=False)
+            elif _MAYBE.fullmatch(text):
+                yield code, _RowLabel(at, is_sure=False, is_vague=True)
 
 
-def _rows_that_add_up(columns: Sequence[TableColumn], labelled: list[int]) -> list[int]:
-    """The labelled rows with the sum of all the other rows, or of those since the label before."""
-    if not labelled:
-        return []
-    rows = np.array(labelled)
-    starts = np.concatenate([[0], rows[:-1] + 1])
-    is_last = rows == len(columns[0].codes) - 1
-    others = len(columns[0].codes) - len(rows)
-    matches, mismatches = np.zeros((2, len(rows)), dtype=int)
-    for column in columns:
-        figures = _figures(column)
-        stated = figures[rows]
-        figures[rows] = 0
+def _figures(column: TableColumn, totals: Ints | None = None) -> Floats:
+    """A column's numbers, and 0 for other cells. Among `totals`, an ambiguous `1,200` is taken for thousands."""
+    figures = column.numbers()[column.codes]
+    for row in () if totals is None else totals[np.isnan(figures[totals])]:
+        if (numeral := read_numeral(column.cells[row])) and numeral.is_ambiguous:
+            figures[row] = max(numeral.with_point or 0, numeral.with_comma or 0, key=abs)
+    return np.nan_to_num(figures, nan=0.0, posinf=0.0).clip(-1e100, 1e100)
+
+
+def _agree(stated: Floats, sums: Floats, tolerance: float = _ROUNDING) -> Bools:
+    return np.asarray((stated != 0) & np.isclose(stated, sums, rtol=tolerance, atol=0))
+
+
+class _Sums:
+    """Compares the labelled rows with the sums of the others. Each array has an entry for each labelled row."""
+
+    def __init__(self, columns: Sequence[TableColumn], labels: dict[int, _RowLabel]) -> None:
+        self._columns, self._labels = columns, list(labels.values())
+        self._rows, self._size = np.array(list(labels)), len(columns[0].codes)
+        self._others = self._size - len(labels)
+        self._matches, self._lone_matches, self._near_matches, self._stated = np.zeros((4, len(labels)), dtype=int)
+        for column in columns:
+            figures = _figures(column, self._rows)
+            stated = figures[self._rows]
+            figures[self._rows] = 0
+            if stated.any() and not names_things(column.header):
+                self._compare(stated, figures)
+
+    def _compare(self, stated: Floats, figures: Floats) -> None:
+        of_several, of_one = np.zeros((2, len(stated)), dtype=bool)
+        for sums, counts in self._candidates(figures):
+            agrees = _agree(stated, sums)
+            of_several |= agrees & (counts > 1)
+            of_one |= agrees & (counts == 1)
+        whole = np.full(len(stated), figures.sum())
+        self._stated += stated != 0
+        self._matches += of_several
+        self._lone_matches += of_several | of_one
+        self._near_matches += _agree(stated, whole, _NEARLY) | _agree(stated, whole / max(self._others, 1))
+
+    def _candidates(self, figures: Floats) -> Iterator[tuple[Floats, Ints]]:
+        """The sums that a labelled row may hold, and how many rows are in each."""
+        rows, order = self._rows, np.arange(len(self._rows))
         running = np.concatenate([[0], np.cumsum(figures)])
-        # One row equal to the next is no sum, unless the table ends there.
-        of_group = _agree(stated, running[rows] - running[starts]) & ((rows - starts > 1) | is_last)
-        adds_up = of_group | (_agree(stated, running[-1]) & (others > 1))
-        matches += adds_up
-        mismatches += (stated != 0) & ~adds_up
-    is_bare = np.array([any(_BARE_LABEL.fullmatch(column.cells[row]) for column in columns) for row in labelled])
-    return [int(row) for row in rows[(matches > 0) & (is_bare | (matches >= mismatches))]]
+        sums, counts = np.r_[0, running[rows], running[-1]], np.r_[0, rows - order, self._others]
+        yield np.full(len(rows), sums[-1]), np.full(len(rows), self._others)
+        yield sums[order + 2] - sums[order + 1], counts[order + 2] - counts[order + 1]  # the group below
+        for groups in range(min(len(rows), _MOST_GROUPS)):
+            start = np.maximum(order - groups, 0)
+            yield sums[order + 1] - sums[start], counts[order + 1] - counts[start]
+        is_data = np.isin(np.arange(self._size), rows, invert=True)
+        for members, key in self._by_shared_keys:
+            of_key = np.bincount(key, figures)[key[rows]]
+            yield np.where(members, of_key, 0), np.bincount(key[is_data], minlength=key.max() + 1)[key[rows]]
+
+    @cached_property
+    def _by_shared_keys(self) -> list[tuple[Bools, Ints]]:
+        """Totals such as `All, January` add up the rows that have their other names, wherever those stand.
+
+        For each set of columns that holds such names: the labelled rows that use it, and a key for every row.
+        """
+        named = [
+            at
+            for at, column in enumerate(self._columns)
+            if np.isnan(column.numbers()).all() or names_things(column.header)
+        ]
+        labelled = {at: dict(_labels_in(self._columns[at], at)) for at in named}
+        members: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        for position, row in enumerate(self._rows.tolist()):
+            cells = ((at, self._columns[at]) for at in named)
+            shared = (at for at, it in cells if _is_filled(it, row) and it.codes[row] not in labelled[at])
+            members[tuple(shared)].append(position)
+        return [
+            (np.isin(np.arange(len(self._rows)), positions), _row_keys([self._columns[at] for at in shared]))
+            for shared, positions in list(members.items())[:_MOST_GROUPS]
+            if shared
+        ]
+
+    def verdicts(self) -> Iterator[tuple[int, TotalKind]]:
+        rows = self._rows.tolist()
+        is_sum = self._adds_up(self._matches) | np.array([self._has_formula(row) for row in rows])
+        # One row equal to the next is no sum, unless the table ends there or has other totals.
+        is_plain = ~np.array([label.is_vague for label in self._labels])
+        lone = self._adds_up(self._lone_matches)
+        ends_table = (self._rows == self._size - 1) & (is_plain | (self._others == 1))
+        is_sum |= lone & (ends_table | is_sum.any() | (is_plain & lone.all() & (len(rows) > 1)))
+        is_sum |= is_sum.any() & is_plain & (self._stated == 0) & np.array([it.is_sure for it in self._labels])
+        names = self._names_of_data(is_sum)
+        for at, (row, label) in enumerate(zip(rows, self._labels, strict=True)):
+            is_last = row == self._size - 1
+            if label.is_vague and self._name(at) in names:
+                if is_last and (self._matches[at] or self._near_matches[at]) and self._others > 1:
+                    yield row, TotalKind.DOUBTFUL
+            elif is_sum[at]:
+                yield row, TotalKind.SUM
+            elif label.is_sure and (is_last or is_sum.any()):
+                yield row, TotalKind.STALE if is_last and self._lacks_a_name(row) else TotalKind.DOUBTFUL
+
+    def _adds_up(self, matches: Ints) -> Bools:
+        """A total may hold averages too, but a label that could be a name needs sums in half of its figures."""
+        is_sure = np.array([label.is_sure for label in self._labels])
+        return np.asarray((matches > 0) & (is_sure | (2 * matches >= self._stated)))
+
+    def _name(self, at: int) -> tuple[int, int]:
+        column = self._labels[at].column
+        return column, int(self._columns[column].codes[self._rows[at]])
+
+    def _names_of_data(self, is_sum: Bools) -> set[tuple[int, int]]:
+        """The labels that some row bears which is no sum. A site called `All` has other rows too."""
+        names = [self._name(at) for at in range(len(is_sum))]
+        return set(names).difference(compress(names, is_sum)).union(compress(names, ~is_sum & (self._stated > 0)))
+
+    def _has_formula(self, row: int) -> bool:
+        return any(_SUM_FORMULA.match(column.cells[row]) for column in self._columns)
+
+    def _lacks_a_name(self, row: int) -> bool:
+        """Whether the row has a formula without a value, or is blank in a column of words that all others fill."""
+        blank_here = (column for column in self._columns if not _is_filled(column, row))
+        return any(column.cells[row].startswith("=") for column in self._columns) or any(
+            column.cells.filled()[:row].all() and np.isnan(column.numbers()).all() for column in blank_here
+        )
 
 
-def _agree(stated: Floats, sums: Floats) -> Bools:
-    return np.asarray((stated != 0) & np.isclose(stated, sums, rtol=_ROUNDING, atol=0))
+def _is_filled(column: TableColumn, row: int) -> bool:
+    return column.cells[row] not in ("", MERGED)
 
 
-def _lacks_a_name(columns: Sequence[TableColumn], row: int) -> bool:
-    """Whether the row is blank in a column of words that every other row fills."""
-    blank_here = (column for column in columns if not column.cells[row])
-    return any(column.cells.filled()[:row].all() and np.isnan(column.numbers()).all() for column in blank_here)
-
-
-def _has_formula(columns: Sequence[TableColumn], row: int) -> bool:
-    return any(column.cells[row].startswith("=") for column in columns)
+def _row_keys(columns: Sequence[TableColumn]) -> Ints:
+    """A number for each row, which is the same for rows that agree in these columns."""
+    key = np.zeros(len(columns[0].codes), dtype=np.int64)
+    for column in columns:
+        key = np.unique(key * len(column.cells.texts) + column.codes, return_inverse=True)[1]
+    return key
 
 
 def _is_unlabelled_total(columns: Sequence[TableColumn], row: int) -> bool:

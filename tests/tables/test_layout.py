@@ -3,17 +3,10 @@ import pytest
 from tests.tables.reading import contents, read, refusal, texts
 
 FAULTS = {
-    "total": ("name,demand\nA,10\nB,20\nTotal,30\n", "totals-row", "row 4, column A"),
-    "total of one row": ("name,demand\nA,10\nTOTAL:,10\n", "totals-row", "row 3, column A"),
-    "total on top": ("name,demand\nGrand total,30\nA,10\nB,20\n", "totals-row", "row 2, column A"),
-    "subtotal": ("name,demand\nA,10\nB,20\nNorth total,30\nC,5\n", "totals-row", "row 4, column A"),
-    "total beside a rate": ("name;cost;demand\nA;1,5;10\nB;2;20\n\nSumme;1,75;30\n", "totals-row", "row 5, column A"),
     "stale total of lanes": ("from,to,cost\nA,B,1\nA,C,2\n,Total,7\n", "totals-row", "row 4, column B"),
-    "total by formula": ("name,demand\nA,10\nB,20\nTotal,=SUM(B2:B3)\n", "totals-row", "row 4, column A"),
     "unlabelled total": ("name,demand\nA,10\nB,20\n,30\n", "totals-row", "row 4, column A"),
     "repeated header": ("name,demand\nA,10\nName,Demand\nB,20\n", "repeated-header", "row 3, column A"),
     "repeated number header": ("name,1,2\nA,1,2\nname,1,2\n", "repeated-header", "row 3, column A"),
-    "duplicate header": ("name,Unit cost,unit_cost\nA,1,2\n", "duplicate-column", "row 1, column C"),
     "unquoted thousands": ("name,demand\nA,10\nB,1,200\n", "ragged-row", "row 3, column C"),
     "unquoted words": ("name,zone\nA,x\nB,y,z,w\n", "ragged-row", "row 3, column C"),
     "comma in a lone column": ("name\nMill, North\nDepot\n", "ragged-row", "row 2, column B"),

@@ -50,7 +50,7 @@ def test_numbers_as_people_write_them(text, number):
 
 
 @pytest.mark.parametrize(
-    "text", ["nan", "1_000", "1e999", "1.2.3", "1,2,3", "12 34", "5-7", "--5", "-", ".", "$", "5 kg", "CAD100", "5k"]
+    "text", ["nan", "1_000", "1e999", "1.2.3", "1,2,3", "12 34", "5-7", "--5", ".", "$", "5 kg", "CAD100", "5k"]
 )
 def test_what_is_not_a_number_stays_text(text):
     assert column(text) == [text]

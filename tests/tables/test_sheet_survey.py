@@ -2,7 +2,7 @@ import io
 
 import pytest
 
-from ptpl.tables.sheet_survey import SheetSurvey
+from ptpl.tables.workbooks.sheet_survey import SheetSurvey
 
 ROWS = (
     b'<row r="1"><c r="A1" t="s"><v>0</v></c><c r="AB1" s="2" t="s"><v>1</v></c></row>'
@@ -21,5 +21,5 @@ ROWS = (
 )
 def test_plain_and_unusual_markup_are_surveyed_alike(more, rows, lost):
     xml = b"<worksheet><sheetData>%s%s</sheetData></worksheet>" % (ROWS, more)
-    survey = SheetSurvey(io.BytesIO(xml), [3, 10], never_calculated=False)
+    survey = SheetSurvey(io.BytesIO(xml), [3, 10])
     assert (survey.rows, survey.columns, survey.characters, survey.lost) == (rows, 28, 23, lost)

@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 
 from ptpl.base.limits import Limit
-from ptpl.tables import workbook as workbook_module
+from ptpl.tables.workbooks import package, surveyed
 from tests.tables.reading import contents, read, refusal, texts, values, workbook
 
 ROWS = [["name", "cost"], ["A", 1], ["B", 2]]
@@ -70,7 +70,10 @@ def test_a_formula_gives_its_stored_value():
         sheet.write_formula("B2", "=1-1", None, 0)
         sheet.write_formula("B3", "=2+3", None, 5)
 
-    assert values(read(workbook(formulas, S=ROWS)), "cost") == [0, 5]
+    written = workbook(formulas, S=ROWS)
+    assert values(read(rewritten(written, "xl/workbook.xml", b' fullCalcOnLoad="1"', b"")), "cost") == [0, 5]
+    uncalculated, five = values(read(written), "cost")
+    assert ("no stored value" in uncalculated.reason, five) == (True, 5)
 
 
 def test_a_formula_without_a_stored_value_is_not_a_blank():
@@ -99,8 +102,8 @@ def test_a_merged_header():
 
 
 def test_a_totals_row_is_placed_by_sheet_row_and_column():
-    error = refusal(workbook(Costs=[[], *ROWS, ["Total", 3]]), label="b.xlsx")
-    assert error.message.startswith("b.xlsx, sheet Costs, row 5, column A:")
+    (note,) = read(workbook(Costs=[[], *ROWS, ["Total", 3]]), label="b.xlsx").notes
+    assert note.message.startswith("b.xlsx, sheet Costs, row 5, column A:")
 
 
 def test_choosing_a_sheet():
@@ -121,8 +124,8 @@ def test_choosing_a_sheet():
         (lambda data: rewritten(data, "xl/worksheets/sheet1.xml", b"<v>0<", b"<v>99<"), "damaged"),
         (lambda data: rewritten(data, "xl/worksheets/sheet1.xml", b'r="B3"', b'r="B0"'), "damaged"),
         (lambda data: rewritten(data, "xl/workbook.xml", b"<workbook ", b"<!DOCTYPE a><workbook "), "damaged"),
-        (lambda data: b"PK\x05\x06" + bytes(18), ".xlsx format"),
-        (lambda data: b"\xd0\xcf\x11\xe0" + bytes(100), ".xls format"),
+        (lambda data: b"PK\x05\x06" + bytes(18), "not a workbook"),
+        (lambda data: b"\xd0\xcf\x11\xe0" + bytes(100), "damaged"),
         (lambda data: b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "password"),
     ],
 )
@@ -147,7 +150,8 @@ def test_a_false_count_of_texts_reserves_no_memory():
 
 @pytest.mark.parametrize(("most", "words"), [(1000, "unpacks to"), (100_000, "repeats very long texts")])
 def test_the_unpacked_size_is_limited(monkeypatch, most, words):
-    monkeypatch.setattr(workbook_module, "UNPACKED_BYTES", Limit(most, "bytes"))
+    for module in (package, surveyed):
+        monkeypatch.setattr(module, "UNPACKED_BYTES", Limit(most, "bytes"))
     assert words in refusal(workbook(S=[["x" * 10_000]] * 20)).help
 
 

@@ -82,8 +82,8 @@ class Selection:
                 self.rows = self.rows if rows is None else self.rows[rows]
         self.rows = self.rows[np.array([value is True for value in self.each(holds, condition)], dtype=np.bool_)]
 
-    def column(self, column: TableColumn) -> ColumnValues:
-        self.sheet.read.add(column.name)
+    def column(self, column: TableColumn, by_bare_name: bool = False) -> ColumnValues:
+        (self.sheet.read_by_bare_name if by_bare_name else self.sheet.read).add(column.name)
         codes = column.codes if len(self) == len(column.codes) else column.codes[self.rows]
         return ColumnValues(self, codes, self.span, f"column `{column.header}`", column)
 

@@ -102,8 +102,8 @@ def compile_rows(frame: Frame, node: nodes.RowDeclarations) -> Step:
     def declare(scope: Scope) -> None:
         sheet, problems = sheet_of(scope), draft.world.problems
         failures = problems.failures
-        note_table(frame, node, sheet.table)
-        reader = RowReader(frame.compiler, node, sheet, scope)
+        note_table(frame, node, sheet)
+        reader = RowReader(frame.compiler, node, sheet, scope, draft.unit_columns)
         if problems.failures != failures:
             lose(frame, node)
         if node.kind == "recipe":

@@ -88,7 +88,7 @@ def compile_sheet(frame: Frame, file: nodes.TableFile) -> Callable[[Scope], Tabl
         table = draft.inputs.table(name, frame.folder, file.span, said)
         draft.world.meter.spend(len(table), file.span)
         if table not in draft.sheets:
-            draft.sheets[table] = TableValue(table)
+            draft.sheets[table] = TableValue(table, file.span)
             for note in table.notes:
                 draft.world.problems.add(note, topic=note.message)
         return draft.sheets[table]

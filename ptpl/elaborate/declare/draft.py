@@ -14,6 +14,7 @@ from ptpl.elaborate.declare.overrides import ParamOverrides
 from ptpl.elaborate.declare.recipes import Recipes
 from ptpl.elaborate.declare.solving import Solving
 from ptpl.elaborate.declare.uncertain import Uncertainties
+from ptpl.elaborate.declare.unit_columns import GivenWay, UnitColumns
 from ptpl.elaborate.evaluate.blocks import BlockOptions, given_twice
 from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.evaluate.expressions import ExpressionCompiler
@@ -32,10 +33,11 @@ class Foresight:
 
     has_policy: bool = False
     scenario: Mapping[str, nodes.Pair] | None = None
+    given_way: GivenWay = field(default_factory=GivenWay)
 
 
 class StartAgain(Exception):
-    """Restarts evaluation, which has met a `policy` block or the chosen scenario without having foreseen it."""
+    """Restarts evaluation, which has met something that it should have foreseen, such as a `policy` block."""
 
     def __init__(self, foresight: Foresight) -> None:
         super().__init__(foresight)
@@ -59,6 +61,7 @@ class Draft:
         self.overrides = ParamOverrides(params, texts, scenario, self.compiler)
         self.overrides.chosen = foresight.scenario
         self.uncertainties = Uncertainties()
+        self.unit_columns = UnitColumns(world, foresight.given_way)
         self.recipes = Recipes(world)
         self.changeovers = DeclaredChangeovers(world)
         self.formulas = Formulas(world)

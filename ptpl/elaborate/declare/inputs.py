@@ -16,6 +16,8 @@ from ptpl.tables import Table, TableClauses, TableReader, fold, table_from_memor
 
 Parsed = tuple[nodes.Module, list[Diagnostic]]
 
+_WORKBOOKS = (".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+
 
 def identity(path: Path) -> str:
     """A file's real path, which is the same however the path is spelt."""
@@ -27,7 +29,7 @@ class Inputs:
         self.files = files
         self._reader = reader
         self._in_memory = dict(entry for name, data in in_memory.items() for entry in _by_sheet(name, data))
-        self._sheet_served: dict[str, str | None] = {}
+        self._served: dict[str, TableClauses] = {}
         self._from_memory: dict[str, Table] = {}
         self._parsed: dict[Path, Parsed] = {}
 
@@ -51,19 +53,23 @@ class Inputs:
         raise fail("unknown-module", message, name.span, help)
 
     def table(self, name: str, folder: Path, span: Span, clauses: TableClauses) -> Table:
-        """The table in a file, or the one in memory that stands in for it, or for one sheet as `book.xlsx:Sheet`."""
-        sheet = clauses.sheet
+        """The table in a file, or the one in memory that stands in for it.
+
+        One may also stand in for a part of the file, as `book.xlsx:Sheet` or `book.xlsx:Range`.
+        """
         given = {fold(key.removeprefix(f"{name}:")): key for key in self._in_memory if key.startswith(f"{name}:")}
-        key = given.get(fold(sheet or ""), name)
+        key = given.get(fold(clauses.range or "")) or given.get(fold(clauses.sheet or ""), name)
         if key not in self._in_memory:
             return self._reader.read(folder / name, name, span, clauses)
-        if fold((first := self._sheet_served.setdefault(key, sheet)) or "") != fold(sheet or ""):
-            raise OptionError(
-                f"the model reads several sheets of `{name}`, so one table cannot stand in for it; "
-                f'say which it replaces, as in {{"{name}": {{"{first or sheet}": table}}}}'
-            )
+        first = self._served.setdefault(key, clauses)
+        for noun, one, other in (("ranges", first.range, clauses.range), ("sheets", first.sheet, clauses.sheet)):
+            if fold(one or "") != fold(other or ""):
+                raise OptionError(
+                    f"the model reads several {noun} of `{name}`, so one table cannot stand in for it; "
+                    f'say which it replaces, as in {{"{name}": {{"{one or other}": table}}}}'
+                )
         if key not in self._from_memory:
-            self._from_memory[key] = table_from_memory(self._in_memory[key], key, span, clauses.decimal)
+            self._from_memory[key] = table_from_memory(self._in_memory[key], key, span, clauses)
         return self._from_memory[key]
 
     def check_all_used(self) -> None:
@@ -79,7 +85,7 @@ def _by_sheet(name: str, data: object) -> list[tuple[str, object]]:
 
     def is_table(value: object) -> bool:
         if isinstance(value, list | tuple):
-            return isinstance(value[0], Mapping | list | tuple) if value else str(name).lower().endswith(".xlsx")
+            return isinstance(value[0], Mapping | list | tuple) if value else str(name).lower().endswith(_WORKBOOKS)
         return isinstance(value, Mapping) or hasattr(value, "columns")
 
     if isinstance(data, Mapping) and data and all(map(is_table, data.values())):

@@ -8,14 +8,16 @@ from collections.abc import Iterator
 from ptpl.elaborate.declare.draft import Frame
 from ptpl.elaborate.evaluate.blocks import key_of
 from ptpl.elaborate.evaluate.mentions import mentions, walk
+from ptpl.elaborate.world.sheets import TableValue
 from ptpl.syntax import nodes
-from ptpl.tables import Table
 
 
-def note_table(frame: Frame, node: nodes.RowDeclarations, table: Table) -> None:
+def note_table(frame: Frame, node: nodes.RowDeclarations, sheet: TableValue) -> None:
     """Records `KIND from "file"` as a price list if it gives a `cost` by product, in columns or in its block."""
     entries = node.block.entries if node.block else ()
-    given = {*table.columns, *(key_of(entry) for entry in entries if isinstance(entry, nodes.Pair))}
+    given = {*sheet.table.columns, *(key_of(entry) for entry in entries if isinstance(entry, nodes.Pair))}
+    if sheet.table.named("cost") or frame.draft.unit_columns.giving(sheet, "cost"):
+        given.add("cost")
     if {"product", "cost"} <= given or _prices_by_row(node, {"row", *_rows_bound_in(frame, node)}):
         frame.world.price_lists.setdefault(node.kind, node.span)
 

@@ -16,13 +16,14 @@ from ptpl.elaborate.declare.assignments import Target, compile_block, compile_va
 from ptpl.elaborate.declare.changeovers import DeclaredChangeovers, Written
 from ptpl.elaborate.declare.columns import FAILED, ColumnValues, Selection, Subjects, write_column
 from ptpl.elaborate.declare.recipes import Recipes
+from ptpl.elaborate.declare.unit_columns import UnitColumns
 from ptpl.elaborate.evaluate.blocks import given_twice, key_of, misplaced
 from ptpl.elaborate.evaluate.compiler import Compiler
 from ptpl.elaborate.world.coercion import as_name, in_range
 from ptpl.elaborate.world.registers import UNBOUND_KINDS
 from ptpl.elaborate.world.sheets import TableValue
 from ptpl.elaborate.world.values import Scope, Value
-from ptpl.model.schema import AMOUNT, SITES
+from ptpl.model.schema import AMOUNT, SITES, Attribute
 from ptpl.syntax import nodes
 from ptpl.tables import fold
 
@@ -43,11 +44,13 @@ def key_columns(kind: str) -> tuple[str, ...]:
 class RowReader:
     """Reads the rows of one statement."""
 
-    def __init__(self, compiler: Compiler, node: nodes.RowDeclarations, sheet: TableValue, scope: Scope) -> None:
+    def __init__(
+        self, compiler: Compiler, node: nodes.RowDeclarations, sheet: TableValue, scope: Scope, units: UnitColumns
+    ) -> None:
         self._compiler, self._world = compiler, compiler.world
         self._node = node
         self._kind = node.kind
-        self._table = sheet.table
+        self._sheet, self._table, self._units = sheet, sheet.table, units
         self._selection = Selection(compiler.world, sheet, scope, node.file.span)
         self._product = partial(compiler.world.find, compiler.world.products)
         self._pairs: dict[str, nodes.Pair] = {}
@@ -76,13 +79,17 @@ class RowReader:
             self._world.lose_attributes(self._kind)
         replaced = self._run_other_entries(subjects)
         for name, attribute in self._world.attributes[self._kind].items():
-            is_given = name in self._table.columns and attribute.edition <= self._world.edition
-            if is_given and name not in self._pairs and name not in key_columns(self._kind):
-                cells = self._selection.column(self._table.columns[name])
-                write_column(self._selection, self._kind, attribute, cells, subjects.without(replaced.get(name)))
+            if attribute.edition <= self._world.edition and name not in (*self._pairs, *key_columns(self._kind)):
+                self._write_column(attribute, subjects.without(replaced.get(name)))
         for name, pair in self._pairs.items():
             if name not in key_columns(self._kind):
                 self._write_entry(name, pair, subjects)
+
+    def _write_column(self, attribute: Attribute, subjects: Subjects) -> None:
+        if column := self._sheet.only(self._table.named(attribute.name), self._selection.span):
+            write_column(self._selection, self._kind, attribute, self._selection.column(column), subjects)
+        else:
+            self._units.write(self._selection, self._kind, attribute, subjects)
 
     def _write_entry(self, name: str, pair: nodes.Pair, subjects: Subjects) -> None:
         try:
@@ -119,17 +126,29 @@ class RowReader:
             if pair := self._pairs.get(name):
                 code = self._compiler.word(pair.value) if name == "mode" else self._compiler.compile(pair.value)
                 return self._selection.entry(code, pair)
-        columns = self._table.columns
-        return next((self._selection.column(columns[name]) for name in names if name in columns), None)
+        for name in names:
+            column = self._sheet.only(self._table.named(name), self._selection.span)
+            if column and column is not self._table.corner:
+                return self._selection.column(column)
+        return None
+
+    def _key_in_any_form(self, *names: str) -> ColumnValues | None:
+        """Like `_key`, but failing that it takes a header with a unit, or the names under a blank corner."""
+        if cells := self._key(*names):
+            return cells
+        for name in names:
+            if column := self._sheet.with_unit(name, self._selection.span):
+                return self._selection.column(column, by_bare_name=True)
+        return self._selection.column(self._table.corner) if self._table.corner and "name" in names else None
 
     def _required(self, *names: str) -> ColumnValues:
-        if cells := self._key(*names):
+        if cells := self._key_in_any_form(*names):
             return cells
         columns = list(self._table.columns)
         likely = nearest(names[0], columns) or next((c for c in columns if c.isidentifier()), "column")
         help = f"its columns are {listed(columns, most=12)}; pick one as in `{{ {names[0]}: row.{likely} }}`"
         message = f"{self._table.label} has no column {listed([f'`{name}`' for name in names], 'or')}"
-        raise fail("missing-column", message, self._selection.span, help)
+        raise fail("missing-column", message, self._selection.span, help + self._sheet.other_places())
 
     def _found(self, cells: ColumnValues | None, find: Callable[..., int]) -> Ints | None:
         return None if cells is None else _numbered(cells, find)
@@ -207,7 +226,7 @@ class RowReader:
 
     def _amounts(self, name: str) -> Floats:
         """A column of amounts: zeros if there is none, and NaN for a mistake. A blank `cost` is one."""
-        if (cells := self._key(name)) is None:
+        if (cells := self._key_in_any_form(name)) is None:
             return np.zeros(len(self._selection))
         blank = None if name == "cost" else 0.0
         found = cells.converted(

@@ -11,7 +11,8 @@ from ptpl.base.wording import did_you_mean, listed
 from ptpl.elaborate.world.display import show
 from ptpl.elaborate.world.values import CellText, DateLabel, Described, DoubtfulText, Items, No, Value, Yes
 from ptpl.tables import Table, TableColumn, UnusableCell
-from ptpl.tables.names import quoted
+from ptpl.tables.names import quoted, snake_case
+from ptpl.tables.units import has_factor, split_unit
 
 _TEXT_BY_FLAG = {1: Yes, 0: No, -1: CellText}
 
@@ -19,9 +20,10 @@ _TEXT_BY_FLAG = {1: Yes, 0: No, -1: CellText}
 class TableValue:
     """A table as a value of the language. It converts a column when that is first read, and remembers which were."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    def __init__(self, table: Table, named_at: Span | None = None) -> None:
+        self.table, self.named_at = table, named_at
         self.read: set[str] = set()
+        self.read_by_bare_name: set[str] = set()  # as `cost` reads `Cost ($/t)`
         self.read_cells: dict[object, list[Value]] = {}
         self.indexes: dict[str, Any] = {}  # by column; see `evaluate/table_index.py`
 
@@ -44,21 +46,61 @@ class TableValue:
     def cells(self, key: str | float, span: Span) -> list[Value]:
         """A value for each row of the column that a name, a header or a number picks."""
         if key not in self.read_cells:
-            column = self.table.columns.get(key) if isinstance(key, str) else None
-            column = column or self.table.column_for(key)
-            if column is None and isinstance(key, DateLabel):
-                column = self.table.column_for(key.iso)
-            if column is None:
-                raise self._no_column(key, span)
+            column = self._column(key, span)
             values = distinct_values(column)
             self.read_cells[key] = [values[code] for code in column.codes.tolist()]
-            self.read.add(column.name)
         return self.read_cells[key]
 
-    def _no_column(self, key: str | float, span: Span) -> ModelError:
-        name = key if isinstance(key, str) else show(key)
-        help = did_you_mean(name, self.table.columns) or f"its columns are {listed(list(self.table.columns), most=12)}"
-        return fail("unknown-column", f"{self.table.label} has no column {quoted(name)}", span, help)
+    def _column(self, key: str | float, span: Span) -> TableColumn:
+        table, name = self.table, key if isinstance(key, str) else show(key)
+        fitting = [table.columns[key]] if isinstance(key, str) and key in table.columns else table.fitting(key)
+        if not fitting and isinstance(key, DateLabel):
+            fitting = table.fitting(key.iso)
+        if column := self.only(fitting, span):
+            self.read.add(column.name)
+        elif column := self.with_unit(snake_case(name), span):
+            self.read_by_bare_name.add(column.name)
+        else:
+            suggestion = did_you_mean(name, table.columns)
+            help = suggestion or f"its columns are {listed(list(table.columns), most=12)}"
+            help += "" if suggestion and table.guessed_header == 1 else self.other_places()
+            raise fail("unknown-column", f"{table.label} has no column {quoted(name)}", span, help)
+        return column
+
+    def only(self, fitting: Sequence[TableColumn], span: Span) -> TableColumn | None:
+        if len(fitting) > 1:
+            raise self.table.repeated(fitting, span)
+        return fitting[0] if fitting else None
+
+    def with_unit(self, name: str, span: Span) -> TableColumn | None:
+        """The column that has this name and a unit in brackets, if there is one."""
+        fitting = self.table.with_unit(name)
+        if fitting and (doubt := unit_doubt(self.table, name, fitting, span)):
+            raise doubt
+        return self.only(fitting, span)
+
+    def other_places(self) -> str:
+        """The end of a message's help, for a table that may have been looked for in the wrong place."""
+        if (row := self.table.guessed_header) is None:
+            return ""
+        return (
+            f'. Row {row} was taken for the header; if it is not, write `header N`, `header none` or `range "B6:C8"`'
+            " after the file name. `ptpl tables FILE` shows the choices"
+        )
+
+
+def unit_doubt(table: Table, name: str, columns: Sequence[TableColumn], span: Span) -> ModelError | None:
+    """Why the columns that have a name and a unit cannot simply stand for that name."""
+    first = columns[0]
+    spelt = f"row.{first.name}" if first.name.isidentifier() else f'row["{first.header}"]'
+    if len(columns) > 1:
+        message = f"{table.label}: {listed([quoted(column.header) for column in columns])} could each be `{name}`"
+        return fail("unclear-unit", message, span, f"say which, as in `{name}: {spelt}`")
+    if has_factor(split_unit(first.header)[1]):
+        message = f"{table.label}: the unit of {quoted(first.header)} may hold a factor, such as thousands"
+        help = f"write `{name}: {spelt}` to take the numbers as they are, or scale them: `{name}: 1000 * {spelt}`"
+        return fail("unclear-unit", message, span, help)
+    return None
 
 
 def table_behind(value: Value) -> TableValue | None:
@@ -95,8 +137,9 @@ class Row(Described):
     @property
     def label(self) -> str:
         """What stands for the row in a constraint's name: its `name`, or else its first cell."""
-        columns = self.sheet.table.columns
-        return self._text(columns.get("name") or next(iter(columns.values())))
+        table = self.sheet.table
+        columns = {name: it for name, it in table.columns.items() if it is not table.corner or not it.is_numeric}
+        return self._text(columns.get("name") or next(iter((columns or table.columns).values())))
 
     def cell(self, key: str | float, span: Span) -> Value:
         value = self.sheet.cells(key, span)[self.index]

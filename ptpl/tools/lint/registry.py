@@ -49,6 +49,9 @@ READER_CODES = (
     "blank-header",
     "table-note",
     "totals-row",
+    "second-block",
+    "no-header",
+    "dash",
 )
 
 UNKNOWN_CODE = "unknown-code"

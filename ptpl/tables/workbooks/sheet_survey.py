@@ -1,39 +1,21 @@
-"""What a worksheet's XML tells that calamine does not.
-
-Calamine reads an error value, or a formula that was never worked out, as a blank. It also lays a sheet out in memory
-as one rectangle, so the sheet's size has to be known beforehand.
-"""
+"""What a worksheet's XML tells that calamine does not."""
 
 import re
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Collection, Sequence
+from enum import Enum, auto
 from itertools import compress
 from typing import IO
-from xml.parsers import expat
 
 from ptpl.base.limits import TABLE_CELLS
+from ptpl.tables.areas import column_position
 from ptpl.tables.column import UNCALCULATED
+from ptpl.tables.workbooks.package import walk_xml
+from ptpl.tables.workbooks.surveyed import SheetFindings
 
 _PLAIN_CELL = rb'c r="([A-Z]{1,3})([1-9][0-9]{0,6})"(?: s="[0-9]+")?'
 _WITH_VALUE = re.compile(rb'<%s(?:( t="s")| t="[bn]")?><v>([-+.0-9Ee]+)</v></c>' % _PLAIN_CELL)
 _WITHOUT_VALUE = re.compile(rb'<%s(?: t="n")?(?:/>|></c>)|</?row\b[^<>]*>' % _PLAIN_CELL)
 _MOST_AT_A_GLANCE = 32 << 20
-
-
-def walk_xml(stream: IO[bytes], on_tag: Callable[[str, dict[str, str]], None], on_text: Callable[[str], None]) -> None:
-    """Reports each opening tag, without its prefix, and each run of text. Raises ExpatError or ValueError."""
-
-    def refuse_doctype(*_: object) -> None:
-        raise ValueError("a workbook's parts have no document type")
-
-    parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartDoctypeDeclHandler = refuse_doctype
-    parser.StartElementHandler = lambda tag, attributes: on_tag(tag.rpartition(":")[2], attributes)
-    parser.CharacterDataHandler = on_text
-    while block := stream.read(1 << 20):
-        parser.Parse(block)
-    parser.Parse(b"", True)
 
 
 def shared_text_lengths(stream: IO[bytes]) -> list[int]:
@@ -52,34 +34,39 @@ def shared_text_lengths(stream: IO[bytes]) -> list[int]:
     return lengths[1:]
 
 
-@cache
-def _column_number(letters: str) -> int:
-    if not (letters.isascii() and letters.isalpha() and len(letters) <= 3):
-        raise ValueError(f"{letters!r} is not a column")
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters.upper())))
+class Calculation(Enum):
+    """Whether a spreadsheet has worked out the formulas. A library stores 0 for one that it cannot."""
+
+    DONE = auto()
+    NEVER = auto()
+    UNSURE = auto()  # a spreadsheet has saved the file, but it asks to be calculated again
 
 
-class SheetSurvey:
-    """A sheet's size and the cells that calamine would lose, from one pass over its XML. Positions count from 1."""
+class SheetSurvey(SheetFindings):
+    """The findings of one pass over a sheet's XML. `false_dates` are the styles that calamine mistakes for dates."""
 
-    def __init__(self, stream: IO[bytes], text_lengths: Sequence[int], never_calculated: bool) -> None:
-        self.rows = self.columns = 0  # how far the cells with any content reach
-        self.characters = 0  # in the shared texts, counted once for each use
-        self.lost: dict[int, dict[int, str]] = {}  # by row and column, the texts of errors and valueless formulas
-        self._text_lengths = text_lengths
+    def __init__(
+        self,
+        stream: IO[bytes],
+        text_lengths: Sequence[int],
+        calculation: Calculation = Calculation.DONE,
+        false_dates: Collection[str] = (),
+    ) -> None:
+        super().__init__()
+        self._text_lengths, self._false_dates = text_lengths, false_dates
         self._zero_formulas: list[tuple[int, int, str]] = []
         self._has_results = False
         self._row = self._column = 0
-        self._type = ""
+        self._type = self._style = ""
         self._parts: dict[str, list[str]] = {}
         self._text: list[str] = []
-        if not self._is_read_at_a_glance(stream.read(_MOST_AT_A_GLANCE + 1)):
+        if false_dates or not self._is_read_at_a_glance(stream.read(_MOST_AT_A_GLANCE + 1)):
             stream.seek(0)
             walk_xml(stream, self._on_tag, self._on_text)
             self._end_cell()
-        if never_calculated and not self._has_results:  # libraries store 0 for a formula that they cannot work out
+        if calculation is Calculation.NEVER or (calculation is Calculation.UNSURE and not self._has_results):
             for row, column, formula in self._zero_formulas:
-                self.lost.setdefault(row, {})[column] = formula
+                self.correct(row, column, formula)
 
     def _is_read_at_a_glance(self, xml: bytes) -> bool:
         """Measures a sheet of only numbers and shared texts without an XML parser. Returns False for any other."""
@@ -91,7 +78,7 @@ class SheetSurvey:
         if not rows or _WITHOUT_VALUE.sub(b"", b"".join(between)).strip():
             return False
         self.rows = max(map(int, set(rows)))
-        self.columns = max(_column_number(column.decode()) for column in set(letters))
+        self.columns = max(column_position(column.decode()) for column in set(letters)) + 1
         self.characters = sum(self._text_lengths[int(value)] for value in compress(values, is_text))
         return True
 
@@ -101,11 +88,11 @@ class SheetSurvey:
     def _on_tag(self, tag: str, attributes: dict[str, str]) -> None:
         if tag == "c":
             self._end_cell()
-            self._type = attributes.get("t", "")
+            self._type, self._style = attributes.get("t", "n"), attributes.get("s", "0")
             self._column += 1
             if reference := attributes.get("r"):
                 letters = reference.rstrip("0123456789")
-                self._row, self._column = int(reference[len(letters) :]), _column_number(letters)
+                self._row, self._column = int(reference[len(letters) :]), column_position(letters) + 1
         elif tag in ("v", "f", "is"):
             self._text = self._parts[tag] = []
         elif tag == "row":
@@ -122,10 +109,12 @@ class SheetSurvey:
         if self._row > self.rows or self._column > self.columns:
             self.rows, self.columns = max(self.rows, self._row), max(self.columns, self._column)
         value = "".join(self._parts.get("v", ())).strip()
+        if self._style in self._false_dates and self._type == "n" and value:
+            self.correct(self._row, self._column, float(value))
         if self._type == "s" and value:
             self.characters += self._text_lengths[int(value)]
         elif self._type == "e":
-            self.lost.setdefault(self._row, {})[self._column] = value or "#VALUE!"
+            self.correct(self._row, self._column, value or "#VALUE!")
         elif "f" in self._parts:
             self._end_formula("=" + ("".join(self._parts["f"]).strip() or "...") + UNCALCULATED, value)
         self._parts = {}
@@ -137,4 +126,4 @@ class SheetSurvey:
         elif value or gave_text:
             self._has_results = True
         else:
-            self.lost.setdefault(self._row, {})[self._column] = formula
+            self.correct(self._row, self._column, formula)
