@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Protocol
 
 from ptpl.base.diagnostics import Diagnostic
-from ptpl.model.model import AnyModel, NetworkModel, PolicyModel
+from ptpl.model.model import AnyModel, FuturesModel, NetworkModel, PolicyModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.plan import Plan
 from ptpl.model.run import Run
@@ -15,6 +15,7 @@ from ptpl.program.program import Formulated
 
 _HOMES = {
     NetworkModel: ("ptpl.api.network_problem", "NetworkProblem"),
+    FuturesModel: ("ptpl.futures.problem", "FuturesProblem"),
     PolicyModel: ("ptpl.policy.problem", "PolicyProblem"),
 }
 

@@ -67,7 +67,7 @@ def run_method(name: str, model: AnyModel, run: Run) -> Outcome:
     try:
         return method_named(name).run(model, run)
     except DeclinedError as declined:
-        raise _refusal(name, declined.obstacle, model, run.settings) from None
+        raise refusal(name, declined.obstacle, model, run.settings) from None
 
 
 def require_solvable(model: NetworkModel, settings: Settings) -> None:
@@ -88,11 +88,11 @@ def require_method(model: AnyModel, settings: Settings) -> str:
             "wrong-method", message, settings.formulation_span or settings.method_span, "leave out one of the two"
         )
     if obstacle := obstacle_to(name, model):
-        raise _refusal(name, obstacle, model, settings)
+        raise refusal(name, obstacle, model, settings)
     return name
 
 
-def _refusal(name: str, obstacle: Obstacle, model: AnyModel, settings: Settings) -> ModelError:
+def refusal(name: str, obstacle: Obstacle, model: AnyModel, settings: Settings) -> ModelError:
     fitting = [f"`{other}`" for other in model.methods if other != name and obstacle_to(other, model) is None]
     advice = f"{listed(fitting, most=9)} {'fit' if len(fitting) > 1 else 'fits'} this model" if fitting else None
     related = [Label(obstacle.span, "this stands in its way")] if obstacle.span and settings.method_span else []

@@ -6,11 +6,11 @@ from importlib import import_module
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from ptpl.base.diagnostics import Span
-from ptpl.model.model import AnyModel, NetworkModel, PolicyModel
+from ptpl.model.model import AnyModel, FuturesModel, NetworkModel, PolicyModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 
-ModelKind = TypeVar("ModelKind", NetworkModel, PolicyModel)
+ModelKind = TypeVar("ModelKind", NetworkModel, FuturesModel, PolicyModel)
 # Each is imported only when it is asked for.
 _MODULES = {
     "mip": "ptpl.methods.mip",
@@ -21,6 +21,7 @@ _MODULES = {
     "divisible": "ptpl.methods.deadlines.divisible",
     "lpr": "ptpl.methods.deadlines.lpr",
     "periodic": "ptpl.methods.periodic",
+    "benders": "ptpl.futures.problem",
     "policy": "ptpl.policy.methods.best_orders",
     "simulate": "ptpl.policy.methods.simulate",
     "steady": "ptpl.policy.methods.steady",

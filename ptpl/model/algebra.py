@@ -119,6 +119,11 @@ class Objective:
     def is_least_cost(self) -> bool:
         return not self.maximize and self.value == Objective().value
 
+    @property
+    def sign(self) -> float:
+        """The factor that makes its value an amount to minimise."""
+        return -1.0 if self.maximize else 1.0
+
     def worst_allowed(self, best: float) -> float:
         """How far later goals may take it from its best value."""
         return best + (-1 if self.maximize else 1) * self.within * abs(best)
@@ -141,6 +146,7 @@ class Algebra:
     objective: Objective  # the first goal
     remote: Sequence[Rule] = ()  # limits too large for a solver, which are left out of the rules and the variables
     later_goals: Sequence[Objective] = ()  # only `methods/goals.py` meets these; a program has one objective
+    stated: Sequence[Linear] = ()  # amounts that a plan must give, as if a rule mentioned them
 
     @property
     def goals(self) -> list[Objective]:
@@ -150,7 +156,7 @@ class Algebra:
     def expressions(self) -> list[Linear]:
         """The linear expressions of the goals, the rules and the charges. Reports are left out."""
         charged = [part for charge in self.charges for part in (charge.linear, *(base for _, base in charge.tariffs))]
-        return [*(goal.value for goal in self.goals), *(rule.difference for rule in self.rules), *charged]
+        return [*(goal.value for goal in self.goals), *(rule.difference for rule in self.rules), *charged, *self.stated]
 
     def mentions(self, kind: str) -> bool:
         return any(quantity.kind == kind for amount in self.expressions for quantity in amount.terms)

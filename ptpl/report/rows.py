@@ -32,7 +32,7 @@ def result_of(model: AnyModel, outcome: Outcome, stages: Mapping[str, float], to
         values |= _money(outcome.audit)
         if outcome.plan and isinstance(model, NetworkModel):
             values |= PlanRows(model, outcome.plan, outcome.audit).tables() | site_table(model.sites)
-    values |= plain(outcome.details)
+    values |= {**outcome.fields, **plain(outcome.details)}
     if isinstance(model, NetworkModel) and (tables := report_tables(model.algebra.reports, values.get("reports", {}))):
         values["report_tables"] = tables
     standard = {name: values.pop(name) for name in STANDARD_FIELDS if name in values}

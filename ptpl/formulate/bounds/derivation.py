@@ -22,6 +22,7 @@ from ptpl.network.tariffs.shape import shape_of
 # A bound this many times anything in the data holds, but is too loose to give to a solver unexamined.
 _SUSPECT = 1e3
 _USELESS = 1e6
+_NOTHING_FORCED = Reasons.each_alone(np.zeros(0, dtype=np.int64), np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,7 @@ class Derivation:
     valid: Bounds
     guess: Bounds
     remote: Floats  # by move: as `valid`, but with the bounds that are too large to use unless nothing else is found
+    forced: Reasons = _NOTHING_FORCED
 
     @property
     def is_settled(self) -> bool:
@@ -58,7 +60,8 @@ class Derivation:
         return Bounds(np.minimum(self.valid.moves, moves), self.valid.nodes, charged)
 
 
-def derive_bounds(layout: Layout) -> Derivation:
+def derive_bounds(layout: Layout, forced: Reasons = _NOTHING_FORCED) -> Derivation:
+    """`forced` are quantities that something outside the model may impose on moves, as another future does."""
     tariffs = [tariff for charge in layout.model.algebra.charges for tariff, _ in charge.tariffs]
     needed, needed_charges = _moves_under_a_choice(layout), np.array([needs_bound(t) for t in tariffs], dtype=np.bool_)
     if not (needed.any() or needed_charges.any()):
@@ -66,9 +69,9 @@ def derive_bounds(layout: Layout) -> Derivation:
 
     feasible = feasible_bounds(layout)
     pressure = find_pressure(layout, feasible)
-    reasoned, nodes = _reasoned(layout, pressure.reasons, feasible)
+    reasoned, nodes = _reasoned(layout, Reasons.together(pressure.reasons, forced), feasible)
     is_proved = not len(pressure.wanted) and not _feeds_itself(layout)
-    scales = _scales(layout, pressure)
+    scales = _scales(layout, pressure.stated, forced)
     scale = scales[layout.graph.moves.product]
     node_scale = scales[layout.graph.pool_product].repeat(layout.graph.periods)
     remote = reasoned if is_proved else feasible
@@ -82,12 +85,11 @@ def derive_bounds(layout: Layout) -> Derivation:
 
     valid = Bounds(moves, np.where(is_proved & (nodes <= _SUSPECT * node_scale), nodes, np.inf), charged)
     guess[~needed | np.isfinite(moves)] = charge_guess[~needed_charges | np.isfinite(charged)] = np.inf
-    return Derivation(
-        valid, Bounds(guess, valid.nodes, charge_guess), np.where(remote <= _USELESS * scale, remote, np.inf)
-    )
+    remote = np.where(remote <= _USELESS * scale, remote, np.inf)
+    return Derivation(valid, Bounds(guess, valid.nodes, charge_guess), remote, forced)
 
 
-def derive_again(layout: Layout, largest: Callable[[Ints], Floats]) -> Floats:
+def derive_again(layout: Layout, largest: Callable[[Ints], Floats], forced: Reasons) -> Floats:
     """Tighter bounds on all moves, given the `largest` that a best plan can put on those that the algebra calls for.
 
     This bounds surplus that costs nothing: it is free to move, but has no reason to, beyond what those moves take.
@@ -101,7 +103,7 @@ def derive_again(layout: Layout, largest: Callable[[Ints], Floats]) -> Floats:
     feasible = consistent(layout, feasible)
     pressure = find_pressure(layout, feasible)
     in_full = Reasons.each_alone(pressure.wanted, feasible[pressure.wanted])
-    return _reasoned(layout, Reasons.together(pressure.reasons, in_full), feasible)[0]
+    return _reasoned(layout, Reasons.together(pressure.reasons, in_full, forced), feasible)[0]
 
 
 def _moves_under_a_choice(layout: Layout) -> Bools:
@@ -141,7 +143,12 @@ def _feeds_itself(layout: Layout) -> bool:
     return bool(circles(recipes)) or any(not outputs.isdisjoint(inputs_of(recipe)) for recipe in recipes)
 
 
-def _scales(layout: Layout, pressure: Pressure) -> Floats:
+def typical_sizes(layout: Layout) -> Floats:
+    """By product: the largest quantity that the model asks for."""
+    return _scales(layout, find_pressure(layout, feasible_bounds(layout)).stated)
+
+
+def _scales(layout: Layout, *stated: Reasons) -> Floats:
     """By product: the largest quantity that the data asks for, of it or of what recipes turn it into or from.
 
     A `capacity` or a `max` only allows, and may stand for no limit.
@@ -149,8 +156,8 @@ def _scales(layout: Layout, pressure: Pressure) -> Floats:
     graph, needs = layout.graph, Requirements(layout.network)
     stocked = totals(graph.pool_product.repeat(graph.periods), graph.stocked, len(layout.network.products))
     scale = np.maximum(ordered_in_all(layout), stocked)
-    for asked in (reasons.thresholds(layout), reasons.reserves(layout), reasons.steps(layout), pressure.stated):
-        np.maximum.at(scale, graph.moves.product[asked.move], asked.units)
+    for asked in (reasons.thresholds(layout), reasons.reserves(layout), reasons.steps(layout), *stated):
+        np.maximum.at(scale, graph.moves.product[asked.move], _finite(asked.units))
     np.maximum.at(scale, needs.whole, scale[needs.part] / needs.units)
     np.maximum.at(scale, needs.part, scale[needs.whole] * needs.units)
     for recipe in layout.network.recipes:

@@ -37,7 +37,7 @@ def find_pressure(layout: Layout, feasible: Floats) -> Pressure:
     lower, upper = program.column_bounds()
     tariffs = [priced for charge in algebra.charges for priced in charge.tariffs]
     charged = quantities.of([amount for _, amount in tariffs]).merged()
-    objective = (quantities.of([algebra.objective.value]) * (-1.0 if algebra.objective.maximize else 1.0)).merged()
+    objective = (quantities.of([goal.value for goal in algebra.goals]) * [goal.sign for goal in algebra.goals]).merged()
     reasons, is_estimate = _reasons(layout, rules, lower, upper)
     helps = _helping(layout, rules)
     stated = Reasons.each_alone(rules.column[helps], -rules.constant[rules.row[helps]] / rules.value[helps])

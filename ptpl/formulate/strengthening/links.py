@@ -27,13 +27,15 @@ class _Family(NamedTuple):
 
 
 class LinkingRows:
+    """`excess` has every link, as an expression that must be ≤ 0."""
+
     def __init__(self, formulation: Formulation) -> None:
         families = [*_of_openings(formulation), *_of_switches(formulation), *_of_rules(formulation)]
         bound = np.concatenate([np.zeros(0), *(family.bound for family in families)])
         usable = np.isfinite(bound) & (bound > 0)
         amount = Expressions.stacked(family.amount for family in families)[usable]
         self._bound = bound[usable]
-        self._excess: Expressions = (
+        self.excess: Expressions = (
             amount - Expressions.stacked(family.switch for family in families)[usable] * self._bound
         )
 
@@ -41,11 +43,11 @@ class LinkingRows:
         return len(self._bound)
 
     def violated(self, values: Floats) -> Expressions:
-        link = np.flatnonzero(self._excess.at(values) > _LEAST_VIOLATION * self._bound)
+        link = np.flatnonzero(self.excess.at(values) > _LEAST_VIOLATION * self._bound)
         # A single-sourced customer's products all give the same link, which an arbitrary point tells from others.
         probe = np.random.default_rng(0).random(len(values))
-        _, first = np.unique(np.round(self._excess[link].at(probe) / self._bound[link], 12), return_index=True)
-        return self._excess[link[np.sort(first)]]
+        _, first = np.unique(np.round(self.excess[link].at(probe) / self._bound[link], 12), return_index=True)
+        return self.excess[link[np.sort(first)]]
 
 
 def _of_openings(formulation: Formulation) -> Iterator[_Family]:

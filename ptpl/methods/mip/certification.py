@@ -61,7 +61,7 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
     if relaxed.status == "infeasible":
         return Certified(derivation.trial, Outcome("infeasible", "mip", Choices().name), None)
     if relaxed.values is not None:
-        derivation = _with_room_for(relaxed.values, loose, derivation)
+        derivation = with_room_for(relaxed.values, loose, derivation)
     first = _plan_under_guesses(layout, derivation, run)
     if first.status == "infeasible":
         # Whole numbers can call for far more than the LP does, as when a tanker has to be full.
@@ -70,7 +70,7 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
         if whole.status == "infeasible":
             return Certified(derivation.trial, first, None)
         if whole.values is not None:
-            derivation = _with_room_for(whole.values, loose, derivation)
+            derivation = with_room_for(whole.values, loose, derivation)
             first = _plan_under_guesses(layout, derivation, run)
     if first.status == "unbounded":
         return Certified(derivation.trial, first, None)
@@ -82,9 +82,9 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
         (loose.program.at_least if maximize else loose.program.at_most)("cutoff", loose.program.objective, cutoff)
 
     valid, widest = derivation.valid, derivation.widened(_WIDENINGS[-1])
-    most = _proved_bounds(derivation, loose, run)
+    most = proved_bounds(derivation, loose, run)
     unproved = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged]) & np.isinf(most)
-    missing = _request_for_a_limit(layout, unproved) if unproved.any() else None
+    missing = request_for_a_limit(layout, unproved) if unproved.any() else None
     if missing and relaxed.status == "unbounded":
         raise ModelError([missing])
     most[unproved] = np.r_[widest.moves, widest.charged][unproved]
@@ -92,22 +92,24 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
     return Certified(Bounds(moves, valid.nodes, charged), first, missing)
 
 
-def _proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floats:
+def proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floats:
     """Bounds on the moves, followed by the charged amounts, from maximising them in the LP; inf where unproved."""
     matrix = loose.program.matrix().relaxed()
     flow = loose.quantities.flow
     valid = derivation.valid
     is_open = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
     most: Floats = np.r_[valid.moves, valid.charged]
-    largest = _largest(matrix, Expressions.stacked([flow, loose.charged])[is_open], run)
+    largest = largest_amounts(matrix, Expressions.stacked([flow, loose.charged])[is_open], run)
     most[is_open] = np.minimum(np.r_[derivation.remote, valid.charged][is_open], largest)
     if len(free := np.flatnonzero(derivation.open_moves & np.isinf(most[: len(flow)]))):
-        following = derive_again(loose.layout, lambda move: _largest(matrix, flow[move], run))[free]
+        following = derive_again(
+            loose.layout, lambda move: largest_amounts(matrix, flow[move], run), derivation.forced
+        )[free]
         most[free] = np.where(following <= _WIDENINGS[-1] * derivation.guess.moves[free], following, np.inf)
     return most
 
 
-def _with_room_for(values: Floats, loose: Formulation, derivation: Derivation) -> Derivation:
+def with_room_for(values: Floats, loose: Formulation, derivation: Derivation) -> Derivation:
     """Raises the guessed bounds to twice a relaxed solution, which shows sizes that the data does not state."""
     product, moved = loose.layout.graph.moves.product, np.zeros(len(loose.layout.network.products))
     np.maximum.at(moved, product, loose.quantities.flow.at(values) * derivation.open_moves)
@@ -123,7 +125,7 @@ def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Out
     return found
 
 
-def _largest(matrix: Matrix, amounts: Expressions, run: Run) -> Floats:
+def largest_amounts(matrix: Matrix, amounts: Expressions, run: Run) -> Floats:
     """An upper bound on each non-negative amount over the LP. If there are many, each group's sum is maximised."""
     if not len(amounts):
         return np.zeros(0)
@@ -140,7 +142,7 @@ def _largest(matrix: Matrix, amounts: Expressions, run: Run) -> Floats:
     return largest
 
 
-def _request_for_a_limit(layout: Layout, unproved: Bools) -> Diagnostic:
+def request_for_a_limit(layout: Layout, unproved: Bools) -> Diagnostic:
     network = layout.network
     moves = len(layout.graph)
     position = int(unproved.argmax())

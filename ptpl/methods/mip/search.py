@@ -79,7 +79,9 @@ class _Attempts:
             self._has_open_ends, run = True, run.within(run.remaining * 2 / 3)
         elif self._best.plan is not None and self._has_open_ends:
             run = replace(run, start=self._best.plan)
-        answers, cuts = _solve(formulation, run if margin.is_relaxation else run.without_bounds(), is_strict)
+        answers, cuts = solve_with_heuristics(
+            formulation, run if margin.is_relaxation else run.without_bounds(), is_strict
+        )
         for found in answers:
             if found.values is None or self._keep(formulation, found, margin):
                 break
@@ -144,7 +146,9 @@ def _build(layout: Layout, bounds: Bounds, choices: Choices, run: Run) -> Formul
     return formulation
 
 
-def _solve(formulation: Formulation, run: Run, is_strict: bool) -> tuple[Iterable[Solution], Strengthened | None]:
+def solve_with_heuristics(
+    formulation: Formulation, run: Run, is_strict: bool
+) -> tuple[Iterable[Solution], Strengthened | None]:
     """Solves a formulation with the heuristics' help. Returns candidate solutions, best first, and the cuts made."""
     program = formulation.program
     if not program.has_whole_numbers:

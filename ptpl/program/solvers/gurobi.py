@@ -87,6 +87,12 @@ class Gurobi:
         self._model.ObjCon = offset
         self._set("Obj", columns, costs)
 
+    def basis(self) -> object:
+        return None
+
+    def set_basis(self, basis: object) -> None:
+        """It starts from its last one."""
+
     def solve(self, watch: Watch) -> Solution:
         with _in_our_terms():
             self._configure(watch)

@@ -83,6 +83,12 @@ class Highs:
         self._solver.changeObjectiveOffset(offset)
         _require_accepted(self._solver.changeColsCost(len(columns), columns.astype(np.int32), costs))
 
+    def basis(self) -> object:
+        return self._solver.getBasis()
+
+    def set_basis(self, basis: object) -> None:
+        self._solver.setBasis(basis)
+
     def solve(self, watch: Watch) -> Solution:
         self._configure(watch)
         (self._search if self._is_mip else self._solve_lp)(watch)

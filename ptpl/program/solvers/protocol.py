@@ -46,6 +46,12 @@ class Solver(Protocol):
 
     def set_costs(self, columns: Ints, costs: ArrayLike) -> None: ...
 
+    def basis(self) -> object:
+        """The basis of the last LP solve, for `set_basis`; None if the solver keeps it to itself."""
+
+    def set_basis(self, basis: object) -> None:
+        """Makes the next solve start from a basis of this program, or of one with as many columns and rows."""
+
     def solve(self, run: Run, search: Search | None = None) -> Solution:
         """Solves the program as it now stands. An LP is warm-started from its last basis."""
 
@@ -66,6 +72,10 @@ class Engine(Protocol):
     def set_row_limits(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
 
     def set_costs(self, columns: Ints, costs: Floats, offset: float) -> None: ...
+
+    def basis(self) -> object: ...
+
+    def set_basis(self, basis: object) -> None: ...
 
     def solve(self, watch: Watch) -> Solution:
         """Solves as `watch.search` asks, tells the watch of each plan and bound, and stops when it must."""

@@ -61,6 +61,12 @@ class ScaledSolver:
             self._scaling = replace(self._scaling, objective=cost_unit(scaled))
         self._engine.set_costs(columns, scaled / self._scaling.objective, self._offset / self._scaling.objective)
 
+    def basis(self) -> object:
+        return self._engine.basis()
+
+    def set_basis(self, basis: object) -> None:
+        self._engine.set_basis(basis)
+
     def solve(self, run: Run, search: Search | None = None) -> Solution:
         if run.must_stop or self._is_abandoned:
             return Solution("stopped")

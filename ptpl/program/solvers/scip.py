@@ -63,6 +63,12 @@ class Scip:
         for change in zip(columns.tolist(), costs.tolist(), strict=True):
             self._lp.chgObj(*change)
 
+    def basis(self) -> object:
+        return None
+
+    def set_basis(self, basis: object) -> None:
+        """It starts from its last one."""
+
     def solve(self, watch: Watch) -> Solution:
         if not self._matrix.integer.any():
             return self._solve_lp(watch)
