@@ -29,6 +29,9 @@ Insights = Annotated[
 Start = Annotated[
     str | None, typer.Option("--start", metavar="PLAN", help="Begin from a saved plan, or from a table of flows.")
 ]
+Cluster = Annotated[
+    str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the futures over a Dask scheduler's workers.")
+]
 
 _READING_GRACE_SECONDS = 0.7  # so that a small model is read, and its mistakes shown, under any time limit
 
@@ -52,6 +55,7 @@ def command(
     threads: options.Threads = None,
     solver: options.Solver = None,
     backend: options.Backend = None,
+    cluster: Cluster = None,
 ) -> Reply:
     """Find the best plan for a model, check it against every rule, and show it.
 
@@ -71,7 +75,7 @@ def command(
       1  a mistake in the model or data    4   stopped before any plan
       2  a mistake in the command line     70  a defect in ptpl
     """
-    overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
+    overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend, cluster)
     run = Run(started=context.obj)
     try:
         with run.timing("read"):

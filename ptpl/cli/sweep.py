@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
+from ptpl.base.cluster import require_dask
 from ptpl.base.diagnostics import Diagnostic
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply, UsageError
@@ -110,7 +111,7 @@ def _runner(jobs: int | None, address: str | None, threads: int | None) -> Runne
         raise UsageError("`--jobs` is for this machine, and `--cluster` runs on others", "leave one out")
     if not address.strip():
         raise UsageError("`--cluster` needs an address", "give the one that `dask scheduler` prints")
-    cluster.require_dask()
+    require_dask()
     return partial(cluster.on_cluster, address, tell)
 
 

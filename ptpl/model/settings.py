@@ -72,6 +72,8 @@ class Overrides:
         _require_number(self.gap, Real, 0, 1, "the gap is a share from 0 to 1, such as 0.01 for 1%")
         _require_number(self.time_limit, Real, 0, math.inf, "the time limit is a number of seconds, 0 or more")
         _require_number(self.threads, Integral, 1, 1024, "the count of threads is a whole number from 1 to 1,024")
+        if self.cluster is not None and not (isinstance(self.cluster, str) and self.cluster.strip()):
+            raise OptionError("`--cluster` needs an address; give the one that `dask scheduler` prints")
         if self.formulate and self.relax:
             raise OptionError("`formulate` asks for a plan and `relax` for a bound: give only one of them")
 

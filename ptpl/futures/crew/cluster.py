@@ -29,12 +29,12 @@ class _DaskWorkers:
 
     def __init__(self, client: Any, census: cluster.Census, model: bytes) -> None:
         self._client, self._census, self.token = client, census, uuid4().hex
-        self._seats = sorted(census.workers)
+        self._seats = sorted(census.workers) or [""]
         # Scattered data is lost with the workers that hold it. A task stays with the scheduler, which can run it again.
         self._model = client.submit(bytes, model, pure=False)
 
     def __len__(self) -> int:
-        return max(len(self._seats), 1)
+        return len(self._seats)
 
     def fulfil(self, orders: Sequence[WorkOrder], run: Run) -> list[Answers]:
         answers: list[Answers] = [None] * len(orders)
@@ -43,7 +43,9 @@ class _DaskWorkers:
             while pending and not run.must_stop:
                 at, task = next(iter(pending.items()))
                 with suppress(TimeoutError):
-                    answers[at] = opened(task.result(timeout=_POLL_SECONDS if not task.done() else cluster.ANSWER_SECONDS))
+                    answers[at] = opened(
+                        task.result(timeout=_POLL_SECONDS if not task.done() else cluster.ANSWER_SECONDS)
+                    )
                     del pending[at]
                 self._census.finds_workers()
         return answers
@@ -68,7 +70,9 @@ class _DaskWorkers:
             self._seats[order.worker] = min(sorted(alive), key=taken.__getitem__)
         # As bytes, so that neither Dask nor the scheduler looks inside.
         message, seat = pickle.dumps((order, settings_to_send(run))), [self._seats[order.worker]]
-        return self._client.submit(_carry_out, self.token, self._model, message, workers=seat, allow_other_workers=True, pure=False)
+        return self._client.submit(
+            _carry_out, self.token, self._model, message, workers=seat, allow_other_workers=True, pure=False
+        )
 
     def tell_all(self, function: Any) -> None:
         with suppress(OSError, RuntimeError):

@@ -12,9 +12,9 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from threading import Event
-from typing import IO, Any, cast
+from typing import IO, cast
 
-from ptpl.base.diagnostics import InternalError, ModelError, OptionError, describe_defect
+from ptpl.base.diagnostics import InternalError
 from ptpl.base.interrupts import ignoring_ctrl_c
 from ptpl.futures.crew.desk import Desk
 from ptpl.futures.crew.orders import Answers, WorkOrder, opened, settings_to_send

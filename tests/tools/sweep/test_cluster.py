@@ -71,7 +71,7 @@ def on(address, *words):
 
 @pytest.mark.slow
 def test_a_cluster_without_workers_is_given_up(client, monkeypatch):
-    monkeypatch.setattr(cluster, "SECONDS_WITHOUT_WORKERS", 0)
+    monkeypatch.setattr("ptpl.base.cluster.SECONDS_WITHOUT_WORKERS", 0)
     ran = on(client.scheduler.address)
     assert ran.exit_code == 2
     assert f"start some with `dask worker {client.scheduler.address}`" in ran.err
@@ -97,7 +97,7 @@ def test_every_row_arrives_though_a_worker_is_killed_and_another_version_is_refu
 
 
 def test_a_scheduler_that_does_not_answer(monkeypatch):
-    monkeypatch.setattr(cluster, "ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr("ptpl.base.cluster.ANSWER_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         ran = on(f"tcp://127.0.0.1:{deaf.getsockname()[1]}")
