@@ -78,6 +78,10 @@ def _shown(table: str, row: Row) -> Row:
     match table:
         case "opened":
             return {"change": "opened" if row["after"] else "closed", "where": asset_name(row)}
+        case "timeline":
+            name = " ".join(filter(None, (row["thing"], row["expansion"])))
+            when = [f"{event} {row[event]}" for event in ("opens", "closes") if row[event] is not None]
+            return {"plan": "after" if row["after"] else "before", "name": name, "when": ", ".join(when) or "stays"}
         case "loads":
             return {"where": asset_name(row)} | figures
         case "vars":

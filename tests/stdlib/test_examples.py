@@ -24,10 +24,11 @@ def test_the_rebate_wins_the_tender():
     assert solved("tender", "no_rebate").reports["corvane_invoices"] < 400_000 < 600_000 <= invoices
 
 
+@pytest.mark.slow
 def test_a_shorter_reach_takes_more_depots():
     result, next_day = solved("network_design"), solved("network_design", "next_day")
-    assert sum(row["quantity"] for row in result.deliveries) == 96_000
-    assert result.reports["depots"] < next_day.reports["depots"]
+    assert sum(row["quantity"] for row in result.deliveries if row["period"] == 2027) == 96_000
+    assert result.reports["depots_in_2031"] < next_day.reports["depots_in_2031"]
     assert result.objective < next_day.objective
 
 

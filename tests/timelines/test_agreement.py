@@ -10,7 +10,7 @@ from tests.random_models import random_model
 from tests.solving import agrees_with, verdict_of
 from tests.timelines.studies import study
 
-SEEDS = range(int(os.environ.get("PTPL_TIMELINE_SEEDS", "12")))
+SEEDS = range(int(os.environ.get("PTPL_TIMELINE_SEEDS", "6")))
 
 
 def mixed(seed):

@@ -95,10 +95,22 @@ class FixedProgram:
         return self.base.status == "optimal" and is_divisible and not self.has_fixed_decisions
 
     def solve(self, run: Run) -> Solution:
-        """Solves from the last basis. It counts as stopped if a flow hits its artificial bound, which distorts it."""
+        """Solves from the last basis. It counts as stopped if an artificial bound holds a flow back."""
         found = self._lp.solve(run, _SIMPLEX)
-        moved = 0.0 if found.values is None else self._formulation.quantities.flow.at(found.values)
-        return Solution("stopped") if (moved >= self._bounds.moves * (1 - 1e-9)).any() else found
+        return Solution("stopped") if self._is_held_back(found) else found
+
+    def _is_held_back(self, found: Solution) -> bool:
+        """A flow that costs nothing may rest on its bound to no effect. Only a bound with a price distorts."""
+        if found.values is None:
+            return False
+        matrix, flow = self.matrix, self._formulation.quantities.flow
+        at_bound = flow[flow.at(found.values) >= self._bounds.moves * (1 - 1e-9)].column
+        if found.duals is None:
+            return len(at_bound) > 0
+        # The bound also stands in the rows by which a yes allows the flow.
+        is_yes = matrix.integer & (found.values != 0)
+        rows = np.intersect1d(matrix.row[np.isin(matrix.column, at_bound)], matrix.row[is_yes[matrix.column]])
+        return bool((np.abs(np.r_[matrix.reduced_costs(found.duals)[at_bound], found.duals[rows]]) > 1e-9).any())
 
     @contextmanager
     def holding(self, rows: Ints, lower: ArrayLike, upper: ArrayLike) -> Iterator[None]:
