@@ -74,7 +74,7 @@ class Beforehand:
         return StatingOpenings(self.openable).apply(model)
 
 
-class Survey(NamedTuple):
+class FutureSurvey(NamedTuple):
     """What the futures say of the committed quantities, and how much each one orders."""
 
     beforehand: Beforehand
@@ -90,7 +90,7 @@ class _Findings(NamedTuple):
     ordered: float
 
 
-def survey(model: FuturesModel, crew: Crew, run: Run, futures: Sequence[int] = ()) -> Survey | None:
+def survey(model: FuturesModel, crew: Crew, run: Run, futures: Sequence[int] = ()) -> FutureSurvey | None:
     """Reads these futures, or all. Raises ModelError for a mistake in one, and gives None if the run had to stop."""
     first = model.first
     products, periods = first.network.products.names, len(first.horizon)
@@ -104,7 +104,7 @@ def survey(model: FuturesModel, crew: Crew, run: Run, futures: Sequence[int] = (
         is_timed |= {name: timed or is_timed.get(name, False) for name, timed in own.items()}
     most, typical = np.min([one.most for one in found], axis=0), np.max([one.typical for one in found], axis=0)
     most = np.where(most <= _SUSPECT * typical, most, np.inf)
-    return Survey(replace(beforehand, openable=is_timed), most, typical, np.array([one.ordered for one in found]))
+    return FutureSurvey(replace(beforehand, openable=is_timed), most, typical, np.array([one.ordered for one in found]))
 
 
 def _look_at(desk: Desk, future: int, run: Run, beforehand: Beforehand) -> _Findings:

@@ -16,9 +16,9 @@ from ptpl.explain.diagnosis.unbounded import what_grows
 from ptpl.futures.bounds import WIDENINGS
 from ptpl.futures.crew.desk import Desk
 from ptpl.futures.parts import FuturePart, part_of, usual_choices
-from ptpl.futures.strategy import Solving
+from ptpl.futures.strategy import FuturesSolve
 from ptpl.model.algebra import indexed_name
-from ptpl.model.decisions import Decision
+from ptpl.model.decisions import Commitment
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.program.expressions import Expressions
@@ -34,7 +34,7 @@ _MOST_TO_SEARCH = 2_000  # futures in one program
 _ADVICE = "let the futures differ: commit less, or give orders a `penalty` and sites a `disposal` or room for stock"
 
 
-def explained(solving: Solving, outcome: Outcome, run: Run) -> Outcome:
+def explained(solving: FuturesSolve, outcome: Outcome, run: Run) -> Outcome:
     """An infeasible or unbounded outcome with the reasons among its notes."""
     run.report(f"finding out why it is {outcome.status}")
     run = afterwards(run, _LEAST_SECONDS)
@@ -46,7 +46,7 @@ def explained(solving: Solving, outcome: Outcome, run: Run) -> Outcome:
     return replace(outcome, notes=[*outcome.notes, _Clash(solving, run).error()])
 
 
-def _what_grows(solving: Solving, run: Run) -> list[Diagnostic]:
+def _what_grows(solving: FuturesSolve, run: Run) -> list[Diagnostic]:
     desk = solving.crew.desk
     for future in solving.best.futures:
         if not run.must_stop and (found := what_grows(desk.in_future(future), run)):
@@ -58,7 +58,7 @@ def _fails_alone(desk: Desk, future: int, run: Run) -> bool:
     return has_plan(WithoutPrices().apply(desk.in_future(future)), run) is False
 
 
-def _failing_alone(solving: Solving, failing: Sequence[int], outcome: Outcome, run: Run) -> Outcome:
+def _failing_alone(solving: FuturesSolve, failing: Sequence[int], outcome: Outcome, run: Run) -> Outcome:
     """Names the futures that have no plan, and explains the first as any model is explained."""
     desk, first = solving.crew.desk, failing[0]
     futures = desk.model.futures
@@ -73,7 +73,7 @@ def _failing_alone(solving: Solving, failing: Sequence[int], outcome: Outcome, r
 class _Clash:
     """Finds a few futures, and a few of their decisions, that cannot agree."""
 
-    def __init__(self, solving: Solving, run: Run) -> None:
+    def __init__(self, solving: FuturesSolve, run: Run) -> None:
         self._desk, self._run = solving.crew.desk, run
         self._beforehand = solving.survey.beforehand
         # A future's bounds must leave room for what it would commit by itself.
@@ -158,10 +158,10 @@ class _Clash:
             return f"the opening of {place}" + (f" ({detail})" if detail else ""), span
         if entry < quantities.stop:
             name, period = beforehand.quantity_names()[entry - quantities.start]
-            return str(Decision("quantity", name, first.horizon.label(period))), name.span_in(first)
+            return str(Commitment("quantity", name, first.horizon.label(period))), name.span_in(first)
         variable, *index = beforehand.variables[entry - quantities.stop]
         variables = first.algebra.variables
-        decision = Decision("var", indexed_name(str(variable), [*map(str, index)]))
+        decision = Commitment("var", indexed_name(str(variable), [*map(str, index)]))
         return str(decision), variables.spans[variables.names.index(variable)]
 
 

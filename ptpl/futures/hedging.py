@@ -17,9 +17,9 @@ from ptpl.base.diagnostics import InternalError, ModelError
 from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew import Crew
 from ptpl.futures.crew.desk import Desk, Task
-from ptpl.futures.incumbent import Incumbent, JointPlan
 from ptpl.futures.mip import Reaction, react
 from ptpl.futures.parts import design_in
+from ptpl.futures.state import JointPlan, SearchState
 from ptpl.model.run import Run, cores
 from ptpl.model.settings import Settings
 
@@ -65,7 +65,7 @@ def plan_alone(desk: Desk, future: int, run: Run, allowance: Allowance, seconds:
 
 def try_design(
     crew: Crew,
-    best: Incumbent,
+    best: SearchState,
     allowance: Allowance,
     design: Floats,
     run: Run,

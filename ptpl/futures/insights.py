@@ -18,9 +18,9 @@ from ptpl.explain.insights.cost_to_serve import cost_to_serve
 from ptpl.futures.benders.recourse import react_by_lp
 from ptpl.futures.crew.desk import Desk
 from ptpl.futures.hedging import LonePlan, Trial, plan_alone, try_design
-from ptpl.futures.incumbent import JointPlan
 from ptpl.futures.mip import react
-from ptpl.futures.strategy import Solving
+from ptpl.futures.state import JointPlan
+from ptpl.futures.strategy import FuturesSolve
 from ptpl.model.plan import Plan
 from ptpl.model.run import Run
 from ptpl.report.result import Row
@@ -33,7 +33,7 @@ _MOST_RESPONSES = 2_000  # designs tried, times futures
 _PINNED = "Marginal values and the reasons for missed orders belong to one future: pin it with `--set`."
 
 
-def insights_of(solving: Solving, run: Run) -> dict[str, Any]:
+def insights_of(solving: FuturesSolve, run: Run) -> dict[str, Any]:
     found: dict[str, Any] = {"marginal_values": [], "cost_to_serve": [], "missed": []}
     if (plan := solving.best.plan) is None or solving.best.verdict:
         return found | {"notes": [{"note": "There are no insights without a plan."}]}
@@ -51,7 +51,7 @@ def _cost_to_serve(desk: Desk, future: int, run: Run, plan: Plan) -> Sequence[Ro
     return cost_to_serve(model.network, plan, audit(model, plan)).rows
 
 
-def _expected_cost_to_serve(solving: Solving, plan: JointPlan, run: Run) -> list[Row]:
+def _expected_cost_to_serve(solving: FuturesSolve, plan: JointPlan, run: Run) -> list[Row]:
     best, sums = solving.best, defaultdict[object, dict[str, float]](lambda: defaultdict(float))
     tables = solving.crew.map(_cost_to_serve, best.futures, run, each=[one.plan for one in plan.responses]) or ()
     for rows, chance in zip(tables, best.probabilities.tolist(), strict=False):
@@ -64,7 +64,7 @@ def _expected_cost_to_serve(solving: Solving, plan: JointPlan, run: Run) -> list
     ]
 
 
-def _plans_alone(solving: Solving, run: Run) -> dict[int, LonePlan | None]:
+def _plans_alone(solving: FuturesSolve, run: Run) -> dict[int, LonePlan | None]:
     """Each future's own plan, the likeliest first, for as many as there is time."""
     likeliest = np.argsort(-solving.best.probabilities, kind="stable").tolist()
     found: dict[int, LonePlan | None] = {}
@@ -76,7 +76,7 @@ def _plans_alone(solving: Solving, run: Run) -> dict[int, LonePlan | None]:
     return found
 
 
-def _foresight(solving: Solving, plan: JointPlan, alone: dict[int, LonePlan | None], notes: list[str]) -> Row:
+def _foresight(solving: FuturesSolve, plan: JointPlan, alone: dict[int, LonePlan | None], notes: list[str]) -> Row:
     best, goal = solving.best, solving.best.model.first.algebra.objective
     plans = [own for future in best.futures if (own := alone.get(future))]
     if len(plans) < len(best.futures):
@@ -94,7 +94,7 @@ def _foresight(solving: Solving, plan: JointPlan, alone: dict[int, LonePlan | No
 
 
 def _single_futures(
-    solving: Solving, plan: JointPlan, alone: dict[int, LonePlan | None], run: Run, notes: list[str]
+    solving: FuturesSolve, plan: JointPlan, alone: dict[int, LonePlan | None], run: Run, notes: list[str]
 ) -> list[Row]:
     best, sign = solving.best, solving.steps[0].sign
     task = react_by_lp if solving.method == "benders" else react

@@ -18,9 +18,9 @@ from ptpl.formulate.strengthening.setups import tie_setups_to_demand
 from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew import Crew
 from ptpl.futures.crew.desk import Desk
-from ptpl.futures.incumbent import Aim, Incumbent, Response, checked
 from ptpl.futures.joint import JointProgram
 from ptpl.futures.parts import part_of, usual_choices
+from ptpl.futures.state import Aim, Response, SearchState, checked
 from ptpl.methods.mip.search import solve_with_heuristics
 from ptpl.model.run import Run
 from ptpl.network.tariffs.pieces import Margin
@@ -43,7 +43,7 @@ _STRICT = Options(tolerance=1e-9)
 class JointSearch:
     """Improves an incumbent by solving its futures together, and again wherever the checker disagrees."""
 
-    def __init__(self, desk: Desk, best: Incumbent, allowance: Allowance, design: Floats | None = None) -> None:
+    def __init__(self, desk: Desk, best: SearchState, allowance: Allowance, design: Floats | None = None) -> None:
         self._desk = desk
         self._best = best
         self._allowance = allowance
@@ -51,7 +51,7 @@ class JointSearch:
         self._service_near: dict[int, tuple[float, ...]] = {}
         self._has_open_ends = False
 
-    def search(self, run: Run) -> Incumbent:
+    def search(self, run: Run) -> SearchState:
         if self._attempt(Margin.NONE, run):
             # A load sits on a break, or goods have slipped past a switch at 1e-7.
             self._attempt(Margin.TOLERANCE, run, is_strict=True)
@@ -59,7 +59,7 @@ class JointSearch:
             self._attempt(margin, run, is_strict=margin is Margin.NARROW)
         return self._best
 
-    def relax(self, run: Run) -> Incumbent:
+    def relax(self, run: Run) -> SearchState:
         """Solves only the LP, for a bound."""
         if joint := self.program(usual_choices(run.settings), run):
             _strengthen(joint, run)
@@ -236,7 +236,9 @@ def react(
     goals, run, is_proved = desk.model.first.algebra.goals, run.within(seconds), True
     reached = {rank: goal.sign * known.goals[rank] for rank, goal in enumerate(goals)} if known else {}
     for rank, goal in enumerate(goals):
-        best = Incumbent(desk.model, [future], Aim(rank, {other: reached[other] for other in reached if other != rank}))
+        best = SearchState(
+            desk.model, [future], Aim(rank, {other: reached[other] for other in reached if other != rank})
+        )
         if known:
             best.offer(design, [known])
         JointSearch(desk, best, allowance, design).search(run)
@@ -247,18 +249,18 @@ def react(
     return Reaction(known, is_proved)
 
 
-def solve_jointly(crew: Crew, best: Incumbent, allowance: Allowance, run: Run) -> None:
+def solve_jointly(crew: Crew, best: SearchState, allowance: Allowance, run: Run) -> None:
     """Solves all futures in one program. It leaves time for `settle_responses`."""
     turn = run.within((1 - _SHARE_FOR_RESPONSES) * run.remaining).knowing(_shown(best), best.sign < 0)
     JointSearch(crew.desk, best, allowance).search(turn)
     best.require_no_defect("mip", turn)
 
 
-def _shown(best: Incumbent) -> float | None:
+def _shown(best: SearchState) -> float | None:
     return best.sign * best.bound if np.isfinite(best.bound) else None
 
 
-def settle_responses(crew: Crew, best: Incumbent, allowance: Allowance, run: Run) -> bool:
+def settle_responses(crew: Crew, best: SearchState, allowance: Allowance, run: Run) -> bool:
     """Gives each future its own best response, which one outside the tail may lack. Returns whether time sufficed."""
     if (plan := best.plan) is None:
         return True

@@ -12,17 +12,17 @@ from ptpl.base.noise import clean
 from ptpl.explain.warnings.magnitudes import magnitude_warnings
 from ptpl.formulate.core import Choices
 from ptpl.futures import saved as saved_plans
-from ptpl.futures.beforehand import Survey, survey
+from ptpl.futures.beforehand import FutureSurvey, survey
 from ptpl.futures.benders.recourse import share_of
 from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew import Crew, crew_for
 from ptpl.futures.diagnosis import explained
-from ptpl.futures.incumbent import Incumbent
 from ptpl.futures.insights import insights_of
 from ptpl.futures.mip import JointSearch
 from ptpl.futures.parts import with_openings
 from ptpl.futures.results import describe_all, merged
-from ptpl.futures.strategy import Solving
+from ptpl.futures.state import SearchState
+from ptpl.futures.strategy import FuturesSolve
 from ptpl.methods.conclusion import proved_by, with_bound
 from ptpl.methods.dispatch import refusal, require_method, with_prospects
 from ptpl.methods.method import DeclinedError, Method, Obstacle
@@ -66,9 +66,9 @@ class FuturesProblem:
         crew, run = Crew(self.model), Run(replace(settings, time_limit=None, method="mip"))
         found = _surveyed(crew, run)
         assert found is not None
-        solving, choices = Solving(crew, found), Choices(settings.formulation or Choices().name)
+        solving, choices = FuturesSolve(crew, found), Choices(settings.formulation or Choices().name)
         solving.require_valid_bounds(Run(settings))
-        fresh = Incumbent(self.model, solving.best.futures)
+        fresh = SearchState(self.model, solving.best.futures)
         joint = JointSearch(crew.desk, fresh, solving.allowance).program(choices, run, is_named=True)
         assert joint is not None
         return Formulated(joint.program, choices.name)
@@ -83,7 +83,7 @@ class FuturesProblem:
         return saved_plans.as_start(self.model, saved, run)
 
 
-def _surveyed(crew: Crew, run: Run) -> Survey | None:
+def _surveyed(crew: Crew, run: Run) -> FutureSurvey | None:
     run.report("reading the futures")
     with run.timing("read"):
         found = survey(crew.desk.model, crew, run)
@@ -97,7 +97,7 @@ def _solve(model: FuturesModel, run: Run, *, insights: bool = False) -> Outcome:
             return with_prospects(Outcome("no_plan", "benders" if run.settings.method == "benders" else "mip"))
         # Writing the result takes about as long as reading the futures did.
         turn = run.within(max(run.remaining - (run.elapsed - began), run.remaining / 2))
-        solving = Solving(crew, found)
+        solving = FuturesSolve(crew, found)
         solving.solve(turn.within(_SEARCH_SHARE * turn.remaining) if insights else turn)
         outcome = _concluded(solving, run)
         if outcome.status in ("infeasible", "unbounded"):
@@ -107,7 +107,7 @@ def _solve(model: FuturesModel, run: Run, *, insights: bool = False) -> Outcome:
     return replace(outcome, notes=[*magnitude_warnings(model.first), *outcome.notes])
 
 
-def _concluded(solving: Solving, run: Run) -> Outcome:
+def _concluded(solving: FuturesSolve, run: Run) -> Outcome:
     best, first, model = solving.best, solving.steps[0], solving.best.model
     formulation = (run.settings.formulation or Choices().name) if solving.method == "mip" else None
     outcome = Outcome("no_plan", solving.method, formulation, notes=solving.notes)
@@ -131,7 +131,7 @@ def _concluded(solving: Solving, run: Run) -> Outcome:
     return with_prospects(_with_goals(outcome, steps, fields.pop("goals")) if len(steps) > 1 else outcome)
 
 
-def _bound(step: Incumbent) -> float | None:
+def _bound(step: SearchState) -> float | None:
     return step.sign * step.bound if math.isfinite(step.bound) else None
 
 
@@ -146,7 +146,7 @@ def _with_goals(outcome: Outcome, steps: list[Outcome], rows: list[dict[str, obj
     return replace(outcome, details={"goals": goals, "gap": round(max(gaps), 11) if len(gaps) == len(steps) else None})
 
 
-def _hedging(solving: Solving) -> dict[str, object]:
+def _hedging(solving: FuturesSolve) -> dict[str, object]:
     best, first = solving.best, solving.steps[0]
     if solving.yardstick is None or best.plan is None:
         return {}

@@ -18,7 +18,7 @@ from ptpl.futures.crew import Crew
 from ptpl.futures.crew.desk import Desk
 from ptpl.methods.conclusion import conclude
 from ptpl.model.algebra import Objective, indexed_name
-from ptpl.model.decisions import Decision, LoadName
+from ptpl.model.decisions import Commitment, LoadName
 from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.plan import Plan
@@ -33,7 +33,7 @@ _MERGED = ("opened", "timeline", "sites", "costs_by_period", "goals", "diagnosti
 _EXPECTED = ("costs", "charges", "reports")
 
 
-class Described(NamedTuple):
+class FutureResult(NamedTuple):
     """One future's result. The rows that adapt have their `future`."""
 
     fields: Mapping[str, Any]
@@ -41,17 +41,19 @@ class Described(NamedTuple):
     service: float | None
 
 
-def described(model: NetworkModel, future: int, outcome: Outcome) -> Described:
+def described(model: NetworkModel, future: int, outcome: Outcome) -> FutureResult:
     assert outcome.audit is not None
     fields, number = result_of(model, outcome, {}, 0.0).to_dict(), {"future": future + 1}
     for name, rows in fields.items():
         if isinstance(rows, list) and name not in _MERGED:
             fields[name] = [number | row for row in rows]
     ordered = model.network.orders.quantity.sum()
-    return Described(fields, outcome.audit.goals, clean(1 - outcome.audit.missed.sum() / ordered) if ordered else None)
+    return FutureResult(
+        fields, outcome.audit.goals, clean(1 - outcome.audit.missed.sum() / ordered) if ordered else None
+    )
 
 
-def describe_all(crew: Crew, plans: Sequence[Plan], run: Run) -> list[Described]:
+def describe_all(crew: Crew, plans: Sequence[Plan], run: Run) -> list[FutureResult]:
     """Checks each plan against its future's model as it was written. That finishes a solve, so time is no limit."""
     run.report("writing the result")
     finishing = replace(run.changed(time_limit=None), interrupt=Event())
@@ -61,12 +63,14 @@ def describe_all(crew: Crew, plans: Sequence[Plan], run: Run) -> list[Described]
     raise InternalError("the workers stopped before the result was written")
 
 
-def _describe(desk: Desk, future: int, run: Run, plan: Plan) -> Described:
+def _describe(desk: Desk, future: int, run: Run, plan: Plan) -> FutureResult:
     model = desk.with_reports(future)
     return described(model, future, conclude(model, run, plan, None, "mip"))
 
 
-def merged(model: FuturesModel, futures: Sequence[Described], decisions: Mapping[Decision, float]) -> dict[str, Any]:
+def merged(
+    model: FuturesModel, futures: Sequence[FutureResult], decisions: Mapping[Commitment, float]
+) -> dict[str, Any]:
     """The result's fields, ready for JSON. `decisions` are those of any one future."""
     chances, results = model.futures.probabilities, [one.fields for one in futures]
     names = dict.fromkeys(name for result in results for name, value in result.items() if isinstance(value, list))
@@ -96,7 +100,7 @@ def merged(model: FuturesModel, futures: Sequence[Described], decisions: Mapping
     }
 
 
-def _future_row(model: FuturesModel, future: int, one: Described) -> Row:
+def _future_row(model: FuturesModel, future: int, one: FutureResult) -> Row:
     fields = one.fields
     return {
         "future": future + 1,
@@ -125,12 +129,12 @@ def _spread(goal: Objective, values: Floats, chances: Floats) -> Row:
     return {name: plain(value) for name, value in spread.items()}
 
 
-def _committed_row(decision: Decision, quantity: float) -> Row:
+def _committed_row(decision: Commitment, quantity: float) -> Row:
     assert isinstance(decision.subject, LoadName)
     return decision.subject._asdict() | {"period": decision.period, "quantity": clean(quantity)}
 
 
-def _variables(rows: Sequence[Row], decisions: Mapping[Decision, float]) -> list[Row]:
+def _variables(rows: Sequence[Row], decisions: Mapping[Commitment, float]) -> list[Row]:
     """A committed var has one row, of no future."""
     committed = {decision.subject for decision in decisions if decision.kind == "var"}
     once, adapting = dict[str, Row](), []

@@ -12,13 +12,13 @@ import numpy as np
 from ptpl.base.arrays import Ints
 from ptpl.base.diagnostics import Diagnostic, ModelError, fail
 from ptpl.base.wording import counted
-from ptpl.futures.beforehand import Beforehand, Survey
+from ptpl.futures.beforehand import Beforehand, FutureSurvey
 from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew import Crew
 from ptpl.futures.hedging import try_design
-from ptpl.futures.incumbent import Incumbent
 from ptpl.futures.parts import design_in
 from ptpl.futures.results import describe_all, described, merged
+from ptpl.futures.state import SearchState
 from ptpl.model.decisions import LoadName, load_name, load_rows
 from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.model.network import NEVER
@@ -84,7 +84,7 @@ def as_start(model: FuturesModel, saved: SavedPlan, run: Run) -> tuple[Plan, lis
     return checking.as_start(model.first, _ByFuture(saved, len(model.futures)).plan(0), run)
 
 
-def check(crew: Crew, survey: Survey, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
+def check(crew: Crew, survey: FutureSurvey, saved: SavedPlan, most_of_a_kind: int) -> Outcome:
     model, by_future = crew.desk.model, _ByFuture(saved, len(crew.desk.model.futures))
     if saved.is_cycle:
         raise fail("plan-file", f"`{saved.label}` is a repeating plan, and the model has futures", None)
@@ -162,11 +162,11 @@ def _opening(model: NetworkModel, plan: Plan, spans: Spans) -> Plan:
     return replace(plan, opened=timeline[~is_timed, 0], timeline=Timeline(*timeline[is_timed].T))
 
 
-def _check_design(crew: Crew, survey: Survey, saved: SavedPlan) -> Outcome:
+def _check_design(crew: Crew, survey: FutureSurvey, saved: SavedPlan) -> Outcome:
     """Prices a plan that knows of no futures: what it decides beforehand stands, and each future does its best."""
     model, run = crew.desk.model, Run()
     plan, notes = checking.as_start(model.first, saved, run)
-    best = Incumbent(model, range(len(model.futures)))
+    best = SearchState(model, range(len(model.futures)))
     design, allowance = design_in(crew.desk, 0, run, survey.beforehand, plan), Allowance(*survey[:3])
     trial = try_design(crew, best, allowance, design, run, _SECONDS_TO_RESPOND)
     message = "the plan has no futures, so what it decides beforehand was kept, and each future does its best with that"

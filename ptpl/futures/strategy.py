@@ -9,16 +9,16 @@ import numpy as np
 
 from ptpl.base.diagnostics import Diagnostic, ModelError
 from ptpl.base.wording import amount, counted
-from ptpl.futures.beforehand import Survey
+from ptpl.futures.beforehand import FutureSurvey
 from ptpl.futures.benders.recourse import react_by_lp, share_of
 from ptpl.futures.benders.search import BendersSearch, MayBeUnboundedError
 from ptpl.futures.benders.split import MasterShare
 from ptpl.futures.bounds import WIDENINGS, Allowance, missing_limit, outlook
 from ptpl.futures.crew import Crew
 from ptpl.futures.hedging import Trial, plan_alone, try_design, typical_future
-from ptpl.futures.incumbent import Aim, Incumbent
 from ptpl.futures.mip import JointSearch, react, settle_responses, solve_jointly
 from ptpl.futures.parts import design_in, part_of, usual_choices
+from ptpl.futures.state import Aim, SearchState
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.model.run import Run
 
@@ -37,25 +37,25 @@ _SLACK = 1e-3  # a cutoff that only just holds would lie within a solver's toler
 
 
 @dataclass
-class Solving:
+class FuturesSolve:
     """One solve in progress. `steps` has the incumbent of each goal that was met, and `best` is the last of them."""
 
     crew: Crew
-    survey: Survey
+    survey: FutureSurvey
     method: str = "mip"
-    steps: list[Incumbent] = field(default_factory=list)
+    steps: list[SearchState] = field(default_factory=list)
     notes: list[Diagnostic] = field(default_factory=list)
     yardstick: tuple[int, Trial] | None = None  # the typical future, and how its own design fares
 
     def __post_init__(self) -> None:
         model = self.crew.desk.model
         self.allowance = Allowance(self.survey.beforehand, self.survey.most, self.survey.typical)
-        self.steps.append(Incumbent(model, range(len(model.futures))))
+        self.steps.append(SearchState(model, range(len(model.futures))))
         self._check_seconds = 0.0
         self._is_guessed = False  # the bounds on loads hold a guess, so that no search under them proves anything
 
     @property
-    def best(self) -> Incumbent:
+    def best(self) -> SearchState:
         return self.steps[-1]
 
     def solve(self, run: Run) -> None:
@@ -152,7 +152,7 @@ class Solving:
         before, goal = self.best, self.best.model.first.algebra.goals[rank - 1]
         assert before.plan is not None
         limits = {**before.aim.limits, rank - 1: goal.sign * goal.worst_allowed(goal.sign * before.loss)}
-        self.steps.append(Incumbent(before.model, before.futures, Aim(rank, limits)))
+        self.steps.append(SearchState(before.model, before.futures, Aim(rank, limits)))
         self.best.offer(*before.plan)
         self._search(run)
 
@@ -164,7 +164,7 @@ class Solving:
             self.best.plan, self.best.loss = best.plan, best.loss
             self.best.verdict = "unbounded" if best.verdict == "unbounded" else None
 
-    def _run_method(self, best: Incumbent, run: Run) -> None:
+    def _run_method(self, best: SearchState, run: Run) -> None:
         if self.method == "benders":
             try:
                 BendersSearch(self.crew, best, self.allowance, self._check_seconds).search(run)

@@ -93,7 +93,7 @@ class StatingOpenings(Transform):
         return with_algebra(model, stated=[Linear(terms)]) if terms else model
 
 
-class Decision(NamedTuple):
+class Commitment(NamedTuple):
     """One thing that all futures must agree on."""
 
     kind: Literal["opened", "opens", "closes", "quantity", "var"]

@@ -9,7 +9,7 @@ from ptpl.base.diagnostics import Diagnostic
 from ptpl.base.wording import amount, counted
 from ptpl.model.algebra import Objective, indexed_name
 from ptpl.model.audit import Audit
-from ptpl.model.decisions import Decision, LoadName, load_name, openable
+from ptpl.model.decisions import Commitment, LoadName, load_name, openable
 from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.model.network import SiteKind
 from ptpl.model.plan import Plan
@@ -36,31 +36,31 @@ def over_futures(goal: Objective, values: Floats, probabilities: Floats) -> floa
     return expected if tail is None else (1 - goal.caution) * expected + goal.caution * tail
 
 
-def decisions_in(model: NetworkModel, plan: Plan, found: Audit) -> dict[Decision, float]:
+def decisions_in(model: NetworkModel, plan: Plan, found: Audit) -> dict[Commitment, float]:
     """All that one future's plan decides beforehand. Zeros are left out."""
     variables = model.algebra.variables
     return dict(_openings(model, plan, found)) | dict(_committed(model, plan)) | {
-        Decision("var", indexed_name(variables.names[row], variables.indices[row])): float(plan.variables[row])
+        Commitment("var", indexed_name(variables.names[row], variables.indices[row])): float(plan.variables[row])
         for row in sorted(variables.committed)
         if plan.variables[row]
     }  # fmt: skip
 
 
-def _openings(model: NetworkModel, plan: Plan, found: Audit) -> Iterator[tuple[Decision, float]]:
+def _openings(model: NetworkModel, plan: Plan, found: Audit) -> Iterator[tuple[Commitment, float]]:
     network = model.network
     is_timed, rows = openable(model), found.timeline
     is_open = np.r_[found.opened, plan.opened, plan.timeline.asset, network.nested_load(*assets_in_use(network, plan))]
     for row in sorted(is_timed.keys() & set(is_open[is_open >= 0].tolist())):
-        yield Decision("opened", load_name(network, row)), 1.0
+        yield Commitment("opened", load_name(network, row)), 1.0
     for asset, expansion, opens, closes in np.array([rows.asset, rows.expansion, rows.opens, rows.closes]).T.tolist():
         if is_timed.get(asset):
             name, built = load_name(network, asset), network.expansions.name_of(expansion) if expansion >= 0 else None
-            yield Decision("opens", name, network.horizon.label(opens), built), 1.0
+            yield Commitment("opens", name, network.horizon.label(opens), built), 1.0
             if closes < len(network.horizon):
-                yield Decision("closes", name, network.horizon.label(closes), built), 1.0
+                yield Commitment("closes", name, network.horizon.label(closes), built), 1.0
 
 
-def _committed(model: NetworkModel, plan: Plan) -> Iterator[tuple[Decision, float]]:
+def _committed(model: NetworkModel, plan: Plan) -> Iterator[tuple[Commitment, float]]:
     network, flows = model.network, plan.flows
     if not network.loads.committed.given.any():
         return
@@ -75,14 +75,14 @@ def _committed(model: NetworkModel, plan: Plan) -> Iterator[tuple[Decision, floa
     first, member = group(period[row], asset[row], product[row])
     for at, total in zip(row[first].tolist(), totals(member, quantity[row], len(first)).tolist(), strict=True):
         name = load_name(network, int(asset[at]))._replace(product=network.products.names[product[at]])
-        yield Decision("quantity", name, network.horizon.label(period[at])), total
+        yield Commitment("quantity", name, network.horizon.label(period[at])), total
 
 
 def disagreements(
-    model: FuturesModel, futures: Sequence[int], decisions: Sequence[Mapping[Decision, float]], most: int
+    model: FuturesModel, futures: Sequence[int], decisions: Sequence[Mapping[Commitment, float]], most: int
 ) -> list[Diagnostic]:
     """An error for each decision that differs between the first of these futures and another; at most `most`."""
-    first, differing = decisions[0], dict[Decision, tuple[int, float]]()
+    first, differing = decisions[0], dict[Commitment, tuple[int, float]]()
     for future, own in zip(futures[1:], decisions[1:], strict=True):
         for decision in () if own == first else {**first, **own}:
             here, there = own.get(decision, 0.0), first.get(decision, 0.0)
@@ -101,5 +101,5 @@ def disagreements(
     return errors
 
 
-def _state(decision: Decision, value: float) -> str:
+def _state(decision: Commitment, value: float) -> str:
     return amount(value) if decision.kind in ("quantity", "var") else "yes" if value else "no"

@@ -18,9 +18,9 @@ from ptpl.base.diagnostics import Diagnostic
 from ptpl.futures.benders.split import MasterShare, Recourse, split
 from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew.desk import Desk
-from ptpl.futures.incumbent import Response, checked
 from ptpl.futures.mip import Reaction, react
 from ptpl.futures.parts import FuturePart, part_of, usual_choices
+from ptpl.futures.state import Response, checked
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.model.run import Run
 from ptpl.program.elasticity import Breaches

@@ -19,8 +19,8 @@ from ptpl.futures.benders.recourse import Cut, cut_at, cut_near, response_at, sh
 from ptpl.futures.benders.split import MasterShare
 from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew import Crew
-from ptpl.futures.incumbent import Incumbent, Response
 from ptpl.futures.parts import design_limits
+from ptpl.futures.state import Response, SearchState
 from ptpl.methods.conclusion import proves
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.model.outcome import relative_gap
@@ -46,7 +46,7 @@ class MayBeUnboundedError(Exception):
 class BendersSearch:
     """Improves an incumbent. `check_seconds` is how long it takes to check a plan, which is kept back for the last."""
 
-    def __init__(self, crew: Crew, best: Incumbent, allowance: Allowance, check_seconds: float) -> None:
+    def __init__(self, crew: Crew, best: SearchState, allowance: Allowance, check_seconds: float) -> None:
         self._crew = crew
         self._best = best
         self._allowance = allowance

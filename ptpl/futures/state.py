@@ -13,7 +13,7 @@ from ptpl.base.arrays import Floats
 from ptpl.base.diagnostics import Diagnostic
 from ptpl.futures.parts import FuturePart
 from ptpl.methods.conclusion import FailedCheckError, conclude, proves
-from ptpl.model.decisions import Decision
+from ptpl.model.decisions import Commitment
 from ptpl.model.model import FuturesModel
 from ptpl.model.plan import Plan
 from ptpl.model.run import Run
@@ -25,7 +25,7 @@ class Response(NamedTuple):
 
     plan: Plan
     goals: Sequence[float]
-    decisions: Mapping[Decision, float]
+    decisions: Mapping[Commitment, float]
 
 
 class JointPlan(NamedTuple):
@@ -52,7 +52,7 @@ class Aim(NamedTuple):
 
 
 @dataclass
-class Incumbent:
+class SearchState:
     """The state of a search over some futures. `loss` and `bound` are losses of the goal that it aims at."""
 
     model: FuturesModel
