@@ -38,11 +38,20 @@ def read_heading(grid: Grid, above: int | None, rows: Ints, may_go_on: bool) -> 
         if _holds_units(grid.row(rest[0])):
             headers = [f"{name} {unit}".strip() for name, unit in zip(grid.row(first), grid.row(rest[0]), strict=True)]
             return Heading(first, headers, {}), rest[1:]
-        if len(rest) > 1 and _is_lower_header(grid, first, int(rest[0]), int(rest[1])):
+        fullest = max(rest[1:3].tolist(), key=lambda row: sum(map(bool, grid.row(row))), default=None)
+        if fullest is not None and _is_lower_header(grid, first, int(rest[0]), fullest):
             return _of_two_rows(grid, first, int(rest[0]), rest[1:])
     if above is not None and _are_adjacent(grid, above, first) and _holds_banners(grid, above, first):
         return _of_two_rows(grid, above, first, rest)
-    return Heading(first, grid.row(first), {}), rest
+    return Heading(first, grid.row(first), _over_the_corner(grid, above, first)), rest
+
+
+def _over_the_corner(grid: Grid, above: int | None, header: int) -> dict[int, list[str]]:
+    """A lone cell over a blank corner may be a title, or that column's header. So it is only an alias."""
+    corner = _start(grid.row(header)) - 1
+    if above is None or corner < 0 or not _are_adjacent(grid, above, header):
+        return {}
+    return {corner: [label]} if (label := grid.columns[corner][above]) else {}
 
 
 def _are_adjacent(grid: Grid, upper: int, lower: int) -> bool:
@@ -62,7 +71,7 @@ def _holds_banners(grid: Grid, upper: int, lower: int) -> bool:
     """Whether a row is more than a title, which starts in the table's first column."""
     labels, below = grid.row(upper), grid.row(lower)
     cells = [text for text in labels if text]
-    return not is_caption(cells) or _start(labels) > _start(below) or not below[_start(labels)]
+    return not is_caption(cells) or _start(labels) > _start(below)
 
 
 def _banners(grid: Grid, upper: int, lower: int) -> list[str]:
@@ -79,9 +88,9 @@ def _banners(grid: Grid, upper: int, lower: int) -> list[str]:
     return labels
 
 
-def _is_lower_header(grid: Grid, upper: int, lower: int, first_of_body: int) -> bool:
+def _is_lower_header(grid: Grid, upper: int, lower: int, of_body: int) -> bool:
     """Whether a row labels the columns under the banners of the row above, rather than being data."""
-    banners, labels, data = _banners(grid, upper, lower), grid.row(lower), grid.row(first_of_body)
+    banners, labels, data = _banners(grid, upper, lower), grid.row(lower), grid.row(of_body)
     key, number = _start(banners, labels, data), int(grid.row_numbers[upper])
     spanned = {
         at

@@ -22,6 +22,7 @@ _SENTENCE = re.compile(r"[*(]|.*:\s|(?:\S+\s+){4}")
 _APPENDIX = re.compile(
     r"(?:notes?|remarks?|comments?|assumptions?|parameters?|settings|summary|legend|checks?|totals) ?:?", re.IGNORECASE
 )
+_SETTINGS = re.compile(r"(?:parameter|setting|assumption|value|wert|valeur|valor)s?|.*:", re.IGNORECASE)
 _PAGE = re.compile(r".*\b(?:page \d|continued)", re.IGNORECASE)
 
 
@@ -40,6 +41,8 @@ def count_title_rows(grid: Grid, rows: Ints, filled: Ints) -> int:
                 _heads_table(cells, filled[at:], after_gap[at], at) or _is_titled(cells, above, is_padded)
             ):
                 header = at
+        elif after_gap[at] and _is_table(above):
+            break
         elif _outranks(top[at:], above, after_gap[at], filled[at:]):
             header = at
     return header
@@ -107,6 +110,16 @@ def _is_titled(cells: list[str], above: list[list[str]], is_padded: bool) -> boo
     return all(map(is_header_word, cells)) or (is_padded and len(above[0][0].split()) > 2)
 
 
+def _is_table(rows: list[list[str]]) -> bool:
+    """Whether rows that could be a letterhead have a header over a column of numbers, and are no list of settings."""
+    header, *body = rows
+    body = [row for row in body if len(row) == len(header)]
+    if not body or _has_numbers(header) or any(_SETTINGS.fullmatch(text) for text in header):
+        return False
+    numeric = [text for at, text in enumerate(header) if all(is_number(row[at]) for row in body)]
+    return any(len(body) > 2 or is_header_word(text) for text in numeric)
+
+
 def _outranks(rest: list[list[str]], above: list[list[str]], after_gap: bool, filled: Ints) -> bool:
     """Whether the `rest` starts with a header, and the narrower rows above are a letterhead or column groups."""
     cells, widest = rest[0], max(map(len, above))
@@ -161,23 +174,24 @@ class _FirstBlock:
         return not np.isin(names[self._body[header + 1 :]], names[self._body[:start]]).all()
 
     def _is_header(self, row: list[str], start: int, is_set_apart: bool) -> bool:
-        """A word among numbers may also name a tariff, so one alone makes no header."""
-        earlier = self._body[:start]
-        under_headers = {at: text for at, text in enumerate(row) if text and self._headers[at]}
-        if any(
-            self._headers[at] == fold(text) and self._is_new(at, text, earlier) for at, text in under_headers.items()
-        ):
-            return not any(map(is_number, row)) or self._headers[min(under_headers)] == fold(row[min(under_headers)])
-        among_numbers = {
-            at: text for at, text in under_headers.items() if self._holds_numbers(at, min(start, _SAMPLE_ROWS))
-        }
-        if not all(is_word(text) and self._is_new(at, text, earlier) for at, text in among_numbers.items()):
+        earlier, cells = self._body[:start], {at: text for at, text in enumerate(row) if text}
+        under_headers = {at: text for at, text in cells.items() if self._headers[at]}
+        if not all(self._is_new(at, text, earlier) for at, text in under_headers.items()):
             return False
-        known = sum(map(is_header_word, row))
-        if among_numbers:
-            is_wider = any(text and not header for text, header in zip(row, self._headers, strict=True))
-            return bool(known) or len(set(among_numbers.values())) > 1 or is_set_apart or is_wider
-        return known > 1 and known == sum(map(bool, row))
+        if repeated := [at for at, text in under_headers.items() if self._headers[at] == fold(text)]:
+            return repeated[0] == min(cells) or not _has_numbers(row)
+        sample = min(start, _SAMPLE_ROWS)
+        among_numbers = [text for at, text in under_headers.items() if self._holds_numbers(at, sample)]
+        if not all(map(is_word, among_numbers)) or len(set(cells.values())) < len(cells):
+            return False
+        if not among_numbers:
+            return len(cells) > 1 and all(map(is_header_word, cells.values()))
+        # A word among numbers may also name a tariff, as `ltl` does. A header has more to show.
+        is_titled = all(text[0].isupper() and not text.isupper() for text in among_numbers)
+        is_wider = len(cells) > len(under_headers)
+        return any(map(is_header_word, among_numbers)) or (
+            is_titled and (is_set_apart or is_wider or len(among_numbers) > 1 or is_header_word(cells[min(cells)]))
+        )
 
     def _is_new(self, column: int, text: str, earlier: Ints) -> bool:
         cells = self._grid.columns[column]

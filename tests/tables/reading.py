@@ -51,3 +51,17 @@ def workbook(change=None, **sheets):
         if change:
             change(book.worksheets()[0])
     return stream.getvalue()
+
+
+def merging(*blocks):
+    """A `change` for `workbook` that merges each block, given as its cells and its value."""
+
+    def change(sheet):
+        for cells, value in blocks:
+            sheet.merge_range(cells, value)
+
+    return change
+
+
+def codes(table):
+    return [note.code for note in table.notes]

@@ -128,7 +128,7 @@ class RowReader:
                 return self._selection.entry(code, pair)
         for name in names:
             column = self._sheet.only(self._table.named(name), self._selection.span)
-            if column and column is not self._table.corner:
+            if column and (column is not self._table.corner or name != "name"):
                 return self._selection.column(column)
         return None
 
