@@ -35,6 +35,7 @@ HANDLING_CELLS = Limit(500_000_000, "pairs of a product and a distinct list of h
 TEXT_LENGTH = Limit(100_000, "characters in a text")
 LIST_LENGTH = Limit(10_000_000, "items in a list")
 PERIODS = Limit(10_000, "periods")
+CENTERS = Limit(1_000, "centers")
 TARIFF_PIECES = Limit(10_000, "pieces in a tariff")
 MEASURE_TOTALS = Limit(64, "sums that one measure takes the greatest of")
 CHANGEOVERS = Limit(2_000_000, "changeovers, counting one for each site")

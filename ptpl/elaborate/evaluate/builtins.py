@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 
 from ptpl.base.dates import PeriodLength
-from ptpl.elaborate.evaluate import date_functions, functions, network_functions
+from ptpl.elaborate.evaluate import centers, date_functions, functions, network_functions
 from ptpl.elaborate.evaluate.calls import Builtin, BuiltinName
 from ptpl.elaborate.world.linear import Amount
 from ptpl.elaborate.world.measures import MeasureValue
@@ -68,6 +68,8 @@ _ALL: tuple[Builtin | BuiltinName, ...] = (
             network_functions.present, edition=2),
     Builtin("distance", "distance(a, b)", "a straight line between sites with `x`, `y`; kilometres for `lat`, `lon`",
             network_functions.distance, 2, 2),
+    Builtin("centers", "centers(sites, count, weights:, beside:)", "the places nearest to the sites' demand, as rows",
+            centers.centers, 2, 2, ("weights", "beside"), edition=2),
     Builtin("demand", "demand(customer, product:, period:)", "the units that a customer has ordered",
             network_functions.demand, keywords=_NARROWED),
 
