@@ -6,19 +6,16 @@ from typing import Annotated
 
 from typer import Option
 
-from ptpl.base.cluster import require_dask
 from ptpl.base.diagnostics import Diagnostic
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply, UsageError
 from ptpl.cli.progress import counting
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.model.run import cores
 from ptpl.model.settings import Overrides
 from ptpl.report.result import diagnostic_row
-from ptpl.tools.sweep import cluster, local
 from ptpl.tools.sweep.cases import values_in
-from ptpl.tools.sweep.job import Runner
-from ptpl.tools.sweep.running import Saver, run_sweep
+from ptpl.tools.sweep.conduct import Onlooker, conduct
+from ptpl.tools.sweep.request import Request
 from ptpl.tools.sweep.survey import CaseReader
 from ptpl.tools.sweep.sweep import Sweep
 
@@ -30,6 +27,18 @@ Scenarios = Annotated[
     list[str] | None,
     Option("--scenario", metavar="NAME", help="Run only this scenario; `base` is the base case. Repeatable."),
 ]
+Frontier = Annotated[
+    str | None,
+    Option(
+        "--frontier", metavar="REPORT", help="Trace the objective against a report; `max:REPORT` if more is better."
+    ),
+]
+Points = Annotated[int | None, Option("--points", metavar="N", help="How many points the frontier has. Default 8.")]
+Without = Annotated[
+    list[str] | None,
+    Option("--without", metavar="WHAT", help="Let each of these fail in turn: a kind such as `warehouses`, or names."),
+]
+Plans = Annotated[str | None, Option("--plans", metavar="DIR", help="Save each run's plan in this folder, as JSON.")]
 Jobs = Annotated[
     int | None, Option("-j", "--jobs", metavar="N", min=1, help="How many runs at a time. Default: one for each core.")
 ]
@@ -49,8 +58,12 @@ def command(
     path: options.ModelPath,
     vary: Vary = None,
     scenarios: Scenarios = None,
+    frontier: Frontier = None,
+    points: Points = None,
+    without: Without = None,
     settings: options.Set = None,
     outputs: options.Outputs = None,
+    plans: Plans = None,
     as_json: options.Json = False,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -74,6 +87,8 @@ def command(
       ptpl sweep model.ptpl
       ptpl sweep model.ptpl --vary fuel=10%,20%,30% --vary reach=250,450
       ptpl sweep model.ptpl --vary "open=[Lyon],[Lyon,Nice]" -o sweep.html
+      ptpl sweep model.ptpl --frontier co2 --points 6 --plans plans
+      ptpl sweep model.ptpl --without warehouses
 
     \b
     Exit codes:
@@ -81,19 +96,13 @@ def command(
       1  a mistake that spoils every run  130  stopped by Ctrl-C
     """
     overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
-    varied, runner = _varied(vary or ()), _runner(jobs, cluster, threads)
-
-    survey = CaseReader(path, options.assignments(settings), overrides)
-    cases = survey.cases(scenarios or (), varied)
-    with counting("reading", 0, len(cases), wanted=not as_json) as advance:
-        sweep = survey.sweep(cases, advance)
-    saver = Saver(sweep, outputs) if outputs else None
-    print_diagnostics(sweep.model.about.notes)
-    if saver and (news := saver.resume()):
-        tell(news)
-    with counting("solving", len(sweep.finished), len(cases), wanted=not as_json) as advance:
-        errors = run_sweep(sweep, runner, saver, advance)
-    return _reply(sweep, errors, saver.saved if saver else (), as_json=as_json)
+    request = Request(_varied(vary or ()), scenarios or (), frontier, points, without or ())
+    reader = CaseReader(path, {"settings_text": options.assignments(settings)}, overrides)
+    onlooker = Onlooker(partial(counting, wanted=not as_json), tell, print_diagnostics)
+    done = conduct(
+        reader, request, jobs=jobs, cluster_address=cluster, outputs=outputs or (), plans=plans, onlooker=onlooker
+    )
+    return _reply(*done, as_json=as_json, can_resume=bool(outputs))
 
 
 def _varied(texts: Sequence[str]) -> dict[str, list[str]]:
@@ -103,19 +112,9 @@ def _varied(texts: Sequence[str]) -> dict[str, list[str]]:
     return {name: values_in(name, text) for name, text in lists.items()}
 
 
-def _runner(jobs: int | None, address: str | None, threads: int | None) -> Runner:
-    if address is None:
-        count = jobs or max(1, cores() // (threads or 1))
-        return local.in_this_process if jobs == 1 else partial(local.in_processes, count)
-    if jobs is not None:
-        raise UsageError("`--jobs` is for this machine, and `--cluster` runs on others", "leave one out")
-    if not address.strip():
-        raise UsageError("`--cluster` needs an address", "give the one that `dask scheduler` prints")
-    require_dask()
-    return partial(cluster.on_cluster, address, tell)
-
-
-def _reply(sweep: Sweep, errors: Sequence[Diagnostic], saved: Sequence[str], *, as_json: bool) -> Reply:
+def _reply(
+    sweep: Sweep, errors: Sequence[Diagnostic], saved: Sequence[str], *, as_json: bool, can_resume: bool
+) -> Reply:
     exit_code = ExitCode.USAGE if errors else _exit_code(sweep)
     if as_json:
         print_diagnostics(errors)
@@ -128,7 +127,10 @@ def _reply(sweep: Sweep, errors: Sequence[Diagnostic], saved: Sequence[str], *, 
             show_sweep(sweep)
     finally:
         if saved:
-            tell(f"Saved {', '.join(saved)}" + ("; the same command resumes the sweep" if sweep.pending else ""))
+            tell(
+                f"Saved {', '.join(saved)}"
+                + ("; the same command resumes the sweep" if sweep.pending and can_resume else "")
+            )
         print_diagnostics(errors)
     return exit_code
 

@@ -17,6 +17,7 @@ from ptpl.base.diagnostics import Diagnostic, ModelError, Source, fail
 from ptpl.base.files import Files
 from ptpl.elaborate.assemble.model import model_of
 from ptpl.elaborate.assemble.untaken import check_untaken
+from ptpl.elaborate.declare.algebra import TracedReport
 from ptpl.elaborate.declare.draft import Draft, Foresight, Frame, StartAgain
 from ptpl.elaborate.declare.inputs import Inputs, Parsed, identity
 from ptpl.elaborate.declare.overrides import scenario_entries, scenario_name
@@ -36,7 +37,16 @@ from ptpl.syntax.parser import parse, parse_expression, paused_garbage_collectio
 from ptpl.syntax.source import source_from_text
 from ptpl.tables import TableReader
 
-__all__ = ["Elaboration", "ElaborationOptions", "PlanQuantity", "Symbol", "analyse", "elaborate", "value_in"]
+__all__ = [
+    "Elaboration",
+    "ElaborationOptions",
+    "PlanQuantity",
+    "Symbol",
+    "TracedReport",
+    "analyse",
+    "elaborate",
+    "value_in",
+]
 
 
 class ElaborationOptions(TypedDict, total=False):
@@ -48,6 +58,7 @@ class ElaborationOptions(TypedDict, total=False):
     files: Files | None
     parsed: Parsed | None  # what `parse(source)` gave, to save parsing it again
     reader: TableReader | None  # one that has read the tables before, from the same `files`
+    traced: TracedReport | None
 
 
 class Elaboration:
@@ -143,6 +154,7 @@ def _first_reading(source: Source, options: ElaborationOptions) -> tuple[Elabora
         while True:
             try:
                 first = Draft(inputs, foresight, params, texts, scenario)
+                first.formulas.traced = options.get("traced")
                 done = _run(first, parsed, options.get("folder"))
                 break
             except StartAgain as restart:

@@ -34,7 +34,7 @@ def solve_in_order(model: NetworkModel, run: Run, solve: Solve) -> Outcome:
     steps, plan, limits = [first], first.plan, dict[int, float]()
     for rank in range(1, len(goals)):
         limits[rank - 1] = goals[rank - 1].worst_allowed(_value(steps[-1]))
-        steps.append(_step(model, rank, limits, plan, run.within(run.remaining / (turns - rank)), solve))
+        steps.append(best_within(model, rank, limits, plan, run.within(run.remaining / (turns - rank)), solve))
         if (found := steps[-1].plan) is None:
             return steps[-1]  # this goal is unbounded
         plan = found
@@ -45,17 +45,20 @@ def solve_in_order(model: NetworkModel, run: Run, solve: Solve) -> Outcome:
         reached = dict(enumerate(_values(final)))
         if relative_gap(reached.pop(rank), _value(steps[rank])) > max(run.settings.gap, _ROOM):
             turn = run.within(run.remaining / (len(yielding) - done))
-            plan = _step(model, rank, reached, plan, turn, solve).plan or plan
+            plan = best_within(model, rank, reached, plan, turn, solve).plan or plan
             final = conclude(model, run, plan, None, final.method, final.formulation)
     return _summed_up(model, final, steps)
 
 
-def _step(model: NetworkModel, rank: int, limits: Mapping[int, float], start: Plan, run: Run, solve: Solve) -> Outcome:
-    """The best plan for one goal, under limits on others which `start` keeps."""
-    run = replace(_naming(run, rank), start=start)
-    found = conclude(OneGoal(rank, limits).apply(model), run, start, None, "mip")
+def best_within(
+    model: NetworkModel, rank: int, limits: Mapping[int, float], start: Plan | None, run: Run, solve: Solve
+) -> Outcome:
+    """The best plan for one goal, under limits on others that some plan is known to keep, such as `start`."""
+    run, found = _naming(run, rank), Outcome("no_plan", "mip")
+    if start is not None:
+        found = conclude(OneGoal(rank, limits).apply(model), run, start, None, "mip")
     for room in (0.0, _ROOM):
-        if found.status != "feasible" or run.must_stop:
+        if found.status in ("optimal", "unbounded") or run.must_stop:
             break
         with suppress(FailedCheckError):
             found = solve(OneGoal(rank, limits, room).apply(model), replace(run, start=found.plan))

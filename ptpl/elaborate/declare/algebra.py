@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ptpl.base.diagnostics import Label, ModelError, Span, fail
+from ptpl.base.diagnostics import Label, ModelError, OptionError, Span, fail
+from ptpl.base.wording import did_you_mean, listed
 from ptpl.elaborate.declare.reports import report_of
 from ptpl.elaborate.evaluate import operators
 from ptpl.elaborate.evaluate.access import VarFamily
@@ -47,6 +49,13 @@ from ptpl.tables.names import quoted
 Index = tuple[IndexValue, ...]
 
 
+class TracedReport(NamedTuple):
+    """The report that a frontier traces. It takes the place of the goals after the first."""
+
+    name: str
+    maximize: bool
+
+
 class _Variable(NamedTuple):
     name: str
     elements: Index
@@ -73,6 +82,7 @@ class Formulas:
 
     def __init__(self, world: World) -> None:
         self._world = world
+        self.traced: TracedReport | None = None
         self._variables: list[_Variable] = []
         self._committed: set[int] = set()
         self._waiting: list[_Waiting] = []
@@ -174,7 +184,23 @@ class Formulas:
                 problems.record(error if isinstance(error, ModelError) else too_deep(span), formula.scope)
                 failures[span] += 1
         first, *later = self._evaluated_goals() or [Objective()]
+        if self.traced and not problems.has_errors:
+            with problems.recording():
+                later = [self._as_goal(self.traced)]
+                first = replace(first, span=first.span or later[0].span, within=0.0)
         return Algebra(self._variable_columns(), self._rules, self._charges, self._reports, first, self._remote, later)
+
+    def _as_goal(self, traced: TracedReport) -> Objective:
+        reports = {indexed_name(one.name, one.elements): one for one in self._waiting if one.node.word == "report"}
+        if (report := reports.get(traced.name)) is None:
+            known = f"it has {listed([f'`{name}`' for name in reports])}" if reports else "add `report NAME: …`"
+            raise OptionError(f"the model has no report `{traced.name}`; {did_you_mean(traced.name, reports) or known}")
+        try:
+            value = self._linear(report.code(report.scope), report.node.value.span)
+        except ModelError as error:
+            help = "a frontier needs a linear report, one that a constraint could limit"
+            raise ModelError([replace(found, help=help) for found in error.diagnostics]) from None
+        return Objective(value, traced.maximize, report.node.span, label=traced.name)
 
     def _evaluated_goals(self) -> list[Objective]:
         goals = []

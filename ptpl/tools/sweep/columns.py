@@ -7,9 +7,11 @@ from typing import Any, Literal, NamedTuple
 from ptpl.report.result import Row
 from ptpl.tools.sweep.sweep import Sweep
 
-Group = Literal["scenario", "params", "result", "costs", "reports"]
+Group = Literal["scenario", "params", "case", "result", "costs", "reports"]
 
 _RESULT = ("status", "objective", "bound", "gap", "revenue")
+_OF_A_CASE = ("point", "without")
+_OF_A_STUDY = ("limit", "price", "cost", "cost_change", "delivered", "delivered_change", "plan")
 _RESERVED = ("scenario", "change", *_RESULT)
 
 
@@ -26,11 +28,19 @@ def sweep_columns(sweep: Sweep, *, as_typed: bool = False) -> list[SweepColumn]:
     columns = [
         *([SweepColumn("scenario", "scenario", [*map(sweep.scenario_of, cases)])] if sweep.has_scenarios else []),
         *_spread("params", params),
+        *_fields("case", _OF_A_CASE, runs),
         *(SweepColumn("result", name, [run[name] for run in runs]) for name in _RESULT),
+        *_fields("result", _OF_A_STUDY, runs),
         *_spread("costs", [run["costs"] for run in runs]),
         *_spread("reports", [run["reports"] for run in runs]),
     ]
     return _named_apart([column for column in columns if any(column.values) or not _is_money(column)])
+
+
+def _fields(group: Group, names: Sequence[str], runs: Sequence[Row]) -> list[SweepColumn]:
+    """The columns for those of the fields that some run has."""
+    present = [name for name in names if any(name in run for run in runs)]
+    return [SweepColumn(group, name, [run.get(name) for run in runs]) for name in present]
 
 
 def _spread(group: Group, maps: Sequence[Row]) -> list[SweepColumn]:
@@ -47,7 +57,7 @@ def _named_apart(columns: Sequence[SweepColumn]) -> list[SweepColumn]:
     uses = Counter([*_RESERVED, *(column.name for column in columns)])
     return [
         column._replace(name=f"{column.group}.{column.name}")
-        if uses[column.name] > 1 and column.group not in ("scenario", "result")
+        if uses[column.name] > 1 and column.group not in ("scenario", "case", "result")
         else column
         for column in columns
     ]

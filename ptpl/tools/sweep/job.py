@@ -1,5 +1,6 @@
 """All that another process needs in order to solve any run of a sweep."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -10,16 +11,22 @@ from ptpl.api.problem import problem_of
 from ptpl.base.diagnostics import Diagnostic, ModelError, OptionError, describe_defect
 from ptpl.base.files import Files
 from ptpl.base.version import __version__
-from ptpl.elaborate import elaborate
-from ptpl.model.model import AnyModel
+from ptpl.elaborate import ElaborationOptions, elaborate
+from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.run import Run
 from ptpl.model.settings import Overrides
+from ptpl.model.transforms import OneGoal
+from ptpl.report.json_text import to_json
 from ptpl.report.result import Result, Row, diagnostic_row
 from ptpl.report.rows import result_of
 from ptpl.syntax.parser import parse
 from ptpl.syntax.source import read_source
 from ptpl.tables import TableReader
 from ptpl.tools.sweep.cases import Case
+from ptpl.tools.sweep.frontier import solve_point
+from ptpl.tools.sweep.outages import solve_without, totals_of
+from ptpl.tools.sweep.request import Request
+from ptpl.tools.sweep.study import Answer, Task
 
 _FIELDS = ("status", "objective", "bound", "gap", "method", "formulation", "seconds", "costs", "revenue", "reports")
 _MISHAPS = ("memory", "worker-died", "internal")
@@ -28,40 +35,41 @@ _MISHAPS = ("memory", "worker-died", "internal")
 class ModelReader:
     """Gives the model for one case after another. Its text is parsed once, and each table is read once."""
 
-    def __init__(self, path: Path, files: Files, settings: Mapping[str, str]) -> None:
-        self._path = path
-        self._files = files
-        self._settings = settings
+    def __init__(self, path: Path, files: Files, options: ElaborationOptions) -> None:
         self._source = read_source(path, None, files)
-        self._parsed = parse(self._source)
-        self._tables = TableReader(files)
+        shared: ElaborationOptions = {"files": files, "parsed": parse(self._source), "reader": TableReader(files)}
+        self._options = ElaborationOptions(folder=path.parent) | options | shared
+        self._last: tuple[Case, AnyModel] | None = None
 
     def read(self, case: Case) -> AnyModel:
-        return elaborate(
-            self._source,
-            folder=self._path.parent,
-            settings_text={**self._settings, **dict(case.values)},
-            scenario=case.scenario,
-            files=self._files,
-            parsed=self._parsed,
-            reader=self._tables,
-        )
+        case, varied = case.values_only, dict(case.values)
+        if self._last is None or self._last[0] != case:
+            self._last = None  # so that two large models are never held at once
+            own: ElaborationOptions = {
+                "settings_text": {**self._options.get("settings_text", {}), **varied},
+                "params": {name: one for name, one in self._options.get("params", {}).items() if name not in varied},
+                "scenario": case.scenario,
+            }
+            self._last = case, elaborate(self._source, **(self._options | own))
+        return self._last[1]
 
 
 @dataclass
 class Job:
     path: Path
     contents: Mapping[Path, bytes]  # of every file that any case reads
-    settings: Mapping[str, str]  # the texts of `--set`
+    options: ElaborationOptions  # those that hold for every case, such as the texts of `--set`
     overrides: Overrides
     cases: Sequence[Case]
+    request: Request = field(default_factory=Request)
+    keeps_plans: bool = False
     version: str = __version__
     _reader: ModelReader | None = field(default=None, init=False, repr=False, compare=False)
 
-    def solve(self, number: int, interrupt: Event | None = None) -> Row:
-        """The summary of one run, however it ends. It is worthless if `interrupt` was set meanwhile."""
+    def solve(self, task: Task, interrupt: Event | None = None) -> Answer:
+        """The answer of one run, however it ends. It is worthless if `interrupt` was set meanwhile."""
         try:
-            return _summary(self._result(self.cases[number], Run(interrupt=interrupt or Event())))
+            return self._answer(task, Run(interrupt=interrupt or Event()))
         except ModelError as error:
             return failure(*error.diagnostics)
         except OptionError as error:
@@ -74,13 +82,27 @@ class Job:
             )
             return failure(Diagnostic("error", "internal", describe_defect(defect), help=advice))
 
-    def _result(self, case: Case, run: Run) -> Result:
+    def _answer(self, task: Task, run: Run) -> Answer:
+        case = self.cases[task.number]
         with run.timing("read"):
-            self._reader = self._reader or ModelReader(self.path, Files(self.contents, use_disk=False), self.settings)
+            self._reader = self._reader or ModelReader(self.path, Files(self.contents, use_disk=False), self.options)
             model = self._reader.read(case)
         run = replace(run, settings=self.overrides.applied_to(model.about.settings))
-        # The plan is checked by now, and a sweep shows none of its rows.
-        return result_of(model, replace(problem_of(model).solve(run), plan=None), run.seconds, run.elapsed)
+        totals: Row = {}
+        if isinstance(model, NetworkModel) and case.point:
+            model, outcome = OneGoal(0).apply(model), solve_point(model, task, case.point == 1, run)
+        elif isinstance(model, NetworkModel) and self.request.without:
+            model, outcome = solve_without(model, case.without, task, run)
+            totals = totals_of(outcome)
+        else:
+            outcome = problem_of(model).solve(run)
+        # The plan is checked by now, and the rows of a large one take long to make.
+        result = result_of(
+            model, outcome if self.keeps_plans else replace(outcome, plan=None), run.seconds, run.elapsed
+        )
+        is_a_start = case.point or (self.request.without and case.without is None)
+        saved = to_json(result.to_dict()).encode(errors="backslashreplace") if self.keeps_plans else None
+        return Answer(_summary(result) | totals, outcome.plan if is_a_start else None, saved)
 
     def __getstate__(self) -> dict[str, Any]:
         """Paths travel as text, since one Python or operating system cannot unpickle those of another."""
@@ -92,19 +114,19 @@ class Job:
         self.__dict__ = state | {"path": Path(state["path"]), "contents": contents}
 
 
-Batches = Generator[Mapping[int, Row], None, None]
-Runner = Callable[[Job, Sequence[int], Event], Batches]
-"""Solves the cases with these numbers, and yields the summaries that have come in, be they none, as often as it can.
+Batches = Generator[Mapping[int, Answer], None, None]
+Runner = Callable[[Job, deque[Task], Event], Batches]
+"""Takes tasks until there are none, and yields the answers that have come in, be they none, as often as it can.
 
-Closing the generator stops the work. The event is set by Ctrl-C.
+Each yield may bring more tasks. Closing the generator stops the work. The event is set by Ctrl-C.
 """
 
 
-def failure(*diagnostics: Diagnostic) -> Row:
-    return _summary(Result(status="error", diagnostics=[*map(diagnostic_row, diagnostics)]))
+def failure(*diagnostics: Diagnostic) -> Answer:
+    return Answer(_summary(Result(status="error", diagnostics=[*map(diagnostic_row, diagnostics)])))
 
 
-def lost_with_its_workers() -> Row:
+def lost_with_its_workers() -> Answer:
     advice = "it may need more memory than there is; try fewer runs at a time"
     return failure(Diagnostic("error", "worker-died", "each process that took this run died", help=advice))
 
@@ -115,4 +137,4 @@ def is_mishap(summary: Row) -> bool:
 
 
 def _summary(result: Result) -> Row:
-    return {name: getattr(result, name) for name in (*_FIELDS, "diagnostics")}
+    return {name: getattr(result, name) for name in (*_FIELDS, "goals", "diagnostics") if hasattr(result, name)}

@@ -4,14 +4,13 @@ import multiprocessing
 import os
 import signal
 from collections import Counter, deque
-from collections.abc import Sequence
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
 from threading import Event, Thread
 
 from ptpl.base.interrupts import ignoring_ctrl_c
-from ptpl.report.result import Row
 from ptpl.tools.sweep.job import Batches, Job, lost_with_its_workers
+from ptpl.tools.sweep.study import Answer, Task
 
 _POLL_SECONDS = 0.1
 _TRIES = 2
@@ -19,18 +18,18 @@ _TRIES = 2
 _CONTEXT = multiprocessing.get_context("spawn")
 
 
-def in_this_process(job: Job, numbers: Sequence[int], interrupt: Event) -> Batches:
-    for number in numbers:
-        summary = job.solve(number, interrupt)
-        yield {} if interrupt.is_set() else {number: summary}
+def in_this_process(job: Job, tasks: deque[Task], interrupt: Event) -> Batches:
+    while tasks:
+        answer = job.solve(task := tasks.popleft(), interrupt)
+        yield {} if interrupt.is_set() else {task.number: answer}
 
 
-def in_processes(count: int, job: Job, numbers: Sequence[int], _: Event) -> Batches:
+def in_processes(count: int, job: Job, tasks: deque[Task], _: Event) -> Batches:
     """The runner that solves in `count` worker processes.
 
     A process that dies is replaced and its run is tried again. The others go on, as a standard pool's would not.
     """
-    pool = _Pool(job, numbers)
+    pool = _Pool(job, tasks)
     try:
         while pool.hand_out(count):
             yield pool.collect()
@@ -46,7 +45,7 @@ class _WorkerProcess:
             self._process.start()
         far_end.close()
 
-    def send(self, message: Job | int) -> None:
+    def send(self, message: Job | Task) -> None:
         with suppress(OSError):  # it has died, as reading its answer will show
             self.connection.send(message)
 
@@ -57,10 +56,10 @@ class _WorkerProcess:
 
 
 class _Pool:
-    def __init__(self, job: Job, numbers: Sequence[int]) -> None:
-        self._job, self._waiting = job, deque(numbers)
+    def __init__(self, job: Job, tasks: deque[Task]) -> None:
+        self._job, self._waiting = job, tasks
         self._idle: list[_WorkerProcess] = []
-        self._busy: dict[_WorkerProcess, int] = {}
+        self._busy: dict[_WorkerProcess, Task] = {}
         self._deaths: Counter[int] = Counter()
 
     def hand_out(self, count: int) -> bool:
@@ -76,22 +75,22 @@ class _Pool:
             worker.send(self._busy[worker])
         return bool(self._busy)
 
-    def collect(self) -> dict[int, Row]:
+    def collect(self) -> dict[int, Answer]:
         ready = wait([worker.connection for worker in self._busy], _POLL_SECONDS)
-        summaries = {}
+        answers = {}
         for worker in [worker for worker in self._busy if worker.connection in ready]:
-            number = self._busy.pop(worker)
+            task = self._busy.pop(worker)
             try:
-                summaries[number] = worker.connection.recv()
+                answers[task.number] = worker.connection.recv()
                 self._idle.append(worker)
             except (EOFError, OSError):
                 worker.end()
-                self._deaths[number] += 1
-                if self._deaths[number] < _TRIES:
-                    self._waiting.appendleft(number)
+                self._deaths[task.number] += 1
+                if self._deaths[task.number] < _TRIES:
+                    self._waiting.appendleft(task)
                 else:
-                    summaries[number] = lost_with_its_workers()
-        return summaries
+                    answers[task.number] = lost_with_its_workers()
+        return answers
 
     def close(self) -> None:
         for worker in (*self._idle, *self._busy):
@@ -99,7 +98,7 @@ class _Pool:
 
 
 def _serve(connection: Connection) -> None:
-    """A worker's life: it is sent the job, and then one number after another."""
+    """A worker's life: it is sent the job, and then one task after another."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):

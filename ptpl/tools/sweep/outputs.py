@@ -12,6 +12,7 @@ from ptpl.report.json_text import to_json
 from ptpl.report.numbers import is_number
 from ptpl.report.outputs import check_targets, suffix_of, writing
 from ptpl.report.outputs.csv_folder import check_tables, write_sheets
+from ptpl.report.result import Row
 from ptpl.report.sheets import SUMMARY, Sheet, sheet_of
 from ptpl.tools.sweep.columns import SweepColumn, rows_of, sweep_columns
 from ptpl.tools.sweep.remarks import problems, tally
@@ -59,7 +60,6 @@ def _workbook(sweep: Sweep) -> bytes:
 
 
 def _page(sweep: Sweep) -> bytes:
-
     alerts = [f"{names}: {sentences[0]}".replace("`", "") for names, sentences in problems(sweep)]
     page = Page(sweep.model.about.title, [tally(sweep)], alerts, charts=list(charts(sweep)), sheets=_tables(sweep))
     return page.to_bytes()
@@ -71,14 +71,37 @@ _FILES = {".json": _json, ".xlsx": _workbook, ".html": _page}
 def charts(sweep: Sweep) -> Iterator[Chart]:
     painter, columns = _Painter(sweep), sweep_columns(sweep)
     numeric = [column for column in columns if any(map(is_number, column.values))]
-    for name in ("objective", "bound"):  # a relaxation has only the bound
-        if column := next((column for column in numeric if column.name == name), None):
-            yield painter.chart(name.title(), column)
-            break
+    by_name = {column.name: column for column in numeric}
+    if traced := sweep.job.request.traced:
+        yield _frontier(sweep, traced.name)
+    elif sweep.job.request.without:
+        for name, title in (("cost_change", "Change in cost"), ("delivered_change", "Change in units delivered")):
+            if name in by_name and any(by_name[name].values):
+                yield painter.chart(title, by_name[name])
+    elif column := by_name.get("objective") or by_name.get("bound"):  # a relaxation has only the bound
+        yield painter.chart(column.name.title(), column)
     if costs := [column for column in columns if column.group == "costs"]:
         yield stacked("Costs", {column.name: painter.by_name(column) for column in costs}, painter.names)
     for column in [column for column in numeric if column.group == "reports"][:_MOST_REPORTS]:
         yield painter.chart(column.name, column)
+
+
+def _frontier(sweep: Sweep, report: str) -> Chart:
+    """The objective against the report, with a curve for each combination of values."""
+    curves: dict[str, list[Row]] = defaultdict(list)
+    for case, run in sweep.runs():
+        if run["objective"] is not None:
+            curves[sweep.name_of(case.values_only)].append(run)
+    traces = []
+    for number, (name, runs) in enumerate(curves.items()):
+        places, objectives = [run["reports"][report] for run in runs], {run["name"]: run["objective"] for run in runs}
+        style = {"mode": "lines+markers", "name": label(name), "line": {"color": PALETTE[number % len(PALETTE)]}}
+        traces.append(_points(places, list(objectives), objectives) | style)
+    axes = {
+        "xaxis": {"title": {"text": label(report)}},
+        "yaxis": {"title": {"text": "objective"}, "rangemode": "normal"},
+    }
+    return Chart("Frontier", traces, axes | {"showlegend": len(curves) > 1}, wide=True, height=400)
 
 
 class _Painter:

@@ -2,10 +2,12 @@
 
 import hashlib
 import json
+import pickle
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing, suppress
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from threading import Event
 
@@ -14,6 +16,7 @@ from ptpl.base.interrupts import stopping_on_ctrl_c
 from ptpl.report.outputs import suffix_of, writing
 from ptpl.report.result import Row
 from ptpl.tools.sweep import outputs
+from ptpl.tools.sweep.agenda import Agenda
 from ptpl.tools.sweep.job import Job, Runner, is_mishap
 from ptpl.tools.sweep.sweep import Sweep
 
@@ -66,7 +69,10 @@ def _fingerprint(job: Job) -> str:
     files = {
         _local_name(path, job.path.parent): hashlib.sha256(data).hexdigest() for path, data in job.contents.items()
     }
-    facts = [job.version, job.path.name, files, job.settings, asdict(job.overrides)]
+    texts, request = job.options.get("settings_text"), job.request
+    objects = hashlib.sha256(pickle.dumps([job.options.get("params"), job.options.get("tables")])).hexdigest()
+    study = request.frontier, request.points, bool(request.without)
+    facts = [job.version, job.path.name, files, texts, objects, asdict(job.overrides), study]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 
@@ -91,7 +97,7 @@ class Saver:
         """Takes over the runs of an interrupted sweep. Returns a message for the user, or None without a journal."""
         if not self._journal.path.exists():
             return None
-        if recalled := self._journal.recall():
+        if recalled := self._sweep.still_whole(self._journal.recall()):
             self._sweep.finished |= recalled
             return f"Resuming: {len(recalled):,} of {len(self._sweep.job.cases):,} runs were finished earlier"
         return "Starting afresh: no run was saved for this model, data, options and version"
@@ -132,6 +138,8 @@ def run_sweep(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callabl
         try:
             if sweep.pending:
                 _gather(sweep, runner, saver, on_run, interrupt)
+            if not sweep.pending:
+                sweep.take_better_plans()
         except KeyboardInterrupt:  # the second one, which does not wait for a solver to stop
             pass
         except OptionError as problem:
@@ -140,9 +148,10 @@ def run_sweep(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callabl
 
 
 def _gather(sweep: Sweep, runner: Runner, saver: Saver | None, on_run: Callable[[], None], interrupt: Event) -> None:
-    with closing(runner(sweep.job, sweep.pending, interrupt)) as batches:
-        for summaries in batches:
-            sweep.finished |= summaries
+    agenda = Agenda(sweep)
+    with closing(runner(sweep.job, agenda.tasks, interrupt)) as batches:
+        for answers in chain([{}], batches):  # some runs may follow from those that are finished already
+            summaries = agenda.record(answers)
             if saver:
                 saver.add(summaries)
             for _ in summaries:

@@ -3,36 +3,47 @@
 That finds a mistyped value at once, and every file that some case reads, even one whose name is made from params.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from ptpl.base.diagnostics import ModelError, OptionError
 from ptpl.base.files import Files
 from ptpl.base.wording import listed
-from ptpl.model.model import AnyModel
-from ptpl.model.settings import Overrides
+from ptpl.elaborate import ElaborationOptions
+from ptpl.model.model import AnyModel, NetworkModel
+from ptpl.model.settings import Overrides, Settings
 from ptpl.report.numbers import plain
 from ptpl.report.result import Row
-from ptpl.tools.sweep.cases import BASE, Case, combinations
+from ptpl.tools.sweep.cases import BASE, Case, combinations, require_few_enough
+from ptpl.tools.sweep.frontier import Frontier
 from ptpl.tools.sweep.job import Job, ModelReader, failure
+from ptpl.tools.sweep.outages import Outages, names_to_fail
+from ptpl.tools.sweep.request import USUAL_POINTS, Request
+from ptpl.tools.sweep.study import Study
 from ptpl.tools.sweep.sweep import Sweep
 
 
 class CaseReader:
-    def __init__(self, path: Path, settings: Mapping[str, str], overrides: Overrides) -> None:
-        self._path = path
-        self._settings = settings
-        self._overrides = overrides
-        self._files = Files()
-        self._reader = ModelReader(path, self._files, settings)
+    """Reads the model at `path`. `options` hold for every case, and `files` may stand in for some on the disk."""
 
-    def cases(self, scenarios: Sequence[str], varied: Mapping[str, Sequence[str]]) -> list[Case]:
-        """The cases to run. With neither scenarios nor varied params: the base case and every scenario."""
-        if clash := [f"`{name}`" for name in varied if name in self._settings]:
+    def __init__(
+        self, path: Path, options: ElaborationOptions, overrides: Overrides, files: Files | None = None
+    ) -> None:
+        self.overrides = overrides
+        self._path = path
+        self._options = options
+        self._files = files or Files()
+        self._reader = ModelReader(path, self._files, options)
+
+    def cases(self, request: Request) -> list[Case]:
+        """The combinations of values to run. A request for nothing at all gives the base case and every scenario."""
+        scenarios, varied = request.scenarios, request.vary
+        if clash := [f"`{name}`" for name in varied if name in self._options.get("settings_text", {})]:
             raise OptionError(f"both `--set` and `--vary` give {listed(clash)}; leave one out")
         if not scenarios:
-            return combinations([None] if varied else [None, *self._all_scenarios()], varied)
+            is_specific = varied or request.frontier is not None or request.without
+            return combinations([None] if is_specific else [None, *self._all_scenarios()], varied)
         means_base_case = BASE in scenarios and BASE not in self._reader.read(Case()).about.scenarios
         chosen = [None if means_base_case and name == BASE else name for name in dict.fromkeys(scenarios)]
         return combinations(chosen, varied)
@@ -45,24 +56,61 @@ class CaseReader:
             raise OptionError(f"the model has no scenarios, so there is nothing to compare; {advice}")
         return about.scenarios
 
-    def sweep(self, cases: Sequence[Case], on_case: Callable[[], None]) -> Sweep:
+    def sweep(self, request: Request, combined: Sequence[Case], on_case: Callable[[], None]) -> Sweep:
         """Reads every case into a Sweep, where one with a mistake is a failed run. Raises ModelError if all fail."""
+        options = self._options | ElaborationOptions(traced=request.traced)
+        reader = ModelReader(self._path, self._files, options) if request.traced else self._reader
         first: AnyModel | None = None
-        mistakes: dict[int, ModelError] = {}
-        params: list[Row] = []
-        for number, case in enumerate(cases):
+        mistakes: dict[Case, ModelError] = {}
+        params: dict[Case, Row] = {}
+        cases: list[Case] = []
+        for case in combined:
+            model = None
             try:
-                model = self._reader.read(case)
+                model = reader.read(case)
             except ModelError as error:
-                mistakes[number] = ModelError(error.diagnostics)  # without the traceback, which holds the model
-                params.append(dict(case.values))
+                mistakes[case] = ModelError(error.diagnostics)  # without the traceback, which holds the model
+                params[case] = dict(case.values)
             else:
-                self._overrides.applied_to(model.about.settings)  # raises if they do not suit the model
+                _require_fitting(request, model, self.overrides.applied_to(model.about.settings))
                 first = first or model
-                params.append({name: plain(model.about.params.get(name, text)) for name, text in case.values})
+                params[case] = {name: plain(model.about.params.get(name, text)) for name, text in case.values}
+            cases += _runs_of(request, case, model)
+            require_few_enough(len(cases))
             on_case()
         if first is None:
-            raise mistakes[0]
-        job = Job(self._path, self._files.contents, self._settings, self._overrides, cases)
-        failures = {number: failure(*error.diagnostics) for number, error in mistakes.items()}
-        return Sweep(job, replace(first, about=replace(first.about, inputs=self._files.paths)), params, failures)
+            raise mistakes[combined[0]]
+        failures = {
+            number: failure(*mistakes[case.values_only].diagnostics).summary
+            for number, case in enumerate(cases)
+            if case.values_only in mistakes
+        }
+        job = Job(self._path, self._files.contents, options, self.overrides, cases, request)
+        first = replace(first, about=replace(first.about, inputs=self._files.paths))
+        return Sweep(job, first, [params[case.values_only] for case in cases], failures, _study(request, cases, first))
+
+
+def _require_fitting(request: Request, model: AnyModel, settings: Settings) -> None:
+    if request.frontier is None and not request.without:
+        return
+    option = "`--without`" if request.without else "`--frontier`"
+    if not isinstance(model, NetworkModel):
+        raise OptionError(f"{option} does not apply: {model.wrong_kind('mip')[0]}")
+    if settings.relax or settings.method == "periodic":
+        other = "`relax` gives only a bound" if settings.relax else "`periodic` gives a cycle"
+        raise OptionError(f"{option} compares plans, and {other}")
+
+
+def _runs_of(request: Request, case: Case, model: AnyModel | None) -> list[Case]:
+    if request.frontier is not None:
+        return [case._replace(point=point + 1) for point in range(request.points or USUAL_POINTS)]
+    if request.without and isinstance(model, NetworkModel):
+        return [case, *(case._replace(without=name) for name in names_to_fail(model.network, request.without))]
+    return [case]
+
+
+def _study(request: Request, cases: Sequence[Case], model: AnyModel) -> Study:
+    maximize = isinstance(model, NetworkModel) and model.algebra.objective.maximize
+    if request.traced:
+        return Frontier(cases, request.traced, request.points or USUAL_POINTS, maximize=maximize)
+    return Outages(cases, maximize=maximize) if request.without else Study(cases)

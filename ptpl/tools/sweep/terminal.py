@@ -22,10 +22,31 @@ def _blocks(sweep: Sweep, room: int) -> Iterator[Block]:
     yield line(tally(sweep), "bold yellow" if sweep.pending else "bold")
     if sweep.finished:
         columns = sweep_columns(sweep, as_typed=True)
-        keys = [column for column in columns if column.group in ("scenario", "params")]
-        yield from _tables(keys, list(_figures(sweep, columns[len(keys) :])), room)
+        keys = [_filled(column) for column in columns if column.group in ("scenario", "params", "case")]
+        figures = list(_figures(sweep, _of_interest(sweep, columns[len(keys) :])))
+        yield from _tables(keys, figures, room)
     for names, sentences in problems(sweep):
         yield from (line(""), line(names, "bold"), *(line(f"  {sentence}") for sentence in sentences))
+
+
+def _filled(key: SweepColumn) -> SweepColumn:
+    return key._replace(values=["(nothing)" if value is None else value for value in key.values])
+
+
+def _of_interest(sweep: Sweep, columns: Sequence[SweepColumn]) -> list[SweepColumn]:
+    """Leaves out what repeats another column, and moves a frontier's report next to its limit."""
+    by_name = {column.name: column for column in columns if (column.group, column.name) != ("result", "plan")}
+    if sweep.job.request.without:
+        pairs = zip(by_name["objective"].values, by_name["cost"].values, strict=True)
+        if all(objective in (None, cost) for objective, cost in pairs):
+            del by_name["objective"]
+    shown = list(by_name.values())
+    if (traced := sweep.job.request.traced) and (
+        report := by_name.get(f"reports.{traced.name}") or by_name.get(traced.name)
+    ):
+        shown.remove(report)
+        shown.insert(shown.index(by_name["limit"]) + 1, report._replace(group="result"))
+    return shown
 
 
 def _figures(sweep: Sweep, columns: Sequence[SweepColumn]) -> Iterator[SweepColumn]:
@@ -40,7 +61,7 @@ def _figures(sweep: Sweep, columns: Sequence[SweepColumn]) -> Iterator[SweepColu
             values = [value if wanted else None for value, wanted in zip(values, is_open, strict=True)]
         if any(value is not None for value in values):
             yield column._replace(values=values)
-        if column.name == "objective" and runs[0][0] == Case() and values[0]:
+        if column.name == "objective" and runs[0][0] in (Case(), Case(point=1)) and values[0]:
             base, *others = values
             changes = [None if value is None else f"{(value - base) / abs(base):+.1%}" for value in others]
             yield SweepColumn("result", "change", [None, *changes])

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from ptpl.model.settings import Overrides
 from ptpl.tools.sweep.job import Job
+from ptpl.tools.sweep.request import Request
 from ptpl.tools.sweep.survey import CaseReader
 from tests.cli.running import ptpl
 
@@ -42,7 +43,7 @@ def sweep(*words):
 
 def surveyed(**varied):
     survey = CaseReader(Path("model.ptpl"), {}, Overrides())
-    return survey.sweep(survey.cases((), varied), lambda: None)
+    return survey.sweep(Request(varied), survey.cases(Request(varied)), lambda: None)
 
 
 def timeless(runs):
@@ -53,10 +54,11 @@ def timeless(runs):
 class DoomedJob(Job):
     """Run 1 kills its process the first time, and run 2 every time. Run 3 gets a Ctrl-C."""
 
-    def solve(self, number, interrupt=None):
+    def solve(self, task, interrupt=None):
+        number = task.number
         if number == 2 or (number == 1 and not Path("died").exists()):
             Path("died" if number == 1 else "died again").touch()
             os._exit(1)
         if number == 3:
             signal.raise_signal(signal.SIGINT)
-        return super().solve(number, interrupt)
+        return super().solve(task, interrupt)

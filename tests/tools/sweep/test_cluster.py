@@ -28,11 +28,11 @@ from ptpl.tools.sweep.job import Job
 def dask_setup(worker):
     solve = Job.solve
 
-    def solve_or_die(job, number, interrupt):
-        if number == 9 and not pathlib.Path("killed").exists():
+    def solve_or_die(job, task, interrupt):
+        if task.number == 9 and not pathlib.Path("killed").exists():
             pathlib.Path("killed").touch()
             os.kill(os.getpid(), signal.SIGKILL)
-        return solve(job, number, interrupt)
+        return solve(job, task, interrupt)
 
     Job.solve = solve_or_die
 """

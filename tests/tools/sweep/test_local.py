@@ -24,7 +24,7 @@ def test_processes_give_the_rows_of_this_one_even_after_it_has_used_highs():
 def test_a_process_that_dies_is_replaced_and_none_hears_ctrl_c():
     doomed = surveyed(growth=["1", "2", "3", "4"])
     job = doomed.job
-    doomed.job = DoomedJob(job.path, job.contents, job.settings, job.overrides, job.cases)
+    doomed.job = DoomedJob(job.path, job.contents, job.options, job.overrides, job.cases)
     Path("low.csv").unlink()
     assert run_sweep(doomed, partial(in_processes, 1), None, lambda: None) == []
     runs = doomed.to_dict()["runs"]
