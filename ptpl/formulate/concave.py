@@ -19,7 +19,7 @@ from ptpl.program.expressions import Expressions
 _ALLOWED = (
     {"periods", "products", "warehouses", "modes", "handling", "product.weight", "product.integer", "lane.time"}
     | {"stock", "stock.holding", "stock.storage", "stock.disposal"}
-    | {"order.backlog", "order.penalty", "order.price", "order.whole", "order.window"}
+    | {"order.backlog", "order.penalty", "order.price", "order.whole", "order.window", "order.origin", "order.ready"}
     | of_loads("cost", "tariff", "fixed", "capacity", "usage", "setup", "unit_time")
     | of_sites("time", "storage")
     | ROUTES

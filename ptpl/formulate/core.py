@@ -18,9 +18,11 @@ from ptpl.formulate.plans import plan_of
 from ptpl.formulate.quantities import ProgramQuantities
 from ptpl.formulate.rules.algebra import add_charges, add_rules, add_variables
 from ptpl.formulate.rules.balance import add_balances, add_flows
+from ptpl.formulate.rules.baseline import add_baseline
 from ptpl.formulate.rules.capacity import CellLoads
 from ptpl.formulate.rules.changeovers import Sequencing, add_sequences, changeover_times
 from ptpl.formulate.rules.clock import add_clock
+from ptpl.formulate.rules.consignments import consigned_amounts
 from ptpl.formulate.rules.measures import greatest_loads
 from ptpl.formulate.rules.opening import add_gates, add_timeline_rules
 from ptpl.formulate.rules.orders import Delivering, add_deliveries, revenue_from, with_queues_served
@@ -41,6 +43,7 @@ from ptpl.program.program import Program
 
 Decided = Literal["flows", "made", "deliveries", "vars", "opened", "changeovers"]
 EVERYTHING: tuple[Decided, ...] = get_args(Decided)
+_ROUNDING = 1e-11
 
 
 @dataclass(frozen=True)
@@ -162,6 +165,7 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
         shortfalls.cost,
         *([sequencing.cost] if sequencing else []),
         delivering.cost,
+        add_baseline(program, layout, flow),
         add_service(program, layout, delivered, choices.exact_service_near),
     ]
     revenue = revenue_from(layout, delivered)
@@ -199,7 +203,7 @@ def _add_loads(program: Program, loads: CellLoads, sequencing: Sequencing | None
 
 
 def moved_by(layout: Layout, plan: Plan) -> Floats:
-    """By move: what the plan carries and makes. Stock and disposal follow from that, and are left at zero."""
+    """By move: what the plan carries and makes. Stock and disposal are left at zero, but for consignments."""
     graph = layout.graph
     moves = layout.graph.moves
     flows = plan.flows
@@ -212,7 +216,14 @@ def moved_by(layout: Layout, plan: Plan) -> Floats:
         np.r_[np.full(len(flows.lane), -1), made.recipe],
     )
     wanted = tuple(column[move] for column in (moves.asset, moves.product, moves.period, moves.recipe))
-    return totals(move, looked_up(wanted, planned, np.r_[flows.quantity, made.quantity]), len(graph))
+    moved = totals(move, looked_up(wanted, planned, np.r_[flows.quantity, made.quantity]), len(graph))
+    if not graph.is_origin.any():
+        return moved
+    consigned = consigned_amounts(layout, plan)
+    moved[move] -= looked_up(wanted, wanted, consigned[move])
+    return np.where(
+        graph.consignment >= 0, consigned, np.where(moved > _ROUNDING * consigned.max(initial=0), moved, 0.0)
+    )
 
 
 def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) -> tuple[Expressions, Floats]:

@@ -155,7 +155,7 @@ class Layout:
         network, graph, moves = self.network, self.graph, self.graph.moves
         making, carrying, holding = map(graph.of_kind, (MoveKind.MAKE, MoveKind.CARRY, MoveKind.HOLD))
         tail, head = moves.tail[carrying], moves.head[carrying]
-        is_handled = network.sites.kind[graph.site_of(tail)] == SiteKind.WAREHOUSE
+        is_handled = (network.sites.kind[graph.site_of(tail)] == SiteKind.WAREHOUSE) & ~graph.at_origin(tail)
         delayed = carrying[graph.period_of(tail) != moves.period[carrying]]
         held = holding[network.keeps_stock_only_if_open[moves.asset[holding]]]
         uses = (
@@ -211,7 +211,11 @@ class Layout:
     @property
     def node_labels(self) -> Labels:
         pool, period = np.divmod(np.arange(self.graph.node_count, dtype=np.int32), self.graph.periods)
-        return self.labels_at_sites(self.graph.pool_site[pool], self.graph.pool_product[pool], period)
+        labels = self.labels_at_sites(self.graph.pool_site[pool], self.graph.pool_product[pool], period)
+        if not self.graph.is_origin.any():
+            return labels
+        names = [*self.network.order_names, None]
+        return labels.joined(Labels(lambda node: (names[self.graph.pool_order[pool[node]]],), len(pool)))
 
     @property
     def load_labels(self) -> Labels:
@@ -274,6 +278,17 @@ class Layout:
             lambda i: self._of_assets(site[i], product[i], period[i]),
         )
 
+    def labels_of_assets(self, asset: Ints, product: Ints, period: Ints) -> Labels:
+        return Labels(
+            lambda i: (
+                self.network.asset_name(asset[i]),
+                self._product(product[i]),
+                self.network.horizon.label(period[i]),
+            ),
+            len(asset),
+            lambda i: self._of_assets(asset[i], product[i], period[i]),
+        )
+
     def _of_assets(self, asset: Ints, product: ArrayLike = -1, period: ArrayLike = -1) -> Coordinates:
         return Coordinates.of(len(asset), self.network.ends_of(asset), product, period)
 
@@ -284,6 +299,10 @@ class Layout:
         return self.network.products.names[product] if product >= 0 else None
 
     def _move_key(self, move: int) -> Key:
+        order = self.graph.consignment[move]
+        return (*([self.network.order_names[order]] if order >= 0 else []), *self._place_key(move))
+
+    def _place_key(self, move: int) -> Key:
         network = self.network
         moves = self.graph.moves
         lanes = self.network.lanes

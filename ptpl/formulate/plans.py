@@ -4,7 +4,7 @@ import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, totals
 from ptpl.formulate.layout import Layout
-from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
+from ptpl.model.plan import Deliveries, Flows, Legs, Plan, Production, SiteAmounts
 from ptpl.network.graph import MoveKind
 
 _NOISE = 1e-11  # of the largest quantity of the same product
@@ -34,14 +34,22 @@ def plan_of(layout: Layout, moved: Floats, delivered: Floats, brought_by: Ints) 
     slot = np.flatnonzero(delivered > _NOISE * network.orders.quantity[slots.order])
     shipment = np.where(network.orders.whole.values, brought_by, -1)[slots.order[slot]]
     lane, departure = np.r_[network.lane_of(moves.asset), -1][shipment], np.r_[moves.period, -1][shipment]
+    legs = carried[graph.consignment[carried] >= 0]
+    flows = Flows(network.lane_of(moves.asset[carried]), moves.product[carried], moves.period[carried], moved[carried])
     return Plan(
-        Flows(network.lane_of(moves.asset[carried]), moves.product[carried], moves.period[carried], moved[carried]),
+        _added_up(flows) if len(legs) else flows,
         Production(moves.asset[made], moves.product[made], moves.period[made], moved[made], moves.recipe[made]),
         at_sites(used(MoveKind.HOLD)) if len(network.sites) else SiteAmounts(),
         at_sites(used(MoveKind.DISCARD)) if len(network.sites) else SiteAmounts(),
         Deliveries(slots.order[slot], slots.period[slot], delivered[slot], lane, departure),
         expired=at_sites(used(MoveKind.EXPIRE)) if len(network.sites) else SiteAmounts(),
+        paths=Legs(graph.consignment[legs], network.lane_of(moves.asset[legs]), moves.period[legs], moved[legs]),
     )
+
+
+def _added_up(flows: Flows) -> Flows:
+    (lane, product, period), row = np.unique([flows.lane, flows.product, flows.period], axis=1, return_inverse=True)
+    return Flows(lane, product, period, totals(row, flows.quantity, len(lane)))
 
 
 def _noise(layout: Layout, moved: Floats) -> Floats:

@@ -205,9 +205,24 @@ class Orders(AttributeTable):
     first: Ints  # delivery counts from this period to `last`; the window is empty if last < first
     last: Ints
     declared: Origins
+    overdue: Ints | None = None  # the periods by which each was late before the first, if backlog is carried over
 
     def __len__(self) -> int:
         return len(self.customer)
+
+    @property
+    def is_consignment(self) -> Bools:
+        return np.asarray(self.origin.values >= 0)
+
+    @property
+    def origin_site(self) -> Ints:
+        """Where each consignment appears; -1 for any other order."""
+        return self.origin.values.astype(np.int64)
+
+    def late_by(self, order: Ints, period: Ints) -> Ints:
+        """The periods of `backlog` that deliveries of these orders in these periods pay."""
+        late = np.maximum(period - self.period[order], 0) + (0 if self.overdue is None else self.overdue[order])
+        return np.where(self.period[order] >= 0, late, 0)
 
     @property
     def whole(self) -> Flags:
@@ -236,6 +251,8 @@ class Lots(AttributeTable):
     period: Ints
     quantity: Floats
     declared: Origins
+    is_on_hand: Bools  # it has no `period`, so it was there before the first
+    is_input: Bools  # at a PC that makes its product, it has yet to be processed
 
     def __len__(self) -> int:
         return len(self.site)
@@ -259,6 +276,16 @@ class Expansions(AttributeTable):
     def keeping(self, kept: Bools | Ints) -> Expansions:
         columns = {name: column.take(kept) for name, column in self.columns.items()}
         return Expansions(self.names, self.asset[kept], self.name[kept], self.declared.take(kept), columns=columns)
+
+
+@dataclass(frozen=True)
+class UnderWay:
+    """The parts of consignments that left their origins before the first period, and where and when each turns up."""
+
+    order: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    site: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    period: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
+    quantity: Floats = field(default_factory=lambda: np.zeros(0))
 
 
 @dataclass(frozen=True)
@@ -321,6 +348,7 @@ class Network:
     measures: Sequence[Measure]  # a `load` or a `space` is a position here, or -1
     changeovers: Changeovers
     expansions: Expansions
+    under_way: UnderWay = field(default_factory=UnderWay)
 
     @property
     def asset_count(self) -> int:
@@ -371,6 +399,12 @@ class Network:
             return otherwise
         alone = np.array([one.factors.max(axis=0) for one in self.measures])
         return np.where(measure >= 0, alone[measure.astype(np.int64), product], otherwise)
+
+    def has_room(self, site: Ints, product: Ints, period: Ints) -> Bools:
+        """Whether a site can hold any of a product at the end of a period."""
+        row = self.stock_row(site, product)
+        has_space = (self.utmost_storage[site, period] > 0) | (self.space(site, product) == 0)
+        return np.asarray(self.stocks.can_hold[row] & has_space & (self.stocks.storage[row, period] > 0))
 
     def time_of(self, asset: Ints, product: Ints) -> Floats:
         """The `time` that an asset takes for a product: that of the product's block, or else its own."""
@@ -442,6 +476,10 @@ class Network:
     def lot_expiry(self) -> Ints:
         stated, fresh = self.lots.expires.values, self.expiry(self.lots.product, self.lots.period)
         return np.where(np.isnan(stated), fresh, np.minimum(stated, NEVER)).astype(np.int64)
+
+    def consignment_expiry(self, order: Ints) -> Ints:
+        """A consignment starts its life when it is ready."""
+        return self.expiry(self.orders.product[order], self.orders.ready[order].astype(np.int64))
 
     def recipes_at(self, site: int, product: int) -> list[int]:
         """The recipes by which a PC can make a product. With none, it processes the product in passing."""

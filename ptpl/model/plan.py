@@ -62,6 +62,16 @@ class Deliveries:
     departure: Ints = field(default_factory=_no_ints)
 
 
+@dataclass(frozen=True)
+class Legs:
+    """The part of each flow that belongs to a consignment, by order, lane and period of departure."""
+
+    order: Ints = field(default_factory=_no_ints)
+    lane: Ints = field(default_factory=_no_ints)
+    period: Ints = field(default_factory=_no_ints)
+    quantity: Floats = field(default_factory=_no_floats)
+
+
 class Aged(IntEnum):
     """What a row of `Ages` is a part of."""
 
@@ -123,3 +133,4 @@ class Plan:
     ages: Ages = field(default_factory=Ages)
     changeovers: Sequences = field(default_factory=Sequences)
     timeline: Timeline = field(default_factory=Timeline)
+    paths: Legs = field(default_factory=Legs)  # the flows and the stock include these goods, and the ages do not

@@ -19,7 +19,7 @@ LARGEST = math.nextafter(1e15, 0)
 
 ValueType = Literal[
     "number", "cost", "flag", "products", "site", "customer", "product", "period", "deadline", "expiry", "family",
-    "measure", "first_periods", "word", "list", "anything",
+    "start", "measure", "first_periods", "word", "list", "anything",
 ]  # fmt: skip
 
 Level = Literal["outer", "nested", "both", "product"]
@@ -163,6 +163,10 @@ NETWORK_ATTRIBUTES = (
     Attribute("product", ("order",), "what was ordered, if there are several products", "product", default=-1),
     Attribute("quantity", ("order",), "units ordered", default=_NAN),
     Attribute("period", ("order",), "the period for which it is ordered", "period", default=-1),
+    Attribute("origin", ("order",), "makes it a consignment: particular goods, which appear at this site", "site",
+              default=-1, tables=("orders",), edition=2),
+    Attribute("ready", ("order",), "when a consignment appears; the first period by default", "start",
+              tables=("orders",), edition=2),
     Attribute("deadline", _TERMS, "the last period, or clock time, at which delivery counts", "deadline", CEILING, _INF,
               level="both", by_period=True, tables=("orders",), limit="ceiling"),
     Attribute("backlog", _TERMS, "cost per unit and period of delivering after its `period`",

@@ -69,9 +69,9 @@ class Overrides:
         _require_choice("formulation", self.formulate, FORMULATIONS)
         _require_choice("formulation", self.relax, FORMULATIONS)
         _require_choice("back end", self.backend, get_args(Backend))
-        _require_number(self.gap, Real, 0, 1, "the gap is a share from 0 to 1, such as 0.01 for 1%")
-        _require_number(self.time_limit, Real, 0, math.inf, "the time limit is a number of seconds, 0 or more")
-        _require_number(self.threads, Integral, 1, 1024, "the count of threads is a whole number from 1 to 1,024")
+        require_number(self.gap, Real, 0, 1, "the gap is a share from 0 to 1, such as 0.01 for 1%")
+        require_number(self.time_limit, Real, 0, math.inf, "the time limit is a number of seconds, 0 or more")
+        require_number(self.threads, Integral, 1, 1024, "the count of threads is a whole number from 1 to 1,024")
         if self.cluster is not None and not (isinstance(self.cluster, str) and self.cluster.strip()):
             raise OptionError("`--cluster` needs an address; give the one that `dask scheduler` prints")
         if self.formulate and self.relax:
@@ -110,7 +110,7 @@ def _require_choice(noun: str, value: str | None, known: Sequence[str]) -> None:
         raise OptionError(f"there is no {noun} `{value}`; {advice}")
 
 
-def _require_number(value: Any, kind: type, least: float, most: float, rule: str) -> None:
+def require_number(value: Any, kind: type, least: float, most: float, rule: str) -> None:
     is_number = isinstance(value, kind) and not isinstance(value, bool)
     if value is not None and not (is_number and least <= value <= most):
         raise OptionError(f"{rule}, not {value!r}")

@@ -60,7 +60,7 @@ class Ageing:
     def of(cls, network: Network, graph: Graph) -> Ageing:
         cutoff, births = _cutoffs(network), births_in(network, graph)
         draws = _draws(network, graph)
-        is_passing = network.is_perishable[graph.moves.product] & (graph.moves.tail >= 0)
+        is_passing = network.is_perishable[graph.moves.product] & (graph.moves.tail >= 0) & (graph.consignment < 0)
         is_passing[draws.move[draws.move >= 0]] = False
         width = np.int64(cutoff.max() + 1)
         born = births.node * width + np.minimum(births.expiry, cutoff[graph.product_of(births.node)])
@@ -86,10 +86,11 @@ def births_in(network: Network, graph: Graph) -> Births:
     making, stocked = making[moves.tail[making] < 0], np.flatnonzero(graph.stocked)
     shelves = graph.site_of(stocked), graph.product_of(stocked), graph.period_of(stocked)
     lot = np.flatnonzero(lots.quantity > 0)
-    shelf = looked_up(
-        (lots.site[lot], lots.product[lot], lots.period[lot]), shelves, np.arange(len(stocked), dtype=np.float64)
-    )
-    lot_node = stocked[shelf.astype(np.int64)]
+    # Where both sides of a PC are stocked, its inputs come first.
+    wanted = (lots.site[lot], lots.product[lot], lots.period[lot])
+    count, total = (looked_up(wanted, shelves, values) for values in (np.ones(len(stocked)), stocked.astype(float)))
+    apart = (count - 1) * np.where(lots.is_input[lot], -graph.periods, graph.periods)
+    lot_node = ((total + apart) / count).astype(np.int64)
     undated = graph.stocked[stocked] - totals(lot_node, lots.quantity[lot], graph.node_count)[stocked]
     undated[undated < 1e-12 * graph.stocked[stocked]] = 0.0
     move = np.r_[making, graph.by_products.move, np.full(len(stocked) + len(lot), -1)]
@@ -121,7 +122,7 @@ def _draws(network: Network, graph: Graph) -> Draws:
         np.r_[graph.inputs.amount, np.ones(len(discarding) + len(last_mile) + len(slot))],
         np.r_[graph.period_of(used_up), most[moves.head[last_mile]], due[slot]],
     )
-    kept = network.is_perishable[graph.product_of(draws.node)]
+    kept = network.is_perishable[graph.product_of(draws.node)] & (graph.order_of(draws.node) < 0)
     return Draws._make(column[kept] for column in draws)
 
 

@@ -68,7 +68,9 @@ class Cells:
 def worked(network: Network, graph: Graph) -> tuple[Ints, Ints, Ints]:
     """The moves that load a site (making, or leaving a warehouse), each with that site and the period it counts in."""
     making, carrying = graph.of_kind(MoveKind.MAKE), graph.of_kind(MoveKind.CARRY)
-    from_warehouse = (network.sites.kind[graph.pool_site] == SiteKind.WAREHOUSE).repeat(graph.periods)
+    from_warehouse = ((network.sites.kind[graph.pool_site] == SiteKind.WAREHOUSE) & ~graph.is_origin).repeat(
+        graph.periods
+    )
     handled = carrying[from_warehouse[graph.moves.tail[carrying]]]
     source = graph.moves.tail[handled]
     site = np.r_[graph.moves.asset[making], graph.site_of(source)]

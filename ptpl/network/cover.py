@@ -40,6 +40,7 @@ class Cover:
 
         carrying = graph.of_kind(MoveKind.CARRY) if len(shelves) else shelves
         carrying = carrying[network.sites.kind[graph.site_of(graph.moves.tail[carrying])] != SiteKind.CUSTOMER]
+        carrying = carrying[~graph.at_origin(graph.moves.tail[carrying])]
         term, leaving = join(ahead, shelf_of(network, graph, graph.moves.tail[carrying]))
         dated = np.flatnonzero(orders.period >= 0) if network.horizon.labels else np.arange(len(orders))
         due = shelf_key(network, orders.customer[dated], orders.product[dated], np.maximum(orders.period[dated], 0))

@@ -5,7 +5,7 @@ the language later is refused rather than ignored. A value that changes nothing,
 
     periods  products  recipes  alternative_recipes  nested_recipes  by_products  warehouses  modes  service
     variables  rules  charges  objective  handling  stock  lane.time  times_by_product
-    recipe_circles  changeovers  lots  expansions  discount  product.ATTRIBUTE
+    recipe_circles  changeovers  lots  under_way  baseline  expansions  discount  product.ATTRIBUTE
     KIND.ATTRIBUTE and KIND.product.ATTRIBUTE   a load attribute or `tariff`, outer and nested: see `of_loads`
     KIND.time  KIND.max_sources  KIND.storage   on a site: see `of_sites`
     route.KIND.KIND   a lane from one kind of site to another: see ROUTES
@@ -241,6 +241,14 @@ def _lots(model: NetworkModel) -> Use | None:
     return Use.at("the model has a `lot`", lots.declared, 0) if len(lots) else None
 
 
+def _under_way(model: NetworkModel) -> Use | None:
+    return Use("a consignment is under way", None) if len(model.network.under_way.order) else None
+
+
+def _baseline(model: NetworkModel) -> Use | None:
+    return Use("the plan is held to its start", None) if model.baseline else None
+
+
 def _changeovers(model: NetworkModel) -> Use | None:
     network, changeovers = model.network, model.network.changeovers
     if not len(changeovers):
@@ -324,6 +332,8 @@ _FINDERS: dict[str, _Finder] = {
     "recipe_circles": partial(_recipe, _in_circles, "a recipe that is part of a circle"),
     "changeovers": _changeovers,
     "lots": _lots,
+    "under_way": _under_way,
+    "baseline": _baseline,
     "expansions": _expansions,
     "discount": _discount,
     "times_by_product": _times_by_product,

@@ -6,6 +6,7 @@ from ptpl.base.arrays import Floats
 from ptpl.base.wording import counted
 from ptpl.model.network import NEVER, Network
 from ptpl.network.ages import births_in
+from ptpl.network.graph import MoveKind
 from ptpl.network.unrolling import unroll
 
 
@@ -18,6 +19,8 @@ def most_life_left(network: Network) -> Floats:
     moves, slots, expiry = graph.moves, graph.slots, np.full(graph.node_count, -1)
     births = births_in(network, graph)
     np.maximum.at(expiry, births.node, births.expiry)
+    releasing = graph.of_kind(MoveKind.RELEASE)
+    expiry[moves.head[releasing]] = network.consignment_expiry(graph.consignment[releasing])
     passing = np.flatnonzero((moves.tail >= 0) & (moves.head >= 0))
     tail, head = moves.tail[passing], moves.head[passing]
     while (is_fresher := (expiry[tail] > expiry[head]) & (expiry[tail] >= graph.period_of(head))).any():

@@ -1,7 +1,8 @@
 """A network unrolled over products and periods.
 
-A *pool* is one product at one site; a PC has two, for its inputs and for its outputs. A *node* is a pool in one
-period. A *move* takes goods from nodes and gives them to others, and a plan is a quantity for each move.
+A *pool* is one product at one site; a PC has two, for its inputs and for its outputs, and each consignment has pools
+of its own. A *node* is a pool in one period. A *move* takes goods from nodes and gives them to others, and a plan is a
+quantity for each move.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ptpl.base.arrays import Bools, Floats, Ints
 
@@ -23,6 +25,7 @@ class MoveKind(IntEnum):
     DISCARD = 3
     REUSE = 4  # a PC's own output becomes its input
     EXPIRE = 5
+    RELEASE = 6  # a consignment sets out, or a part of it that was under way turns up
 
 
 class Ends(NamedTuple):
@@ -60,6 +63,11 @@ class Moves(NamedTuple):
     head: Ints  # -1 where goods are discarded or expire, or are held past the horizon
 
 
+def moves_of(kind: MoveKind, asset: Ints, *columns: ArrayLike) -> Moves:
+    spread = (np.broadcast_to(np.asarray(column, dtype=np.int32), len(asset)) for column in (asset, *columns))
+    return Moves(np.full(len(asset), kind, dtype=np.int8), *spread)
+
+
 @dataclass(frozen=True)
 class Graph:
     periods: int
@@ -71,6 +79,8 @@ class Graph:
     stocked: Floats  # by node: `initial` and `receipts`
     slots: Slots
     queue: Ints  # by order: its customer's line of orders that wait at one rate of backlog, or -1
+    pool_order: Ints  # the consignment that each pool belongs to, or -1
+    is_origin: Bools  # by pool: a consignment sets out from there
 
     def __len__(self) -> int:
         return len(self.moves.kind)
@@ -101,6 +111,19 @@ class Graph:
 
     def product_of(self, node: Ints) -> Ints:
         return self.pool_product[self.pool_of(node)]
+
+    def order_of(self, node: Ints) -> Ints:
+        return self.pool_order[self.pool_of(node)]
+
+    def at_origin(self, node: Ints) -> Bools:
+        return self.is_origin[self.pool_of(node)]
+
+    @cached_property
+    def consignment(self) -> Ints:
+        """By move: the consignment whose goods it moves, or -1."""
+        if not self.is_origin.any():
+            return np.broadcast_to(np.int32(-1), len(self))
+        return np.where(self.moves.head >= 0, self.order_of(self.moves.head), -1)
 
     @cached_property
     def takes(self) -> Ends:

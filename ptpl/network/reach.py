@@ -6,6 +6,7 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, positions
 from ptpl.model.network import Network, SiteKind
+from ptpl.network.consignments import earliest_arrivals
 from ptpl.network.requirements import circles, recipe_lines
 from ptpl.network.routes import Routes, find_routes
 
@@ -20,6 +21,13 @@ class Arrivals:
     def at(self, site: Ints, product: Ints) -> Floats:
         """The earliest arrival of each product at each site; infinite if it never gets there."""
         return np.append(self.earliest, np.inf)[positions(self.pools, _key(self.network, site, product))]
+
+    def for_orders(self) -> Floats:
+        """The earliest that the goods for each order can be at its customer."""
+        earliest = self.at(self.network.orders.customer, self.network.orders.product)
+        consignments, arrivals = earliest_arrivals(self.network)
+        earliest[consignments] = arrivals
+        return earliest
 
 
 def find_arrivals(network: Network) -> Arrivals:

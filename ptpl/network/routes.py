@@ -44,14 +44,16 @@ def find_routes(network: Network, flows: Flows | None = None) -> Routes:
     offered = bitsets.only_where(is_supplier, at_site)
     stocked = _where_stock_rows(network, (stocks.initial.values > 0) | (stocks.receipts.values > 0).any(axis=1))
     kept = _where_stock_rows(network, stocks.can_hold | ~np.isnan(stocks.disposal.values).all(axis=1))
-    ending = kept | _at_sites(network, orders.customer, orders.product)
+    ending = kept | _at_sites(network, orders.customer[~orders.is_consignment], orders.product[~orders.is_consignment])
+    lots = network.lots
+    unprocessed = _at_sites(network, lots.site[lots.is_input], lots.product[lots.is_input])
     passed_on = bitsets.only_where(~is_pc & ~is_supplier, at_site)
 
     into, out_of = bitsets.Union(lanes.destination, len(sites)), bitsets.Union(lanes.origin, len(sites))
     if flows is not None:
         carried = bitsets.from_pairs(flows.lane, flows.product, len(lanes), len(network.products))
     for _ in range(_MOST_ROUNDS):
-        arriving, leaving = into(carried), out_of(carried)
+        arriving, leaving = into(carried) | unprocessed, out_of(carried)
         ships = offered | bitsets.only_where(is_supplier, stocked) | (passed_on & (arriving | stocked))
         ships |= outputs & (~in_passing | by_products | arriving | stocked)
         takes = (passed_on | in_passing) & (leaving | ending) | bitsets.only_where(is_pc, kept | inputs)

@@ -11,7 +11,8 @@ from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Flows
 from ptpl.network import bitsets
 from ptpl.network.ages import Ageing
-from ptpl.network.graph import Ends, Graph, MoveKind, Moves, Slots
+from ptpl.network.consignments import with_consignments
+from ptpl.network.graph import Ends, Graph, MoveKind, Moves, Slots, moves_of
 from ptpl.network.routes import Routes, find_routes
 
 _MOST_PRUNING_ROUNDS = 20
@@ -38,6 +39,8 @@ def unroll(
     moves = (len(routes.lane) + len(routes.maker)) * len(network.horizon)
     PROGRAM_COLUMNS.check(moves + windows.length.sum(), network.horizon.span)
     graph = _Unrolling(network, routes, holds_without_room=flows is not None).graph(windows)
+    if network.orders.is_consignment.any():
+        graph = with_consignments(network, graph, keeps_stale=keeps_stale)
     if flows is not None:
         return graph
     graph, prunes_stale = _without_dead_ends(graph), network.is_perishable.any() and not keeps_stale
@@ -77,6 +80,8 @@ class _Unrolling:
             self._stocked(),
             self._slots(windows),
             windows.queue,
+            np.broadcast_to(np.int32(-1), len(site)),
+            np.broadcast_to(False, len(site)),
         )
 
     def _key(self, site: Ints, product: Ints, is_output: ArrayLike) -> Ints:
@@ -110,6 +115,7 @@ class _Unrolling:
             self._key(routes.maker, routes.made_product, routes.recipe >= 0),
             self._key(routes.maker[which], ingredient, quantity < 0),
             self._key(site, product, is_output),
+            self._key(network.lots.site, network.lots.product, False)[network.lots.is_input],
             self._key(network.orders.customer, network.orders.product, False),
         )
         pools = np.unique(np.concatenate(keys))
@@ -134,7 +140,7 @@ class _Unrolling:
         tail = (self._first_node(self.origin, routes.lane_product, True) - handling)[route] + period
         head = (self._first_node(self.destination, routes.lane_product, False) + transit)[route] + period
         asset = network.lane_asset(routes.lane[route])
-        return _moves(MoveKind.CARRY, asset, routes.lane_product[route], period, -1, tail, head)
+        return moves_of(MoveKind.CARRY, asset, routes.lane_product[route], period, -1, tail, head)
 
     def _making(self) -> Moves:
         routes = self.routes
@@ -145,7 +151,7 @@ class _Unrolling:
         recipe = routes.recipe[route]
         tail = np.where(self.is_pc[site] & (recipe < 0), self._first_node(site, product, False) + period, -1)
         head = self._first_node(site, product, True) + period + lasting[route]
-        return _moves(MoveKind.MAKE, site, product, period, recipe, tail, head)
+        return moves_of(MoveKind.MAKE, site, product, period, recipe, tail, head)
 
     def _keeping(self) -> tuple[Moves, Moves]:
         network = self.network
@@ -155,15 +161,12 @@ class _Unrolling:
         site = sites[pool]
         product = products[pool]
         row = network.stock_row(sites, products)[pool]
-        has_room = (network.utmost_storage[site, period] > 0) | (network.space(sites, products) == 0)[pool]
-        held = network.stocks.can_hold[row] & (
-            has_room & (network.stocks.storage[row, period] > 0) | self.holds_without_room
-        )
+        held = network.stocks.can_hold[row] if self.holds_without_room else network.has_room(site, product, period)
         discarded = ~np.isnan(network.stocks.disposal[row, period])
         following = np.where(period + 1 < self.periods, node + 1, -1)
         return (
-            _moves(MoveKind.HOLD, site[held], product[held], period[held], -1, node[held], following[held]),
-            _moves(MoveKind.DISCARD, site[discarded], product[discarded], period[discarded], -1, node[discarded], -1),
+            moves_of(MoveKind.HOLD, site[held], product[held], period[held], -1, node[held], following[held]),
+            moves_of(MoveKind.DISCARD, site[discarded], product[discarded], period[discarded], -1, node[discarded], -1),
         )
 
     def _reusing(self) -> Moves:
@@ -173,7 +176,7 @@ class _Unrolling:
         route, period = self._over_periods(np.zeros_like(wanted), np.zeros_like(wanted))
         site, product = np.divmod(wanted[route] // 2, len(self.network.products))
         tail, head = (self._first_node(site, product, is_output) + period for is_output in (True, False))
-        return _moves(MoveKind.REUSE, site, product, period, -1, tail, head)
+        return moves_of(MoveKind.REUSE, site, product, period, -1, tail, head)
 
     def _expiring(self) -> Moves:
         network, stocks = self.network, self.network.stocks
@@ -182,7 +185,7 @@ class _Unrolling:
         row = network.stock_row(sites[perishable], products[perishable])
         which, period = np.nonzero(stocks.can_hold[row, None] | ~np.isnan(stocks.disposal[row]))
         pool = perishable[which]
-        return _moves(MoveKind.EXPIRE, sites[pool], products[pool], period, -1, pool * self.periods + period, -1)
+        return moves_of(MoveKind.EXPIRE, sites[pool], products[pool], period, -1, pool * self.periods + period, -1)
 
     def _recipe_ends(self, moves: Moves) -> tuple[Ends, Ends]:
         making = np.flatnonzero(moves.recipe >= 0)
@@ -199,7 +202,11 @@ class _Unrolling:
         stocked = np.zeros((len(self.pools), self.periods))
         stocked[pool] = self.network.stocks.receipts[row]
         stocked[pool, 0] += self.network.stocks.initial[row]
-        return stocked.ravel()
+        lots = self.network.lots
+        for side, sign in ((True, -1.0), (False, 1.0)):
+            node = self._first_node(lots.site, lots.product, side) + lots.period
+            np.add.at(stocked.ravel(), node[lots.is_input], sign * lots.quantity[lots.is_input])
+        return np.maximum(stocked.ravel(), 0.0) if lots.is_input.any() else stocked.ravel()
 
     def _slots(self, windows: _Windows) -> Slots:
         orders = self.network.orders
@@ -217,7 +224,8 @@ def _windows(network: Network, with_queues: bool) -> _Windows:
     if not with_queues or network.horizon.discount or count.sum() - len(orders) <= _SLOTS_WORTH_QUEUES:
         return plain
     is_even = ~network.products.integer[orders.product] | (orders.quantity % 1 == 0)
-    order = np.flatnonzero((orders.first == orders.period) & (count > 0) & ~orders.whole.values & is_even)
+    is_plain = ~orders.is_consignment & (True if orders.overdue is None else orders.overdue == 0)
+    order = np.flatnonzero((orders.first == orders.period) & (count > 0) & ~orders.whole.values & is_even & is_plain)
     terms = (
         orders.customer,
         orders.product,
@@ -240,11 +248,6 @@ def _windows(network: Network, with_queues: bool) -> _Windows:
     queued.most[order] = np.where(span > 0, so_far, 0.0)  # of several orders in one period, the last delivers
     queued.queue[order] = line
     return queued
-
-
-def _moves(kind: MoveKind, asset: Ints, *columns: ArrayLike) -> Moves:
-    spread = (np.broadcast_to(np.asarray(column, dtype=np.int32), len(asset)) for column in (asset, *columns))
-    return Moves(np.full(len(asset), kind, dtype=np.int8), *spread)
 
 
 def _without_dead_ends(graph: Graph) -> Graph:

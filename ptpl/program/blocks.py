@@ -53,6 +53,7 @@ class Role(Enum):
     DEADLINE = auto()
     SERVICE = auto()
     FINE = auto()  # for missing the service target
+    FROZEN = auto()  # a quantity stays as in an earlier plan
     RULE = auto()  # the planner's `constraint`
     SUBTOTAL = auto()  # defines a column for a long sum that many rules mention
     COVER = auto()  # the open sites have room enough; implied by the others

@@ -7,17 +7,18 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl.base.arrays import Bools, Floats, Ints
+from ptpl.base.arrays import Bools, Floats, Ints, join
 from ptpl.base.noise import VARIABLE_NOISE, clean
 from ptpl.model.algebra import Objective
 from ptpl.model.audit import Audit
 from ptpl.model.model import NetworkModel
-from ptpl.model.network import NEVER, SiteKind, Sites
-from ptpl.model.plan import Aged, Plan, SiteAmounts
+from ptpl.model.network import NEVER, Network, SiteKind, Sites
+from ptpl.model.plan import Aged, Legs, Plan, SiteAmounts
 from ptpl.report.numbers import plain
 from ptpl.report.result import COLUMNS, Row
 from ptpl.tables import snake_case
 from ptpl.verify import tier_label
+from ptpl.verify.movements import transit
 from ptpl.verify.rules.changeovers import changeover_rows
 from ptpl.verify.rules.opening import as_opened
 from ptpl.verify.sparse import group, running, take
@@ -62,6 +63,8 @@ class PlanRows:
             tables |= {"expired": self._amounts("expired", self._plan.expired), "ages": self._ages()}
         if network.stocks.shortfall.given.any():
             tables["shortfalls"] = self._amounts("shortfalls", self._audit.shortfalls)
+        if network.orders.is_consignment.any():
+            tables["paths"] = self._paths()
         if len(network.changeovers):
             tables["changeovers"] = self._changeovers()
         if network.has_timelines or len(self._plan.timeline.asset):
@@ -110,6 +113,18 @@ class PlanRows:
             **self._goods(ages.product, ages.period, ages.quantity),
             expires=labels[which],
             left=_numbers(np.where(ages.expires < NEVER, ages.expires - ages.period, np.inf)),
+        )
+
+    def _paths(self) -> list[Row]:
+        legs, product = self._plan.paths, self._network.orders.product[self._plan.paths.order]
+        arrival = legs.period + transit(self._network, legs.lane, product)
+        return _rows(
+            "paths",
+            _in_order(legs.quantity, legs.order, legs.period, _steps_from_origin(self._network, legs), legs.lane),
+            order=self._orders[legs.order],
+            **self._lanes(legs.lane),
+            **self._goods(product, legs.period, legs.quantity),
+            arrives=self._periods[np.where(arrival < len(self._network.horizon), arrival, -1)],
         )
 
     def _changeovers(self) -> list[Row]:
@@ -275,6 +290,19 @@ def site_table(sites: Sites) -> dict[str, list[Row]]:
     kinds = _lookup([kind.word for kind in SiteKind])[sites.kind]
     cells = {name: _numbers(values) for name, values in places.items()}
     return {"sites": _rows("sites", np.arange(len(sites)), site=_lookup(sites.names), kind=kinds, **cells)}
+
+
+def _steps_from_origin(network: Network, legs: Legs) -> Ints:
+    """By leg: how many others of its consignment lead up to it, which orders those of one period."""
+    ends = (
+        legs.order * np.int64(len(network.sites)) + site[legs.lane]
+        for site in (network.lanes.origin, network.lanes.destination)
+    )
+    leg, before = join(*ends)
+    steps = np.zeros(len(legs.order), dtype=np.int64)
+    for _ in range(np.bincount(legs.order).max(initial=0)):
+        np.maximum.at(steps, leg, steps[before] + 1)
+    return steps
 
 
 def _lookup(names: Sequence[Any]) -> Cells:

@@ -33,13 +33,21 @@ COLUMNS = {
     "ages": ("of", *_ASSET, "product", "period", "expires", "left", "quantity"),
     "shortfalls": ("site", *_AMOUNT),
     "changeovers": ("site", "period", "step", "from", "to", "setup", "cost"),
+    "paths": ("order", "origin", "destination", "mode", *_AMOUNT, "arrives"),
     "goals": ("goal", "value", "best", "bound", "within"),
     "timeline": ("thing", "expansion", "opens", "closes"),
     "costs_by_period": ("period", "kind", "paid", "discounted"),
     "sites": ("site", "kind", "lat", "lon", "x", "y"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }
-LABEL_COLUMNS = ("period", "shipped", "expires", "opens", "closes")  # a number there is a name: 2027, not 2,027
+LABEL_COLUMNS = (
+    "period",
+    "shipped",
+    "arrives",
+    "expires",
+    "opens",
+    "closes",
+)  # a number there is a name: 2027, not 2,027
 
 
 @dataclass(kw_only=True, repr=False)

@@ -15,15 +15,18 @@ from ptpl.verify.quantities import PlanQuantities
 from ptpl.verify.routes import check_routes
 from ptpl.verify.rules.algebra import charge_costs, check_rules, check_variables, value_of
 from ptpl.verify.rules.balance import check_balances
+from ptpl.verify.rules.baseline import check_baseline
 from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, totals_by_measure, work_done
 from ptpl.verify.rules.changeovers import changeover_cost, check_changeovers, with_changeover_times
 from ptpl.verify.rules.clock import check_clock, keeps_time
+from ptpl.verify.rules.consignments import check_consignments, without_consignments
 from ptpl.verify.rules.opening import Openings, as_opened, check_timeline, openings
 from ptpl.verify.rules.orders import backlog_cost, check_orders, penalty_cost, revenue_of
 from ptpl.verify.rules.pricing import costs_by_kind, price_loads
 from ptpl.verify.rules.reserves import check_cover, shortfall_cost, shortfalls_of
 from ptpl.verify.rules.service import check_service, service_cost
 from ptpl.verify.rules.shelf_life import check_ages
+from ptpl.verify.rules.sources import check_sources
 from ptpl.verify.rules.stock import check_disposal, check_stock, disposal_cost, holding_cost
 from ptpl.verify.screening import Screened, screen
 from ptpl.verify.sparse import by_period, stacked
@@ -37,13 +40,16 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     screened = screen(network, plan, found)
     plan = replace(screened.plan, variables=check_variables(algebra.variables, plan.variables, found))
 
-    check_routes(network, plan, found)
+    check_consignments(network, plan, found)
+    others = without_consignments(network, plan)
+    check_routes(network, others, found)
+    check_sources(network, plan.flows, found)
     opened = openings(network, plan)
     check_timeline(network, plan, opened.timeline, found)
     network = as_opened(network, opened.timeline)
-    moves, work = movements(network, plan), work_done(network, plan)
-    check_balances(network, plan, moves, found)
-    check_ages(network, plan, moves, found)
+    moves, work = movements(network, others), work_done(network, plan)
+    check_balances(network, others, moves, found)
+    check_ages(network, others, moves, found)
     check_stock(network, plan.stock, found)
     check_cover(network, plan, found)
     check_changeovers(network, plan, found)
@@ -63,6 +69,8 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
         paid["shortfall"] = shortfall_cost(network, shortfalls)
     if len(network.changeovers):
         paid["changeover"] = changeover_cost(network, plan.changeovers)
+    if model.baseline:
+        paid |= check_baseline(network, model.baseline, plan, found)
     costs = network_costs(network, paid, missed)
     charges = charge_costs(algebra.charges, quantities.meter({"revenue": revenue}), found)
     costs["charges"] = sum(charges.values(), 0.0)

@@ -1,13 +1,17 @@
 """When and where a plan's decisions add goods to a site or take them away."""
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats, Ints, join
+from ptpl.base.arrays import Bools, Floats, Ints, join, totals
 from ptpl.model.network import Network, SiteKind
-from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts
-from ptpl.verify.sparse import group, positive_cells, stacked, take
+from ptpl.model.plan import Deliveries, Flows, Legs, Plan, Production, SiteAmounts
+from ptpl.verify.sparse import columns, group, positive_cells, stacked, take
+
+_Amounts = TypeVar("_Amounts", Flows, SiteAmounts)
+_CANCELLED = 1e-9  # of an amount, this much may be left by rounding when it is taken away
 
 
 @dataclass(frozen=True)
@@ -26,9 +30,10 @@ class Movements:
 def movements(network: Network, plan: Plan) -> Movements:
     made = plan.made
     ingredients = recipe_inputs(network, made)
+    unprocessed = unprocessed_lots(network)
     return Movements(
-        given=given(network),
-        arrived=arrivals(network, plan.flows),
+        given=less(given(network), unprocessed),
+        arrived=stacked([arrivals(network, plan.flows), unprocessed]),
         finished=finished(network, made),
         shipped=departures(network, plan.flows),
         passed=take(made, (made.recipe < 0) & (network.sites.kind[made.site] == SiteKind.PC)),
@@ -71,6 +76,33 @@ def handling_period(network: Network, flows: Flows) -> Ints:
 def departures(network: Network, flows: Flows) -> SiteAmounts:
     period = np.maximum(handling_period(network, flows), 0)
     return SiteAmounts(network.lanes.origin[flows.lane], flows.product, period, flows.quantity)
+
+
+def flows_of(network: Network, legs: Legs) -> Flows:
+    return Flows(legs.lane, network.orders.product[legs.order], legs.period, legs.quantity)
+
+
+def taken_from_stock(network: Network, plan: Plan) -> SiteAmounts:
+    """The departures, without those of consignments from their origins, which are no work of that site."""
+    legs = plan.paths
+    first = take(legs, network.lanes.origin[legs.lane] == network.orders.origin_site[legs.order])
+    return departures(network, less(plan.flows, flows_of(network, first)))
+
+
+def less(whole: _Amounts, part: _Amounts) -> _Amounts:
+    """Flows or amounts at sites, less some of them. Rows of which nothing is left are dropped."""
+    if not len(part.quantity):
+        return whole
+    *keys, quantity = columns(rows := stacked([whole, part])).values()
+    first, member = group(*keys)
+    is_taken = np.arange(len(quantity)) >= len(whole.quantity)
+    had, gone = (totals(member, quantity * side, len(first)) for side in (~is_taken, is_taken))
+    return take(replace(take(rows, first), quantity=had - gone), had - gone > _CANCELLED * gone)
+
+
+def unprocessed_lots(network: Network) -> SiteAmounts:
+    lots = network.lots
+    return take(SiteAmounts(lots.site, lots.product, lots.period, lots.quantity), lots.is_input)
 
 
 def deliveries_at_customers(network: Network, deliveries: Deliveries) -> SiteAmounts:

@@ -10,7 +10,7 @@ from ptpl.model.algebra import PlanQuantity, PlanValues
 from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.verify.movements import deliveries_at_customers, departures
+from ptpl.verify.movements import deliveries_at_customers, taken_from_stock
 from ptpl.verify.rules.opening import Openings, open_periods
 from ptpl.verify.sparse import group, stacked, take
 
@@ -87,7 +87,7 @@ class PlanQuantities:
     def _made(self) -> _Summands:
         network, made = self._network, self._plan.made
         modes = np.array([*(recipe.mode for recipe in network.recipes), -1])
-        shipped = departures(network, self._plan.flows)
+        shipped = taken_from_stock(network, self._plan)
         passed_on = take(shipped, network.sites.kind[shipped.site] == SiteKind.WAREHOUSE)
         return stacked([_at_sites(made, modes[made.recipe]), _at_sites(passed_on)])
 

@@ -7,7 +7,6 @@ from ptpl.base.wording import counted
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Flows, Plan, Production
 from ptpl.verify.movements import handling_period, lag, transit
-from ptpl.verify.rules.sources import check_sources
 from ptpl.verify.sparse import group
 from ptpl.verify.violations import Cited, Violations, cite
 
@@ -16,7 +15,6 @@ def check_routes(network: Network, plan: Plan, found: Violations) -> None:
     check_products(network, plan, found)
     check_recipes(network, plan.made, found)
     check_horizon(network, plan, found)
-    check_sources(network, plan.flows, found)
 
 
 def check_products(network: Network, plan: Plan, found: Violations) -> None:

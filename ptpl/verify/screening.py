@@ -44,6 +44,10 @@ def screen(network: Network, plan: Plan, found: Violations) -> Screened:
     ordered = network.orders.product[deliveries.order]
     delivered = positive(deliveries, ordered, lambda i: f"{found.order(deliveries.order[i])} gets")
     kept_deliveries[kept_deliveries] = delivered
+    legs = known(plan.paths, "paths")[0]
+    legs = take(
+        legs, positive(legs, network.orders.product[legs.order], lambda i: f"{found.order(legs.order[i])} moves")
+    )
     screened = Plan(
         take(flows, carried),
         at_sites(plan.made, "production", "makes"),
@@ -56,6 +60,7 @@ def screen(network: Network, plan: Plan, found: Violations) -> Screened:
         take(plan.ages, _possible_ages(network, plan.ages, found)),
         known(plan.changeovers, "changeovers")[0],
         _possible_timeline(network, known(plan.timeline, "timeline")[0], found),
+        legs,
     )
     return Screened(screened, kept_flows, kept_deliveries)
 
@@ -80,7 +85,7 @@ def _in_model(network: Network, table: dict[str, Any], title: str, found: Violat
     allowed = {
         "site": (0, len(network.sites)),
         "asset": (0, network.asset_count),
-        "lane": (-1 if "order" in table else 0, len(network.lanes)),
+        "lane": (-1 if "departure" in table else 0, len(network.lanes)),
         "order": (0, len(network.orders)),
         "product": (0, len(network.products)),
         "recipe": (-1, len(network.recipes)),

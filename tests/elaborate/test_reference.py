@@ -15,6 +15,7 @@ TYPES = {
     "products": "a list",
     "list": "a list",
     "expiry": "a period",
+    "start": "a period",
 }
 
 

@@ -30,7 +30,9 @@ def lots_of(world: World) -> Lots:
     )
     quantity, expires = (column_of(world, register, name) for name in ("quantity", "expires"))
     declared = register.declared(world.places)
-    return Lots(register.names.texts, site, product, period, quantity.values, declared, columns={"expires": expires})
+    is_on_hand, is_input = ~column_of(world, register, "period").given, np.zeros(len(site), dtype=np.bool_)
+    goods = site, product, period, quantity.values
+    return Lots(register.names.texts, *goods, declared, is_on_hand, is_input, columns={"expires": expires})
 
 
 def as_receipts(lots: Lots) -> Facts:

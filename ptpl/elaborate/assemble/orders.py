@@ -20,6 +20,17 @@ from ptpl.model.schema import Attribute, columns_of
 
 def check_orders(world: World) -> None:
     require_given(world, world.orders, ("customer", "quantity"))
+    register = world.orders
+    origin, ready, customer = (column_of(world, register, name) for name in ("origin", "ready", "customer"))
+    faults = (
+        (ready, ~origin.given, "has a `ready`, but no `origin`", "add its `origin`, or delay it with a `period`"),
+        (origin, origin.values == customer.values, "has its own customer for an `origin`", None),
+    )
+    for column, is_wrong, fault, help in faults if "origin" not in register.failed else ():
+        place, row = column.origins.place, column.origins.row
+        for at, count in first_by_place(place, column.given & is_wrong):
+            message = f"{register.describe(at)} {fault}"
+            complain(world, "consignment", message, int(place[at]), int(row[at]), help, count, "origin")
 
 
 def require_given(world: World, register: Register, names: Sequence[str]) -> None:
@@ -53,7 +64,7 @@ def orders_of(world: World) -> Orders:
         product=wanted.product,
         quantity=wanted.number,
         period=wanted.period,
-        first=np.maximum(wanted.period, 0),
+        first=np.maximum(np.maximum(wanted.period, 0), terms["ready"].values).astype(np.int32),
         last=last,
         declared=Origins(world.places, wanted.place, wanted.row),
         columns=terms,

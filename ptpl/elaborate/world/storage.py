@@ -81,6 +81,8 @@ class Storage:
                 number = self._measure(value, span, subject)
             case "expiry":
                 number = catalog.calendar.position_ahead(value, span, subject)
+            case "start":
+                number = catalog.calendar.first_from(value, span, subject)
             case "customer":
                 number = catalog.site_of_kind("customer", value, span, subject)
             case "product":
@@ -170,7 +172,7 @@ class Storage:
                 return catalog.families.spelling(int(number))
             case "measure":
                 return self.measures[int(number)]
-            case "expiry":
+            case "expiry" | "start":
                 label = catalog.calendar.horizon().label_ahead(int(number))
                 return label if isinstance(label, str) else float(label)
             case "site" | "customer":

@@ -15,6 +15,7 @@ from ptpl.formulate.bounds.propagation import consistent, feasible_bounds
 from ptpl.formulate.bounds.reasons import Reasons
 from ptpl.formulate.bounds.surplus import surplus_bounds
 from ptpl.formulate.layout import Bounds, Layout
+from ptpl.formulate.rules.baseline import worth_keeping
 from ptpl.formulate.rules.pricing import needs_bound
 from ptpl.network.requirements import Requirements, circles, inputs_of
 from ptpl.network.tariffs.shape import shape_of
@@ -124,6 +125,7 @@ def _reasoned(layout: Layout, from_algebra: Reasons, feasible: Floats) -> tuple[
         reasons.reserves(layout),
         reasons.cover(layout, feasible),
         from_algebra,
+        Reasons.each_alone(*worth_keeping(layout)),
         reasons.roundings(layout),
     )
     serving, serving_nodes = serving_bounds(layout, feasible)
@@ -156,7 +158,8 @@ def _scales(layout: Layout, *stated: Reasons) -> Floats:
     graph, needs = layout.graph, Requirements(layout.network)
     stocked = totals(graph.pool_product.repeat(graph.periods), graph.stocked, len(layout.network.products))
     scale = np.maximum(ordered_in_all(layout), stocked)
-    for asked in (reasons.thresholds(layout), reasons.reserves(layout), reasons.steps(layout), *stated):
+    kept = Reasons.each_alone(*worth_keeping(layout))
+    for asked in (reasons.thresholds(layout), reasons.reserves(layout), reasons.steps(layout), *stated, kept):
         np.maximum.at(scale, graph.moves.product[asked.move], _finite(asked.units))
     np.maximum.at(scale, needs.whole, scale[needs.part] / needs.units)
     np.maximum.at(scale, needs.part, scale[needs.whole] * needs.units)

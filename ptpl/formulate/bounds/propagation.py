@@ -73,6 +73,8 @@ def feasible_bounds(layout: Layout) -> Floats:
     """By move: a bound that every feasible plan keeps."""
     bound = layout.cells.most_moved(cell_limits(layout), len(layout.graph))
     bound[layout.graph.of_kind(MoveKind.HOLD)] = _storage(layout)
+    consigned = np.flatnonzero(layout.graph.consignment >= 0)
+    bound[consigned] = np.minimum(bound[consigned], layout.network.orders.quantity[layout.graph.consignment[consigned]])
     return consistent(layout, bound)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from ptpl.base.arrays import Floats
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.leaves import Leaves
+from ptpl.formulate.rules.consignments import add_consigned_flows, keep_under_way
 from ptpl.network.graph import Ends, MoveKind
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
@@ -23,7 +24,8 @@ _NAMES = {
 def add_flows(program: Program, layout: Layout, bounds: Floats, leaves: Leaves) -> Expressions:
     graph = layout.graph
     first = program.column_count
-    has_variable = ~(leaves.fixed | leaves.sourced)
+    is_free = ~(leaves.fixed | leaves.sourced)
+    has_variable = is_free & (graph.consignment < 0)
     for kind, name in _NAMES.items():
         move = graph.of_kind(kind)
         move = move[has_variable[move]]
@@ -35,7 +37,8 @@ def add_flows(program: Program, layout: Layout, bounds: Floats, leaves: Leaves) 
     own = Expressions.of(np.arange(first, program.column_count, dtype=np.int32))
     if has_variable.all():
         return own
-    return own.summed(np.flatnonzero(has_variable), len(graph)) + leaves.add_flows(program, layout)
+    consigned = add_consigned_flows(program, layout, is_free & ~has_variable)
+    return own.summed(np.flatnonzero(has_variable), len(graph)) + consigned + leaves.add_flows(program, layout)
 
 
 def at_nodes(flow: Expressions, ends: Ends, node_count: int) -> Expressions:
@@ -46,11 +49,16 @@ def add_balances(program: Program, layout: Layout, flow: Expressions, delivered:
     graph, nodes = layout.graph, layout.graph.node_count
     entering = at_nodes(flow, graph.gives.where(~leaves.node[graph.gives.node]), nodes) + graph.stocked
     leaving = at_nodes(flow, graph.takes, nodes) + delivered.summed(graph.slots.node, nodes)
-    inner = np.flatnonzero(~leaves.node)
-    row = np.where(leaves.node, -1, np.cumsum(~leaves.node, dtype=np.int32) - 1)
+    has_row = ~leaves.node
+    if graph.is_origin.any():  # a consignment can be at few of its nodes
+        touched = np.r_[entering.row, leaving.row, np.flatnonzero(entering.constant - leaving.constant)]
+        has_row &= np.bincount(touched, minlength=nodes) > 0
+    inner = np.flatnonzero(has_row)
+    row = np.where(has_row, np.cumsum(has_row, dtype=np.int32) - 1, -1)
     surplus = (entering - leaving).summed(row, len(inner))
     program.equal("balance", surplus, 0.0, keys=layout.node_labels[inner], role=Role.BALANCE)
     _limit_reuse(program, layout, flow)
+    keep_under_way(program, layout, flow)
 
 
 def _limit_reuse(program: Program, layout: Layout, flow: Expressions) -> None:

@@ -59,5 +59,5 @@ def _is_unseen(layout: Layout) -> Bools:
     ships_later = (layout.openers.period[opener] >= 0) & np.isin(
         asset, np.r_[slow, network.stocks.site[network.stocks.can_hold]]
     )
-    needs_no_work = has_stock | is_nested | is_customer | ships_later
+    needs_no_work = (graph.consignment[move] >= 0) | has_stock | is_nested | is_customer | ships_later
     return np.asarray(is_weightless | np.isin(side, (RECEIPTS, STOCK)) | (side == SHIPMENTS) & needs_no_work)

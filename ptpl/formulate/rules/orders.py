@@ -78,8 +78,7 @@ def add_deliveries(program: Program, layout: Layout, flow: Expressions, leaves: 
 def slot_costs(layout: Layout) -> Floats:
     """What a unit delivered in each slot pays in backlog, undiscounted."""
     orders, slots = layout.network.orders, layout.graph.slots
-    promised = orders.period[slots.order]
-    return np.where(promised >= 0, orders.backlog[slots.order] * np.maximum(slots.period - promised, 0), 0.0)
+    return np.asarray(orders.backlog[slots.order] * orders.late_by(slots.order, slots.period))
 
 
 def order_costs(layout: Layout, delivered: Expressions) -> Expressions:

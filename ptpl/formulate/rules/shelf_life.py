@@ -97,7 +97,7 @@ def _keep_whole_orders_fresh(
 ) -> None:
     """A whole order comes on one shipment, so that shipment must have enough goods that are fresh enough."""
     graph, ageing, orders, shipments = layout.graph, layout.ageing, layout.network.orders, delivering.shipments
-    own = np.flatnonzero(orders.freshness[shipments.order] > 0)
+    own = np.flatnonzero((orders.freshness[shipments.order] > 0) & ~orders.is_consignment[shipments.order])
     order, move = shipments.order[own], shipments.move[own]
     due = np.maximum(graph.period_of(graph.moves.head[move]), orders.first[order]) + np.ceil(orders.freshness[order])
     claimed, (moves, entry) = shipments.brings[own] * orders.quantity[order], np.unique(move, return_inverse=True)

@@ -41,6 +41,8 @@ def tie_setups_to_demand(formulation: Formulation) -> None:
     making = making[moves.tail[making] < 0]  # processing in passing makes nothing new
     switch = _switch_cells(formulation, making)
     products = np.intersect1d(moves.product[making[switch >= 0]], layout.network.orders.product)
+    # Consignments can stand in for a reserve, which the ties take to be made.
+    products = np.setdiff1d(products, graph.pool_product[graph.is_origin])
     if not len(products):
         return
 

@@ -25,6 +25,7 @@ from ptpl.formulate.layout import Layout
 from ptpl.formulate.plans import plan_of
 from ptpl.formulate.quantities import ProgramQuantities
 from ptpl.formulate.rules.algebra import add_rules, add_variables
+from ptpl.formulate.rules.baseline import add_baseline
 from ptpl.formulate.rules.capacity import CellLoads
 from ptpl.formulate.rules.orders import order_costs, revenue_from
 from ptpl.formulate.rules.service import add_service
@@ -230,6 +231,7 @@ def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, Progra
         *(layout.discounted(paid, cells.period).total(), design.cost),
         *(stock_costs(layout, flow), order_costs(layout, delivered), add_service(program, layout, delivered, ())),
         quantities.of([charge.linear for charge in algebra.charges]).total(),
+        add_baseline(program, layout, flow),
     ]
     quantities = replace(quantities, cost=Expressions.added(costs, 1))
     program.at_most("capacity", load[np.isfinite(capacity)], capacity[np.isfinite(capacity)])

@@ -9,7 +9,7 @@ from ptpl.base.wording import amount
 from ptpl.model.audit import UsedLoads
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan
-from ptpl.verify.movements import departures
+from ptpl.verify.movements import taken_from_stock
 from ptpl.verify.rules.measures import measured
 from ptpl.verify.sparse import group, stacked, sums_at, take
 from ptpl.verify.tolerance import exceeds, off_multiple
@@ -29,7 +29,7 @@ class Throughput:
 def work_done(network: Network, plan: Plan) -> Throughput:
     flows, kind = plan.flows, network.sites.kind
     made = take(plan.made, np.isin(kind[plan.made.site], (SiteKind.SUPPLIER, SiteKind.PC)))
-    shipped = departures(network, flows)
+    shipped = taken_from_stock(network, plan)
     passed_on = take(shipped, kind[shipped.site] == SiteKind.WAREHOUSE)
     parts = [Throughput(rows.site, rows.product, rows.period, rows.quantity) for rows in (made, passed_on)]
     rows = stacked([*parts, Throughput(network.lane_asset(flows.lane), flows.product, flows.period, flows.quantity)])

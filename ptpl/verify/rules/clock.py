@@ -10,7 +10,7 @@ from ptpl.base.wording import amount, listed
 from ptpl.model.audit import Times, UsedLoads
 from ptpl.model.network import Network
 from ptpl.model.plan import Deliveries, Flows, Plan
-from ptpl.verify.movements import given
+from ptpl.verify.movements import flows_of, given, less
 from ptpl.verify.rules.opening import assets_in_use
 from ptpl.verify.rules.orders import names_shipment
 from ptpl.verify.sparse import first_reaching, pair_key, running, sums_at, take
@@ -95,8 +95,13 @@ def _delivery_arrivals(network: Network, plan: Plan, leave: Floats) -> Floats:
     arrival[shipped] = lane_arrivals(
         network, leave, deliveries.lane[shipped], network.orders.product[deliveries.order[shipped]]
     )
-    divisible = ~network.orders.whole[deliveries.order]
-    supply = _free_supply(network, plan.flows, take(deliveries, shipped), leave)
+    orders, legs = network.orders, plan.paths
+    is_consigned, last = orders.is_consignment[deliveries.order], np.zeros(len(orders))
+    np.maximum.at(last, legs.order, lane_arrivals(network, leave, legs.lane, orders.product[legs.order]))
+    arrival[is_consigned] = last[deliveries.order[is_consigned]]
+    divisible = ~orders.whole[deliveries.order] & ~is_consigned
+    others = less(plan.flows, flows_of(network, legs))
+    supply = _free_supply(network, others, take(deliveries, shipped & ~is_consigned), leave)
     arrival[divisible] = _served_at(network, take(deliveries, divisible), *supply)
     return arrival
 

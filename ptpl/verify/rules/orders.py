@@ -120,8 +120,7 @@ def _check_waiting(network: Network, stock: SiteAmounts, rows: Deliveries, found
 
 
 def backlog_cost(network: Network, deliveries: Deliveries) -> Floats:
-    due = network.orders.period[deliveries.order]
-    late = np.where(due >= 0, np.maximum(deliveries.period - due, 0), 0)
+    late = network.orders.late_by(deliveries.order, deliveries.period)
     return by_period(network, deliveries.period, network.orders.backlog[deliveries.order] * late * deliveries.quantity)
 
 

@@ -10,7 +10,7 @@ from ptpl.base.wording import amount
 from ptpl.model.columns import Numbers
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.verify.movements import departures
+from ptpl.verify.movements import taken_from_stock
 from ptpl.verify.sparse import amounts_at, by_period, group, positive_cells, stacked, take
 from ptpl.verify.tolerance import exceeds
 from ptpl.verify.violations import Violations, cite
@@ -65,7 +65,7 @@ def _cover(network: Network, plan: Plan) -> _Reserves:
     cover, orders, periods = network.stocks.cover, network.orders, len(network.horizon)
     if not cover.given.any():
         return _Reserves("cover", cover, SiteAmounts())
-    shipped = departures(network, plan.flows)
+    shipped = taken_from_stock(network, plan)
     ordered = SiteAmounts(orders.customer, orders.product, np.maximum(orders.period, 0), orders.quantity)
     is_dated = (orders.period >= 0) | network.horizon.on_clock
     leaving = stacked([take(shipped, network.sites.kind[shipped.site] != SiteKind.CUSTOMER), take(ordered, is_dated)])

@@ -44,7 +44,10 @@ def check_ages(network: Network, plan: Plan, moves: Movements, found: Violations
     _check_freshness(network, plan, handed, flows, found)
 
     shipped = _dated(departures(network, shipments), flows.expires)
-    given, born = _given(network, moves.given), _born(network, plan.made)
+    lots = network.lots
+    dated_lots = _Dated(lots.site, lots.product, lots.period, lots.quantity, expires=network.lot_expiry)
+    arrived = stacked([arrived, take(dated_lots, lots.is_input)])
+    given, born = _given(network, moves.given, take(dated_lots, ~lots.is_input)), _born(network, plan.made)
     sources = stacked([given, born, arrived, ready, take(kept, kept.period < len(network.horizon))])
     uses = stacked([shipped, held, handed, processed, _dated(plan.expired, plan.expired.period)])
     # A fault in the parts follows from one in the whole, so only the first of these tests that fails is told.
@@ -54,11 +57,10 @@ def check_ages(network: Network, plan: Plan, moves: Movements, found: Violations
         _check_side(network, stacked([take(given, ~is_made), arrived]), processed, "processes", found)
 
 
-def _given(network: Network, given: SiteAmounts) -> _Dated:
+def _given(network: Network, given: SiteAmounts, lots: _Dated) -> _Dated:
     """`initial` and `receipts`, which are fresh but for the lots among them."""
-    lots = SiteAmounts(network.lots.site, network.lots.product, network.lots.period, network.lots.quantity)
     fresh = stacked([given, replace(lots, quantity=-lots.quantity)])
-    return stacked([_dated(fresh, network.expiry(fresh.product, fresh.period)), _dated(lots, network.lot_expiry)])
+    return stacked([_dated(fresh, network.expiry(fresh.product, fresh.period)), lots])
 
 
 def _born(network: Network, made: Production) -> _Dated:
