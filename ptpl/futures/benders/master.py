@@ -19,7 +19,8 @@ from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
 
-_MOST_GROUPS = 20
+_MOST_GROUPS = 100
+_MOST_BREACHES = 20  # in one pass
 _IDLE_ROUNDS = 8  # after which a cut that has not been tight is dropped
 
 
@@ -46,7 +47,8 @@ class Master:
             self._own_costs[self._columns[share.name]] = share.matrix.cost
         self.region = self.program.matrix()  # where points may lie
 
-        count = min(len(shares), _MOST_GROUPS)
+        # More groups spare passes and slow the master, so they pay where a pass is long.
+        count = min(len(shares), round(3 * len(shares) ** 0.5), _MOST_GROUPS)
         self._group = np.arange(len(shares)) * count // len(shares)
         self._chance = totals(self._group, probabilities, count)
         weight = np.where(self._chance[self._group] > 0, probabilities, 1.0)
@@ -106,7 +108,7 @@ class Master:
         depth = np.where(
             is_breach, (constant + slope @ point) / np.maximum(np.abs(slope).max(axis=1, initial=0), 1), -1
         )
-        deepest = np.argsort(-depth, kind="stable")[: min(is_breach.sum(), _MOST_GROUPS)]
+        deepest = np.argsort(-depth, kind="stable")[: min(is_breach.sum(), _MOST_BREACHES)]
         self._breaches = Expressions.stacked([self._breaches, _linear(constant[deepest], slope[deepest])])
 
         slope -= self._price

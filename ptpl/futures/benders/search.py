@@ -31,10 +31,10 @@ from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solving import solve
 from ptpl.verify.futures import over_futures
 
-_STEP = 0.5  # from the last point towards the master's answer
-_LP_GAP = 1e-3
+_STEP = 0.4  # from the last point towards the master's answer
+_LP_GAP = 3e-3
 _MOST_STALLS = 5
-_PASSES_BETWEEN_DESIGNS = 12
+_PASSES_BETWEEN_DESIGNS = 10
 _WIDEST_BOX = 1e9  # times the size of the first point
 _MASTER = Options(heuristics="few", restarts=False)
 
@@ -104,7 +104,7 @@ class BendersSearch:
             self._master.retire(found.values)
             if math.isfinite(least) and relative_gap(least, self._best.bound) <= _LP_GAP:
                 return
-            is_rising = not math.isfinite(bound) or relative_gap(bound, self._best.bound) > _LP_GAP / 100
+            is_rising = not math.isfinite(bound) or relative_gap(bound, self._best.bound) > _LP_GAP / 300
             bound, stalls = self._best.bound, 0 if is_rising and self._master.has_losses else stalls + 1
             point = point + _STEP * (found.values[: len(point)] - point)
             if has_choices and run.remaining < 4 * self._pass_seconds:
