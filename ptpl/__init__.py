@@ -10,21 +10,36 @@ from typing import TYPE_CHECKING
 
 from ptpl.base.version import __version__
 
-__all__ = ["Diagnostic", "Model", "ModelError", "Result", "__version__", "load", "loads"]
+__all__ = [
+    "Diagnostic",
+    "Difference",
+    "Model",
+    "ModelError",
+    "Result",
+    "__version__",
+    "diff",
+    "load",
+    "loads",
+    "read_plan",
+]
 
 if TYPE_CHECKING:
-    from ptpl.api import Model, load, loads
+    from ptpl.api import Model, diff, load, loads, read_plan
     from ptpl.base.diagnostics import Diagnostic, ModelError
+    from ptpl.plans.difference import Difference
     from ptpl.report.result import Result
 else:
     # Every command imports this package, so each name is fetched only when it is asked for.
     _HOMES = {
         "Diagnostic": "ptpl.base.diagnostics",
+        "Difference": "ptpl.plans.difference",
         "Model": "ptpl.api",
         "ModelError": "ptpl.base.diagnostics",
         "Result": "ptpl.report.result",
+        "diff": "ptpl.api",
         "load": "ptpl.api",
         "loads": "ptpl.api",
+        "read_plan": "ptpl.api",
     }
 
     def __getattr__(name: str) -> object:

@@ -14,7 +14,8 @@ FROM_A_TABLE = 'supplier Mill { cost: 2 }\ncustomer from "customers.csv"\nlane M
 
 
 def test_the_public_names():
-    assert dir(ptpl) == ["Diagnostic", "Model", "ModelError", "Result", "__version__", "load", "loads"]
+    classes = ["Diagnostic", "Difference", "Model", "ModelError", "Result"]
+    assert dir(ptpl) == [*classes, "__version__", "diff", "load", "loads", "read_plan"]
     assert all(getattr(ptpl, name) for name in ptpl.__all__)
 
 

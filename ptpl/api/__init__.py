@@ -10,6 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from ptpl.api.problem import problem_of
+from ptpl.api.progress import ProgressOption, with_progress
+from ptpl.api.reading import ModelText
 from ptpl.base.diagnostics import Diagnostic, OptionError
 from ptpl.base.files import Files
 from ptpl.base.interrupts import stopping_on_ctrl_c
@@ -19,7 +21,9 @@ from ptpl.model.model import AnyModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.model.settings import Overrides
-from ptpl.plans.reading import plan_in, read_plan
+from ptpl.plans.difference import Difference
+from ptpl.plans.reading import AnyPlan, files_of, opened_plan
+from ptpl.plans.restoring import read_result
 from ptpl.plans.saved import SavedPlan
 from ptpl.report.result import Result
 from ptpl.report.rows import result_of
@@ -29,14 +33,18 @@ from ptpl.syntax.source import read_source, source_from_text
 class Model:
     """A model that was read and found free of mistakes. `load` and `loads` make one; it can be solved many times."""
 
-    def __init__(self, model: AnyModel, read_seconds: float) -> None:
+    def __init__(self, model: AnyModel, read_seconds: float, text: ModelText | None = None) -> None:
         self._model = model
         self._read_seconds = read_seconds
+        self._text = text
 
     def solve(
         self,
         method: str | None = None,
         *,
+        params: Mapping[str, object] | None = None,
+        scenario: str | None = None,
+        progress: ProgressOption = False,
         formulate: str | None = None,
         relax: str | None = None,
         cuts: bool | None = None,
@@ -50,16 +58,41 @@ class Model:
     ) -> Result:
         """Finds a plan and checks it. The options are those of `ptpl solve`, and override the model's own.
 
+        `params` and `scenario` hold for this call, over those of `load`; no file is read again.
+        `progress` shows a line while it runs if it is True, and is told of each step if it is a function.
         `start` is a plan to begin from: a Result, or a file as `ptpl check` takes it.
         An infeasible model, or a search cut short by `time_limit` or Ctrl-C, still gives a Result: see its `status`.
         Raises ValueError for a bad option, and ModelError if the method does not apply to this model.
         """
         overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
-        run = Run(overrides.applied_to(self._model.about.settings), seconds={"read": self._read_seconds})
-        model, run = starting_from(start, self._model, run)
-        with stopping_on_ctrl_c(run.interrupt):
-            outcome = problem_of(model).solve(run, insights=insights)
-            return result_of(model, outcome, run.seconds, total=self._read_seconds + run.elapsed)
+        model, run, earlier = self._under(params, scenario)
+        model, run = starting_from(start, model, replace(run, settings=overrides.applied_to(model.about.settings)))
+        with stopping_on_ctrl_c(run.interrupt), with_progress(run, progress) as watched:
+            outcome = problem_of(model).solve(watched, insights=insights)
+            return result_of(model, outcome, run.seconds, total=earlier + run.elapsed)
+
+    def check(
+        self, plan: AnyPlan, *, params: Mapping[str, object] | None = None, scenario: str | None = None
+    ) -> Result:
+        """Prices a plan and tests it against every rule, as `ptpl check` does.
+
+        The plan is a Result, a saved one, or a table of flows: a file, a list of dicts or a DataFrame. The status is
+        `feasible`, or else `infeasible` with the broken rules in `diagnostics`. Raises ModelError for a plan that
+        cannot be read as one for this model.
+        """
+        model, run, earlier = self._under(params, scenario)
+        outcome = check_plan(model, opened_plan(plan))
+        about = replace(model.about, inputs=[*model.about.inputs, *files_of(plan)])
+        return result_of(replace(model, about=about), outcome, run.seconds, total=earlier + run.elapsed)
+
+    def _under(self, params: Mapping[str, object] | None, scenario: str | None) -> tuple[AnyModel, Run, float]:
+        """The model for one call, its run, and the seconds of reading that lie before that run."""
+        if not params and scenario is None:
+            return self._model, Run(seconds={"read": self._read_seconds}), self._read_seconds
+        if self._text is None:
+            raise OptionError("only a model from `load` or `loads` can take other params")
+        with (run := Run()).timing("read"):
+            return self._text.model(params, scenario), run, 0.0
 
     def to_pyomo(self) -> Any:
         """The program as a Pyomo ConcreteModel, with `flow[origin, destination, mode, product, period]`."""
@@ -85,9 +118,11 @@ def load(
     the model gives them: each is a list of dicts or a DataFrame. Raises ModelError with every mistake found, or
     ValueError for an unknown param or scenario.
     """
-    clock = Run()
-    model = read_model(Path(path), params=params or {}, scenario=scenario, tables=tables or {})
-    return Model(model, clock.elapsed)
+    clock, files = Run(), Files()
+    text = ModelText(
+        read_source(Path(path), None, files), Path(path).parent, files, params or {}, scenario, tables or {}
+    )
+    return Model(text.model(), clock.elapsed, text)
 
 
 def loads(
@@ -99,9 +134,21 @@ def loads(
 ) -> Model:
     """As `load`, from a model's text. The files that it names are looked for in the current folder."""
     clock = Run()
-    source = source_from_text("<text>", text)
-    model = elaborate(source, folder=Path(), params=params or {}, scenario=scenario, tables=tables or {})
-    return Model(model, clock.elapsed)
+    held = ModelText(source_from_text("<text>", text), Path(), Files(), params or {}, scenario, tables or {})
+    return Model(held.model(), clock.elapsed, held)
+
+
+def read_plan(path: str | PathLike[str]) -> Result:
+    """The Result in a `.json` or `.xlsx` file or a folder that `save` wrote, or in a table of flows.
+
+    It says what the file says; `Model.check` prices it. Raises ModelError for a file that is no plan.
+    """
+    return read_result(Path(path))
+
+
+def diff(a: AnyPlan, b: AnyPlan) -> Difference:
+    """What changes from one plan to another, as `ptpl diff` says it. Each is a plan as `Model.check` takes it."""
+    return Difference(a, b)
 
 
 def read_model(path: Path, files: Files | None = None, **options: Any) -> AnyModel:
@@ -120,11 +167,10 @@ def starting_from(start: str | PathLike[str] | Result | None, model: AnyModel, r
     if not isinstance(start, str | PathLike | Result):
         raise OptionError(f"a start is a Result or the path of a saved plan, not {type(start).__name__}")
     with run.timing("read"):
-        saved = plan_in(start) if isinstance(start, Result) else read_plan(Path(start))
+        saved = opened_plan(start)
         saved.require_plan()
         plan, notes = problem_of(model).start_from(saved, run)
-    files = [] if isinstance(start, Result) else [Path(start), *Path(start).glob("*.csv")]
-    about = replace(model.about, inputs=[*model.about.inputs, *files], notes=[*model.about.notes, *notes])
+    about = replace(model.about, inputs=[*model.about.inputs, *files_of(start)], notes=[*model.about.notes, *notes])
     return replace(model, about=about), replace(run, start=plan)
 
 

@@ -9,20 +9,28 @@ import typer
 from ptpl.base.wording import listed
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
-from ptpl.cli.streams import print_diagnostics
+from ptpl.cli.streams import print_diagnostics, tell
 from ptpl.model.algebra import indexed_name
-from ptpl.plans.comparison import TABLES, compare
-from ptpl.plans.reading import read_plan
-from ptpl.report.numbers import money
-from ptpl.report.result import Row, diagnostic_row
+from ptpl.plans.comparison import TABLES
+from ptpl.plans.difference import Difference
+from ptpl.report.headline import what_changes
+from ptpl.report.result import Row
 from ptpl.report.terminal.blocks import Block, TextTable, line, show
 from ptpl.report.views import asset_name
 
+_FIGURES = ("before", "after", "change")
+
 Before = Annotated[Path, typer.Argument(metavar="A", help="The plan to start from.", readable=False)]
 After = Annotated[Path, typer.Argument(metavar="B", help="The plan to compare with it.", readable=False)]
+Outputs = Annotated[
+    list[str] | None,
+    typer.Option("-o", "--output", metavar="FILE", help="Save as .html, with both plans on a map; or .xlsx or .json."),
+]
 
 
-def command(a: Before, b: After, as_json: options.Json = False, whole: options.All = False) -> Reply:
+def command(
+    a: Before, b: After, outputs: Outputs = None, as_json: options.Json = False, whole: options.All = False
+) -> Reply:
     """Show what changed from one saved plan to another, and what it costs.
 
     Each is a .json or .xlsx file or a folder of CSV files that `ptpl solve -o` wrote, or a table of flows. Costs are
@@ -32,49 +40,44 @@ def command(a: Before, b: After, as_json: options.Json = False, whole: options.A
     Example:
       ptpl solve model.ptpl -o base.json
       ptpl solve model.ptpl --scenario peak -o peak.json
-      ptpl diff base.json peak.json
+      ptpl diff base.json peak.json -o changes.html
     """
-    before, after = read_plan(a), read_plan(b)
-    changes = compare(before, after)
-    notes = [*before.notes, *after.notes]
-    print_diagnostics(notes)
+    difference = Difference(a, b)
+    print_diagnostics(difference.notes)
+    for target in outputs or ():
+        difference.save(target)
     if as_json:
-        return JsonReply(changes | {"diagnostics": [*map(diagnostic_row, notes)]})
-    show(_blocks(changes, whole=whole), whole=whole)
+        return JsonReply(difference.to_dict())
+    show_changes(difference.to_dict(), whole=whole)
+    if outputs:
+        tell(f"Saved {', '.join(outputs)}")
     return ExitCode.OK
 
 
+def show_changes(changes: Mapping[str, Any], *, whole: bool) -> None:
+    show(_blocks(changes, whole=whole), whole=whole)
+
+
 def _blocks(changes: Mapping[str, Any], *, whole: bool) -> Iterator[Block]:
-    yield line(f"From {changes['before']} to {changes['after']}: {_verdict(changes)}", "bold")
+    yield line(f"From {changes['before']} to {changes['after']}: {what_changes(changes)}", "bold")
     if (status := changes["status"])["before"] != status["after"] and all((status["before"], status["after"])):
         yield line(f"The status goes from {status['before']} to {status['after']}")
     if lacking := [name for name, rows in changes.items() if rows is None]:
         yield line(f"Not in both files, and so not compared: {listed(lacking, most=20)}", "dim")
     revenue = [{"kind": "revenue"} | changes["revenue"]] if changes["revenue"]["change"] else []
-    yield TextTable("Costs", [*(changes["costs"] or ()), *revenue], money=("before", "after", "change"))
-    yield TextTable("Reports", changes["reports"] or (), cut_short=False)
+    yield TextTable("Costs", [*(changes["costs"] or ()), *revenue], money=_FIGURES)
+    yield TextTable("Charges", changes.get("charges") or (), largest="change", money=_FIGURES)
+    yield TextTable("Reports", changes["reports"] or ())
     # Deliveries repeat what the flows and the missed orders show, unless only they have moved.
     repetitive = () if whole or not (changes["flows"] or changes["missed"]) else ("deliveries",)
     for name, compared in TABLES.items():
         rows = [_shown(name, row) for row in changes.get(name) or () if name not in repetitive]
-        yield TextTable(compared.title, rows, largest="change" if compared.value else None, headed=bool(compared.value))
-
-
-def _verdict(changes: Mapping[str, Any]) -> str:
-    objective = changes["objective"]
-    if changes["same"]:
-        return "nothing changes"
-    if objective["change"] is None:
-        return "the plans differ"
-    if not objective["change"]:
-        return f"the objective stays at {money(objective['after'])}"
-    share = f", {objective['change'] / abs(objective['before']):+.2%}" if objective["before"] else ""
-    change = f"{'+' if objective['change'] > 0 else ''}{money(objective['change'])}{share}"
-    return f"the objective goes from {money(objective['before'])} to {money(objective['after'])} ({change})"
+        largest, money = "change" if compared.value else None, _FIGURES if compared.value == "cost" else ()
+        yield TextTable(compared.title, rows, largest=largest, headed=bool(compared.value), money=money)
 
 
 def _shown(table: str, row: Row) -> Row:
-    figures = {column: row[column] for column in ("before", "after", "change")}
+    figures = {column: row[column] for column in _FIGURES}
     match table:
         case "opened":
             return {"change": "opened" if row["after"] else "closed", "where": asset_name(row)}

@@ -1,18 +1,15 @@
 """A live line on the terminal while a model is read and solved, and a bar while many are."""
 
-import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from threading import Timer
 
-from ptpl.base.wording import amount
 from ptpl.cli.streams import tell
-from ptpl.model.outcome import relative_gap
 from ptpl.model.run import Progress, Run
-from ptpl.report.headline import percent
-from ptpl.report.text import is_styled, printable
+from ptpl.report.progress import describe
+from ptpl.report.text import is_styled
 
 REMINDER_SECONDS = 60.0
 
@@ -81,19 +78,3 @@ def _live_line(text: Callable[[], str]) -> Iterator[None]:
 
     with Live(console=console, get_renderable=current, transient=True, refresh_per_second=8):
         yield
-
-
-def describe(progress: Progress, *, stopping: bool) -> str:
-    best, bound = (_if_finite(value) for value in (progress.objective, progress.bound))
-    parts = ["stopping (Ctrl-C again quits)" if stopping else printable(progress.stage)]
-    if best is not None:
-        parts.append(f"best {amount(round(best, 2) or best)}")
-    if bound is not None:
-        parts.append(f"bound {amount(round(bound, 2) or bound)}")
-    if best is not None and bound is not None:
-        parts.append(f"gap {percent(relative_gap(best, bound))}")
-    return "  ".join([*parts, f"{progress.seconds:.0f} s"])
-
-
-def _if_finite(value: float | None) -> float | None:
-    return value if value is not None and math.isfinite(value) else None

@@ -118,7 +118,8 @@ def _concluded(solving: FuturesSolve, run: Run) -> Outcome:
         is_relaxed = run.settings.relax and outcome.bound is not None
         return replace(outcome, status="relaxed") if is_relaxed else with_prospects(outcome)
 
-    futures = describe_all(solving.crew, [response.plan for response in best.plan.responses], run)
+    plans = [response.plan for response in best.plan.responses]
+    futures = describe_all(solving.crew, plans, run)
     fields = merged(model, futures, best.plan.responses[0].decisions)
     objective = first.sign * best.losses(best.plan)[0]
     steps = [
@@ -127,7 +128,7 @@ def _concluded(solving: FuturesSolve, run: Run) -> Outcome:
         )
         for step in solving.steps
     ]
-    outcome = replace(proved_by(steps[0], steps), objective=objective, fields=fields | _hedging(solving))
+    outcome = replace(proved_by(steps[0], steps), objective=objective, fields=fields | _hedging(solving), plans=plans)
     return with_prospects(_with_goals(outcome, steps, fields.pop("goals")) if len(steps) > 1 else outcome)
 
 

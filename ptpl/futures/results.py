@@ -82,6 +82,7 @@ def merged(
         fields["sites"] = _once(tables["sites"], ("site",))
     if "timeline" in tables:
         fields["timeline"] = _timeline(tables["timeline"], model)
+    if "costs_by_period" in tables:
         fields["costs_by_period"] = _costs_by_period(results, chances)
     for name in (name for name in _EXPECTED if any(name in result for result in results)):
         fields[name] = _expected([result.get(name, {}) for result in results], chances, name == "reports")
@@ -112,6 +113,7 @@ def _future_row(model: FuturesModel, future: int, one: FutureResult) -> Row:
         "service": one.service,
         "values": plain(model.futures.values(future)),
         "costs": fields["costs"],
+        **({"charges": fields["charges"]} if "charges" in fields else {}),
         "reports": fields["reports"],
     }
 

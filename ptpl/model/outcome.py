@@ -30,6 +30,7 @@ class Outcome:
     notes: Sequence[Diagnostic] = ()
     details: Mapping[str, Any] = field(default_factory=dict)  # further fields of the result, ready for JSON
     fields: Mapping[str, Any] = field(default_factory=dict)  # as `details`, but plain already, and too large to copy
+    plans: Sequence[Plan] = ()  # by future, in place of `plan`
 
     def noting(self, code: str, message: str, help: str | None = None) -> Outcome:
         return replace(self, notes=[*self.notes, Diagnostic("note", code, message, help=help)])

@@ -51,6 +51,7 @@ def compare(before: SavedPlan, after: SavedPlan) -> dict[str, Any]:
     figures = {name: _change(old.get(name), new.get(name)) for name in ("status", "objective", "revenue")}
     tables = {
         "costs": _named_values(before, after, "costs", "kind", absent=0.0),
+        **({"charges": charges} if (charges := _named_values(before, after, "charges", "name", absent=0.0)) else {}),
         "reports": _named_values(before, after, "reports", "name", absent=None),
         **{
             name: _rows(before, after, name, compared)
@@ -88,7 +89,7 @@ def _totals(table: SavedTable, compared: Compared, name: str) -> dict[tuple[Any,
     table.require(*(compared.keys[:2] if name == "flows" else ()), *filter(None, [compared.value]))
     values = table.numbers(compared.value).tolist() if compared.value else [1.0] * len(table)
     # Spreadsheets lose outer spaces, so these tell no two names apart.
-    keys = zip(*(map(_Index.of if key == "index" else tidy, table.texts(key)) for key in compared.keys), strict=True)
+    keys = zip(*(map(_VarIndex.of if key == "index" else tidy, table.texts(key)) for key in compared.keys), strict=True)
     found: dict[tuple[Any, ...], float] = {}
     for key, value in zip(keys, values, strict=True):
         found[key] = found.get(key, 0.0) + value
@@ -96,14 +97,14 @@ def _totals(table: SavedTable, compared: Compared, name: str) -> dict[tuple[Any,
 
 
 @dataclass(frozen=True)
-class _Index:
+class _VarIndex:
     """A var's index. Two are the same if their parts read alike, since a workbook does not tell 7 from "7"."""
 
     texts: tuple[str, ...]
     parts: list[Any] = field(compare=False)
 
     @classmethod
-    def of(cls, cell: str) -> "_Index":
+    def of(cls, cell: str) -> "_VarIndex":
         try:
             parts = list_from_cell(cell)
         except (ValueError, RecursionError):
@@ -111,8 +112,8 @@ class _Index:
         return cls(tuple(map(cell_text, parts)), parts)
 
 
-def _label(column: str, key: str | _Index) -> object:
-    if isinstance(key, _Index):
+def _label(column: str, key: str | _VarIndex) -> object:
+    if isinstance(key, _VarIndex):
         return key.parts
     return number_or_text(key) if key and column in LABEL_COLUMNS else key or None
 

@@ -10,17 +10,18 @@ from typing import Any
 
 import numpy as np
 
-from ptpl.base.diagnostics import ModelError, fail
+from ptpl.base.diagnostics import ModelError, OptionError, fail
 from ptpl.base.files import Files
 from ptpl.base.limits import TABLE_BYTES
 from ptpl.plans.saved import SavedColumn, SavedPlan, SavedTable, empty_table
 from ptpl.report.cells import list_to_cell, number_or_text, restore
 from ptpl.report.result import COLUMNS, Result
 from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
-from ptpl.tables import TableClauses, TableReader, snake_case
+from ptpl.tables import Table, TableClauses, TableReader, snake_case, table_from_memory
 from ptpl.tables.grid import Origin, cell_text
 from ptpl.tables.workbooks import is_workbook
 
+AnyPlan = Result | str | os.PathLike[str] | Sequence[Mapping[str, Any]]  # or a DataFrame
 Readers = dict[str, Callable[[], SavedTable]]
 
 _WHAT_IS_READ = "give a .json or .xlsx file or a folder that `ptpl solve -o` wrote, or a table of flows"
@@ -40,6 +41,22 @@ def read_plan(path: Path) -> SavedPlan:
 def plan_in(result: Result) -> SavedPlan:
     label = Path("result")
     return SavedPlan(str(label), {sheet.name: partial(_sheet, label, sheet) for sheet in sheets_of(result.to_dict())})
+
+
+def opened_plan(plan: AnyPlan, label: str = "the plan") -> SavedPlan:
+    """A plan in any of the forms that Python takes. `label` names one that is in memory."""
+    if isinstance(plan, str | os.PathLike):
+        return read_plan(Path(plan))
+    if isinstance(plan, Result):
+        return SavedPlan(label, plan_in(plan).readers)
+    if not (isinstance(plan, list | tuple) or hasattr(plan, "columns")):
+        raise OptionError(f"a plan is a Result, a path or a table of flows, not {type(plan).__name__}")
+    flows = partial(_saved, table_from_memory(plan, label, None)) if len(plan) else partial(empty_table, label)
+    return SavedPlan(label, {"flows": flows})
+
+
+def files_of(plan: AnyPlan) -> list[Path]:
+    return [Path(plan), *Path(plan).glob("*.csv")] if isinstance(plan, str | os.PathLike) else []
 
 
 def _check_format(path: Path, summary: Mapping[str, object]) -> None:
@@ -83,14 +100,18 @@ def _workbook(path: Path, files: Files) -> Readers:
     if "flows" not in readers:
         return {"flows": partial(_table, reader, path)}
     if SUMMARY in readers and "format" in readers[SUMMARY]().values("field"):
-        # A workbook that we wrote has no sheet for a table without rows.
-        return dict.fromkeys((*COLUMNS, "costs", "reports"), partial(empty_table, str(path))) | readers
+        # A workbook that we wrote has no sheet for a table without rows, and its grids are only to look at.
+        tables = {name: read for name, read in readers.items() if name in (*sheets, *COLUMNS, SUMMARY)}
+        return dict.fromkeys((*COLUMNS, "costs", "reports"), partial(empty_table, str(path))) | tables
     return readers
 
 
 def _table(reader: TableReader, path: Path, sheet: str | None = None, *, guarded: bool = False) -> SavedTable:
     """Reads a CSV file or a sheet. If `guarded`, it strips the apostrophes that keep text from running as a formula."""
-    table = reader.read(path, str(path), None, TableClauses(sheet))
+    return _saved(reader.read(path, str(path), None, TableClauses(sheet)), guarded=guarded)
+
+
+def _saved(table: Table, *, guarded: bool = False) -> SavedTable:
     if table.namesakes:
         raise table.repeated(table.namesakes[0], None)
     columns = {

@@ -16,6 +16,7 @@ from ptpl.plans.derive.completion import Stated
 from ptpl.plans.names import BLANK, NameFinder, Rows
 from ptpl.plans.saved import SavedPlan, SavedTable
 from ptpl.report.cells import list_from_cell
+from ptpl.report.numbers import plain
 from ptpl.tables.grid import cell_text
 from ptpl.tables.names import quoted
 from ptpl.verify.sparse import group, take
@@ -186,7 +187,8 @@ class PlanReader:
         table.require("name", "value")
         given = zip(table.texts("name"), table.texts("index"), table.numbers("value").tolist(), strict=True)
         labels = [indexed_name(*key) for key in zip(variables.names, variables.indices, strict=True)]
-        keys = ((name, *map(cell_text, index)) for name, index in zip(variables.names, variables.indices, strict=True))
+        saved = zip(variables.names, plain(variables.indices), strict=True)  # 0.1 + 0.2 is saved as 0.3
+        keys = ((name, *map(cell_text, index)) for name, index in saved)
         row_of = {key: row for row, key in enumerate(keys)}
         unknown = {}
         for row, (name, index, value) in enumerate(given):

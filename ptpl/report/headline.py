@@ -1,5 +1,8 @@
 """A result in a few sentences, for the terminal and the HTML report alike."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from ptpl.base.wording import counted
 from ptpl.report.numbers import money
 from ptpl.report.result import Result, Row
@@ -12,11 +15,12 @@ _VERDICTS = {
     "unbounded": "Unbounded: the objective can improve without end",
     "no_plan": "No plan: stopped before one was found",
     "error": "Error",
+    "unchecked": "Not checked: the file says nothing of rules or costs",
 }
 
 
 def verdict(result: Result) -> str:
-    return _VERDICTS[result.status]
+    return _VERDICTS.get(result.status, str(result.status))
 
 
 def figures(result: Result) -> list[str]:
@@ -56,3 +60,17 @@ def _cuts(cuts: Row) -> str:
     if before is None or after is None or before == after:
         return added
     return f"{added}, moving the bound from {money(before)} to {money(after)}"
+
+
+def what_changes(changes: Mapping[str, Any]) -> str:
+    """The difference between two plans, in a clause."""
+    objective = changes["objective"]
+    if changes["same"]:
+        return "nothing changes"
+    if objective["change"] is None:
+        return "the plans differ"
+    if not objective["change"]:
+        return f"the objective stays at {money(objective['after'])}"
+    share = f", {objective['change'] / abs(objective['before']):+.2%}" if objective["before"] else ""
+    change = f"{'+' if objective['change'] > 0 else ''}{money(objective['change'])}{share}"
+    return f"the objective goes from {money(objective['before'])} to {money(objective['after'])} ({change})"

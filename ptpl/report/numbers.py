@@ -27,3 +27,8 @@ def money(value: float, *, cents: bool = False) -> str:
     if not abs(value) < 1e15 or (abs(value) < 1 and round(value, 2) != value):
         return amount(value)
     return f"{value + 0.0:,.{2 if cents or round(value, 2) % 1 else 0}f}"
+
+
+def signed(change: float) -> str:
+    """A change in money, as `+12.50`."""
+    return "+" * (change > 0) + money(change, cents=True)

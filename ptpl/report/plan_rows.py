@@ -68,7 +68,9 @@ class PlanRows:
         if len(network.changeovers):
             tables["changeovers"] = self._changeovers()
         if network.has_timelines or len(self._plan.timeline.asset):
-            tables |= {"timeline": self._timeline(), "costs_by_period": self.costs_by_period()}
+            tables["timeline"] = self._timeline()
+        if "timeline" in tables or not network.horizon.on_clock:
+            tables["costs_by_period"] = self.costs_by_period()
         return tables
 
     def _timeline(self) -> list[Row]:

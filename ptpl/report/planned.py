@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ptpl.model.model import NetworkModel
+from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.model.plan import Plan
 from ptpl.report.result import Result
 
@@ -16,5 +16,9 @@ class Planned(NamedTuple):
 
 def planned(result: Result) -> Iterator[Planned]:
     """The plan of each future, or the only one. A result that was read or unpickled has none."""
-    if isinstance(result._model, NetworkModel) and result._plan is not None:
-        yield Planned(None, result._model, result._plan)
+    model = result._model
+    for future, plan in enumerate(result._plans):
+        if isinstance(model, FuturesModel):
+            yield Planned(future + 1, model.in_future(future), plan)
+        elif isinstance(model, NetworkModel):
+            yield Planned(None, model, plan)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
 from os import PathLike
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from ptpl.base.diagnostics import Diagnostic
 if TYPE_CHECKING:
     from ptpl.model.model import AnyModel
     from ptpl.model.plan import Plan
+    from ptpl.report.notebook import ShownPage
 
 Row = dict[str, Any]
 
@@ -52,7 +54,7 @@ LABEL_COLUMNS = (
 
 @dataclass(kw_only=True, repr=False)
 class Result:
-    """A plan with its status and costs. Each table is a list of dicts, which `pandas.DataFrame` accepts.
+    """A plan with its status and costs. Each table is a list of dicts, and `frame` gives it as a DataFrame.
 
     Some methods add fields of their own, such as `cycle` or `capital`; those are attributes too.
     """
@@ -81,7 +83,7 @@ class Result:
     diagnostics: list[Row] = field(default_factory=list)
     _details: dict[str, Any] = field(default_factory=dict)
     _model: AnyModel | None = field(default=None, compare=False)
-    _plan: Plan | None = field(default=None, compare=False)
+    _plans: Sequence[Plan] = field(default=(), compare=False)  # one, or one for each future
 
     def to_dict(self) -> dict[str, Any]:
         """Every field by its name, as `--json` prints them."""
@@ -96,6 +98,24 @@ class Result:
 
         save(self, self._model, path)
 
+    def frame(self, table: str, library: str = "pandas") -> Any:
+        """A table as a DataFrame of `pandas` or `polars`, which has its columns and types even without rows."""
+        from ptpl.report.frames import result_frame
+
+        return result_frame(self, table, library)
+
+    def report(self, height: int = 900) -> ShownPage:
+        """The HTML report, for a notebook to show in a frame of so many pixels."""
+        from ptpl.report.html import report
+        from ptpl.report.notebook import ShownPage
+
+        return ShownPage(report(self, self._model).to_bytes().decode(), height)
+
+    def _repr_html_(self) -> str:
+        from ptpl.report.notebook import summary_html
+
+        return summary_html(self)
+
     def __getattr__(self, name: str) -> Any:
         try:
             return self.__dict__["_details"][name]
@@ -104,7 +124,7 @@ class Result:
 
     def __getstate__(self) -> dict[str, Any]:
         """The model can be far larger than its result, so a copy goes without it."""
-        return self.__dict__ | {"_model": None, "_plan": None}
+        return self.__dict__ | {"_model": None, "_plans": ()}
 
     def __repr__(self) -> str:
         return f"Result(status={self.status!r}, objective={self.objective!r}, method={self.method!r})"

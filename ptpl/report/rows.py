@@ -36,7 +36,8 @@ def result_of(model: AnyModel, outcome: Outcome, stages: Mapping[str, float], to
     if isinstance(model, NetworkModel) and (tables := report_tables(model.algebra.reports, values.get("reports", {}))):
         values["report_tables"] = tables
     standard = {name: values.pop(name) for name in STANDARD_FIELDS if name in values}
-    return Result(**standard, _details=values, _model=model, _plan=outcome.plan)
+    plans = [outcome.plan] if outcome.plan else outcome.plans
+    return Result(**standard, _details=values, _model=model, _plans=plans)
 
 
 def _seconds(stages: Mapping[str, float], total: float) -> dict[str, float]:

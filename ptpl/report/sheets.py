@@ -11,6 +11,13 @@ from ptpl.report.result import COLUMNS, LABEL_COLUMNS, Row
 
 SUMMARY = "summary"
 
+# The columns that hold text even where it reads as a number, and those that hold true or false.
+NAME_COLUMNS = (
+    *("site", "origin", "destination", "mode", "product", "order", "customer", "from", "to", "thing", "expansion"),
+    *("name", "kind", "of", "tier", "goal", "where", "severity", "code", "message", "file", "help"),
+)
+FLAG_COLUMNS = ("decided", "bankrupt")
+
 _ONLY_IN_SUMMARY = ("seconds", "cuts")
 _LONGEST_STEM = 27  # Excel allows 31 characters
 
@@ -39,6 +46,14 @@ def sheet_of(name: str, rows: Sequence[Row]) -> Sheet:
     return Sheet(name, columns, [[list_to_cell(cell) if type(cell) is list else cell for cell in row] for row in cells])
 
 
+def sheets_of_changes(changes: Mapping[str, Any]) -> list[Sheet]:
+    """The same for what `ptpl diff --json` prints. Only the tables that differ have a sheet."""
+    summary = [(name, changes[name]) for name in ("before", "after", "same")]
+    summary += [(f"{name}.{side}", changes[name][side]) for name in ("objective", "revenue") for side in changes[name]]
+    tables = (sheet_of(name, rows) for name, rows in changes.items() if isinstance(rows, list) and rows)
+    return [Sheet(SUMMARY, ("field", "value"), summary), *tables]
+
+
 def holds_labels(sheet: str, column: str) -> bool:
     """Whether a number in this column is a name: 2027, not 2,027."""
     is_index = column.startswith("index_") or (sheet.startswith("report_") and column != "value")
@@ -48,6 +63,8 @@ def holds_labels(sheet: str, column: str) -> bool:
 def holds_money(sheet: str, column: str) -> bool:
     if sheet in ("costs", "charges", "costs_by_period"):
         return not holds_labels(sheet, column)
+    if sheet == "loads" and column in ("before", "after", "change"):
+        return True
     return column.partition(".")[0] in ("cost", "costs", "revenue", "objective", "bound")
 
 

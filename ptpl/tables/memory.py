@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 from ptpl.base.diagnostics import Span
@@ -19,7 +19,7 @@ _ACCEPTED = "give a DataFrame, a list of dicts, a dict of columns, or a list of 
 
 
 def table_from_memory(data: object, label: str, named_at: Span | None, clauses: TableClauses = NO_CLAUSES) -> Table:
-    """The table of a pandas DataFrame, dicts or named tuples, a dict of columns, or rows under a header row.
+    """The table of a DataFrame, dicts or named tuples, a dict of columns, or rows under a header row.
 
     Rows are numbered as if the table were saved with its header in row 1. Of the clauses, only `decimal` and
     `header none` apply: the others say where the table is in the file that it replaces.
@@ -27,7 +27,9 @@ def table_from_memory(data: object, label: str, named_at: Span | None, clauses: 
     origin = Origin(label, named_at)
     has_header = clauses.header != NO_HEADER
     rows: Iterable[Sequence[object]]
-    if hasattr(data, "notna") and hasattr(data, "columns"):
+    if hasattr(data, "iter_rows") and hasattr(data, "columns"):  # of Polars, which would otherwise give its columns
+        rows = chain([data.columns] * has_header, data.iter_rows())
+    elif hasattr(data, "notna") and hasattr(data, "columns"):
         rows = islice(_rows_of_frame(data), int(not has_header), None)
     elif isinstance(data, Mapping):
         rows = islice(_rows_of_columns(data, origin), int(not has_header), None)

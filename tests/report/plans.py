@@ -75,6 +75,31 @@ lane Depot -> Shop { cost: 0.5 }
 var crew[s in suppliers, t in periods] { min: 2, max: 2 }
 """
 
+# Old is too small for 2028, and dearer to run than New.
+TIMELINE = """
+periods 2027..2029
+supplier Mill
+warehouse Old { existing: true, running: 50, closing: 1, capacity: 10, storage: 0 }
+warehouse New { opening: [500, 20, 20], running: 5, capacity: 20, storage: 0 }
+warehouse New { expansion annex { capacity: 10, opening: 3, running: 1 } }
+customer Shop { demand: [10, 20, 30] }
+for w in warehouses {
+  lane Mill -> w
+  lane w -> Shop
+}
+"""
+
+CYCLE = {
+    "length": 2,
+    "relaxed": 9.5,
+    "table": [{"length": 1, "objective": None}, {"length": 2, "objective": 9.5}],
+    "plan": [{"flows": [], "made": [], "vars": [{"name": "x", "index": [], "value": value}]} for value in (9, 10)],
+}
+FIRMS = [
+    {"site": "Forge", "period": period, "input": 0, "output": 1, "capital": capital, "bankrupt": capital < 0}
+    for period, capital in ((1, -5), (2, 8))
+]
+
 ODD_NAMES = ["=1+1", "<b>", "007", "'quoted", "-x", 'a,"b"', "<r>é</r>", "</script><i>", "[red]x", "\x1b[2Jesc"]
 
 

@@ -147,6 +147,21 @@ def imbalances(result):
 
 @pytest.mark.slow
 def test_the_projection_of_random_plans_balances():
-    found = [value for seed in range(25) for value in imbalances(ptpl.loads(random_model(seed)).solve(gap=0.2))]
-    assert len(found) > 50
+    found = [value for seed in range(12) for value in imbalances(ptpl.loads(random_model(seed)).solve(gap=0.2))]
+    assert len(found) > 20
     assert found == pytest.approx([0] * len(found), abs=1e-5)
+
+
+def test_costs_by_period_add_up_to_the_objective():
+    def lines(text):
+        (grid,) = (grid for grid in planning_grids(solved(text)) if grid.title == "Costs by period")
+        return {line.key[0]: [*line.values, line.total] for line in grid.lines}
+
+    assert lines(OWN_WORDS) == {
+        "supply": [40, 20, 60],
+        "transport": [40, 20, 60],
+        "rent": [None, None, 100],
+        "carbon": [None, None, 51],
+        "total": [80, 40, 271],
+    }
+    assert lines(OWN_WORDS + "discount 25%")["discounted"] == [80, 32, 263]

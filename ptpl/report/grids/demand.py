@@ -7,15 +7,15 @@ import numpy as np
 from ptpl.base.arrays import Floats, Ints
 from ptpl.model.network import Network
 from ptpl.model.plan import Plan
-from ptpl.report.grids.grid import Grid, GridLine, Pivot, cleaned, total_of
+from ptpl.report.grids.grid import GridLine, PeriodGrid, Pivot, cleaned, total_of
 from ptpl.report.planned import planned
 from ptpl.report.result import Result
 
 
-def demand_grid(result: Result, pivot: Pivot) -> Grid:
+def demand_grid(result: Result, pivot: Pivot) -> PeriodGrid:
     lines = [line for future, model, plan in planned(result) for line in _lines(future, model.network, plan)]
     keys = ("future", "customer", "product", "line")
-    return Grid("Demand and deliveries", keys, pivot.periods, lines).without_blank_keys()
+    return PeriodGrid("Demand and deliveries", keys, pivot.periods, lines).without_blank_keys()
 
 
 def _lines(future: int | None, network: Network, plan: Plan) -> Iterator[GridLine]:

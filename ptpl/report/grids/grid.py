@@ -22,7 +22,7 @@ class GridLine(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Grid:
+class PeriodGrid:
     title: str
     keys: Sequence[str]
     periods: Sequence[Any]  # [None] for a model without periods
@@ -32,7 +32,7 @@ class Grid:
     def has_totals(self) -> bool:
         return len(self.periods) > 1 and any(line.total is not None for line in self.lines)
 
-    def without_blank_keys(self) -> "Grid":
+    def without_blank_keys(self) -> "PeriodGrid":
         """The grid without the key columns that no line fills, such as `mode` in a model that has none."""
         kept = [at for at in range(len(self.keys)) if any(line.key[at] is not None for line in self.lines)]
         lines = [line._replace(key=tuple(line.key[at] for at in kept)) for line in self.lines]
@@ -78,10 +78,10 @@ class Pivot:
         *,
         unit: Unit = "amount",
         adds_up: bool = True,
-    ) -> Grid:
+    ) -> PeriodGrid:
         sums = self.sums(rows, keys, lambda row: row[column])
         lines = [GridLine(key, values, total_of(values) if adds_up else None, unit) for key, values in sums.items()]
-        return Grid(title, keys, self.periods, lines).without_blank_keys()
+        return PeriodGrid(title, keys, self.periods, lines).without_blank_keys()
 
 
 def total_of(values: Iterable[float | None]) -> float:

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ptpl.model.model import NetworkModel
-from ptpl.report.grids.grid import Grid, GridLine, Key
+from ptpl.report.grids.grid import GridLine, Key, PeriodGrid
 from ptpl.report.result import Result, Row
 
 
-def var_grids(result: Result, periods: Sequence[Any]) -> dict[str, Grid]:
+def var_grids(result: Result, periods: Sequence[Any]) -> dict[str, PeriodGrid]:
     """A grid for each var that has the periods among its indices."""
     rows, declared = defaultdict(list), defaultdict(list)
     for row in result.vars:
@@ -28,7 +28,7 @@ def var_grids(result: Result, periods: Sequence[Any]) -> dict[str, Grid]:
     return grids
 
 
-def report_grid(name: str, rows: Sequence[Row], periods: Sequence[Any]) -> Grid | None:
+def report_grid(name: str, rows: Sequence[Row], periods: Sequence[Any]) -> PeriodGrid | None:
     """A table of `report_tables` as a grid, if it has the periods among its indices."""
     keys = [key for key in rows[0] if key != "value"]
     indices = [tuple(row[key] for key in keys) for row in rows]
@@ -46,9 +46,11 @@ def _period_position(indices: Sequence[Sequence[Any]], periods: Sequence[Any]) -
     return None
 
 
-def _grid(title: str, keys: Sequence[str], cells: Iterable[tuple[Key, Any]], at: int, periods: Sequence[Any]) -> Grid:
+def _grid(
+    title: str, keys: Sequence[str], cells: Iterable[tuple[Key, Any]], at: int, periods: Sequence[Any]
+) -> PeriodGrid:
     lines: dict[Key, dict[Any, Any]] = defaultdict(dict)
     for index, value in cells:
         lines[index[:at] + index[at + 1 :]][index[at]] = value
     found = [GridLine(key, [values.get(period) for period in periods]) for key, values in lines.items()]
-    return Grid(title, [*keys[:at], *keys[at + 1 :]], periods, found).without_blank_keys()
+    return PeriodGrid(title, [*keys[:at], *keys[at + 1 :]], periods, found).without_blank_keys()

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
+from ptpl.report.grids.costs import costs_grid
 from ptpl.report.grids.demand import demand_grid
-from ptpl.report.grids.grid import Grid, Pivot
+from ptpl.report.grids.grid import PeriodGrid, Pivot
 from ptpl.report.grids.indexed import report_grid, var_grids
 from ptpl.report.grids.projection import projection_grid
 from ptpl.report.result import Result, Row
@@ -16,12 +17,12 @@ _LONGEST_NAME = 21  # so that the title fits on a tab
 _LANE = ("future", "origin", "destination", "mode")
 
 
-def planning_grids(result: Result) -> list[Grid]:
+def planning_grids(result: Result) -> list[PeriodGrid]:
     pivot = Pivot(result, result._model)
     return [grid for grid in _grids(result, pivot) if grid.lines]
 
 
-def _grids(result: Result, pivot: Pivot) -> Iterator[Grid]:
+def _grids(result: Result, pivot: Pivot) -> Iterator[PeriodGrid]:
     over_time = len(pivot.periods) > 1
     if over_time:
         yield pivot.grid("Production by line", result.made, ("future", "site", "mode", "product"))
@@ -32,6 +33,8 @@ def _grids(result: Result, pivot: Pivot) -> Iterator[Grid]:
     if over_time:
         yield pivot.grid("Shipments by lane", result.flows, (*_LANE, "product"))
     yield demand_grid(result, pivot)
+    if over_time:
+        yield costs_grid(result, pivot)
     tables = getattr(result, "report_tables", {})
     reports = (report_grid(name, rows, pivot.periods) for name, rows in tables.items())
     for grid in (*filter(None, reports), *var_grids(result, pivot.periods).values()):

@@ -8,7 +8,7 @@ import numpy as np
 from ptpl.base.arrays import Floats, Ints, positions
 from ptpl.model.network import Network, SiteKind
 from ptpl.model.plan import Plan, SiteAmounts
-from ptpl.report.grids.grid import Grid, GridLine, Pivot, cleaned
+from ptpl.report.grids.grid import GridLine, PeriodGrid, Pivot, cleaned
 from ptpl.report.planned import planned
 from ptpl.report.result import Result
 from ptpl.verify.movements import Movements, lag, movements
@@ -17,9 +17,11 @@ from ptpl.verify.sparse import stacked, take
 _MOVEMENTS = ("in", "out", "disposed", "expired")
 
 
-def projection_grid(result: Result, pivot: Pivot) -> Grid:
+def projection_grid(result: Result, pivot: Pivot) -> PeriodGrid:
     lines = [line for future, model, plan in planned(result) for line in _lines(future, model.network, plan)]
-    return Grid("Stock projection", ("future", "site", "product", "line"), pivot.periods, lines).without_blank_keys()
+    return PeriodGrid(
+        "Stock projection", ("future", "site", "product", "line"), pivot.periods, lines
+    ).without_blank_keys()
 
 
 def _lines(future: int | None, network: Network, plan: Plan) -> Iterator[GridLine]:

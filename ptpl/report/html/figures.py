@@ -25,6 +25,7 @@ class Chart:
     note: str = ""
     wide: bool = False
     height: int = 300
+    leads: bool = False  # whether it stands above the map
 
 
 def label(name: object) -> str:

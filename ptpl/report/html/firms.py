@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from ptpl.model.model import AnyModel
+from ptpl.report.grids.grid import periods_of
 from ptpl.report.html.figures import GREY, PALETTE, RED, Chart, Trace, bars, label, period_axis, shown_of, stacked
-from ptpl.report.html.over_time import periods_of
 from ptpl.report.result import Result, Row
 
 _MOST_LINES, _MOST_BARS = 300, 20
@@ -17,7 +17,7 @@ def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
         histories = defaultdict(list)
         for row in rows:
             histories[row["site"]].append(row)
-        periods = periods_of(rows, model)
+        periods = periods_of(result, model)
         yield _capital(histories, periods)
         held = {name: {row["period"]: row["input"] + row["output"] for row in past} for name, past in histories.items()}
         if any(row["input"] or row["output"] for row in rows):

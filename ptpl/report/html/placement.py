@@ -1,12 +1,14 @@
-"""Where to draw each site: by its coordinates if the model has any, and otherwise by echelon."""
+"""Where to draw each site: by its coordinates if it has any, and otherwise by echelon."""
 
-import math
 from collections import defaultdict, deque
-from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from collections.abc import Collection, Mapping, Sequence
+from typing import Literal, NamedTuple
 
-from ptpl.model.model import AnyModel, NetworkModel
+import numpy as np
+
 from ptpl.model.network import SiteKind
+from ptpl.report.html.geography import in_one_piece, projected
+from ptpl.report.result import Row
 
 Point = tuple[float, float]
 Volumes = Mapping[tuple[str, str], float]  # by origin and destination
@@ -14,34 +16,50 @@ Volumes = Mapping[tuple[str, str], float]  # by origin and destination
 
 class Placement(NamedTuple):
     points: dict[str, Point]
-    is_map: bool
+    ground: Literal["globe", "plane", "echelons"]
     note: str
 
 
-def placed(kinds: Mapping[str, int], volumes: Volumes, model: AnyModel | None) -> Placement:
-    """A point for each site in `kinds`, which maps the names to be drawn to their SiteKind."""
-    points = _coordinates(model, kinds) if isinstance(model, NetworkModel) else {}
+def placed(kinds: Mapping[str, int], volumes: Volumes, sites: Sequence[Row]) -> Placement:
+    """A point for each site in `kinds`, which maps the names to their SiteKind. `sites` has the coordinates."""
+    plane, globe = _known(sites, kinds, "x", "y"), _known(sites, kinds, "lon", "lat")
+    is_globe = len(globe) >= max(len(plane), 1)
+    points = _on_the_page(globe) if is_globe else plane
     if len(set(points.values())) < 2:
-        return Placement(_by_echelon(kinds, volumes), False, "Goods move from left to right.")
+        return Placement(_by_echelon(kinds, volumes), "echelons", "Goods move from left to right.")
     strays = [name for name in kinds if name not in points]
-    note = "Sites without coordinates stand at the left." if strays else ""
-    return Placement(points | _beside(points.values(), strays), True, note)
+    points |= _at_their_neighbours(strays, volumes, points)
+    points |= _beside(points.values(), [name for name in strays if name not in points])
+    note = "Sites without coordinates stand by their only neighbour, or at the left." if strays else ""
+    return Placement(points, "globe" if is_globe else "plane", note)
 
 
-def _coordinates(model: NetworkModel, wanted: Collection[str]) -> dict[str, Point]:
-    sites = model.network.sites
+def _known(sites: Sequence[Row], wanted: Collection[str], x: str, y: str) -> dict[str, Point]:
+    rows = (row for row in sites if row["site"] in wanted and None not in (row[x], row[y]))
+    return {row["site"]: (row[x], row[y]) for row in rows}
 
-    def known(xs: list[float], ys: list[float]) -> dict[str, Point]:
-        rows = zip(sites.names, xs, ys, strict=True)
-        return {name: (x, y) for name, x, y in rows if name in wanted and not math.isnan(x + y)}
 
-    plane = known(sites.x.values.tolist(), sites.y.values.tolist())
-    globe = known(sites.lon.values.tolist(), sites.lat.values.tolist())
-    if len(plane) >= len(globe):
-        return plane
-    # A degree of longitude is shorter away from the equator.
-    shrink = math.cos(math.radians(sum(lat for _, lat in globe.values()) / len(globe)))
-    return {name: (lon * shrink, lat) for name, (lon, lat) in globe.items()}
+def _on_the_page(globe: Mapping[str, Point]) -> dict[str, Point]:
+    lon, lat = np.array(list(globe.values()), dtype=float).T
+    return {name: (x, y) for name, (x, y) in zip(globe, projected(in_one_piece(lon), lat).tolist(), strict=True)}
+
+
+def _at_their_neighbours(strays: list[str], volumes: Volumes, points: Mapping[str, Point]) -> dict[str, Point]:
+    """Places in a small ring around a site those that deal with it alone, such as a plant's lines."""
+    neighbours = defaultdict(set)
+    for origin, destination in volumes:
+        neighbours[origin].add(destination)
+        neighbours[destination].add(origin)
+    followers = defaultdict(list)
+    for name in strays:
+        if len(neighbours[name]) == 1 and (neighbour := min(neighbours[name])) in points:
+            followers[neighbour].append(name)
+    radius = 0.035 * np.ptp(list(points.values()), axis=0).max()
+    return {
+        name: (points[centre][0] + radius * np.cos(angle), points[centre][1] + radius * np.sin(angle))
+        for centre, names in followers.items()
+        for name, angle in zip(names, np.linspace(2, 2 + 2 * np.pi, len(names), endpoint=False), strict=True)
+    }
 
 
 def _beside(points: Collection[Point], names: list[str]) -> dict[str, Point]:

@@ -7,7 +7,7 @@ from functools import cache
 from io import BytesIO
 from itertools import chain, count
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
 
@@ -15,7 +15,7 @@ from ptpl.base.files import write_atomically
 from ptpl.base.wording import amount
 from ptpl.model.model import AnyModel
 from ptpl.report.dates import dates_of, iso_date
-from ptpl.report.grids.grid import Grid, GridLine, periods_of
+from ptpl.report.grids.grid import GridLine, PeriodGrid, periods_of
 from ptpl.report.grids.planning import planning_grids
 from ptpl.report.numbers import is_number
 from ptpl.report.outputs.targets import check_file
@@ -43,30 +43,41 @@ def write(path: Path, result: Result, model: AnyModel | None) -> None:
     summary, *tables = (sheet for sheet in sheets_of(result.to_dict()) if sheet.rows or sheet.name == "flows")
     grids = planning_grids(result)
     left_out = [(grid.title, "left out: too large for a sheet") for grid in grids if not _fits(grid)]
-    sheets: list[Sheet | Grid] = [summary._replace(rows=[*summary.rows, *left_out]), *filter(_fits, grids)]
+    sheets: list[Sheet | PeriodGrid] = [summary._replace(rows=[*summary.rows, *left_out]), *filter(_fits, grids)]
     sheets += map(with_index_parts, tables)
     write_atomically(path, workbook_bytes(sheets, dates_of(periods_of(result, model))))
 
 
-def _fits(grid: Grid) -> bool:
+def _fits(grid: PeriodGrid) -> bool:
     columns = len(grid.keys) + len(grid.periods) + 1
     return len(grid.lines) < _EXCEL_ROWS and columns <= _EXCEL_COLUMNS and len(grid.lines) * columns <= _MOST_GRID_CELLS
 
 
-def workbook_bytes(sheets: Sequence[Sheet | Grid], dates: Mapping[str, date] | None = None) -> bytes:
+def workbook_bytes(sheets: Sequence[Sheet | PeriodGrid], dates: Mapping[str, date] | None = None) -> bytes:
     """The sheets as an .xlsx file, with date cells for the texts in `dates`. Raises OSError if Excel cannot hold it."""
     stream = BytesIO()
     with Workbook(stream, {"in_memory": True}) as book:
         writer = _Writer(book, dates or {})
         for sheet in sheets:
-            writer.add_grid(sheet) if isinstance(sheet, Grid) else writer.add_table(sheet)
+            writer.add_grid(sheet) if isinstance(sheet, PeriodGrid) else writer.add_table(sheet)
     return stream.getvalue()
+
+
+class _Styles(NamedTuple):
+    """The formats for the cells of one column or line, by what they hold."""
+
+    text: Any
+    number: Any
+    tiny: Any
+    day: Any
+    has_background: bool
 
 
 class _Writer:
     def __init__(self, book: Any, dates: Mapping[str, date]) -> None:
         self._book, self._dates = book, dates
         self._style = cache(lambda **properties: book.add_format(properties))
+        self._styles = cache(self._new_styles)
 
     def add_table(self, sheet: Sheet) -> None:
         if len(sheet.rows) >= _EXCEL_ROWS:
@@ -81,13 +92,14 @@ class _Writer:
             _write_text(page, 0, column, name, self._style(**_HEADING))
             is_label = holds_labels(sheet.name, name)
             digits = "General" if is_label else _CENTS if holds_money(sheet.name, name) else _digits(values)
+            styles = self._styles(digits)
             for row, value in enumerate(values, 1):
                 if sheet.name == SUMMARY:
-                    digits = _summary_digits(*sheet.rows[row - 1])
+                    styles = self._styles(_summary_digits(*sheet.rows[row - 1]))
                 is_date = is_label and isinstance(value, str)
-                self._write(page, row, column, (is_date and iso_date(value)) or value, digits)
+                self._write(page, row, column, (is_date and iso_date(value)) or value, styles)
 
-    def add_grid(self, grid: Grid) -> None:
+    def add_grid(self, grid: PeriodGrid) -> None:
         page, first = self._page(grid.title), len(grid.keys)
         page.set_tab_color(_BLUE)
         page.freeze_panes(1, first)
@@ -98,7 +110,8 @@ class _Writer:
             page.autofilter(0, 0, len(grid.lines), first - 1)
         headings = ["value" if period is None else period for period in grid.periods] + ["total"] * grid.has_totals
         for column, heading in enumerate([*grid.keys, *headings]):
-            self._write(page, 0, column, heading, "General", **_HEADING, align="left" if column < first else "right")
+            styles = self._styles("General", **_HEADING, align="left" if column < first else "right")
+            self._write(page, 0, column, heading, styles)
         for column, key in enumerate(grid.keys):
             page.set_column(column, column, _width([key, *{line.key[column] for line in grid.lines}]))
         figures = (value for line in grid.lines for value in (*line.values, line.total) if is_number(value))
@@ -107,7 +120,7 @@ class _Writer:
         if grid.lines[0].unit == "share":
             self._shade(page, (1, first, len(grid.lines), first + len(grid.periods) - 1))
 
-    def _write_lines(self, page: Any, grid: Grid) -> None:
+    def _write_lines(self, page: Any, grid: PeriodGrid) -> None:
         """Where several lines belong to one site and product, every other such group has a background."""
         is_grouped = tuple(grid.keys[-1:]) == ("line",)
         group, is_banded = grid.lines[0].key[:-1], False
@@ -115,9 +128,9 @@ class _Writer:
             if is_grouped and line.key[:-1] != group:
                 group, is_banded = line.key[:-1], not is_banded
             look: dict[str, Any] = {"bold": line.is_result} | ({"bg_color": _BAND} if is_banded else {})
-            digits = _line_digits(line)
+            keys, figures = self._styles("General", **look), self._styles(_line_digits(line), **look)
             for column, value in enumerate([*line.key, *line.values, *[line.total] * grid.has_totals]):
-                self._write(page, row, column, value, "General" if column < len(line.key) else digits, **look)
+                self._write(page, row, column, value, keys if column < len(line.key) else figures)
 
     def _shade(self, page: Any, cells: tuple[int, int, int, int]) -> None:
         full = {"type": "cell", "criteria": ">=", "value": FULL, "format": self._style(bg_color=_ORANGE)}
@@ -133,19 +146,28 @@ class _Writer:
         names = (stem[: _EXCEL_SHEET_NAME - len(ending)] + ending for ending in endings)
         return self._book.add_worksheet(next(name for name in names if name.lower() not in taken))
 
-    def _write(self, page: Any, row: int, column: int, value: Any, digits: str, **look: Any) -> None:
+    def _new_styles(self, digits: str, **look: Any) -> _Styles:
+        return _Styles(
+            text=self._style(**look),
+            number=self._style(num_format=digits, **look),
+            tiny=self._style(num_format=digits if digits.endswith("%") else "General", **look),
+            day=self._style(num_format=_DATE, **{"align": "left"} | look),
+            has_background="bg_color" in look,
+        )
+
+    def _write(self, page: Any, row: int, column: int, value: Any, styles: _Styles) -> None:
         value = self._dates.get(value, value)
-        if isinstance(value, str):
-            _write_text(page, row, column, value, self._style(**look))
+        if value is None:
+            if styles.has_background:
+                page.write_blank(row, column, None, styles.text)
+        elif isinstance(value, str):
+            _write_text(page, row, column, value, styles.text)
         elif isinstance(value, bool):
-            page.write_boolean(row, column, value, self._style(**look))
+            page.write_boolean(row, column, value, styles.text)
         elif isinstance(value, date):
-            page.write_datetime(row, column, value, self._style(num_format=_DATE, **{"align": "left"} | look))
-        elif value is not None:
-            is_tiny = 0 < abs(value) < 5e-3 and not digits.endswith("%")
-            page.write_number(row, column, value, self._style(num_format="General" if is_tiny else digits, **look))
-        elif "bg_color" in look:
-            page.write_blank(row, column, None, self._style(**look))
+            page.write_datetime(row, column, value, styles.day)
+        else:
+            page.write_number(row, column, value, styles.tiny if 0 < abs(value) < 5e-3 else styles.number)
 
 
 def _digits(values: Sequence[Any]) -> str:

@@ -12,7 +12,7 @@ from rich.style import Style
 from rich.text import Text
 
 from ptpl.base.wording import amount, counted
-from ptpl.report.grids.grid import Grid
+from ptpl.report.grids.grid import PeriodGrid
 from ptpl.report.numbers import is_number
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
@@ -39,8 +39,8 @@ class TextTable:
 
 @dataclass(frozen=True)
 class TextGrid:
-    whole: Grid | TextTable
-    brief: Grid  # what is shown of it without --all
+    whole: PeriodGrid | TextTable
+    brief: PeriodGrid  # what is shown of it without --all
 
 
 Block = TextTable | TextGrid | Text
@@ -83,7 +83,7 @@ def show(blocks: Iterable[Block], *, whole: bool = False, can_save: bool = False
         was_cut |= isinstance(given, TextGrid) and block is not given.whole
         if isinstance(block, Text):
             console.print(block, soft_wrap=True)
-        elif isinstance(block, Grid):
+        elif isinstance(block, PeriodGrid):
             shown = len(block.periods) if whole else min(len(block.periods), _MOST_PERIODS)
             was_cut |= shown < len(block.periods)
             room = console.width if console.is_terminal else _WIDTH_IN_A_FILE
@@ -130,7 +130,7 @@ def _segments(table: TextTable, rows: Sequence[Mapping[str, Any]], encoding: str
         yield from (Segment(f"  ... and {rest}", _FAINT), Segment.line())
 
 
-def _grid_segments(grid: Grid, shown: int, room: int, encoding: str) -> Iterator[Segment]:
+def _grid_segments(grid: PeriodGrid, shown: int, room: int, encoding: str) -> Iterator[Segment]:
     """Lays out the first periods of a grid, in as many bands as it takes to fit them into the room."""
     figures = _grid_figures(grid)
     keys = [[name, *(_key_text(line.key[at]) for line in grid.lines)] for at, name in enumerate(grid.keys)]
@@ -155,7 +155,7 @@ def _key_text(value: object) -> str:
     return amount(value) if isinstance(value, float) else _word(value)
 
 
-def _grid_figures(grid: Grid) -> list[list[str]]:
+def _grid_figures(grid: PeriodGrid) -> list[list[str]]:
     """The text of each line's values and total, all with the same decimals: none, if nearly all amounts are large."""
     rows = [[*line.values, line.total] for line in grid.lines]
     unit = grid.lines[0].unit

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ptpl.base.wording import listed
-from ptpl.report.grids.grid import Grid, GridLine, Pivot, Unit, total_of
+from ptpl.report.grids.grid import GridLine, PeriodGrid, Pivot, Unit, total_of
 from ptpl.report.result import Result, Row
 from ptpl.report.terminal.blocks import MOST_ROWS, Block, TextGrid, TextTable
 
@@ -42,7 +42,7 @@ def _filled(rows: Sequence[Row], keys: Sequence[str]) -> list[str]:
     return [key for key in keys if key in _NOUNS and any(row.get(key) is not None for row in rows)]
 
 
-def largest(grid: Grid, *, sums_the_rest: bool) -> Grid:
+def largest(grid: PeriodGrid, *, sums_the_rest: bool) -> PeriodGrid:
     """A grid of few enough lines: the largest, and one for all the others."""
     if len(grid.lines) <= MOST_ROWS:
         return grid
