@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,7 @@ class Model:
         threads: int | None = None,
         solver: str | None = None,
         backend: str | None = None,
+        cluster: str | None = None,
         insights: bool = False,
         start: str | PathLike[str] | Result | None = None,
     ) -> Result:
@@ -64,7 +66,7 @@ class Model:
         An infeasible model, or a search cut short by `time_limit` or Ctrl-C, still gives a Result: see its `status`.
         Raises ValueError for a bad option, and ModelError if the method does not apply to this model.
         """
-        overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
+        overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend, cluster)
         model, run, earlier = self._under(params, scenario)
         model, run = starting_from(start, model, replace(run, settings=overrides.applied_to(model.about.settings)))
         with stopping_on_ctrl_c(run.interrupt), with_progress(run, progress) as watched:
@@ -85,14 +87,55 @@ class Model:
         about = replace(model.about, inputs=[*model.about.inputs, *files_of(plan)])
         return result_of(replace(model, about=about), outcome, run.seconds, total=earlier + run.elapsed)
 
+    def sweep(
+        self,
+        vary: Mapping[str, Iterable[object]] | None = None,
+        *,
+        scenarios: str | Iterable[str] | None = None,
+        frontier: str | None = None,
+        points: int | None = None,
+        without: str | Iterable[str] | None = None,
+        params: Mapping[str, object] | None = None,
+        output: str | PathLike[str] | Iterable[str | PathLike[str]] | None = None,
+        plans: str | PathLike[str] | None = None,
+        jobs: int | None = None,
+        cluster: str | None = None,
+        progress: bool = False,
+        **options: Any,
+    ) -> Any:
+        """Solves the model many times, as `ptpl sweep` does; the `options` of `solve` hold for each run.
+
+        `vary` gives each param's values. The runs take turns in this process, unless `jobs` or `cluster` is given.
+        The result has the `runs`, and the methods `frame`, `report`, `save` and `to_dict`.
+        """
+        # Sweeps are built on this package, so they are fetched by name.
+        return import_module("ptpl.tools.sweep.from_python").sweep_of(
+            self._own_text(),
+            Overrides(**options),
+            vary={} if vary is None else vary,
+            scenarios=scenarios,
+            frontier=frontier,
+            points=points,
+            without=without,
+            params=params or {},
+            output=output,
+            plans=plans,
+            jobs=jobs,
+            cluster=cluster,
+            progress=progress,
+        )
+
+    def _own_text(self) -> ModelText:
+        if self._text is None:
+            raise OptionError("only a model from `load` or `loads` can take other params")
+        return self._text
+
     def _under(self, params: Mapping[str, object] | None, scenario: str | None) -> tuple[AnyModel, Run, float]:
         """The model for one call, its run, and the seconds of reading that lie before that run."""
         if not params and scenario is None:
             return self._model, Run(seconds={"read": self._read_seconds}), self._read_seconds
-        if self._text is None:
-            raise OptionError("only a model from `load` or `loads` can take other params")
         with (run := Run()).timing("read"):
-            return self._text.model(params, scenario), run, 0.0
+            return self._own_text().model(params, scenario), run, 0.0
 
     def to_pyomo(self) -> Any:
         """The program as a Pyomo ConcreteModel, with `flow[origin, destination, mode, product, period]`."""

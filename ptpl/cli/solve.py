@@ -1,17 +1,20 @@
 """`ptpl solve`."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 import typer
 
 from ptpl.api import starting_from
 from ptpl.api.problem import problem_of
-from ptpl.base.diagnostics import Diagnostic, OptionError
+from ptpl.base.diagnostics import Diagnostic, ModelError, OptionError
+from ptpl.base.files import Files
 from ptpl.base.interrupts import interrupted_after, stopping_on_ctrl_c
 from ptpl.cli import options
-from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply
+from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply, UsageError
 from ptpl.cli.progress import reminding, watched
 from ptpl.cli.streams import print_diagnostics, tell
 from ptpl.methods.dispatch import no_plan_note
@@ -32,6 +35,9 @@ Start = Annotated[
 Cluster = Annotated[
     str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the futures over a Dask scheduler's workers.")
 ]
+Watch = Annotated[
+    bool, typer.Option("--watch", help="Solve again whenever the model or a table is saved, and say what changed.")
+]
 
 _READING_GRACE_SECONDS = 0.7  # so that a small model is read, and its mistakes shown, under any time limit
 
@@ -46,6 +52,7 @@ def command(
     whole: options.All = False,
     insights: Insights = False,
     start: Start = None,
+    watch: Watch = False,
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,
     method: options.Method = None,
@@ -68,6 +75,7 @@ def command(
       ptpl solve model.ptpl --gap 1% --time-limit 60          good enough, soon
       ptpl solve model.ptpl --start last_week.xlsx            from a plan that you have
       ptpl solve model.ptpl -o plan.xlsx -o report.html       to share
+      ptpl solve model.ptpl --watch                           while you edit it
 
     \b
     Exit codes:
@@ -76,6 +84,22 @@ def command(
       2  a mistake in the command line     70  a defect in ptpl
     """
     overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend, cluster)
+    if watch:
+        if as_json:
+            raise UsageError("`--watch` prints plan after plan, and `--json` one object", "add `-o plan.json` instead")
+        from ptpl.cli.watch import keep_solving  # which brings Rich along
+
+        def solve_again(files: Files, run: Run, last: Result | None) -> Result:
+            with run.timing("read"), watched(run, "reading the model"):
+                model = options.load_model(path, settings, scenario, files)
+            run = replace(run, settings=overrides.applied_to(model.about.settings))
+            model, run = _from_the_last_plan(last, *starting_from(start, model, run))
+            check_targets(outputs or (), model)
+            with stopping_on_ctrl_c(run.interrupt):
+                return _solved(model, run, insights=insights, show_progress=True)
+
+        return keep_solving(solve_again, partial(_save_all, targets=outputs or ()), whole=whole)
+
     run = Run(started=context.obj)
     try:
         with run.timing("read"):
@@ -92,6 +116,14 @@ def command(
             check_targets(outputs, model)
         result = _solved(model, run, insights=insights, show_progress=not as_json)
         return _reply(result, outputs or (), as_json=as_json, whole=whole)
+
+
+def _from_the_last_plan(last: Result | None, model: AnyModel, run: Run) -> tuple[AnyModel, Run]:
+    """The model has been edited since, so a plan that cannot be a start is passed over in silence."""
+    if last is not None and run.settings.method != "periodic":
+        with suppress(OptionError, ModelError):
+            run = replace(run, start=starting_from(last, model, run)[1].start)
+    return model, run
 
 
 def _solved(model: AnyModel, run: Run, *, insights: bool, show_progress: bool) -> Result:
@@ -121,6 +153,10 @@ def _reply(result: Result, outputs: Sequence[str] = (), *, as_json: bool, whole:
             tell(f"Saved {', '.join(saved)}")
         print_diagnostics(errors)
     return exit_code
+
+
+def _save_all(result: Result, targets: Sequence[str]) -> None:
+    print_diagnostics(failure for target in targets if (failure := _save(result, target)))
 
 
 def _save(result: Result, target: str) -> Diagnostic | None:

@@ -17,7 +17,7 @@ def timeline(result: Result) -> Iterator[Block]:
 def costs_by_period(result: Result) -> Iterator[Block]:
     rows: list[Row] = [row for row in getattr(result, "costs_by_period", []) if row["period"] is not None]
     pivot = Pivot(result, result._model)
-    if not rows or len(pivot.periods) < 2:
+    if not rows or len(pivot.periods) < 2 or not hasattr(result, "timeline"):
         return
     grid = pivot.grid("Costs by period, as paid", rows, ("kind",), "paid", unit="money")
     is_discounted = any(row["paid"] != row["discounted"] for row in rows)

@@ -59,13 +59,13 @@ def _workbook(sweep: Sweep) -> bytes:
     return workbook_bytes([*_tables(sweep), _summary(sweep)])
 
 
-def _page(sweep: Sweep) -> bytes:
+def page_bytes(sweep: Sweep) -> bytes:
     alerts = [f"{names}: {sentences[0]}".replace("`", "") for names, sentences in problems(sweep)]
     page = Page(sweep.model.about.title, [tally(sweep)], alerts, charts=list(charts(sweep)), sheets=_tables(sweep))
     return page.to_bytes()
 
 
-_FILES = {".json": _json, ".xlsx": _workbook, ".html": _page}
+_FILES = {".json": _json, ".xlsx": _workbook, ".html": page_bytes}
 
 
 def charts(sweep: Sweep) -> Iterator[Chart]:
