@@ -160,6 +160,10 @@ class _Network:
             self.variables.append(unit * sum(moved))
         elif kind == 2:
             self.rules.append(f"constraint share{n}: {made} >= 0.9 * delivered(C{n})")
+        elif kind == 3:
+            self.rules.append(f"constraint apart{n}: abs({made} - made(Other{n})) >= {sum(moved) / 2!r}")
+        elif kind == 4:
+            self.rules.append(f"charge over{n}: {3 / scale!r} * max(0, {made} - {sum(moved) / 2!r})")
 
     def finished(self):
         return "\n".join(self.lines + self.rules), self.plan_for

@@ -171,6 +171,9 @@ class _Writer:
             )
         if "charges" in self.features:
             lines.append(f"charge levy: ({self.tariff()})({rng.choice(['made(S1)', flows[1]])})")
+        if "maxima" in self.features:
+            lines.append(f"charge uneven: {self.rate(1, 5)} * abs({flows[0]} - {flows[1]})")
+            lines.append(f"charge capped: {self.rate(1, 5)} * min(made(S1), {self.units(5, 40)})")
         return lines + (["maximize profit"] if "profit" in self.features else [])
 
     def text(self):

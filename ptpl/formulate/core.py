@@ -23,6 +23,7 @@ from ptpl.formulate.rules.capacity import CellLoads
 from ptpl.formulate.rules.changeovers import Sequencing, add_sequences, changeover_times
 from ptpl.formulate.rules.clock import add_clock
 from ptpl.formulate.rules.consignments import consigned_amounts
+from ptpl.formulate.rules.maxima import MaximumColumns, floors, free_amounts
 from ptpl.formulate.rules.measures import greatest_loads
 from ptpl.formulate.rules.opening import add_gates, add_timeline_rules
 from ptpl.formulate.rules.orders import Delivering, add_deliveries, revenue_from, with_queues_served
@@ -35,6 +36,7 @@ from ptpl.formulate.rules.stock import limit_storage, stock_costs
 from ptpl.formulate.tracing import ages_of, traced, with_last_disposals_expired
 from ptpl.model.algebra import PlanQuantity
 from ptpl.model.plan import Ages, Plan
+from ptpl.network.curvature import pulled_up
 from ptpl.network.graph import MoveKind
 from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.expressions import Expressions
@@ -62,11 +64,12 @@ class Formulation:
     delivering: Delivering
     quantities: ProgramQuantities
     objective: Expressions  # the model's own, to be maximised if the model says so
-    charged: Expressions  # what each tariff of a charge applies to
+    charged: Expressions  # the amounts of `Bounds.charged`
     open_ends: Sequence[OpenEnds]
     shortfalls: Shortfalls
     aged: AgedFlows | None
     sequencing: Sequencing | None
+    maxima: MaximumColumns
 
     @property
     def layout(self) -> Layout:
@@ -172,13 +175,7 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
     quantities = ProgramQuantities(
         layout, flow, delivered, variables, design, priced.cost, revenue, Expressions.zeros(1)
     )
-    # Charges come between the rules: those without `cost` may be what keeps a charged amount from being negative.
-    add_rules(
-        program, [rule for rule in algebra.rules if PlanQuantity("cost") not in rule.difference.terms], quantities
-    )
-    charges, charged = add_charges(pricing, algebra.charges, quantities, bounds.charged, priced.is_exact)
-    quantities = replace(quantities, cost=Expressions.added([*costs, charges], 1))
-    add_rules(program, [rule for rule in algebra.rules if PlanQuantity("cost") in rule.difference.terms], quantities)
+    quantities, charged, maxima = _add_algebra(pricing, quantities, costs, bounds, priced.is_exact)
 
     objective = quantities.cost if algebra.objective.is_least_cost else quantities.of([algebra.objective.value])
     return Formulation(
@@ -193,7 +190,25 @@ def formulate(program: Program, layout: Layout, bounds: Bounds, choices: Choices
         shortfalls,
         aged,
         sequencing,
+        maxima,
     )
+
+
+def _add_algebra(
+    pricing: Pricing, quantities: ProgramQuantities, costs: Sequence[Expressions], bounds: Bounds, is_spend_exact: bool
+) -> tuple[ProgramQuantities, Expressions, MaximumColumns]:
+    """Adds the maxima, rules and charges. Returns the quantities with `cost`, the charged amounts, and the maxima."""
+    program, algebra, cost = pricing.program, quantities.layout.model.algebra, PlanQuantity("cost")
+    tariff_bounds, free_bounds = np.split(bounds.charged, [quantities.layout.charged_tariffs])
+    maxima = MaximumColumns.added(program, quantities, free_bounds)
+    quantities, rules = replace(quantities, maxima=maxima.value), [*floors(algebra), *algebra.rules]
+    # Charges come between the rules: those without `cost` may be what keeps a charged amount from being negative.
+    add_rules(program, [rule for rule in rules if cost not in rule.difference.terms], quantities)
+    charges, charged = add_charges(pricing, algebra.charges, quantities, tariff_bounds, is_spend_exact)
+    quantities = replace(quantities, cost=Expressions.added([*costs, charges], 1))
+    add_rules(program, [rule for rule in rules if cost in rule.difference.terms], quantities)
+    maxima.hold_down(program, quantities, pulled_up(algebra))
+    return quantities, Expressions.stacked([charged, quantities.of(free_amounts(algebra))]), maxima
 
 
 def _add_loads(program: Program, loads: CellLoads, sequencing: Sequencing | None, design: Design) -> CellLoads:

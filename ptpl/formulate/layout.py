@@ -130,6 +130,10 @@ class Layout:
         horizon = self.network.horizon
         return money * horizon.present[period] if horizon.discount else money
 
+    @property
+    def charged_tariffs(self) -> int:
+        return sum(len(charge.tariffs) for charge in self.model.algebra.charges)
+
     @cached_property
     def openers(self) -> Openers:
         return Openers.of(self.model)
@@ -335,12 +339,12 @@ class Bounds:
 
     moves: Floats
     nodes: Floats  # all that passes through
-    charged: Floats  # what each tariff of a charge applies to
+    charged: Floats  # what each tariff of a charge applies to, and then the `free_amounts` of the maxima
 
     @classmethod
     def none(cls, layout: Layout) -> Bounds:
-        tariffs = sum(len(charge.tariffs) for charge in layout.model.algebra.charges)
-        return cls(*(np.broadcast_to(np.inf, size) for size in (len(layout.graph), layout.graph.node_count, tariffs)))
+        amounts = layout.charged_tariffs + 2 * sum(len(maximum.parts) for maximum in layout.model.algebra.maxima)
+        return cls(*(np.broadcast_to(np.inf, size) for size in (len(layout.graph), layout.graph.node_count, amounts)))
 
 
 def cell_limits(layout: Layout) -> Floats:

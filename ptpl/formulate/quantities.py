@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -43,6 +43,7 @@ class ProgramQuantities:
     cell_costs: Expressions
     revenue: Expressions
     cost: Expressions
+    maxima: Expressions = field(default_factory=lambda: Expressions.zeros(0))
 
     @property
     def opened(self) -> Expressions:
@@ -112,6 +113,8 @@ class ProgramQuantities:
                 )
             case "var":
                 return _Atoms(self.variables, np.arange(len(self.variables)))
+            case "max":
+                return _Atoms(self.maxima, np.arange(len(self.maxima)))
         return _Atoms(self.cost if kind == "cost" else self.revenue, np.array([-1]))
 
     def _opened(self) -> _Atoms:

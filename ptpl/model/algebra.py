@@ -16,11 +16,12 @@ IndexValue = int | float | str
 class PlanQuantity(NamedTuple):
     """One quantity of a plan, summed over whatever is left at -1.
 
-    The subject is a variable (`var`), a lane (`flow`), a site (`made`, `stock`, `expired`, `delivered`) or an asset
-    (`opened`, `spend`); `cost` and `revenue` have none. What a warehouse "made" is what it passed on.
+    The subject is a variable (`var`), a lane (`flow`), a site (`made`, `stock`, `expired`, `delivered`), an asset
+    (`opened`, `spend`) or a `Maximum` (`max`); `cost` and `revenue` have none. What a warehouse "made" is what it
+    passed on.
     """
 
-    kind: Literal["var", "flow", "made", "stock", "expired", "delivered", "opened", "spend", "cost", "revenue"]
+    kind: Literal["var", "flow", "made", "stock", "expired", "delivered", "opened", "spend", "cost", "revenue", "max"]
     subject: int = -1
     product: int = -1
     period: int = -1
@@ -40,6 +41,14 @@ class Linear:
     def has_money(self) -> bool:
         """Whether it mentions `cost` or a `spend`, which tariffs can make nonlinear in the flows."""
         return any(quantity.kind in ("cost", "spend") for quantity in self.terms)
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """The greatest of several linear parts. `min(a, b)` is stated as `-max(-a, -b)`, and `abs(a)` as `max(a, -a)`."""
+
+    parts: Sequence[Linear]  # they may mention maxima that come before this one
+    span: Span
 
 
 @dataclass(frozen=True)
@@ -147,6 +156,11 @@ class Algebra:
     remote: Sequence[Rule] = ()  # limits too large for a solver, which are left out of the rules and the variables
     later_goals: Sequence[Objective] = ()  # only `methods/goals.py` meets these; a program has one objective
     stated: Sequence[Linear] = ()  # amounts that a plan must give, as if a rule mentioned them
+    maxima: Sequence[Maximum] = ()
+
+    @property
+    def maximum_quantities(self) -> list[PlanQuantity]:
+        return [PlanQuantity("max", number) for number in range(len(self.maxima))]
 
     @property
     def goals(self) -> list[Objective]:
@@ -154,9 +168,11 @@ class Algebra:
 
     @property
     def expressions(self) -> list[Linear]:
-        """The linear expressions of the goals, the rules and the charges. Reports are left out."""
+        """The linear expressions of the goals, the rules, the charges and the maxima. Reports are left out."""
         charged = [part for charge in self.charges for part in (charge.linear, *(base for _, base in charge.tariffs))]
-        return [*(goal.value for goal in self.goals), *(rule.difference for rule in self.rules), *charged, *self.stated]
+        compared = [part for maximum in self.maxima for part in maximum.parts]
+        ruled = [rule.difference for rule in self.rules]
+        return [*(goal.value for goal in self.goals), *ruled, *charged, *compared, *self.stated]
 
     def mentions(self, kind: str) -> bool:
         return any(quantity.kind == kind for amount in self.expressions for quantity in amount.terms)

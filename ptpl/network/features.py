@@ -295,6 +295,11 @@ def _charges(model: NetworkModel) -> Use | None:
     return next((Use(f"the model has the charge `{one.name}`", one.span) for one in model.algebra.charges), None)
 
 
+def _maxima(model: NetworkModel) -> Use | None:
+    uses = (Use("the model has a `max`, `min` or `abs` of amounts", one.span) for one in model.algebra.maxima)
+    return next(uses, None)
+
+
 def _objective(model: NetworkModel) -> Use | None:
     objective = model.algebra.objective
     return None if objective.is_least_cost else Use("the objective is not the least cost", objective.span)
@@ -323,6 +328,7 @@ _FINDERS: dict[str, _Finder] = {
     "charges": _charges,
     "objective": _objective,
     "goals": _goals,
+    "maxima": _maxima,
     "warehouses": _warehouses,
     "products": _products,
     "recipes": partial(_recipe, lambda network: iter(network.recipes), "a recipe"),

@@ -6,7 +6,7 @@ everywhere; where it is welcome, the program would invent cost, so the model is 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -23,6 +23,10 @@ _COST = PlanQuantity("cost")
 _OPENING = -1  # stands in for the period of what is paid once
 
 Payment = tuple[int, int]  # an asset and a period
+Slope = tuple[float, float]  # the least and the most that one more unit adds
+
+_ALL_COST: Payment = (-1, -1)
+_FLAT: Slope = (0.0, 0.0)
 
 
 def invented_costs(model: NetworkModel) -> list[Diagnostic]:
@@ -48,24 +52,25 @@ class _Payments:
 
     def __init__(self, model: NetworkModel) -> None:
         self._model, self._network = model, model.network
+        self._of_maxima: dict[PlanQuantity, dict[Payment, Slope]] = {}
 
     def gained_from(self, amount: Linear, sign: float) -> PlanQuantity | None:
-        on_cost = sign * amount.terms.get(_COST, 0.0)
-        effects = defaultdict(float, {payment: sign * weight for payment, weight in self._spent_in(amount).items()})
-        if on_cost:
-            for payment, (least, most) in self._through_charges.items():
-                effects[payment] += on_cost * (least if on_cost > 0 else most)
+        slopes = {payment: _product(slope, (sign, sign)) for payment, slope in self._slopes(amount).items()}
+        on_cost = slopes.pop(_ALL_COST, _FLAT)
+        through = self._through_charges if on_cost != _FLAT else {}
         # `cost` is discounted and `spend` is not. What is paid once may fall in the period that suits the plan best.
-        present = self._network.horizon.present
-        in_cost = np.append(on_cost * present, (on_cost * present).min())
-        if gains := [payment for payment, effect in effects.items() if effect + in_cost[payment[1]] < -1e-12]:
-            return PlanQuantity("spend", gains[0][0])
-        return _COST if on_cost < 0 and self._count() > len(effects) else None
+        present = self._network.horizon.present.tolist()
+        in_cost = [*((factor, factor) for factor in present), _hull(present)]
+        for payment in (named := slopes | through):
+            added = _sum(through.get(payment, _FLAT), in_cost[payment[1]])
+            if slopes.get(payment, _FLAT)[0] + _product(on_cost, added)[0] < -1e-12:
+                return PlanQuantity("spend", payment[0])
+        return _COST if on_cost[0] < 0 and self._count() > len(named) else None
 
     def refusal(self, gained: PlanQuantity, what: str, span: Span | None) -> Diagnostic:
         name = "cost" if gained == _COST else f"spend({self._network.asset_name(gained.subject)})"
-        charges = [charge for charge in self._model.algebra.charges if _mentions(charge.linear, gained)]
-        charges += [c for c in self._model.algebra.charges if any(_mentions(part, gained) for _, part in c.tariffs)]
+        charges = [charge for charge in self._model.algebra.charges if self._mentions(charge.linear, gained)]
+        charges += [c for c in self._model.algebra.charges if any(self._mentions(of, gained) for _, of in c.tariffs)]
         if charges:
             what, span = f"the charge `{charges[0].name}`", charges[0].span
         declared = self._network.asset_span(gained.subject) if gained != _COST else None
@@ -78,27 +83,40 @@ class _Payments:
             (Label(declared, "this has a `fixed`, an `opening` or a tariff"),) if declared else (),
         )
 
-    def _spent_in(self, amount: Linear) -> dict[Payment, float]:
-        weights: dict[Payment, float] = defaultdict(float)
+    def _slopes(self, amount: Linear) -> dict[Payment, Slope]:
+        """What one more unit of each payment, and of `cost` as a whole, adds to an amount."""
+        slopes: dict[Payment, Slope] = defaultdict(lambda: _FLAT)
         for quantity, weight in amount.terms.items():
-            if quantity.kind == "spend":
-                periods = np.flatnonzero(self._nonlinear[quantity.subject]) + _OPENING
-                for period in periods[(periods == quantity.period) | (quantity.period < 0)].tolist():
-                    weights[quantity.subject, period] += weight
-        return weights
+            if quantity.kind in ("spend", "cost", "max"):
+                for payment, slope in self._slopes_of(quantity).items():
+                    slopes[payment] = _sum(slopes[payment], _product(slope, (weight, weight)))
+        return slopes
+
+    def _slopes_of(self, quantity: PlanQuantity) -> dict[Payment, Slope]:
+        if quantity == _COST:
+            return {_ALL_COST: (1.0, 1.0)}
+        if quantity.kind == "spend":
+            periods = np.flatnonzero(self._nonlinear[quantity.subject]) + _OPENING
+            periods = periods[(periods == quantity.period) | (quantity.period < 0)]
+            return {(quantity.subject, period): (1.0, 1.0) for period in periods.tolist()}
+        if quantity not in self._of_maxima:
+            parts = [self._slopes(part) for part in self._model.algebra.maxima[quantity.subject].parts]
+            self._of_maxima[quantity] = {
+                payment: _hull(end for part in parts for end in part.get(payment, _FLAT))
+                for payment in dict.fromkeys(payment for part in parts for payment in part)
+            }
+        return self._of_maxima[quantity]
 
     @cached_property
-    def _through_charges(self) -> dict[Payment, tuple[float, float]]:
-        """The least and the most that one more unit of each payment adds to the charges."""
-        effects: dict[Payment, tuple[float, float]] = {}
+    def _through_charges(self) -> dict[Payment, Slope]:
+        """What one more unit of each payment adds to the charges."""
+        effects: dict[Payment, Slope] = {}
         for charge in self._model.algebra.charges:
             priced = [(part, shape_of(tariff)) for tariff, part in charge.tariffs]
             sloped = [(charge.linear, 1.0, 1.0), *((part, s.least_slope, s.most_slope) for part, s in priced)]
-            for part, *slopes in sloped:
-                for payment, weight in self._spent_in(part).items():
-                    least, most = sorted(weight * slope if weight else 0.0 for slope in slopes)
-                    before = effects.get(payment, (0.0, 0.0))
-                    effects[payment] = before[0] + least, before[1] + most
+            for part, least, most in sloped:
+                for payment, slope in self._slopes(part).items():
+                    effects[payment] = _sum(effects.get(payment, _FLAT), _product(slope, (least, most)))
         return effects
 
     @cached_property
@@ -116,6 +134,9 @@ class _Payments:
         np.logical_or.at(by_asset, loads.asset, by_row)
         return by_asset
 
+    def _mentions(self, amount: Linear, spend: PlanQuantity) -> bool:
+        return any(asset == spend.subject for asset, _ in self._slopes(amount))
+
     def _count(self) -> float:
         service, charges = self._network.service, self._model.algebra.charges
         is_fined = service is not None and bool(service.penalty)
@@ -124,5 +145,14 @@ class _Payments:
         return math.inf if is_fined or is_charged else int(self._nonlinear.sum())
 
 
-def _mentions(amount: Linear, spend: PlanQuantity) -> bool:
-    return any(quantity.kind == "spend" and quantity.subject == spend.subject for quantity in amount.terms)
+def _sum(first: Slope, second: Slope) -> Slope:
+    return first[0] + second[0], first[1] + second[1]
+
+
+def _product(first: Slope, second: Slope) -> Slope:
+    return _hull(one * other if one and other else 0.0 for one in first for other in second)  # 0 × inf is 0 here
+
+
+def _hull(slopes: Iterable[float]) -> Slope:
+    ends = sorted(slopes)
+    return ends[0], ends[-1]

@@ -19,6 +19,7 @@ def bound_by_signs(model: NetworkModel) -> float | None:
 class _Ranges:
     def __init__(self, model: NetworkModel) -> None:
         self._model, network = model, model.network
+        self._maxima: dict[int, tuple[float, float]] = {}
         loads, stocks = network.loads, network.stocks
         rates = (loads.cost, loads.fixed, loads.opening, stocks.holding, stocks.disposal)
         self._never_earns = all(map(_is_never_negative, network.tariffs)) and not any(
@@ -35,6 +36,8 @@ class _Ranges:
         match quantity.kind:
             case "var":
                 return float(variables.lower[quantity.subject]), float(variables.upper[quantity.subject])
+            case "max":
+                return self._of_maximum(quantity.subject)
             case "opened":
                 return 0.0, 1.0
             case "revenue":
@@ -44,6 +47,12 @@ class _Ranges:
             case "cost":
                 return self._least_cost(), math.inf
         return 0.0, math.inf
+
+    def _of_maximum(self, number: int) -> tuple[float, float]:
+        if number not in self._maxima:
+            parts = self._model.algebra.maxima[number].parts
+            self._maxima[number] = max(map(self.least, parts)), max(-self.least(part, -1.0) for part in parts)
+        return self._maxima[number]
 
     def _least_cost(self) -> float:
         charges = self._model.algebra.charges

@@ -13,7 +13,7 @@ from ptpl.model.plan import Plan
 from ptpl.verify.movements import movements
 from ptpl.verify.quantities import PlanQuantities
 from ptpl.verify.routes import check_routes
-from ptpl.verify.rules.algebra import charge_costs, check_rules, check_variables, value_of
+from ptpl.verify.rules.algebra import charge_costs, check_rules, check_variables, value_of, with_maxima
 from ptpl.verify.rules.balance import check_balances
 from ptpl.verify.rules.baseline import check_baseline
 from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, totals_by_measure, work_done
@@ -72,9 +72,9 @@ def audit(model: NetworkModel, plan: Plan, most_of_a_kind: int = 5) -> Audit:
     if model.baseline:
         paid |= check_baseline(network, model.baseline, plan, found)
     costs = network_costs(network, paid, missed)
-    charges = charge_costs(algebra.charges, quantities.meter({"revenue": revenue}), found)
+    charges = charge_costs(algebra.charges, with_maxima(algebra.maxima, quantities.meter({"revenue": revenue})), found)
     costs["charges"] = sum(charges.values(), 0.0)
-    meter = quantities.meter({"revenue": revenue, "cost": sum(costs.values())})
+    meter = with_maxima(algebra.maxima, quantities.meter({"revenue": revenue, "cost": sum(costs.values())}))
     check_rules(algebra.rules, meter, found)
     return Audit(
         violations=found.diagnostics,

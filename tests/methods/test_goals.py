@@ -108,3 +108,7 @@ def test_a_later_goal_may_not_invent_cost():
     text = "supplier A { fixed: 5 }\ncustomer B { demand: 1 }\nlane A -> B\nminimize made(A)\nmaximize cost"
     with pytest.raises(ModelError, match="gains from a higher"):
         ptpl.loads(text).solve()
+
+
+def test_a_tariff_in_a_goal_keeps_its_block():
+    assert optimum_of("var x { max: 3 }\nmaximize x + truckload { size: 2, price: 3 }(5) { within: 1% }") == 12

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
@@ -22,7 +22,7 @@ from ptpl.elaborate.evaluate.loops import Join
 from ptpl.elaborate.evaluate.mentions import bare, steps
 from ptpl.elaborate.world.coercion import as_name, as_number
 from ptpl.elaborate.world.display import show, wrong_type
-from ptpl.elaborate.world.linear import Amount, Relation, Sense, TariffTerm, numbered
+from ptpl.elaborate.world.linear import Amount, MaxTerm, Relation, Sense, TariffTerm, numbered
 from ptpl.elaborate.world.problems import too_deep
 from ptpl.elaborate.world.registers import Thing
 from ptpl.elaborate.world.sheets import Row
@@ -33,6 +33,7 @@ from ptpl.model.algebra import (
     Charge,
     IndexValue,
     Linear,
+    Maximum,
     Objective,
     PlanQuantity,
     Report,
@@ -94,6 +95,9 @@ class Formulas:
         self._remote: list[Rule] = []
         self._charges: list[Charge] = []
         self._reports: list[Report] = []
+        self._maxima: list[Maximum] = []
+        self._maximum_of: dict[MaxTerm | Hashable, PlanQuantity] = {}  # by the term itself, and by its parts
+        self._with_cost = {PlanQuantity("cost")}  # and each maximum that depends on it
 
     def compile_var(self, compiler: Compiler, node: nodes.Var, loop_names: Sequence[str]) -> Code:
         options = compile_options(compiler, "var", node.block)
@@ -188,7 +192,8 @@ class Formulas:
             with problems.recording():
                 later = [self._as_goal(self.traced)]
                 first = replace(first, span=first.span or later[0].span, within=0.0)
-        return Algebra(self._variable_columns(), self._rules, self._charges, self._reports, first, self._remote, later)
+        formulas = self._rules, self._charges, self._reports
+        return Algebra(self._variable_columns(), *formulas, first, self._remote, later, maxima=self._maxima)
 
     def _as_goal(self, traced: TracedReport) -> Objective:
         reports = {indexed_name(one.name, one.elements): one for one in self._waiting if one.node.word == "report"}
@@ -247,7 +252,7 @@ class Formulas:
             for term, weight in amount.terms.items()
             if isinstance(term, TariffTerm)
         ]
-        if any(PlanQuantity("cost") in part.terms for part in (linear, *(load for _, load in tariffs))):
+        if self._depends_on_cost([linear, *(load for _, load in tariffs)]):
             message = "a charge is part of `cost`, so it cannot depend on `cost` or `profit`"
             raise fail("circular-charge", message, span, "use `spend(…)` of the sites or lanes that it is about")
         self._charges.append(Charge(indexed_name(formula.name, formula.elements), linear, tariffs, formula.node.span))
@@ -262,14 +267,33 @@ class Formulas:
     def _linear(self, value: Value, span: Span) -> Linear:
         amount = _as_amount(value, span)
         site_count = len(self._world.sites)
-        terms = {}
+        terms: dict[PlanQuantity, float] = {}
         for term, weight in amount.terms.items():
             if isinstance(term, TariffTerm):
                 message = f"{quoted(term.span.text)} is not linear: it applies a tariff to an amount of the plan"
                 raise fail("nonlinear", message, term.span, "add it to `cost` with `charge`")
-            if weight:
+            if weight and isinstance(term, MaxTerm):
+                quantity = self._maximum(term)
+                terms[quantity] = _finite(terms.get(quantity, 0.0) + weight, span)
+            elif weight and isinstance(term, PlanQuantity):
                 terms[numbered(term, site_count)] = _finite(weight, span)
         return Linear(terms, _finite(amount.constant, span))
+
+    def _maximum(self, term: MaxTerm) -> PlanQuantity:
+        """The quantity that stands for a `max`. One that is written again, as in a loop, is the same quantity."""
+        if term not in self._maximum_of:
+            parts = [self._linear(part, term.span) for part in term.parts]
+            key = frozenset((frozenset(part.terms.items()), part.constant) for part in parts)
+            if key not in self._maximum_of:
+                self._maximum_of[key] = PlanQuantity("max", len(self._maxima))
+                self._maxima.append(Maximum(parts, term.span))
+            self._maximum_of[term] = self._maximum_of[key]
+            if self._depends_on_cost(parts):
+                self._with_cost.add(self._maximum_of[key])
+        return self._maximum_of[term]
+
+    def _depends_on_cost(self, amounts: Sequence[Linear]) -> bool:
+        return any(not self._with_cost.isdisjoint(amount.terms) for amount in amounts)
 
 
 def _compile_rule(compiler: Compiler, value: nodes.Expression) -> Code:

@@ -14,7 +14,7 @@ from ptpl.elaborate.evaluate.equality import Comparison, distinct, meant
 from ptpl.elaborate.evaluate.operators import NUMBER_TYPES, defined, undefined
 from ptpl.elaborate.world.coercion import as_list, as_number, as_whole
 from ptpl.elaborate.world.display import show, wrong_type
-from ptpl.elaborate.world.linear import PLAN, Amount, not_linear
+from ptpl.elaborate.world.linear import PLAN, Amount, greatest_amount
 from ptpl.elaborate.world.measures import MeasureValue, as_measure, greatest_measure
 from ptpl.elaborate.world.sheets import Row, table_behind
 from ptpl.elaborate.world.tariffs import TariffValue, as_tariff, combined
@@ -77,18 +77,26 @@ def _extreme(
     if MeasureValue in types and pick is max:
         return greatest_measure([as_measure(*item) for item in _with_spans(call, items)], call.span)
     _check_items(call, items)
-    if Amount in types and PLAN.get() is None:
-        raise not_linear(call.span, "is not linear")
     if TariffValue in types:
         return combined(of_tariffs, [as_tariff(*item) for item in _with_spans(call, items)], call.span)
+    if Amount in types and MeasureValue not in types and PLAN.get() is None:
+        return _greatest_amount(call, items, 1.0 if pick is max else -1.0)
     return pick([as_number(*item) for item in _with_spans(call, items)])
+
+
+def _greatest_amount(call: CallSite, items: Sequence[Amount | float], sign: float) -> Value:
+    terms = sum(len(item.terms) for item in items if isinstance(item, Amount))
+    call.world.meter.spend(operators.STEPS_PER_TERM * terms, call.span)
+    return greatest_amount(items, sign, call.span)
 
 
 def length(call: CallSite, items: Value) -> float:
     return float(len(as_list(items, call.spans[0])))
 
 
-def absolute(call: CallSite, value: Value) -> float:
+def absolute(call: CallSite, value: Value) -> Value:
+    if isinstance(value, Amount) and PLAN.get() is None:
+        return _greatest_amount(call, [value, value.times(-1.0)], 1.0)
     return abs(as_number(value, call.spans[0]))
 
 

@@ -30,7 +30,7 @@ ORDERINGS: dict[str, Callable[[Any, Any], bool]] = {
 
 NUMBER_TYPES = frozenset({float, CellNumber})
 
-_STEPS_PER_TERM = 8
+STEPS_PER_TERM = 8
 """Steps stand for memory too: what they allow must fit in a few gigabytes."""
 
 Operand = tuple[Value, Span]
@@ -68,7 +68,7 @@ def total(operands: Sequence[Operand], span: Span, meter: Meter) -> Value:
     result = Amount({})
     for value, where in operands:
         if isinstance(value, Amount):
-            meter.spend(_STEPS_PER_TERM * len(value.terms), span)
+            meter.spend(STEPS_PER_TERM * len(value.terms), span)
             result.add(value, 1.0)
         else:
             result.constant += as_number(value, where)
@@ -112,7 +112,7 @@ def _scaled(operand: Operand, factor: float, span: Span, meter: Meter) -> Value:
     if isinstance(value, TariffValue | MeasureValue):
         return value.times(factor, span)
     if isinstance(value, Amount):
-        meter.spend(_STEPS_PER_TERM * len(value.terms), span)
+        meter.spend(STEPS_PER_TERM * len(value.terms), span)
         return value.times(factor)
     return as_number(value, where) * factor
 
@@ -131,7 +131,7 @@ def power(left: Value, right: Value, node: nodes.Binary) -> float:
 def whole_numbers(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Items:
     first, last = as_whole(left, node.left.span), as_whole(right, node.right.span)
     limits.LIST_LENGTH.check(last - first + 1, node.span)
-    meter.spend(_STEPS_PER_TERM * max(last - first, 0), node.span)
+    meter.spend(STEPS_PER_TERM * max(last - first, 0), node.span)
     return Items(list(map(float, range(first, last + 1))))
 
 
@@ -159,7 +159,7 @@ def related(left: Value, right: Value, node: nodes.Binary, meter: Meter) -> Rela
         cast(Sense, node.operator),
         right if isinstance(right, Amount) else as_number(right, node.right.span),
     )
-    meter.spend(_STEPS_PER_TERM * len(relation.difference.terms), node.span)
+    meter.spend(STEPS_PER_TERM * len(relation.difference.terms), node.span)
     return relation
 
 

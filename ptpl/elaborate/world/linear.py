@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal
@@ -28,7 +30,7 @@ def numbered(quantity: PlanQuantity, site_count: int) -> PlanQuantity:
 
 
 def not_linear(span: Span, what: str = "depends on the plan, but a known value is needed here") -> ModelError:
-    help = "amounts of the plan can only be added, and multiplied by numbers; only a `report` need not be linear"
+    help = "amounts of the plan take `+`, `-`, `max`, `min`, `abs` and factors; only a `report` can do more"
     return fail("nonlinear", f"{quoted(span.text)} {what}", span, help)
 
 
@@ -36,7 +38,7 @@ def not_linear(span: Span, what: str = "depends on the plan, but a known value i
 class Amount(Described):
     """A linear expression. It is never changed once it is a value."""
 
-    terms: dict[PlanQuantity | TariffTerm, float]
+    terms: dict[PlanQuantity | TariffTerm | MaxTerm, float]
     constant: float = 0.0
 
     def add(self, other: Amount | float, factor: float) -> None:
@@ -56,7 +58,7 @@ class Amount(Described):
         if plan is None:
             raise not_linear(span)
         return self.constant + sum(
-            weight * (term.tariff.price(term.amount.known(span)) if isinstance(term, TariffTerm) else float(plan(term)))
+            weight * (float(plan(term)) if isinstance(term, PlanQuantity) else term.known(span))
             for term, weight in self.terms.items()
         )
 
@@ -71,6 +73,31 @@ class TariffTerm:
     tariff: Tariff
     amount: Amount
     span: Span
+
+    def known(self, span: Span) -> float:
+        return self.tariff.price(self.amount.known(span))
+
+
+@dataclass(eq=False, slots=True)
+class MaxTerm:
+    """The greatest of several amounts."""
+
+    parts: list[Amount]
+    span: Span
+
+    def known(self, span: Span) -> float:
+        return max(part.known(span) for part in self.parts)
+
+
+def greatest_amount(items: Sequence[Amount | float], sign: float, span: Span) -> Amount | float:
+    """The greatest of amounts and numbers if `sign` is 1, and the least if it is -1."""
+    parts = [item.times(sign) for item in items if isinstance(item, Amount)]
+    constant = max((sign * item for item in items if not isinstance(item, Amount)), default=-math.inf)
+    if constant == math.inf:
+        return sign * constant
+    if constant > -math.inf:
+        parts.append(Amount({}, constant))
+    return parts[0].times(sign) if len(parts) == 1 else Amount({MaxTerm(parts, span): sign})
 
 
 @dataclass(eq=False, slots=True)

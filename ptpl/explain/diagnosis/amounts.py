@@ -9,6 +9,7 @@ from ptpl.explain.diagnosis.limits import Change, ChangedLimits, Limits, lifting
 from ptpl.formulate.core import Formulation
 from ptpl.formulate.rules.measures import space_taken
 from ptpl.model.model import NetworkModel
+from ptpl.network.curvature import pulled_up
 from ptpl.network.graph import MoveKind
 from ptpl.program.expressions import Expressions
 
@@ -47,6 +48,8 @@ def amounts(formulation: Formulation, model: NetworkModel, kind: LimitKind, cell
     """The linear expression that each of these limits bounds."""
     quantities = formulation.quantities
     if kind is kinds.RULE:
+        only_by_these = pulled_up(model.algebra) & ~pulled_up(formulation.layout.model.algebra)
+        formulation.maxima.hold_down(formulation.program, quantities, only_by_these)
         differences = [model.algebra.rules[cell].difference for cell in cells.tolist()]
         return quantities.of_many(formulation.program, differences) - [
             difference.constant for difference in differences

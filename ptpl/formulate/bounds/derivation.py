@@ -16,6 +16,7 @@ from ptpl.formulate.bounds.reasons import Reasons
 from ptpl.formulate.bounds.surplus import surplus_bounds
 from ptpl.formulate.layout import Bounds, Layout
 from ptpl.formulate.rules.baseline import worth_keeping
+from ptpl.formulate.rules.maxima import moves_compared, parts_under_a_choice
 from ptpl.formulate.rules.pricing import needs_bound
 from ptpl.network.requirements import Requirements, circles, inputs_of
 from ptpl.network.tariffs.shape import shape_of
@@ -64,7 +65,8 @@ class Derivation:
 def derive_bounds(layout: Layout, forced: Reasons = _NOTHING_FORCED) -> Derivation:
     """`forced` are quantities that something outside the model may impose on moves, as another future does."""
     tariffs = [tariff for charge in layout.model.algebra.charges for tariff, _ in charge.tariffs]
-    needed, needed_charges = _moves_under_a_choice(layout), np.array([needs_bound(t) for t in tariffs], dtype=np.bool_)
+    compared = np.tile(parts_under_a_choice(layout.model.algebra), 2)
+    needed, needed_charges = _moves_under_a_choice(layout), np.array([*map(needs_bound, tariffs), *compared], np.bool_)
     if not (needed.any() or needed_charges.any()):
         return Derivation(Bounds.none(layout), Bounds.none(layout), Bounds.none(layout).moves)
 
@@ -79,8 +81,9 @@ def derive_bounds(layout: Layout, forced: Reasons = _NOTHING_FORCED) -> Derivati
     guess = 4 * np.minimum(reasoned, 10 * scale) + scale
     moves = np.where(remote <= (_SUSPECT * scale if is_proved else guess), remote, np.inf)
 
-    charge_guess = np.array([10 * (_money_scale(layout) + _finite(shape_of(t).settles_at)) for t in tariffs])
-    charge_guess += _finite(_charged(pressure, np.minimum(moves, guess)))
+    settles_at = np.r_[[shape_of(tariff).settles_at for tariff in tariffs], np.zeros(len(compared))]
+    charge_guess = 10 * (_money_scale(layout) + _finite(settles_at))
+    charge_guess += np.abs(_finite(_charged(pressure, np.minimum(moves, guess))))
     charged = _charged(pressure, moves)
     charged[charged > _SUSPECT * charge_guess] = np.inf
 
@@ -114,6 +117,8 @@ def _moves_under_a_choice(layout: Layout) -> Bools:
     needed: Bools = np.full(len(graph), layout.keeps_time) & (graph.moves.head >= 0)
     needed[layout.cells.terms_of(is_chosen).move] = True
     needed[layout.source_limited] = needed[layout.sequenced] = True
+    if layout.model.algebra.maxima:
+        needed[moves_compared(layout)] = True
     if len(layout.openers):
         needed[layout.touches.move] = True
     return needed
@@ -174,9 +179,9 @@ def _money_scale(layout: Layout) -> float:
 
 
 def _charged(pressure: Pressure, moves: Floats) -> Floats:
-    """An upper bound on what each charge's tariff applies to; infinite where that includes a `spend`."""
+    """An upper bound, 0 or more, on each amount of `Bounds.charged`; infinite where that includes money."""
     upper = np.r_[moves, pressure.upper[len(moves) :]]
-    return np.where(pressure.is_money, np.inf, pressure.charged.largest(pressure.lower, upper))
+    return np.where(pressure.is_money, np.inf, np.maximum(pressure.charged.largest(pressure.lower, upper), 0.0))
 
 
 def _finite(values: Floats | float) -> Floats:

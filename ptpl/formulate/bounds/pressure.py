@@ -1,6 +1,7 @@
 """The reasons that the planner's own algebra gives for moving goods which no order needs."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from ptpl.formulate.bounds.reasons import Reasons
 from ptpl.formulate.design import Design
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.quantities import ProgramQuantities
+from ptpl.formulate.rules.maxima import MaximumColumns, ceilings, floors, free_amounts
 from ptpl.formulate.rules.orders import revenue_from
 from ptpl.formulate.rules.stock import stock_costs
 from ptpl.model.algebra import Linear
@@ -23,8 +25,8 @@ class Pressure(NamedTuple):
     stated: Reasons  # the units that a rule's constant asks of a move, whatever the rule's other terms may add
     wanted: Ints  # the moves of which the model may want more than these reasons give: they are then an estimate
     ruled: Ints  # the moves that share a rule with one that helps to meet it
-    charged: Expressions  # what each charge's tariffs apply to; the first columns are the moves
-    is_money: Bools  # whether a `spend` is a part of that
+    charged: Expressions  # the amounts of `Bounds.charged`; the first columns are the moves
+    is_money: Bools  # whether `cost` or a `spend` is a part of that
     lower: Floats  # of those columns
     upper: Floats
 
@@ -50,14 +52,18 @@ def find_pressure(layout: Layout, feasible: Floats) -> Pressure:
         _in_steps_of_a_greatest(layout),
     ]
     ruled = rules.column[_on_moves(layout, rules) & np.isin(rules.row, reasons.which)]
-    is_money = _have_money([amount for _, amount in tariffs])
-    return Pressure(reasons, stated, np.unique(wanted), np.unique(ruled), charged, is_money, lower, upper)
+    free = free_amounts(algebra)
+    bounded = Expressions.stacked([charged, quantities.of(free)])
+    is_money = _have_money([*(amount for _, amount in tariffs), *free])
+    return Pressure(reasons, stated, np.unique(wanted), np.unique(ruled), bounded, is_money, lower, upper)
 
 
 def _under_falling_prices(layout: Layout) -> Ints:
-    """The moves whose tariff falls for ever, and those that earn a rebate on a `spend`."""
+    """The moves whose tariff falls for ever, and those that may earn a rebate on a `spend`."""
     tariffs = [priced for charge in layout.model.algebra.charges for priced in charge.tariffs]
     rebated = [m.subject for t, of in tariffs if not shape_of(t).never_falls for m in of.terms if m.kind == "spend"]
+    parts = [part for maximum in layout.model.algebra.maxima for part in maximum.parts]
+    rebated += [m.subject for part in parts for m in part.terms if m.kind == "spend"]
     is_rebated = np.isin(layout.network.loads.asset[layout.cells.row], rebated)
     return layout.cells.terms_of(is_rebated | np.isinf(layout.of_shape(lambda shape: shape.settles_at))).move
 
@@ -90,19 +96,21 @@ def _quantities(layout: Layout, program: Program, feasible: Floats) -> ProgramQu
     cell_costs = (flow[cells.terms.move] * cells.terms.coefficient).summed(cells.terms.cell, len(cells)) * rate
     revenue = revenue_from(layout, delivered)
     without_cost = ProgramQuantities(layout, flow, delivered, own, design, cell_costs, revenue, Expressions.zeros(1))
+    without_cost = replace(without_cost, maxima=MaximumColumns.added(program, without_cost, np.inf).value)
     charges = layout.model.algebra.charges
     rated = [(charge.linear, 1.0) for charge in charges]
     rated += [(of, shape_of(t).trend) for charge in charges for t, of in charge.tariffs if shape_of(t).is_linear]
     charged = without_cost.of([amount for amount, _ in rated]) * [rate for _, rate in rated]
     cost = layout.discounted(cell_costs, cells.period).total() + stock_costs(layout, flow) + charged.total()
-    return ProgramQuantities(layout, flow, delivered, own, design, cell_costs, revenue, cost)
+    return replace(without_cost, cost=cost)
 
 
 def _rules_to_keep_positive(
     layout: Layout, program: Program, quantities: ProgramQuantities
 ) -> tuple[Expressions, Bools]:
     """The rules as expressions that must be ≥ 0 (two for an equation), and whether each mentions money."""
-    rules = layout.model.algebra.rules
+    algebra = layout.model.algebra
+    rules = [*algebra.rules, *floors(algebra), *ceilings(algebra)]
     sides = [
         (rule, sign) for rule in rules for sign, sense in ((1.0, ">="), (-1.0, "<=")) if rule.sense in (sense, "==")
     ]

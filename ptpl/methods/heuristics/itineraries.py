@@ -27,6 +27,7 @@ from ptpl.formulate.quantities import ProgramQuantities
 from ptpl.formulate.rules.algebra import add_rules, add_variables
 from ptpl.formulate.rules.baseline import add_baseline
 from ptpl.formulate.rules.capacity import CellLoads
+from ptpl.formulate.rules.maxima import floors
 from ptpl.formulate.rules.orders import order_costs, revenue_from
 from ptpl.formulate.rules.service import add_service
 from ptpl.formulate.rules.stock import limit_storage, stock_costs
@@ -213,7 +214,7 @@ def cost_at(resource: Resource, level: float) -> float:
 
 
 def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, ProgramQuantities, Expressions]:
-    """The linear part of the model, with a column for each move, slot, var and opener, in that order; and the loads."""
+    """The linear part of the model, with a column for each move, slot, var, opener and maximum; and the loads."""
     layout, program = formulation.layout, Program()
     network = layout.network
     algebra = layout.model.algebra
@@ -227,6 +228,8 @@ def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, Progra
     quantities = ProgramQuantities(
         layout, flow, delivered, variables, design, paid, revenue_from(layout, delivered), paid.total()
     )
+    lower = formulation.program.column_bounds()[0][formulation.maxima.value.column]
+    quantities = replace(quantities, maxima=program.add_columns("max", len(lower), lower=lower))
     costs = [
         *(layout.discounted(paid, cells.period).total(), design.cost),
         *(stock_costs(layout, flow), order_costs(layout, delivered), add_service(program, layout, delivered, ())),
@@ -236,7 +239,9 @@ def _outline(formulation: Formulation, is_priced: Bools) -> tuple[Matrix, Progra
     quantities = replace(quantities, cost=Expressions.added(costs, 1))
     program.at_most("capacity", load[np.isfinite(capacity)], capacity[np.isfinite(capacity)])
     limit_storage(program, design, flow)
-    add_rules(program, [rule for rule in algebra.rules if not rule.difference.has_money], quantities)
+    add_rules(
+        program, [rule for rule in (*algebra.rules, *floors(algebra)) if not rule.difference.has_money], quantities
+    )
     program.objective, program.maximize = quantities.of([algebra.objective.value]), algebra.objective.maximize
     return program.matrix().as_minimum(), quantities, load
 

@@ -4,7 +4,6 @@ A plan is found under guessed bounds. Every better plan satisfies the LP relaxat
 the most that a load can be in that LP is a valid bound.
 """
 
-from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from ptpl.base.diagnostics import Diagnostic, ModelError
 from ptpl.formulate.bounds.derivation import Derivation, derive_again, derive_bounds
 from ptpl.formulate.core import Choices, Formulation, program_for
 from ptpl.formulate.layout import Bounds, Layout
+from ptpl.formulate.rules.maxima import maximum_of_free_amount
 from ptpl.methods.conclusion import better, with_bound
 from ptpl.methods.mip.search import search
 from ptpl.model.outcome import Outcome
@@ -25,6 +25,7 @@ from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.solvers import SolverError, solver_for
 from ptpl.program.solving import solve
+from ptpl.tables.names import quoted
 
 _SLACK = 1e-3  # a bound that only just holds would lie within a solver's tolerances of the best plan
 _ROUGH_GAP = 0.02
@@ -99,7 +100,12 @@ def proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Float
     valid = derivation.valid
     is_open = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
     most: Floats = np.r_[valid.moves, valid.charged]
-    largest = largest_amounts(matrix, Expressions.stacked([flow, loose.charged])[is_open], run)
+    amounts, signed = Expressions.stacked([flow, loose.charged]), len(flow) + loose.layout.charged_tariffs
+    is_signed = np.arange(len(amounts)) >= signed
+    largest = np.r_[
+        largest_amounts(matrix, amounts[is_open & ~is_signed], run),
+        largest_amounts(matrix, amounts[is_open & is_signed], run, singly=True),
+    ]
     most[is_open] = np.minimum(np.r_[derivation.remote, valid.charged][is_open], largest)
     if len(free := np.flatnonzero(derivation.open_moves & np.isinf(most[: len(flow)]))):
         following = derive_again(
@@ -125,20 +131,28 @@ def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Out
     return found
 
 
-def largest_amounts(matrix: Matrix, amounts: Expressions, run: Run) -> Floats:
-    """An upper bound on each non-negative amount over the LP. If there are many, each group's sum is maximised."""
+def largest_amounts(matrix: Matrix, amounts: Expressions, run: Run, *, singly: bool = False) -> Floats:
+    """An upper bound on each amount over the LP.
+
+    If there are many, each group's sum is maximised. That holds only if none is negative, so others go `singly`.
+    """
     if not len(amounts):
         return np.zeros(0)
     lp, columns = solver_for(matrix.without_objective(), run.settings), np.arange(matrix.column_count)
     largest = np.full(len(amounts), np.inf)
     groups = min(len(amounts), _MOST_SINGLE_LPS, max(1, 2_000_000 // max(len(matrix.value), 1)))
-    for group in np.array_split(np.arange(len(amounts)), groups):
+    for group in np.array_split(np.arange(len(amounts)), len(amounts) if singly else groups):
         total = amounts[group].total()
-        lp.set_costs(columns, matrix.minimizing(total if matrix.maximize else -total).cost)
-        with suppress(SolverError):  # then these amounts stay without a bound
-            found = lp.solve(run.silent())
+        for _ in range(2):  # the last basis can stall a solver that would succeed from scratch
+            lp.set_costs(columns, matrix.minimizing(total if matrix.maximize else -total).cost)
+            try:
+                found = lp.solve(run.silent())
+            except SolverError:
+                lp = solver_for(matrix.without_objective(), run.settings)
+                continue
             if found.status == "optimal" and found.values is not None:
                 largest[group] = max(total.at(found.values)[0], 0.0) * (1 + _SLACK)
+            break
     return largest
 
 
@@ -150,6 +164,10 @@ def request_for_a_limit(layout: Layout, unproved: Bools) -> Diagnostic:
         asset = int(layout.graph.moves.asset[position])
         what, span = f"the load of {asset_words(network, asset)}", network.asset_span(asset)
         advice = "give it a `capacity`"
+    elif (free := position - moves - layout.charged_tariffs) >= 0:
+        span = maximum_of_free_amount(layout.model.algebra, free).span
+        what = f"the amounts in {quoted(span.text)}"
+        advice = "this use is not convex: give its variables a `min` and a `max`, or its sites and lanes a `capacity`"
     else:
         charge = [charge for charge in layout.model.algebra.charges for _ in charge.tariffs][position - moves]
         what, span = f"the amount that the charge `{charge.name}` prices", charge.span

@@ -199,7 +199,8 @@ class TariffEnd(ColumnLimit):
 
 
 def limits_money(model: NetworkModel) -> bool:
-    return any(rule.difference.has_money for rule in model.algebra.rules)
+    compared = (part for maximum in model.algebra.maxima for part in maximum.parts)
+    return any(amount.has_money for amount in (*(rule.difference for rule in model.algebra.rules), *compared))
 
 
 class Demand(LimitKind):
