@@ -4,7 +4,12 @@ CARD = "[0, 500, 1000], [40, 30, 20], per: 100"
 STEPS = "[1, 5, 20], [4, 7, 15]"
 TIERS = "[1000, 5000], [2%, 5%]"
 
+# These need a plan, and are in test_plan_functions.py.
+OF_A_PLAN = {"contracts.least_share", "contracts.greatest_share", "service.within_distance", "service.within_time"}
+
 FIGURES = {
+    "contracts.commitment": {"(700, 1000, 2)": 600, "(1200, 1000, 2)": 0},
+    "inventory.by_turns": {"(1200, 8)": 150, "(100, 8, periods_per_year: 12)": 150},
     "freight.ltl": {
         f"({CARD})(300)": 120,
         f"({CARD})(450)": 150,  # as 500 at 30 a hundred

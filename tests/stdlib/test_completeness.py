@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.stdlib.figures import FIGURES
+from tests.stdlib.figures import FIGURES, OF_A_PLAN
 
 ROOT = Path(__file__).parents[2]
 DEFINITION = re.compile(r"^(?P<above>.*)\ndef (?P<signature>(?P<name>\w+)\(.*?\)) =", re.MULTILINE)
@@ -28,4 +28,4 @@ def test_the_manual_lists_every_function_with_its_arguments(module):
 
 
 def test_every_function_has_worked_figures():
-    assert set(FIGURES) == {f"{module}.{found['name']}" for module in MODULES for found in public_functions(module)}
+    assert set(FIGURES) | OF_A_PLAN == {f"{module}.{found['name']}" for module in MODULES for found in public_functions(module)}
