@@ -28,4 +28,6 @@ def test_the_manual_lists_every_function_with_its_arguments(module):
 
 
 def test_every_function_has_worked_figures():
-    assert set(FIGURES) | OF_A_PLAN == {f"{module}.{found['name']}" for module in MODULES for found in public_functions(module)}
+    assert set(FIGURES) | OF_A_PLAN == {
+        f"{module}.{found['name']}" for module in MODULES for found in public_functions(module)
+    }
