@@ -56,7 +56,7 @@ def _plan(result: Result) -> dict[str, Any]:
     plan: dict[str, Any] = choices(result)
     for future, row in zip(plan["futures"], getattr(result, "futures", ()), strict=True):
         future["costs"] = list(named_costs(replace(result, costs=row["costs"], _details=row)).items())
-    facts = [site_costs(result)._asdict()]
+    facts = [site_costs(result)._asdict()] if result._plans else []
     return plan | {"network": network_map(result), "costs": list(named_costs(result).items()), "facts": facts}
 
 

@@ -46,7 +46,7 @@ def _facts(before: Result, after: Result, changes: Mapping[str, Any]) -> Iterato
     sides = {"before": before, "after": after}
     for table in _FOR_THE_PANEL:
         yield sheet_of(table, [row | {"plan": side} for side, one in sides.items() for row in getattr(one, table, ())])
-    if before._model and after._model:
+    if before._plans and after._plans:
         old, new = site_costs(before), site_costs(after)
         rows = [*((*row, "before") for row in old.rows), *((*row, "after") for row in new.rows)]
         yield Sheet(old.name, [*old.columns, "plan"], rows)
@@ -92,6 +92,6 @@ def bridge(before: Result, after: Result) -> Chart:
         "yaxis": rows | {"ticktext": names},
         "yaxis2": rows | {"ticktext": texts, "side": "right", "overlaying": "y", "automargin": True},
     }
-    note = "Red costs more, and green less." + " The axis does not start at zero." * is_cut
+    note = "For the whole plan. Red costs more, and green less." + " The axis does not start at zero." * is_cut
     figures = {"yaxis": "y2", "x": [], "y": []}  # Plotly draws an axis only if a trace uses it
     return Chart("From one cost to the other", [trace, figures], layout, note, True, 70 + 32 * len(names), leads=True)

@@ -62,6 +62,7 @@ function sitePanel(choice, site) {
   const by = (table, place, key, value) =>
     figures(choice, choice.rows(table).filter((row) => row[place] === site.name), (row) => row[key], value);
   const periods = choice.period === null ? Math.max(PERIODS.length, 1) : 1;
+  const knowsAllCosts = data.plan.facts.some(({ name }) => name === "site_costs"); // a saved plan has only its loads'
   const parts = [
     ...breakdown("Receives", by("flows", "destination", "origin")),
     ...breakdown(site.kind === "supplier" ? "Supplies" : "Makes", by("made", "site", "product")),
@@ -69,7 +70,7 @@ function sitePanel(choice, site) {
     ...breakdown("Ships", by("flows", "origin", "destination")),
     ...breakdown("Expires", by("expired", "site", "product")),
     ...breakdown("Misses", by("missed", "customer", "product")),
-    ...breakdown(choice.product === null ? "Costs" : "Costs, all products", costsAt(choice, site), money),
+    ...breakdown(`${knowsAllCosts ? "Costs" : "Costs of loads"}${choice.product === null ? "" : ", all products"}`, costsAt(choice, site), money),
   ];
   const headings = ["", "before", "after"].map((text) => element("td", { textContent: text, className: "number" }));
   const head = data.plan.compared ? [element("thead", {}, element("tr", {}, ...headings))] : [];

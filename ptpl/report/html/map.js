@@ -185,7 +185,7 @@ class NetworkMap {
     const crowding = Math.max(1, lanes.length / 100 / this.zoom) ** 0.2;
     for (const lane of lanes) {
       const { from, to } = lane;
-      pen.globalAlpha = this.picked ? (this.isPicked(lane) ? 0.9 : 0.12) : lane.isFaint ? 0.3 : 0.6;
+      pen.globalAlpha = this.picked ? (this.isPicked(lane) ? 0.9 : 0.2) : lane.isFaint ? 0.3 : 0.6;
       pen.strokeStyle = pen.fillStyle = lane.colour;
       pen.lineWidth = Math.max(lanes.length > MOST_ARROWS ? 0.7 : 1.2, (8 * Math.sqrt(lane.volume / most)) / crowding);
       pen.beginPath();
