@@ -11,10 +11,10 @@ from ptpl.tables.grid import Grid
 from ptpl.tables.margins import is_caption
 from ptpl.tables.names import fold
 from ptpl.tables.numerals import read_numeral
-from ptpl.tables.units import split_unit
+from ptpl.tables.units import has_factor, is_common_unit, split_unit
 from ptpl.tables.vocabulary import is_header_word, is_number, is_word
 
-_SAMPLE_ROWS = 200
+_FEW_ROWS, _SAMPLE_ROWS = 6, 200
 _YEAR = re.compile(r"(?:19|20)\d\d(?:[01]\d(?:[0-3]\d)?)?")
 _ALIKE_WITHIN = 10
 """A number is like those of a column if it is within this factor of their range."""
@@ -26,6 +26,7 @@ class Heading(NamedTuple):
     row: int | None
     headers: list[str]
     aliases: dict[int, list[str]]
+    has_banners: bool = False  # in the row above
 
 
 def read_heading(grid: Grid, above: int | None, rows: Ints, may_go_on: bool) -> tuple[Heading, Ints]:
@@ -35,9 +36,8 @@ def read_heading(grid: Grid, above: int | None, rows: Ints, may_go_on: bool) -> 
     """
     first, rest = int(rows[0]), rows[1:]
     if may_go_on and len(rest) and _are_adjacent(grid, first, rest[0]):
-        if _holds_units(grid.row(rest[0])):
-            headers = [f"{name} {unit}".strip() for name, unit in zip(grid.row(first), grid.row(rest[0]), strict=True)]
-            return Heading(first, headers, {}), rest[1:]
+        if units := _units_in(grid, rest):
+            return _with_units(first, grid.row(first), units), rest[1:]
         fullest = max(rest[1:3].tolist(), key=lambda row: sum(map(bool, grid.row(row))), default=None)
         if fullest is not None and _is_lower_header(grid, first, int(rest[0]), fullest):
             return _of_two_rows(grid, first, int(rest[0]), rest[1:])
@@ -58,9 +58,25 @@ def _are_adjacent(grid: Grid, upper: int, lower: int) -> bool:
     return bool(grid.row_numbers[lower] == grid.row_numbers[upper] + 1)
 
 
-def _holds_units(row: list[str]) -> bool:
-    parts = [split_unit(text) for text in row if text]
-    return all(unit and not name and not is_number(unit) for name, unit in parts)
+def _units_in(grid: Grid, rows: Ints) -> dict[int, str]:
+    """By column, if the first row holds only units: in brackets, or over numbers in a row that has no name."""
+    row, *below = (grid.row(at) for at in rows[:_FEW_ROWS])
+    cells = {at: split_unit(text) for at, text in enumerate(row) if text}
+    if all(not name and not is_number(unit) for name, unit in cells.values()):
+        return {at: unit for at, (_, unit) in cells.items()}
+    if not below or row[_start(row, *below)] or not below[0][_start(row, *below)]:
+        return {}
+    units = {at: row[at] for at in cells}
+    is_over_numbers = all(any(is_number(other[at]) for other in below) for at in units)
+    return units if is_over_numbers and all(is_common_unit(it) or it == "-" for it in units.values()) else {}
+
+
+def _with_units(row: int, headers: list[str], units: dict[int, str]) -> Heading:
+    """A unit joins its header only where that matters: if it holds a factor, or tells two columns apart."""
+    joined = {at: f"{headers[at]} ({unit})" for at, unit in units.items() if headers[at] and unit != "-"}
+    matters = {at for at in joined if has_factor(units[at]) or headers.count(headers[at]) > 1}
+    aliases = {at: [header] for at, header in joined.items() if at not in matters}
+    return Heading(row, [joined[at] if at in matters else header for at, header in enumerate(headers)], aliases)
 
 
 def _start(*rows: list[str]) -> int:
@@ -100,7 +116,12 @@ def _is_lower_header(grid: Grid, upper: int, lower: int, of_body: int) -> bool:
     }
     if not labels[key] and any(area.rows == range(number, number + 2) and key in area.columns for area in grid.merged):
         return True
-    if not spanned or not all(labels[at] for at in spanned):
+    if not spanned:  # each column has a banner of its own, so only the words can tell
+        over_numbers = [label for at, label in enumerate(labels) if at > key and is_number(data[at])]
+        is_worded = is_header_word(labels[key]) and not any(map(is_header_word, banners[: key + 1]))
+        is_no_tariff = any(" " in label or is_header_word(label) for label in over_numbers)
+        return is_worded and is_no_tariff and all(map(is_word, filter(None, labels)))
+    if not all(labels[at] for at in spanned):
         return False
     if any(is_number(text) for at, text in enumerate(labels) if at not in spanned):
         return False
@@ -126,7 +147,7 @@ def _of_two_rows(grid: Grid, upper: int, lower: int, body: Ints) -> tuple[Headin
     for at, joined in both.items():
         is_unit = not split_unit(labels[at])[0]
         headers[at], aliases[at] = (joined, [labels[at]]) if is_joined or is_unit else (labels[at], [joined])
-    return Heading(lower, headers, aliases), body
+    return Heading(lower, headers, aliases, has_banners=True), body
 
 
 def _names_the_keys(banners: list[str], labels: list[str], row: list[str]) -> bool:

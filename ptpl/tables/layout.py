@@ -20,7 +20,7 @@ from ptpl.tables.names import fold, quoted
 from ptpl.tables.number_format import FileFormat
 from ptpl.tables.placement import TablePlace
 from ptpl.tables.table import Table
-from ptpl.tables.totals import TotalKind, find_totals
+from ptpl.tables.totals import TotalKind, TotalsRow, ends_a_table, find_totals
 from ptpl.tables.vocabulary import measures_things, names_things
 
 _MOST_OF_A_KIND = 10
@@ -47,10 +47,11 @@ class _TableLayout:
         self._grid, self._origin, self._file_format = place.grid, origin, file_format
         self._error = partial(origin.remark, "error")
         self._warning = partial(origin.remark, "warning")
-        self._header_row, headers, self._aliases = place.heading
+        self._header_row, headers, self._aliases, _ = place.heading
         self.header_number = None if self._header_row is None else int(self._grid.row_numbers[self._header_row])
         self.corner = None if self._header_row is None else blank_corner(self._grid, headers, place.body)
         self._headers = ["name" if at == self.corner else header for at, header in enumerate(headers)]
+        self._has_open_end = place.has_open_end
         self._take(place.body)
 
     def _take(self, body: Ints) -> None:
@@ -147,8 +148,21 @@ class _TableLayout:
                 message = "this row has no name and adds up the others, which would count them twice"
                 remarks.append(remark("error", "totals-row", message, _END_BEFORE_IT))
         if sums:
-            self._take(np.delete(self._body, [total.row for total in sums]))
+            end = self._end_after(sums, columns)
+            if end < len(self._body):
+                message = "this follows the table's total and a blank row, so it and the rows below are not read"
+                advice = "if they are data, give all the cells with `range`"
+                remarks.append(self._warning("second-block", message, advice, row=int(self.row_numbers[end])))
+            self._take(np.delete(self._body[:end], [total.row for total in sums]))
         return remarks
+
+    def _end_after(self, sums: list[TotalsRow], columns: list[TableColumn]) -> int:
+        """A grand total with a blank row under it ends the table, unless it stands on top."""
+        *others, label = (columns[total.column].cells[total.row] for total in sums)
+        end = sums[-1].row + 1
+        is_grand = self._has_open_end and end > len(sums) and ends_a_table(label) and label not in others
+        follows_gap = end < len(self._body) and self.row_numbers[end] > self.row_numbers[end - 1] + 1
+        return end if is_grand and follows_gap else len(self._body)
 
 
 def _spelled_like(header: str, cells: GridColumn, rows: Ints) -> Bools:

@@ -86,8 +86,7 @@ class _FileListing:
         block = Grid([cells.take(rows) for cells in grid.within(area.columns).columns], grid.row_numbers[rows])
         place = find_placement(block, self._origin, None, None)
         top = int(block.row_numbers[place.heading.row or 0])
-        headers = place.heading.headers
-        has_banners = any(headers[at] for at in place.heading.aliases) or headers != block.row(place.heading.row or 0)
+        has_banners = place.heading.has_banners
         bottom = int(block.row_numbers[place.body[-1]]) if len(place.body) else top
         return area._replace(rows=range(max(top - has_banners, area.rows.start), bottom + 1))
 

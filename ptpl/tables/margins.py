@@ -95,8 +95,8 @@ def _is_mostly(wide: int, filled: Ints) -> bool:
 
 def _heads_table(cells: list[str], filled: Ints, after_gap: bool, rows_above: int) -> bool:
     """Whether a row under captions is a header, and not a stray wide row in a table of one column."""
-    if all(map(is_number, cells)):
-        return False
+    if all(map(is_number, cells)):  # only beside a blank corner
+        return _is_mostly(len(cells) + 1, filled)
     return after_gap or _is_mostly(2, filled) or (rows_above == 1 and len(cells) > 2)
 
 
@@ -164,7 +164,7 @@ class _FirstBlock:
         if [*map(fold, row)] == self._headers:
             return not self._is_continued(start, at, captions)
         is_set_apart = bool(captions) or grid.row_numbers[body[start]] > grid.row_numbers[body[start - 1]] + 2
-        return self._is_header(row, start, is_set_apart)
+        return self._is_like_header(row, start, is_set_apart) and self._is_new(row, body[:start])
 
     def _is_continued(self, start: int, header: int, captions: list[str]) -> bool:
         """Whether the same header may start the next page of one table: no new caption, and no name comes again."""
@@ -173,11 +173,9 @@ class _FirstBlock:
         names = self._grid.columns[next(at for at, text in enumerate(self._headers) if text)].codes
         return not np.isin(names[self._body[header + 1 :]], names[self._body[:start]]).all()
 
-    def _is_header(self, row: list[str], start: int, is_set_apart: bool) -> bool:
-        earlier, cells = self._body[:start], {at: text for at, text in enumerate(row) if text}
+    def _is_like_header(self, row: list[str], start: int, is_set_apart: bool) -> bool:
+        cells = {at: text for at, text in enumerate(row) if text}
         under_headers = {at: text for at, text in cells.items() if self._headers[at]}
-        if not all(self._is_new(at, text, earlier) for at, text in under_headers.items()):
-            return False
         if repeated := [at for at, text in under_headers.items() if self._headers[at] == fold(text)]:
             return repeated[0] == min(cells) or not _has_numbers(row)
         sample = min(start, _SAMPLE_ROWS)
@@ -193,9 +191,10 @@ class _FirstBlock:
             is_titled and (is_set_apart or is_wider or len(among_numbers) > 1 or is_header_word(cells[min(cells)]))
         )
 
-    def _is_new(self, column: int, text: str, earlier: Ints) -> bool:
-        cells = self._grid.columns[column]
-        return not np.isin(cells.codes[earlier], np.flatnonzero(cells.texts == text)).any()
+    def _is_new(self, row: list[str], earlier: Ints) -> bool:
+        """Whether none of a row's words stands higher up in its column."""
+        words = ((cells, text) for cells, text in zip(self._grid.columns, row, strict=True) if is_word(text))
+        return not any((cells.texts == text)[cells.codes[earlier]].any() for cells, text in words)
 
     def _is_mostly_numbers(self, column: int, rows: int) -> bool:
         texts = [text for row in self._body[:rows] if (text := self._grid.columns[column][row])]

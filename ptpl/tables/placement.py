@@ -26,6 +26,7 @@ class TablePlace:
     heading: Heading
     body: Ints
     is_guess: bool = False
+    has_open_end: bool = False  # neither a range nor a Table says where it ends
     remarks: list[Diagnostic] = field(default_factory=list)
 
 
@@ -146,7 +147,7 @@ class _TableSearch:
             fate = f"starts another block, so the {counted(len(body) - end, 'row')} from here on are not read"
             advice = "say which cells are meant with `range`; `ptpl tables FILE` lists the blocks"
             placement.remarks.append(self._about(body[end], "second-block", fate, advice))
-        placement.body = body[: end - notes]
+        placement.body, placement.has_open_end = body[: end - notes], True
         return placement
 
     def _about(self, row: int, code: str, fate: str, advice: str | None, severity: Severity = "warning") -> Diagnostic:

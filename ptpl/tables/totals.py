@@ -13,7 +13,7 @@ import numpy as np
 from ptpl.base.arrays import Bools, Floats, Ints
 from ptpl.tables.column import MERGED, TableColumn
 from ptpl.tables.grid import in_batches
-from ptpl.tables.numerals import read_numeral
+from ptpl.tables.numerals import is_dash, read_numeral
 from ptpl.tables.vocabulary import names_things
 
 _TOTAL = (
@@ -35,8 +35,10 @@ _SURE = re.compile(rf"\W*(?:{_TOTAL}|{_UNSPACED})(?: g[eé]n[eé]ral| geral| com
 _NAMED_TOTAL = re.compile(rf"\W*(?:{_TOTAL})(?!\w).*|.*(?<!\w)(?:{_TOTAL})\W*|.*(?:{_UNSPACED})\W*")
 _MAYBE = re.compile(rf"\W*(?:{_ALL})(?!\w).*|.*[ (](?:{_ALL})\W*")
 _HINT = re.compile(f"{_TOTAL}|{_UNSPACED}|{_ALL}")
+_OF_A_GROUP = re.compile("sub|sous|zwischen|teil|ara |промеж|小|소", re.IGNORECASE)
 _SUM_FORMULA = re.compile(r"=\+?(?:SUM|SUBTOTAL|AGGREGATE)\(", re.IGNORECASE)
 _LONGEST_LABEL = 80
+_DIGITS = b"0123456789"
 _ROUNDING, _NEARLY = 1e-3, 0.03
 _MOST_GROUPS = 100
 """A subtotal is compared with the sums of up to this many groups above it."""
@@ -75,6 +77,11 @@ def find_totals(columns: Sequence[TableColumn]) -> list[TotalsRow]:
     return found
 
 
+def ends_a_table(label: str) -> bool:
+    """Whether a total's label is that of a whole table, and not of a group."""
+    return bool(_SURE.fullmatch(label.lower())) and not _OF_A_GROUP.search(label)
+
+
 def _labels(columns: Sequence[TableColumn]) -> dict[int, _RowLabel]:
     """By row, in order: its plainest label."""
     labels: dict[int, _RowLabel] = {}
@@ -92,14 +99,17 @@ def _labels(columns: Sequence[TableColumn]) -> dict[int, _RowLabel]:
 
 
 def _labels_in(column: TableColumn, at: int) -> Iterator[tuple[int, _RowLabel]]:
-    texts = column.cells.texts
-    codes = np.flatnonzero((texts >= "A") | (texts < "+"))  # spares a look at each number
-    for code, text in zip(codes.tolist(), (text for batch in in_batches(texts[codes]) for text in batch), strict=True):
-        if len(text) < _LONGEST_LABEL and _HINT.search(text := text.lower()):
-            if _NAMED_TOTAL.fullmatch(text):
-                yield code, _RowLabel(at, is_sure=bool(_SURE.fullmatch(text)), is_vague=False)
-            elif _MAYBE.fullmatch(text):
-                yield code, _RowLabel(at, is_sure=False, is_vague=True)
+    start = 0
+    for texts in in_batches(column.cells.texts):
+        # Without their digits, the texts of a large column are few, and quick to search.
+        stems = "\0".join(texts).lower().encode().translate(None, _DIGITS).decode().split("\0")
+        if hinted := {stem for stem in set(stems) if len(stem) < _LONGEST_LABEL and _HINT.search(stem)}:
+            for code, text in compress(enumerate(texts, start), map(hinted.__contains__, stems)):
+                if _NAMED_TOTAL.fullmatch(text.lower()):
+                    yield code, _RowLabel(at, is_sure=bool(_SURE.fullmatch(text.lower())), is_vague=False)
+                elif _MAYBE.fullmatch(text.lower()):
+                    yield code, _RowLabel(at, is_sure=False, is_vague=True)
+        start += len(texts)
 
 
 def _figures(column: TableColumn, totals: Ints | None = None) -> Floats:
@@ -115,6 +125,11 @@ def _agree(stated: Floats, sums: Floats, tolerance: float = _ROUNDING) -> Bools:
     return np.asarray((stated != 0) & np.isclose(stated, sums, rtol=tolerance, atol=0))
 
 
+def _step(figures: Floats) -> float:
+    """What the figures may have been rounded to."""
+    return next((step for step in (1, 0.1, 0.01) if np.allclose(figures / step, np.round(figures / step), rtol=0)), 0)
+
+
 class _Sums:
     """Compares the labelled rows with the sums of the others. Each array has an entry for each labelled row."""
 
@@ -123,12 +138,16 @@ class _Sums:
         self._rows, self._size = np.array(list(labels)), len(columns[0].codes)
         self._others = self._size - len(labels)
         self._matches, self._lone_matches, self._near_matches, self._stated = np.zeros((4, len(labels)), dtype=int)
+        self._named = [column for column in columns if names_things(column.header) or not self._has_figures(column)]
         for column in columns:
-            figures = _figures(column, self._rows)
-            stated = figures[self._rows]
-            figures[self._rows] = 0
-            if stated.any() and not names_things(column.header):
+            if column not in self._named:
+                figures = _figures(column, self._rows)
+                stated = figures[self._rows]
+                figures[self._rows] = 0
                 self._compare(stated, figures)
+
+    def _has_figures(self, column: TableColumn) -> bool:
+        return any(map(read_numeral, column.cells.texts[np.unique(column.codes[self._rows])].tolist()))
 
     def _compare(self, stated: Floats, figures: Floats) -> None:
         of_several, of_one = np.zeros((2, len(stated)), dtype=bool)
@@ -137,6 +156,10 @@ class _Sums:
             of_several |= agrees & (counts > 1)
             of_one |= agrees & (counts == 1)
         whole = np.full(len(stated), figures.sum())
+        if self._others > 1:  # a file that was saved as shown has each figure rounded
+            of_several |= _agree(stated, whole, _NEARLY / 2) & (
+                abs(stated - whole) <= _step(figures) * self._others / 2
+            )
         self._stated += stated != 0
         self._matches += of_several
         self._lone_matches += of_several | of_one
@@ -163,19 +186,12 @@ class _Sums:
 
         For each set of columns that holds such names: the labelled rows that use it, and a key for every row.
         """
-        named = [
-            at
-            for at, column in enumerate(self._columns)
-            if np.isnan(column.numbers()).all() or names_things(column.header)
-        ]
-        labelled = {at: dict(_labels_in(self._columns[at], at)) for at in named}
-        members: dict[tuple[int, ...], list[int]] = defaultdict(list)
+        members: dict[tuple[TableColumn, ...], list[int]] = defaultdict(list)
         for position, row in enumerate(self._rows.tolist()):
-            cells = ((at, self._columns[at]) for at in named)
-            shared = (at for at, it in cells if _is_filled(it, row) and it.codes[row] not in labelled[at])
+            shared = (column for column in self._named if _is_name(column.cells[row]))
             members[tuple(shared)].append(position)
         return [
-            (np.isin(np.arange(len(self._rows)), positions), _row_keys([self._columns[at] for at in shared]))
+            (np.isin(np.arange(len(self._rows)), positions), _row_keys(shared))
             for shared, positions in list(members.items())[:_MOST_GROUPS]
             if shared
         ]
@@ -189,6 +205,7 @@ class _Sums:
         ends_table = (self._rows == self._size - 1) & (is_plain | (self._others == 1))
         is_sum |= lone & (ends_table | is_sum.any() | (is_plain & lone.all() & (len(rows) > 1)))
         is_sum |= is_sum.any() & is_plain & (self._stated == 0) & np.array([it.is_sure for it in self._labels])
+        is_sum[1:] |= is_sum[:-1] & (np.diff(self._rows) == 1) & (self._near_matches[1:] > 0)  # an average under a sum
         names = self._names_of_data(is_sum)
         for at, (row, label) in enumerate(zip(rows, self._labels, strict=True)):
             is_last = row == self._size - 1
@@ -227,6 +244,11 @@ class _Sums:
 
 def _is_filled(column: TableColumn, row: int) -> bool:
     return column.cells[row] not in ("", MERGED)
+
+
+def _is_name(text: str) -> bool:
+    is_label = len(text) < _LONGEST_LABEL and (_NAMED_TOTAL.fullmatch(text.lower()) or _MAYBE.fullmatch(text.lower()))
+    return text not in ("", MERGED) and not is_label and not is_dash(text)
 
 
 def _row_keys(columns: Sequence[TableColumn]) -> Ints:

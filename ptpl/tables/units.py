@@ -2,6 +2,8 @@
 
 import re
 
+from ptpl.tables.numerals import read_numeral
+
 _IN_BRACKETS = re.compile(r"(.*?)\s*[(\[（【]((?:[^()\[\]（）]|\([^()]*\))+)[)\]）】]\W*", re.DOTALL)
 _MONEY = "[$€£¥₹]|usd|eur|gbp|chf|jpy|cny|inr|cad|aud|sek|nok|dkk|pln|czk|brl|mxn"
 _FACTOR_WORDS = (
@@ -12,6 +14,11 @@ _FACTOR_WORDS = (
 _FACTOR = re.compile(
     rf"(?<![^\W\d_])(?:{_FACTOR_WORDS}|(?:k|m|mm|t)(?:{_MONEY})|k-?(?:units?|pcs|cases|pallets|l))(?![^\W_]|\^)"
     r"|(?<![\d.,])10+(?!\d)|000|1e\d|[%‰¢百千万萬億亿천만]",
+    re.IGNORECASE,
+)
+_COMMON_UNIT = re.compile(
+    rf"{_MONEY}|.+/.+|per .+|k?g|t|mt|lbs?|(?:ton|tonne|unit|piece|case|pallet|hour|day|week|month|mile|litre)s?|pcs|ea"
+    r"|h|hrs?|min|km|l|m[23²³]|[km]wh|deg(?:rees)?|°",
     re.IGNORECASE,
 )
 _MEGATONNES = re.compile(r"\bMt\b")  # but MT and mt are metric tonnes
@@ -30,6 +37,11 @@ def split_unit(header: str) -> tuple[str, str]:
 def is_unit(text: str) -> bool:
     """Whether a text in brackets may be a unit. `Cost (last year)` and `Cost (fixed)` are other things than `cost`."""
     return bool(text) and ("/" in text or not _NO_UNIT.search(text))
+
+
+def is_common_unit(text: str) -> bool:
+    """Whether a text is known for a unit even without brackets."""
+    return text.lower() != "n/a" and bool(_COMMON_UNIT.fullmatch(text) or (has_factor(text) and not read_numeral(text)))
 
 
 def has_factor(unit: str) -> bool:

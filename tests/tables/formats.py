@@ -84,7 +84,7 @@ def _wide(text):
     return pack("<I", len(text)) + text.encode("utf-16-le")
 
 
-def xlsb(rows, merged=(), name=None, table=None):
+def xlsb(rows, merged=(), name=None, table=None, is_short=False):
     """`name` is the cells that are called Named, and `table` those of a Table with a total row."""
     formats, body = ["General"], b""
     for row, at, cell in _cells(rows):
@@ -93,7 +93,11 @@ def xlsb(rows, merged=(), name=None, table=None):
         kind, content = (
             (3, b"\x2a") if cell == "#N/A" else (6, _wide(cell)) if cell == str(cell) else (5, pack("<d", value))
         )
-        body += _record(0, pack("<I", row) + bytes(21)) + _record(kind, pack("<2I", at, formats.index(code)) + content)
+        if is_short and at:
+            body += _record(kind + 11, pack("<I", formats.index(code)) + content)
+        else:
+            body += _record(0, pack("<I", row) + bytes(21))
+            body += _record(kind, pack("<2I", at, formats.index(code)) + content)
     sheet = _record(129) + _record(148, bytes(16)) + _record(145) + body + _record(146)
     sheet += b"".join(_record(176, pack("<4I", *_edges(cells))) for cells in merged) + _record(130)
     count = pack("<I", len(formats))

@@ -41,7 +41,9 @@ def test_merged_keys(write):
 
 
 @every_format
-@pytest.mark.parametrize("code", ["Standard", "Estándar", "G/標準", "G/通用格式", "Standaard", "0.0 days", "#,##0 USD"])
+@pytest.mark.parametrize(
+    "code", ["Standard", "Estándar", "G/標準", "G/通用格式", "Standaard", "0.0 days", "0 kg", "#,##0 USD"]
+)
 def test_a_format_with_letters_makes_no_date(write, code):
     assert values(read(write([["x"], [(12.5, code)], [(-3, code)], [(46400, code)]])), "x") == [12.5, -3, 46400]
 
@@ -96,6 +98,10 @@ def test_names_and_tables_of_a_binary_workbook():
     rows = [*ROWS, ["Count", 2]]
     assert contents(read(xlsb(rows, name="A1:B3"), range="Named")) == TABLE
     assert contents(read(xlsb(rows, table="A1:B4"))) == TABLE
+
+
+def test_the_short_cells_of_a_binary_workbook():
+    assert contents(read(xlsb(ROWS, is_short=True))) == TABLE
 
 
 def cell(text, more=""):

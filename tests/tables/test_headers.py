@@ -59,13 +59,16 @@ def test_a_banner_over_numbers_and_one_row():
     assert (cells(table, 2), cells(table, "Week 1")) == ([8], [7])
 
 
-def test_a_row_of_units():
-    table = read("Name,Cost,Capacity\n,($/t),[t]\nA,1,2\n")
-    assert [column.header for name in ("cost", "capacity") for column in table.with_unit(name)] == [
-        "Cost ($/t)",
-        "Capacity [t]",
-    ]
-    assert len(table) == 1
+@pytest.mark.parametrize("units", [",($/t),[kt]", ",EUR,'000 t"])
+def test_a_row_of_units_joins_the_header_where_it_holds_a_factor(units):
+    table = read(f"Name,Cost,Capacity\n{units}\nA,1,2\n")
+    assert (len(table), values(table, "cost"), table.named("capacity")) == (1, [1], [])
+    assert len(table.with_unit("capacity")) == 1
+
+
+def test_a_banner_over_each_column():
+    assert contents(read("Details,Values\nMonth,Cost\nJan,20\n")) == {"month": ["Jan"], "cost": [20]}
+    assert texts(read("Ort,Preis\nDepot,ltl\nShop,20\n"), "ort") == ["Depot", "Shop"]
 
 
 @pytest.mark.parametrize("data", ["name,demand,\nA,n/a,new\nB,5,\n", "name,cost,cost\nA,ltl,ftl\nB,ltl,2\n"])
@@ -83,6 +86,10 @@ def test_a_blank_corner_is_name(columns):
 def test_a_title_over_a_blank_corner():
     table = read("Plant\n,X,Y\nA,1,2\n")
     assert texts(table, "name") == cells(table, "plant") == ["A"]
+
+
+def test_a_title_over_a_blank_corner_and_numbers():
+    assert contents(read("Forecast\n\n,1,2\nA,5,9\nB,7,6\n")) == {"name": ["A", "B"], "1": [5, 7], "2": [9, 6]}
 
 
 def test_an_index_beside_a_name_column_is_no_corner():

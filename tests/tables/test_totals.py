@@ -27,6 +27,11 @@ def test_a_labelled_sum_is_left_out_with_a_note(label):
     [
         ("name,q/A,10/Total,10", [10]),
         ("name,q/A,10/All,10", [10]),
+        ("name,q/A,33/B,33/C,33/Overall,100", [33, 33, 33]),
+        ("name,q/A,10/B,20/Total,30/Average,15", [10, 20]),
+        ("name,q/A,10/B,20/Total,30//Fuel,1.4/Tax,2", [10, 20]),
+        ("name,q/A,10/B,20/Subtotal,30//C,5", [10, 20, 5]),
+        ("name,q/Total,30//A,10/B,20", [10, 20]),
         ("name,q/Grand total,30/A,10/B,20", [10, 20]),
         ("name,q/A,10/B,20/North total,30/C,5", [10, 20, 5]),
         ("name,q/North total,30/A,10/B,20/South total,7/C,3/D,4", [10, 20, 3, 4]),

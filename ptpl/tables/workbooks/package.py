@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import posixpath
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import IO, NamedTuple
 from xml.parsers import expat
 
@@ -101,12 +101,12 @@ class Package:
     def main_part(self) -> str | None:
         return next((part for part in (*self.linked("", "officeDocument"), *_USUAL_MAIN_PARTS) if part in self), None)
 
-    def with_copies(self, copies: dict[str, str]) -> bytes:
-        """The archive with more parts, each of which is a copy of one that it has."""
-        stream = io.BytesIO(self.data)
-        with zipfile.ZipFile(stream, "a") as archive:
-            for name, part in copies.items():
-                archive.writestr(name, self.open(part).read())
+    def with_parts(self, changed: Mapping[str, bytes]) -> bytes:
+        """The archive with these parts added or replaced."""
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as archive:
+            for part in {*self._parts, *changed}:
+                archive.writestr(self._parts.get(part, part), changed.get(part) or self.open(part).read())
         return stream.getvalue()
 
 

@@ -32,6 +32,7 @@ class SheetFindings:
     characters: int = 0  # in the shared texts, counted once for each use
     lost: dict[int, dict[int, str | float]] = field(default_factory=dict)  # the right values, by row and column
     merged: list[Area] = field(default_factory=list)
+    rewritten: bytes = b""  # the sheet's part, if it had to be put into a form that calamine reads
 
     def correct(self, row: int, column: int, value: str | float) -> None:
         self.lost.setdefault(row, {})[column] = value
@@ -64,14 +65,17 @@ class SurveyedWorkbook(Workbook):
         places = (self._usual_place(kind), *self._package.linked(self._main, kind))
         return next((place for place in places if place in self._package), None)
 
-    @cached_property
-    def _values(self) -> CalamineWorkbook:
+    def _load(self, rewritten: dict[str, bytes]) -> CalamineWorkbook:
         wanted = {self._usual_place(kind): self._part(kind) for kind in ("styles", "sharedStrings")}
         wanted[usual_main := self._usual_place("workbook")] = self._main
         wanted[links_of(usual_main)] = links_of(self._main)
-        copies = {usual: part for usual, part in wanted.items() if part and part != usual}
-        data = self._package.with_copies(copies) if copies else self._package.data
+        moved = {usual: self._package.open(part).read() for usual, part in wanted.items() if part and part != usual}
+        data = self._package.with_parts(moved | rewritten) if moved or rewritten else self._package.data
         return CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    @cached_property
+    def _values(self) -> CalamineWorkbook:
+        return self._load({})
 
     def _surveyed(self, sheet: str) -> SheetFindings:
         if sheet not in self._findings:
@@ -84,7 +88,8 @@ class SurveyedWorkbook(Workbook):
     def cells(self, sheet: str, origin: Origin) -> tuple[NumberedRows, Sequence[Area]]:
         findings = self._surveyed(sheet)
         UNPACKED_BYTES.check(findings.characters, origin.named_at, f"{origin.label} repeats very long texts")
-        values = self._values.get_sheet_by_name(sheet)
+        book = self._load({self._sheet_parts[sheet]: findings.rewritten}) if findings.rewritten else self._values
+        values = book.get_sheet_by_name(sheet)
         corners = values.merged_cell_ranges or ()
         merged = [Area.between(top, bottom, left, right) for (top, left), (bottom, right) in corners]
         return _filled_rows(values, findings), merged or findings.merged

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from enum import IntEnum
 from functools import cached_property
+from itertools import starmap
 from struct import pack, unpack, unpack_from
 
 from ptpl.tables.areas import Area, DefinedName, ExcelTable
@@ -15,9 +16,11 @@ from ptpl.tables.workbooks.surveyed import SheetFindings, SurveyedWorkbook
 
 class _RecordKind(IntEnum):
     ROW = 0
-    SHORT_NUMBER = 2
+    BLANK = 1
+    RK_NUMBER = 2
     ERROR = 3
     NUMBER = 5
+    TEXT = 6
     SHARED_TEXT = 7
     NUMBER_FORMULA = 9
     ERROR_FORMULA = 11
@@ -25,6 +28,7 @@ class _RecordKind(IntEnum):
     NAME = 39
     FORMAT = 44
     STYLE = 47
+    RICH_TEXT = 62
     SHEET = 156
     MERGED = 176
     TABLE = 343
@@ -32,8 +36,8 @@ class _RecordKind(IntEnum):
     CELL_STYLES = 617
 
 
-_CELLS = range(_RecordKind.SHORT_NUMBER, _RecordKind.ERROR_FORMULA + 1)
-_UNREAD_CELLS = (*range(13, 19), 62)  # forms of cell that calamine skips, and that Excel itself does not write
+_CELLS = range(_RecordKind.RK_NUMBER, _RecordKind.ERROR_FORMULA + 1)
+_SHORT_CELLS = range(12, 19)  # the kinds from 1 to 7 again, for a cell that follows the one before
 _AREA_ON_SHEET, _CELL_ON_SHEET = (0x3B, 15), (0x3A, 9)  # a formula's first token, and its length if that is all
 _NO_TEXT = 0xFFFFFFFF
 
@@ -86,15 +90,15 @@ class XlsbWorkbook(SurveyedWorkbook):
 
     def survey(self, part: str) -> SheetFindings:
         found, row = SheetFindings(), 0
-        for kind, body in self._records(part):
+        if any(kind in _SHORT_CELLS or kind == _RecordKind.RICH_TEXT for kind, _ in self._records(part)):
+            found.rewritten = b"".join(starmap(_packed, _in_plain_form(self._records(part))))
+        for kind, body in _in_plain_form(self._records(part)):
             if kind in _CELLS:
                 self._survey_cell(found, row, kind, body)
             elif kind == _RecordKind.ROW:
                 row = unpack_from("<I", body)[0] + 1
             elif kind == _RecordKind.MERGED:
                 found.merged.append(Area.between(*unpack_from("<4I", body)))
-            elif kind in _UNREAD_CELLS:
-                raise ValueError("a cell would be lost")
         return found
 
     def _survey_cell(self, found: SheetFindings, row: int, kind: int, body: bytes) -> None:
@@ -105,10 +109,32 @@ class XlsbWorkbook(SurveyedWorkbook):
         elif kind in (_RecordKind.ERROR, _RecordKind.ERROR_FORMULA):
             found.correct(row, column, ERROR_VALUES.get(body[8], "#VALUE!"))
         elif style & 0xFFFFFF in self._false_dates:
-            if kind == _RecordKind.SHORT_NUMBER:
-                found.correct(row, column, _short_number(unpack_from("<i", body, 8)[0]))
+            if kind == _RecordKind.RK_NUMBER:
+                found.correct(row, column, _rk_number(unpack_from("<i", body, 8)[0]))
             elif kind in (_RecordKind.NUMBER, _RecordKind.NUMBER_FORMULA):
                 found.correct(row, column, unpack_from("<d", body, 8)[0])
+
+
+def _in_plain_form(records: Iterator[tuple[int, bytes]]) -> Iterator[tuple[int, bytes]]:
+    """Spells out the forms of cell that some programs write, and that calamine would skip."""
+    column = -1
+    for kind, body in records:
+        if kind in _SHORT_CELLS:
+            kind, body = kind - _SHORT_CELLS.start + _RecordKind.BLANK, pack("<I", column + 1) + body
+        elif kind == _RecordKind.RICH_TEXT:
+            kind, body = _RecordKind.TEXT, body[:8] + body[9:]
+        if kind == _RecordKind.ROW:
+            column = -1
+        elif kind <= _RecordKind.ERROR_FORMULA:
+            (column,) = unpack_from("<I", body)
+        yield kind, body
+
+
+def _packed(kind: int, body: bytes) -> bytes:
+    def integer(value: int) -> bytes:
+        return bytes([value]) if value < 0x80 else bytes([value & 0x7F | 0x80]) + integer(value >> 7)
+
+    return integer(kind) + integer(len(body)) + body
 
 
 def _integer_at(data: bytes, at: int) -> tuple[int, int]:
@@ -128,7 +154,7 @@ def _text_at(body: bytes, at: int) -> tuple[str, int]:
     return body[at + 4 : end].decode("utf-16-le"), end
 
 
-def _short_number(bits: int) -> float:
+def _rk_number(bits: int) -> float:
     """An RK number: an integer or the upper bits of a double, which may count hundredths."""
     value = float(bits >> 2 if bits & 2 else unpack("<d", pack("<Ii", 0, bits & ~3))[0])
     return value / 100 if bits & 1 else value
