@@ -26,6 +26,16 @@ scenario glut { growth: 20 }
 scenario lost { season: "none" }
 """
 
+ROAD_OR_RAIL = """
+param rail = 1.5
+supplier Mill
+customer Shop { demand: 100 }
+lane Mill -> Shop by road { cost: 1 }
+lane Mill -> Shop by rail { cost: rail }
+report by_rail: flow(Mill, Shop, mode: "rail")
+report co2: 9 * flow(Mill, Shop) - 7 * flow(Mill, Shop, mode: "rail")
+"""
+
 
 def write_shop():
     Path("model.ptpl").write_text(MODEL)

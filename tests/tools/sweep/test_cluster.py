@@ -7,13 +7,14 @@ import sys
 import time
 from contextlib import contextmanager
 from functools import partial
+from pathlib import Path
 
 import pytest
 
 from ptpl.tools.sweep import cluster
 from ptpl.tools.sweep.running import run_sweep
 from tests.cli.running import ptpl
-from tests.tools.sweep.shop import surveyed, sweep, timeless
+from tests.tools.sweep.shop import ROAD_OR_RAIL, surveyed, sweep, timeless
 
 distributed = pytest.importorskip("distributed")
 
@@ -87,6 +88,12 @@ def test_every_row_arrives_though_a_worker_is_killed_and_another_version_is_refu
         client.wait_for_workers(2, timeout=PATIENCE)
         ran = on(address, *words)
         assert {one.poll(), other.poll()} == {None, -signal.SIGKILL}
+        Path("study.ptpl").write_text(ROAD_OR_RAIL)
+        for study in (["--frontier", "co2", "--points", 5], ["--without", "lanes"]):
+            asked = ("sweep", "study.ptpl", *study, "--plans", "plans", "--json")
+            runs = ptpl(*asked, "--cluster", address).json["runs"]
+            assert all(Path(run["plan"]).exists() for run in runs)
+            assert timeless(runs) == timeless(ptpl(*asked, "--jobs", 1).json["runs"])
 
         newer = surveyed(fuel=["0"])
         newer.job.version = "99"

@@ -6,7 +6,7 @@ import pytest
 
 from ptpl.api.network_problem import NetworkProblem
 from ptpl.tools.sweep import job, survey
-from tests.tools.sweep.shop import MODEL, cost, sweep
+from tests.tools.sweep.shop import MODEL, ROAD_OR_RAIL, cost, sweep
 
 WORDS = ("--scenario", "base", "--scenario", "peak", "--vary", "growth=1,2", "--json")
 OBJECTIVES = [cost(units) for units in (10, 20, 30, 60)]
@@ -91,3 +91,14 @@ def test_a_run_that_met_a_mishap_is_a_row_and_is_tried_again_next_time(searches)
     ran = sweep(*WORDS, "-o", "s.json")
     assert (ran.exit_code, ran.json["runs"][1]["diagnostics"][0]["code"]) == (0, "memory")
     assert (objectives(sweep(*WORDS, "-o", "s.json").json), searches["count"]) == (OBJECTIVES, 5)
+
+
+def test_a_frontier_resumes_from_its_ends_and_solves_again_where_a_plan_is_gone(searches):
+    Path("model.ptpl").write_text(ROAD_OR_RAIL)
+    words = ("--frontier", "co2", "--points", 3, "--plans", "plans", "-o", "out.json", "--json")
+    searches[2] = ctrl_c
+    assert objectives(sweep(*words).json) == [100]
+    Path("plans/point_1.json").unlink()
+    searches[4] = ctrl_c
+    assert objectives(sweep(*words).json) == [100]
+    assert (objectives(sweep(*words).json), searches["count"]) == ([100, 125, 150], 5)
