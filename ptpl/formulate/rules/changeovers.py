@@ -87,26 +87,26 @@ def add_sequences(program: Program, layout: Layout, flow: Expressions, bounds: B
     ends = np.array([np.tile(changeovers.site, 2), np.r_[changeovers.origin, changeovers.destination]])
     (site, family), state = np.unique(ends, axis=1, return_inverse=True)
     tail, head = np.split(state, 2)
-    size, labels = len(site) * periods, _labels(layout, site, family)
+    size, labels = len(site) * periods, _with_products(layout, _labels(layout, site, family), family.repeat(periods))
     change_labels = _labels(layout, changeovers.site, changeovers.origin, changeovers.destination)
     leaves, enters = (_in_each_period(end, periods) for end in (tail, head))
 
     changes = program.add_binaries("changeover", len(leaves), keys=change_labels, role=Role.CHANGEOVER)
-    entered = changes.summed(enters, size)
+    entered = program.add_columns("entered", size, upper=1.0, keys=labels, role=Role.CHANGEOVER)
+    program.equal("entered_once", entered, changes.summed(enters, size), keys=labels)
     ready = _add_states(program, layout, site, family, labels)
     afterwards, is_last = ready + entered - changes.summed(leaves, size), np.arange(size) % periods == periods - 1
     following = ready[np.minimum(np.arange(size) + 1, size - 1)] * ~is_last
     program.add_rows("set_up", afterwards - following, lower=0.0, upper=is_last, keys=labels)
-    program.at_most("entered_once", entered, 1.0, keys=labels)
 
     count = np.bincount(site)[site].repeat(periods)
-    place = program.add_columns("place", size, upper=count - 1, keys=labels)
+    place = program.add_columns("place", size, upper=count - 1, keys=_labels(layout, site, family))
     is_free = 1 - changes + ready[enters]
     looped = count[enters] > 2  # of two families, one is the first
     gained = place[enters] - place[leaves] + is_free * count[enters]
     program.at_least("one_walk", gained[looped], 1.0, keys=change_labels[looped])
 
-    on = program.add_binaries("on", size, keys=_with_products(layout, labels, family.repeat(periods)), role=Role.FAMILY)
+    on = program.add_binaries("on", size, keys=labels, role=Role.FAMILY)
     program.at_most("on_if_set_up", on, ready + entered, keys=labels)
     sequencing = Sequencing(layout, site, family, tail, head, ready, changes, entered, on)
     _allow_making(program, sequencing, flow, bounds, labels)

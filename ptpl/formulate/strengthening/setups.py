@@ -8,23 +8,31 @@ be the part of what move m makes that serves period t, and d[t] the most that pe
 This is the facility-location form of Krarup and Bilde, kept to a few periods after each run as Van Vyve and Wolsey
 propose. The rest of what is made joins a pool after those periods, and so does stock that is there already. Any plan
 splits in this way when its goods are counted first in, first out, so none is lost.
+
+A line that stays set up pays for nothing, so there the runs from k to t also need a changeover, as Wolsey shows:
+
+    Σ_{u = k…t} w[u, t] ≤ d[t] × (on[k] + Σ_{u = k+1…t} entered[u])
 """
 
 from collections.abc import Callable
 
 import numpy as np
 
-from ptpl.base.arrays import Floats, Ints, positions, ranges, totals
+from ptpl.base.arrays import Bools, Floats, Ints, join, positions, ranges, totals
 from ptpl.formulate.core import Formulation
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.rules.balance import at_nodes
+from ptpl.formulate.rules.changeovers import Sequencing
 from ptpl.formulate.rules.reserves import least_stock
 from ptpl.network.graph import MoveKind
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
 from ptpl.program.labels import Coordinates, Labels
+from ptpl.program.program import Program
 
-_WINDOW = 5  # periods
+_WINDOW, _LONGEST_WINDOW = 5, 20  # periods
+_MOST_TIES = 4_000
+_MOST_MOVES_WITH_FAMILIES = 10_000
 LONG_HORIZON = 400  # over more periods the ties make the LP too slow to be of use
 
 
@@ -35,12 +43,11 @@ def tie_setups_to_demand(formulation: Formulation) -> None:
     graph = layout.graph
     moves = layout.graph.moves
     periods = layout.graph.periods
-    if not 2 <= periods <= LONG_HORIZON or not layout.switched.any():
+    if not 2 <= periods <= LONG_HORIZON or not (layout.switched.any() or _ties_families(formulation)):
         return
     making = graph.of_kind(MoveKind.MAKE)
     making = making[moves.tail[making] < 0]  # processing in passing makes nothing new
-    switch = _switch_cells(formulation, making)
-    products = np.intersect1d(moves.product[making[switch >= 0]], layout.network.orders.product)
+    products = np.intersect1d(moves.product[making[_switches(formulation, making)[1]]], layout.network.orders.product)
     # Consignments can stand in for a reserve, which the ties take to be made.
     products = np.setdiff1d(products, graph.pool_product[graph.is_origin])
     if not len(products):
@@ -58,14 +65,22 @@ def tie_setups_to_demand(formulation: Formulation) -> None:
     needed = arriving.summed(stage, size).merged() + rises
     most = _net_demand(layout, stage, rises)
 
-    switch, making = switch[stage[moves.head[making]] >= 0], making[stage[moves.head[making]] >= 0]
-    ready = stage[moves.head[making]]
-    window = np.where(switch >= 0, np.minimum(_WINDOW, periods - ready % periods), 0)
+    making = making[stage[moves.head[making]] >= 0]
+    ready, (runs, has_switch) = stage[moves.head[making]], _switches(formulation, making)
+    is_sequenced = np.isin(making, layout.sequenced) & _ties_families(formulation)
+    # A changeover costs more than a set-up, so its runs serve further ahead, as far as the program can bear.
+    far = np.clip(_MOST_TIES // max(int(np.count_nonzero(most[ready[is_sequenced]])), 1), _WINDOW, _LONGEST_WINDOW)
+    window = np.where(has_switch, np.minimum(np.where(is_sequenced, far, _WINDOW), periods - ready % periods), 0)
     run, served = ranges(ready, window)
     run, served = run[most[served] > 0], served[most[served] > 0]
     keys = layout.move_labels[making[run]].numbered(served - ready[run])
     part = program.add_columns("made_for", len(run), upper=most[served], keys=keys, role=Role.TIE)
-    program.at_most("made_for_run", part, formulation.priced.runs[switch[run]] * most[served], keys=keys, role=Role.TIE)
+    program.at_most("made_for_run", part, runs[run] * most[served], keys=keys, role=Role.TIE)
+    if formulation.sequencing and _ties_families(formulation):
+        own = np.flatnonzero(is_sequenced[run])
+        _tie_to_changeovers(
+            program, formulation.sequencing, making[run[own]], served[own], part[own], most[served[own]], keys[own]
+        )
     rest = flow[making] - part.summed(run, len(making))
     program.at_least("made_for_all", rest[window > 0], 0.0, keys=layout.move_labels[making[window > 0]], role=Role.TIE)
 
@@ -80,18 +95,44 @@ def tie_setups_to_demand(formulation: Formulation) -> None:
     program.at_least("made_in_time", Expressions.added(supplied, size), needed + pooled, keys=labels, role=Role.TIE)
 
 
+def _ties_families(formulation: Formulation) -> bool:
+    """Whether lines change over, in a network so small that its LP stays quick with ties to those."""
+    return formulation.sequencing is not None and len(formulation.layout.graph) <= _MOST_MOVES_WITH_FAMILIES
+
+
 def _of_products(products: Ints) -> Callable[[Ints], Coordinates]:
     return lambda i: Coordinates.of(len(i), product=products[i])
 
 
-def _switch_cells(formulation: Formulation, making: Ints) -> Ints:
-    """For each move, the cell whose switch must be on for it, or -1. A product's own cell wins over its site's."""
-    layout = formulation.layout
+def _tie_to_changeovers(
+    program: Program, sequencing: Sequencing, move: Ints, served: Ints, part: Expressions, most: Floats, keys: Labels
+) -> None:
+    stage = sequencing.stage_of(move)
+    line = sequencing.layout.graph.moves.asset[move]
+    first, later = join(*[np.unique([line, served], axis=1, return_inverse=True)[1]] * 2)
+    first, later = first[stage[later] >= stage[first]], later[stage[later] >= stage[first]]
+    span = np.zeros(len(move), dtype=np.int64)
+    np.maximum.at(span, first, stage[later] - stage[first])
+    row, entering = ranges(stage + 1, span)
+    set_up = sequencing.on[stage] + sequencing.entered[entering].summed(row, len(move))
+    excess = part[later].summed(first, len(move)) - set_up * most
+    program.at_most("made_for_entry", excess[span > 0], 0.0, keys=keys[span > 0], role=Role.TIE)
+
+
+def _switches(formulation: Formulation, making: Ints) -> tuple[Expressions, Bools]:
+    """For each move, the narrowest switch that must be on for it, and whether it has one."""
+    layout, sequencing = formulation.layout, formulation.sequencing
     has_switch = layout.switched & np.isin(np.arange(len(layout.cells)), formulation.priced.pieces.load)
     cell, move, _ = layout.cells.terms_of(has_switch)
     switch = np.full(len(layout.graph), -1)
-    np.maximum.at(switch, move, cell)
-    return switch[making]
+    np.maximum.at(switch, move, cell)  # a product's own cell wins over its site's
+    switch, switches = switch[making], formulation.priced.runs
+    if sequencing and _ties_families(formulation):
+        is_own = (switch >= 0) & (layout.cells.row[switch] >= layout.network.asset_count)
+        by_family = np.isin(making, layout.sequenced) & ~is_own
+        switch[by_family] = len(switches) + sequencing.stage_of(making[by_family])
+        switches = Expressions.stacked([switches, sequencing.on])
+    return switches[np.maximum(switch, 0)], switch >= 0
 
 
 def _reserve_rises(layout: Layout, products: Ints) -> Floats:

@@ -59,6 +59,16 @@ class Construction:
             yield
         return True
 
+    def fill_in(self) -> Generator[None, None, bool]:
+        """Solves for all that is not `decided` as an LP: at once if it is small, and otherwise product by product."""
+        space, nothing = self._space, ~self._everything
+        for around in [around for _, around in self._by_product()] or [self._everything]:
+            parts = (space.part(around & ~self.decided, self.point, nothing, may_breach=may) for may in (False, True))
+            if not any(self._took(part, searched(part, self._run, BRIEFLY)) for part in parts):
+                return False
+            yield
+        return space.holds(self.point)
+
     def _by_product(self) -> Iterator[Stage]:
         space, product = self._space, self._space.at.product
         sizes = np.bincount(product[product >= 0])

@@ -111,7 +111,7 @@ class Itineraries:
         self.paths = self._find_paths(_unit_costs(layout, outline))
         self.openers = [Opener(self._cost[i], tuple(self._usage[i])) for i in quantities.opened.column.tolist()]
         self.levels: list[float] = adds.constant.tolist()
-        self._loads = [_of_cell(formulation, cell) for cell in np.flatnonzero(self._is_priced).tolist()]
+        self._loads = [tariff_of_cell(formulation, cell) for cell in np.flatnonzero(self._is_priced).tolist()]
         self.order_cost = self._usual_cost()
         self._limits = self._priced_limits(limits, price)
         self.hard_limits: list[int] = (len(self._loads) + np.flatnonzero(np.isinf(price))).tolist()
@@ -263,7 +263,7 @@ def _limits(outline: Matrix, quantities: ProgramQuantities) -> tuple[Expressions
     return rows[kept], price[kept]
 
 
-def _of_cell(formulation: Formulation, cell: int) -> Resource:
+def tariff_of_cell(formulation: Formulation, cell: int) -> Resource:
     layout, loads = formulation.layout, formulation.layout.network.loads
     at = layout.cells.row[cell], layout.cells.period[cell]
     tariff = layout.network.tariffs[layout.tariff[cell]] if layout.tariff[cell] >= 0 else Rate(1.0)

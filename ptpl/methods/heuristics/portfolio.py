@@ -20,8 +20,10 @@ from ptpl.methods.heuristics import itineraries
 from ptpl.methods.heuristics.annealing import designs
 from ptpl.methods.heuristics.construction import Construction
 from ptpl.methods.heuristics.lns import NeighbourhoodSearch
+from ptpl.methods.heuristics.lots import LotSizing
 from ptpl.methods.heuristics.neighbourhoods import Guide
 from ptpl.methods.heuristics.parts import completed, priced, rounded_up
+from ptpl.methods.heuristics.scheduling import Timetable
 from ptpl.methods.heuristics.space import Decision, Space
 from ptpl.model.plan import Plan
 from ptpl.model.run import Run, Work
@@ -30,6 +32,7 @@ from ptpl.program.solvers import SolverError, solver_for
 
 # Each round anneals the best few designs, for so many trials an order. A quick one misjudges tight designs.
 _ANNEALING_ROUNDS = ((7, 50), (3, 300), (1, 1500))
+_SCHEDULING_ROUNDS = (300, 3000)  # trials for each line and period
 _WORK_ON_A_START = 4.0
 _RELAXED_EFFORT = 4.0  # beside that of the construction
 _LEAST_PATIENCE = 3.0  # in work
@@ -143,11 +146,34 @@ class Portfolio:
         self._point = None if self.best is None else space.unbreached(self.best)
         reduced_costs = None if relaxed.reduced_costs is None else space.padded(relaxed.reduced_costs)
         self._guide = Guide(space.unbreached(values), reduced_costs)
+        if formulation.sequencing:
+            yield from self._schedule(space, LotSizing(formulation, formulation.sequencing, values), values)
+            if self.best is not None:
+                return
         point = space.point_from(values)
         if not space.is_small and relaxed.status == "optimal":
             self._keep(rounded_up(space, point, self._run))  # poor, but there at once
             yield
         yield from self._finish(space, Construction(space, point, self._run))
+
+    def _schedule(self, space: Space, problem: LotSizing, values: Floats) -> Iterator[None]:
+        timetable, best = Timetable(problem, self._run), None
+        for trials in _SCHEDULING_ROUNDS:
+            yield from timetable.anneal(trials)
+            scheduled, decided = problem.written_into(values, timetable.shifts)
+            construction = Construction(space, space.unbreached(scheduled), self._run)
+            construction.decided = np.isin(np.arange(len(construction.point)), decided)
+            if (
+                (yield from construction.fill_in())
+                and (yield from construction.decide_design())
+                and (yield from construction.decide_choices())
+            ):
+                self._keep(priced(space, construction.point, self._run))
+                self.has_constructed |= self.best is not None
+                best = min(best or construction, construction, key=lambda one: space.rank(one.point))
+                yield
+        if best:
+            yield from self._finish(space, best)
 
     def _finish(self, space: Space, construction: Construction) -> Iterator[None]:
         began = self._run.work.done

@@ -76,7 +76,9 @@ class Space:
         self.is_small = bool(np.count_nonzero(~program.columns_with(Role.TIE)) <= _SMALL_COLUMNS)
         self.matrix = self._breaches.added_to(matrix.as_minimum())
         self._restrictor = Restrictor(self.matrix)
-        self.at = Coordinates.stacked([formulation.by_family(), Coordinates.of(len(self._breaches.row))])
+        at = formulation.by_family()
+        at = at._replace(product=np.where(program.columns_with(Role.CHANGEOVER), -1, at.product))  # they involve all
+        self.at = Coordinates.stacked([at, Coordinates.of(len(self._breaches.row))])
         self.kind = np.r_[_kinds(formulation, matrix), np.full(len(self._breaches.row), Decision.CONTINUOUS)]
         self.is_flow = self.padded(program.columns_with(Role.FLOW, Role.AGE))
         self.is_tie = self.padded(program.columns_with(Role.TIE))

@@ -11,6 +11,7 @@ from ptpl.formulate.strengthening.covers import add_covers
 from ptpl.formulate.strengthening.cuts import violated_cuts
 from ptpl.formulate.strengthening.links import LinkingRows
 from ptpl.formulate.strengthening.setups import LONG_HORIZON
+from ptpl.formulate.strengthening.walks import violated_walks
 from ptpl.methods.mip.decomposition import PASSES_FOR_A_POINT, ByProduct
 from ptpl.methods.mip.improver import Improver
 from ptpl.model.run import Run
@@ -67,7 +68,8 @@ def separators_for(formulation: Formulation, run: Run) -> dict[str, Separator]:
         return {}
     add_covers(formulation, run.within(run.remaining * _SHARE_FOR_CUTS / 2))
     links = LinkingRows(formulation)
-    return {"link": links.violated} if len(links) else {}
+    separators: dict[str, Separator] = {"link": links.violated} if len(links) else {}
+    return separators | ({"walk": partial(violated_walks, formulation.sequencing)} if formulation.sequencing else {})
 
 
 def _estimated(products: ByProduct, improver: Improver) -> Solution:
