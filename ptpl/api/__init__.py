@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from importlib import import_module
 from os import PathLike
@@ -18,13 +18,16 @@ from ptpl.base.files import Files
 from ptpl.base.interrupts import stopping_on_ctrl_c
 from ptpl.base.wording import amount
 from ptpl.elaborate import elaborate
-from ptpl.model.model import AnyModel
+from ptpl.model.baseline import Replanning
+from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.model.settings import Overrides
+from ptpl.plans.checking import planned_again
 from ptpl.plans.difference import Difference
 from ptpl.plans.reading import AnyPlan, files_of, opened_plan
 from ptpl.plans.restoring import read_result
+from ptpl.plans.rolling import rolled
 from ptpl.plans.saved import SavedPlan
 from ptpl.report.result import Result
 from ptpl.report.rows import result_of
@@ -57,32 +60,45 @@ class Model:
         cluster: str | None = None,
         insights: bool = False,
         start: str | PathLike[str] | Result | None = None,
+        freeze: int | None = None,
+        keep: str | Sequence[str] = (),
+        roll: bool = False,
+        change_cost: float | None = None,
     ) -> Result:
         """Finds a plan and checks it. The options are those of `ptpl solve`, and override the model's own.
 
         `params` and `scenario` hold for this call, over those of `load`; no file is read again.
         `progress` shows a line while it runs if it is True, and is told of each step if it is a function.
-        `start` is a plan to begin from: a Result, or a file as `ptpl check` takes it.
+        `start` is a plan to begin from: a Result, or a file as `ptpl check` takes it. `freeze`, `keep`, `roll` and
+        `change_cost` hold the new plan to it.
         An infeasible model, or a search cut short by `time_limit` or Ctrl-C, still gives a Result: see its `status`.
         Raises ValueError for a bad option, and ModelError if the method does not apply to this model.
         """
         overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend, cluster)
         model, run, earlier = self._under(params, scenario)
-        model, run = starting_from(start, model, replace(run, settings=overrides.applied_to(model.about.settings)))
+        run = replace(run, settings=overrides.applied_to(model.about.settings))
+        model, run = starting_from(start, model, run, Replanning(freeze, keep, roll, change_cost))
         with stopping_on_ctrl_c(run.interrupt), with_progress(run, progress) as watched:
             outcome = problem_of(model).solve(watched, insights=insights)
             return result_of(model, outcome, run.seconds, total=earlier + run.elapsed)
 
     def check(
-        self, plan: AnyPlan, *, params: Mapping[str, object] | None = None, scenario: str | None = None
+        self,
+        plan: AnyPlan,
+        *,
+        params: Mapping[str, object] | None = None,
+        scenario: str | None = None,
+        start: AnyPlan | None = None,
+        roll: bool = False,
     ) -> Result:
         """Prices a plan and tests it against every rule, as `ptpl check` does.
 
         The plan is a Result, a saved one, or a table of flows: a file, a list of dicts or a DataFrame. The status is
         `feasible`, or else `infeasible` with the broken rules in `diagnostics`. Raises ModelError for a plan that
-        cannot be read as one for this model.
+        cannot be read as one for this model. With `roll`, the model starts from the past of `start`, or of the plan.
         """
         model, run, earlier = self._under(params, scenario)
+        model = as_checked(model, plan, start, roll=roll)
         outcome = check_plan(model, opened_plan(plan))
         about = replace(model.about, inputs=[*model.about.inputs, *files_of(plan)])
         return result_of(replace(model, about=about), outcome, run.seconds, total=earlier + run.elapsed)
@@ -200,11 +216,16 @@ def read_model(path: Path, files: Files | None = None, **options: Any) -> AnyMod
     return elaborate(read_source(path, None, files), folder=path.parent, files=files, **options)
 
 
-def starting_from(start: str | PathLike[str] | Result | None, model: AnyModel, run: Run) -> tuple[AnyModel, Run]:
-    """The model and the run, set to begin from a saved plan.
+def starting_from(
+    start: str | PathLike[str] | Result | None, model: AnyModel, run: Run, replanning: Replanning | None = None
+) -> tuple[AnyModel, Run]:
+    """The model and the run, set to begin from a saved plan and held to it as `replanning` asks.
 
     The model gains the notes on that plan, and counts its files as inputs so that no output overwrites them.
     """
+    options = replanning.options if replanning else []
+    if start is None and options:
+        raise OptionError(f"`{options[0]}` needs a plan to take it from; name one with `--start`")
     if start is None:
         return model, run
     if not isinstance(start, str | PathLike | Result):
@@ -212,9 +233,33 @@ def starting_from(start: str | PathLike[str] | Result | None, model: AnyModel, r
     with run.timing("read"):
         saved = opened_plan(start)
         saved.require_plan()
-        plan, notes = problem_of(model).start_from(saved, run)
+        if replanning and options:
+            model, plan, notes = planned_again(_one_network(model, saved, options[0]), saved, run, replanning)
+        else:
+            plan, notes = problem_of(model).start_from(saved, run)
     about = replace(model.about, inputs=[*model.about.inputs, *files_of(start)], notes=[*model.about.notes, *notes])
     return replace(model, about=about), replace(run, start=plan)
+
+
+def as_checked(model: AnyModel, plan: AnyPlan, start: AnyPlan | None, *, roll: bool) -> AnyModel:
+    """The model that a plan is checked against: with `roll`, as the past of `start`, or of the plan, leaves it."""
+    if not roll:
+        if start is not None:
+            raise OptionError("in a check, `--start` names the plan to roll on from, so it needs `--roll`")
+        return model
+    saved = opened_plan(start := plan if start is None else start)
+    saved.require_plan()
+    network, notes = rolled(_one_network(model, saved, "--roll"), saved)
+    about = replace(model.about, inputs=[*model.about.inputs, *files_of(start)], notes=[*model.about.notes, *notes])
+    return replace(network, about=about)
+
+
+def _one_network(model: AnyModel, saved: SavedPlan, option: str) -> NetworkModel:
+    if not isinstance(model, NetworkModel):
+        raise OptionError(f"`{option}` is not for a model with a `policy` block or an `uncertain` param")
+    if saved.is_cycle:
+        raise saved.no_start("periodic")
+    return model
 
 
 def check_plan(model: AnyModel, saved: SavedPlan, most_of_a_kind: int = 10) -> Outcome:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ptpl.api import check_plan
+from ptpl.api import as_checked, check_plan
 from ptpl.base.diagnostics import Diagnostic
 from ptpl.base.wording import amount
 from ptpl.cli import options
@@ -25,6 +25,10 @@ from ptpl.report.text import is_styled
 PlanPath = Annotated[
     Path, typer.Argument(metavar="PLAN", help="A plan that -o saved, or a table of flows.", readable=False)
 ]
+Roll = Annotated[
+    bool, typer.Option("--roll", help="Begin with the stock and goods under way that the plan's past leaves.")
+]
+Start = Annotated[str | None, typer.Option("--start", metavar="PLAN", help="With --roll: take those from this plan.")]
 Every = Annotated[bool, typer.Option("--all", help="Show every breach, and the whole plan as it was understood.")]
 
 
@@ -36,6 +40,8 @@ def command(
     scenario: options.Scenario = None,
     as_json: options.Json = False,
     whole: Every = False,
+    roll: Roll = False,
+    start: Start = None,
 ) -> Reply:
     """Price a plan that was made elsewhere, such as today's, and list each rule that it breaks.
 
@@ -57,6 +63,7 @@ def command(
     run = Run(started=context.obj)
     with run.timing("read"):
         model, saved = options.load_model(path, settings, scenario), read_plan(plan)
+        model = as_checked(model, plan, start, roll=roll)
     outcome = check_plan(model, saved, sys.maxsize) if whole else check_plan(model, saved)
     result = result_of(model, outcome, run.seconds, run.elapsed)
     print_diagnostics([*model.about.notes, *(found for found in outcome.notes if found.severity != "error")])

@@ -34,6 +34,22 @@ Outputs = Annotated[
     Option("-o", "--output", metavar="FILE", help="Save as .json, .xlsx, .html or a folder of CSV files. Repeatable."),
 ]
 
+Start = Annotated[
+    str | None, Option("--start", metavar="PLAN", help="Begin from a saved plan, or from a table of flows.")
+]
+# These are the fields of Replanning.
+Freeze = Annotated[
+    int | None, Option("--freeze", metavar="N", help="Keep the start's flows and production in the first N periods.")
+]
+Keep = Annotated[
+    list[str] | None,
+    Option("--keep", metavar="WHAT", help="Keep the start's opened, made, flows, or a var. Repeatable."),
+]
+Roll = Annotated[bool, Option("--roll", help="Take stock, goods under way, backlog and set-ups from the start's past.")]
+ChangeCost = Annotated[
+    float | None, Option("--change-cost", metavar="C", help="Pay C for each unit that differs from the start.")
+]
+
 # These are the fields of Overrides.
 Method = Annotated[str | None, Option("--with", metavar="METHOD", help=f"How to solve: {', '.join(METHODS)}.")]
 Formulate = Annotated[

@@ -18,6 +18,7 @@ from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply, Usag
 from ptpl.cli.progress import reminding, watched
 from ptpl.cli.streams import print_diagnostics, tell
 from ptpl.methods.dispatch import no_plan_note
+from ptpl.model.baseline import Replanning
 from ptpl.model.model import AnyModel
 from ptpl.model.run import Run
 from ptpl.model.settings import Overrides
@@ -28,9 +29,6 @@ from ptpl.report.rows import result_of
 
 Insights = Annotated[
     bool, typer.Option("--insights", help="Add marginal values, the cost to serve, and why orders were missed.")
-]
-Start = Annotated[
-    str | None, typer.Option("--start", metavar="PLAN", help="Begin from a saved plan, or from a table of flows.")
 ]
 Cluster = Annotated[
     str | None, typer.Option("--cluster", metavar="ADDRESS", help="Spread the futures over a Dask scheduler's workers.")
@@ -51,7 +49,11 @@ def command(
     as_json: options.Json = False,
     whole: options.All = False,
     insights: Insights = False,
-    start: Start = None,
+    start: options.Start = None,
+    freeze: options.Freeze = None,
+    keep: options.Keep = None,
+    roll: options.Roll = False,
+    change_cost: options.ChangeCost = None,
     watch: Watch = False,
     time_limit: options.TimeLimit = None,
     gap: options.Gap = None,
@@ -74,6 +76,7 @@ def command(
       ptpl solve model.ptpl --set fuel=30% --scenario peak    what if?
       ptpl solve model.ptpl --gap 1% --time-limit 60          good enough, soon
       ptpl solve model.ptpl --start last_week.xlsx            from a plan that you have
+      ptpl solve model.ptpl --start last_week.xlsx --roll     a week later
       ptpl solve model.ptpl -o plan.xlsx -o report.html       to share
       ptpl solve model.ptpl --watch                           while you edit it
 
@@ -83,6 +86,7 @@ def command(
       1  a mistake in the model or data    4   stopped before any plan
       2  a mistake in the command line     70  a defect in ptpl
     """
+    replanning = Replanning(freeze, keep or (), roll, change_cost)
     overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend, cluster)
     if watch:
         if as_json:
@@ -93,7 +97,7 @@ def command(
             with run.timing("read"), watched(run, "reading the model"):
                 model = options.load_model(path, settings, scenario, files)
             run = replace(run, settings=overrides.applied_to(model.about.settings))
-            model, run = _from_the_last_plan(last, *starting_from(start, model, run))
+            model, run = _from_the_last_plan(last, *starting_from(start, model, run, replanning))
             check_targets(outputs or (), model)
             with stopping_on_ctrl_c(run.interrupt):
                 return _solved(model, run, insights=insights, show_progress=True)
@@ -110,7 +114,8 @@ def command(
         print_diagnostics([note := no_plan_note(has_bound=False)])
         return _reply(Result(status="no_plan", diagnostics=[diagnostic_row(note)]), as_json=as_json)
 
-    model, run = starting_from(start, model, replace(run, settings=overrides.applied_to(model.about.settings)))
+    run = replace(run, settings=overrides.applied_to(model.about.settings))
+    model, run = starting_from(start, model, run, replanning)
     with stopping_on_ctrl_c(run.interrupt):  # to the very end, so that one Ctrl-C never costs a plan
         if outputs:
             check_targets(outputs, model)

@@ -250,7 +250,8 @@ def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) 
     slots = layout.graph.slots
     deliveries = plan.deliveries
     moved = moved_by(layout, plan)
-    carrying, making = layout.graph.of_kind(MoveKind.CARRY), layout.graph.of_kind(MoveKind.MAKE)
+    shipping = np.flatnonzero((moves.kind == MoveKind.CARRY) | (layout.graph.consignment >= 0))
+    making = layout.graph.of_kind(MoveKind.MAKE)
     queue = layout.graph.queue
     taker = np.where(queue >= 0, len(queue) + queue, np.arange(len(queue)))
     handed = (taker[deliveries.order], deliveries.period), deliveries.quantity
@@ -258,7 +259,7 @@ def decisions(formulation: Formulation, plan: Plan, which: Collection[Decided]) 
     wanted = shipments.order, moves.asset[shipments.move] - len(layout.network.sites), moves.period[shipments.move]
     brought = looked_up(wanted, (deliveries.order, deliveries.lane, deliveries.departure), deliveries.quantity) > 0
     stated: dict[Decided, list[tuple[Expressions, Floats | Bools]]] = {
-        "flows": [(quantities.flow[carrying], moved[carrying])],
+        "flows": [(quantities.flow[shipping], moved[shipping])],
         "made": [(quantities.flow[making], moved[making])],
         "deliveries": [(quantities.delivered, delivered), (shipments.brings, brought)],
         "vars": [(quantities.variables[np.arange(len(plan.variables))], plan.variables)],

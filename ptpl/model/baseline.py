@@ -52,3 +52,24 @@ class Baseline:
     quantity: Floats
     frozen: Bools  # by asset and period: its quantities stay as they were
     change_cost: Floats | None  # by period, for each unit of difference
+
+
+@dataclass(frozen=True)
+class Carried:
+    """The goods that an earlier plan hands over: where and when each part turns up, and when it expires."""
+
+    site: Ints
+    product: Ints
+    period: Ints
+    expires: Ints
+    order: Ints  # a consignment, or -1
+    is_input: Bools  # a PC has yet to process it
+    quantity: Floats
+
+
+@dataclass(frozen=True)
+class Handover:
+    """What rolling put into a model. The next plan records it, so that it can be rolled on in turn."""
+
+    goods: Carried
+    delivered: Floats  # by order, before the first period

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ptpl.base.diagnostics import Diagnostic, Span
 from ptpl.model.algebra import Algebra
-from ptpl.model.baseline import Baseline
+from ptpl.model.baseline import Baseline, Handover
 from ptpl.model.firms import Firms, Parties
 from ptpl.model.futures import Futures
 from ptpl.model.network import Horizon, Network, Sites
@@ -35,6 +35,7 @@ class NetworkModel:
     algebra: Algebra
     lane_fields: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # by lane and period; only ever shown
     baseline: Baseline | None = None
+    handover: Handover | None = None
 
     methods: ClassVar[Sequence[str]] = NETWORK_METHODS
     exact_method: ClassVar[str] = "mip"  # the one that solves the model's whole program

@@ -86,6 +86,10 @@ class Rows:
         self.good &= ~self._ignored
         return quantity
 
+    def ignore(self, unwanted: Bools) -> None:
+        self._ignored = self._ignored | unwanted
+        self.good &= ~unwanted
+
     def optional(self, name: str, names: NameFinder) -> Ints:
         """The position of each row's thing; BLANK for none."""
         column = self.table.column(name)

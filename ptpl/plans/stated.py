@@ -9,11 +9,25 @@ from ptpl.base.arrays import Bools, Floats, Ints, join, positions, totals
 from ptpl.base.diagnostics import Diagnostic, ModelError
 from ptpl.base.wording import did_you_mean, listed
 from ptpl.model.algebra import indexed_name
+from ptpl.model.baseline import Carried, Handover
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import NEVER, SiteKind
-from ptpl.model.plan import BEFORE, Aged, Ages, Deliveries, Flows, Plan, Production, Sequences, SiteAmounts, Timeline
+from ptpl.model.plan import (
+    BEFORE,
+    Aged,
+    Ages,
+    Deliveries,
+    Flows,
+    Legs,
+    Plan,
+    Production,
+    Sequences,
+    SiteAmounts,
+    Timeline,
+)
 from ptpl.plans.derive.completion import Stated
 from ptpl.plans.names import BLANK, NameFinder, Rows
+from ptpl.plans.periods import Overlap
 from ptpl.plans.saved import SavedPlan, SavedTable
 from ptpl.report.cells import list_from_cell
 from ptpl.report.numbers import plain
@@ -29,23 +43,12 @@ def stated_in(model: NetworkModel, saved: SavedPlan, *, drops_unknown: bool = Fa
 
     With `drops_unknown`, rows that name what the model lacks are left out, with one note.
     """
-    reader = PlanReader(model)
-    plan = Plan(
-        flows=reader.flows(saved.table("flows")),
-        made=reader.made(saved.table("made")),
-        stock=reader.amounts(saved.table("stock")),
-        disposed=reader.amounts(saved.table("disposed")),
-        opened=reader.assets(saved.table("opened")),
-        variables=reader.variables(saved.table("vars")),
-        expired=reader.amounts(saved.table("expired")),
-        ages=reader.ages(saved.table("ages")),
-        changeovers=reader.changeovers(saved.table("changeovers")),
-        timeline=reader.timeline(saved.table("timeline")),
-    )
-    if any(not (drops_unknown and problem.code in _UNKNOWN) for problem in reader.problems):
-        raise ModelError([*saved.notes, *reader.problems])
-    # Orders come and go with a model's data, and their deliveries follow from the flows anyway.
-    plan = replace(plan, deliveries=reader.deliveries(saved.table("deliveries")))
+    reader = PlanReader(model, overlap := Overlap.of(model.horizon, saved))
+    plan = _from_first_period(reader.plan(saved))
+    reader.require_sound(saved, drops_unknown=drops_unknown)
+    # Orders come and go with a model's data, and their deliveries and paths follow from the flows anyway.
+    legs = reader.paths(saved.table("paths"))
+    plan = replace(plan, deliveries=reader.deliveries(saved.table("deliveries")), paths=take(legs, legs.period >= 0))
     warnings = [replace(problem, severity="warning") for problem in reader.problems]
     if drops_unknown and warnings:
         warnings = [
@@ -57,29 +60,61 @@ def stated_in(model: NetworkModel, saved: SavedPlan, *, drops_unknown: bool = Fa
             )
         ]
     loaded = reader.assets(saved.table("loads")) if len(plan.opened) else plan.opened
-    return Stated(plan, frozenset(saved.readers), loaded), [*saved.notes, *warnings]
+    return Stated(plan, frozenset(saved.readers), loaded, overlap), [*saved.notes, *warnings]
+
+
+def _from_first_period(plan: Plan) -> Plan:
+    """The plan without the rows of periods that have left the horizon."""
+    tables = {
+        name: getattr(plan, name) for name in ("flows", "made", "stock", "disposed", "expired", "ages", "changeovers")
+    }
+    return replace(plan, **{name: take(rows, rows.period >= 0) for name, rows in tables.items()})
 
 
 class PlanReader:
     """Turns saved tables into a plan's arrays. Each method returns the good rows, and adds any faults to `problems`."""
 
-    def __init__(self, model: NetworkModel) -> None:
+    def __init__(self, model: NetworkModel, overlap: Overlap) -> None:
         self._network = network = model.network
         self._variables = model.algebra.variables
-        self._sites = NameFinder("site", network.sites.names)
-        self._products = NameFinder("product", network.products.names)
-        self._periods = NameFinder("period", network.horizon.labels or [None])
+        self.site_names = NameFinder("site", network.sites.names)
+        self.product_names = NameFinder("product", network.products.names)
+        self.period_names = NameFinder("period", (*overlap.past, *network.horizon.labels) or [None])
+        self.skipped = len(overlap.past)
         self._modes = NameFinder("mode", network.modes)
         self.problems: list[Diagnostic] = []
+
+    def plan(self, saved: SavedPlan) -> Plan:
+        """All but the tables that name orders."""
+        return Plan(
+            flows=self.flows(saved.table("flows")),
+            made=self.made(saved.table("made")),
+            stock=self.amounts(saved.table("stock")),
+            disposed=self.amounts(saved.table("disposed")),
+            opened=self.assets(saved.table("opened")),
+            variables=self.variables(saved.table("vars")),
+            expired=self.amounts(saved.table("expired")),
+            ages=self.ages(saved.table("ages")),
+            changeovers=self.changeovers(saved.table("changeovers")),
+            timeline=self.timeline(saved.table("timeline")),
+        )
+
+    def require_sound(self, saved: SavedPlan, *, drops_unknown: bool) -> None:
+        if any(not (drops_unknown and problem.code in _UNKNOWN) for problem in self.problems):
+            raise ModelError([*saved.notes, *self.problems])
+
+    def periods(self, rows: Rows) -> Ints:
+        """The period of each row; negative before the model's first."""
+        return rows.required("period", self.period_names) - self.skipped
 
     def flows(self, table: SavedTable) -> Flows:
         """The flows in a table. Rows of one lane, product and period add up."""
         table.require("origin", "destination", "quantity")
         rows = Rows(table, self.problems)
         quantity = rows.quantities()
-        ends = rows.required("origin", self._sites), rows.required("destination", self._sites)
+        ends = rows.required("origin", self.site_names), rows.required("destination", self.site_names)
         lane = self._lanes(rows, *ends, np.ones(len(table), dtype=bool))
-        flows = Flows(lane, rows.required("product", self._products), rows.required("period", self._periods), quantity)
+        flows = Flows(lane, rows.required("product", self.product_names), self.periods(rows), quantity)
         flows = take(flows, rows.good)
         first, member = group(flows.lane, flows.product, flows.period)
         return replace(take(flows, first), quantity=totals(member, flows.quantity, len(first)))
@@ -90,8 +125,8 @@ class PlanReader:
 
     def _amounts(self, rows: Rows) -> SiteAmounts:
         quantity = rows.quantities()
-        site, product = rows.required("site", self._sites), rows.required("product", self._products)
-        return SiteAmounts(site, product, rows.required("period", self._periods), quantity)
+        site, product = rows.required("site", self.site_names), rows.required("product", self.product_names)
+        return SiteAmounts(site, product, self.periods(rows), quantity)
 
     def made(self, table: SavedTable) -> Production:
         rows = Rows(table, self.problems)
@@ -123,29 +158,63 @@ class PlanReader:
             return Deliveries()
         orders, rows = self._network.orders, Rows(table, self.problems)
         quantity = rows.quantities()
-        order = rows.required("order", NameFinder("order", self._network.order_names))
-        period, origin = rows.required("period", self._periods), rows.optional("origin", self._sites)
-        departure = np.maximum(rows.optional("shipped", self._periods), -(len(self._network.horizon) > 1))
+        period = self.periods(rows)
+        rows.ignore(period < 0)
+        order, origin = rows.required("order", self.order_names), rows.optional("origin", self.site_names)
+        departure = (
+            np.maximum(rows.optional("shipped", self.period_names), -(self.period_names.size > 1)) - self.skipped
+        )
         order[~rows.good] = len(orders)
         named = np.append(orders.whole.values, False)[order] & (origin >= 0) & (departure >= 0)
         lane = self._lanes(rows, origin, np.append(orders.customer, 0)[order], named)
         return take(Deliveries(order, period, quantity, lane, np.where(named, departure, -1)), rows.good)
+
+    @cached_property
+    def order_names(self) -> NameFinder:
+        return NameFinder("order", self._network.order_names)
+
+    def paths(self, table: SavedTable) -> Legs:
+        if not len(table):
+            return Legs()
+        rows = Rows(table, self.problems)
+        quantity, period = rows.quantities(), self.periods(rows)
+        is_known = np.array([self.order_names.find(name) >= 0 for name in table.texts("order")])
+        rows.ignore((period < 0) & ~is_known)  # long since delivered
+        order = rows.required("order", self.order_names)
+        ends = rows.required("origin", self.site_names), rows.required("destination", self.site_names)
+        return take(Legs(order, self._lanes(rows, *ends, rows.good.copy()), period, quantity), rows.good)
 
     def ages(self, table: SavedTable) -> Ages:
         """The ages in a table, by their `left`: the label of a period past the horizon would be open to doubt."""
         table.require("of", "left")
         rows, network = Rows(table, self.problems), self._network
         quantity, of = rows.quantities(), rows.required("of", NameFinder("kind", [of.name.lower() for of in Aged]))
-        site, origin, destination = (rows.optional(name, self._sites) for name in ("site", "origin", "destination"))
+        site, origin, destination = (rows.optional(name, self.site_names) for name in ("site", "origin", "destination"))
         subject = np.where(of == Aged.FLOW, self._lanes(rows, origin, destination, of == Aged.FLOW), site)
-        product, period = rows.required("product", self._products), rows.required("period", self._periods)
+        product, period = rows.required("product", self.product_names), self.periods(rows)
         left = table.column("left")
         expires = np.clip(np.nan_to_num(period + left.numbers()[left.codes], nan=NEVER), -1, NEVER).astype(np.int64)
         return take(Ages(of, subject, product, period, expires, quantity), rows.good & network.is_perishable[product])
 
+    def handover(self, table: SavedTable) -> Handover:
+        """The table `carried` of a plan that was itself rolled on. A row without a site is an order's deliveries."""
+        rows = Rows(table, self.problems)
+        quantity, site = rows.quantities(), rows.optional("site", self.site_names)
+        product, period = rows.required("product", self.product_names), self.periods(rows)
+        order, left = rows.optional("order", self.order_names), table.column("left")
+        expires = np.nan_to_num(period + left.numbers()[left.codes], nan=NEVER).clip(-1, NEVER).astype(np.int64)
+        is_input = np.array([text.lower() == "input" for text in table.texts("of")], dtype=np.bool_)
+        goods, had = (
+            Carried(site, product, period, expires, order, is_input, quantity),
+            rows.good & (site < 0) & (order >= 0),
+        )
+        return Handover(
+            take(goods, rows.good & (site >= 0)), totals(order[had], quantity[had], len(self._network.orders))
+        )
+
     def changeovers(self, table: SavedTable) -> Sequences:
         rows, families = Rows(table, self.problems), NameFinder("family", self._network.changeovers.families)
-        site, period = rows.required("site", self._sites), rows.required("period", self._periods)
+        site, period = rows.required("site", self.site_names), self.periods(rows)
         sequences = Sequences(site, period, rows.required("from", families), rows.required("to", families))
         order = np.argsort(table.numbers("step"), kind="stable") if table.has("step") else np.arange(len(table))
         return take(sequences, order[rows.good[order]])
@@ -165,15 +234,16 @@ class PlanReader:
             return f"{thing} has no expansion {quoted(known.names[name[row]])}", None
 
         rows.reject(rows.good & (name >= 0) & (expansion < 0), "expansion", "unknown-name", fault)
-        periods = NameFinder("period", network.horizon.labels or [1])
-        opens, closes = rows.optional("opens", periods), rows.optional("closes", periods)
+        periods = NameFinder("period", [1]) if network.horizon.on_clock else self.period_names
+        opens, closes = rows.optional("opens", periods) - self.skipped, rows.optional("closes", periods)
         opens = np.where(opens >= 0, opens, np.where((network.loads.existing[asset] > 0) & (name < 0), BEFORE, 0))
-        return take(Timeline(asset, expansion, opens, np.where(closes >= 0, closes, NEVER)), rows.good)
+        closes = np.where(closes >= 0, np.maximum(closes - self.skipped, 0), NEVER)
+        return take(Timeline(asset, expansion, opens, closes), rows.good & ((opens < closes) | (self.skipped == 0)))
 
     def assets(self, table: SavedTable) -> Ints:
         """The distinct assets in a table whose rows each name a site, or a lane by its ends."""
         rows = Rows(table, self.problems)
-        site, origin, destination = (rows.optional(name, self._sites) for name in ("site", "origin", "destination"))
+        site, origin, destination = (rows.optional(name, self.site_names) for name in ("site", "origin", "destination"))
         nameless = rows.good & (site < 0) & ((origin < 0) | (destination < 0))
         rows.reject(nameless, "site", "plan-cell", lambda _: ("the row names neither a site nor a lane", None))
         lane = self._lanes(rows, origin, destination, site < 0)

@@ -11,6 +11,7 @@ from ptpl.base.arrays import Bools, Floats, Ints, join
 from ptpl.base.noise import VARIABLE_NOISE, clean
 from ptpl.model.algebra import Objective
 from ptpl.model.audit import Audit
+from ptpl.model.baseline import Handover
 from ptpl.model.model import NetworkModel
 from ptpl.model.network import NEVER, Network, SiteKind, Sites
 from ptpl.model.plan import Aged, Legs, Plan, SiteAmounts
@@ -33,6 +34,7 @@ class PlanRows:
         self._algebra = model.algebra
         self._network = model.network
         self._lane_fields = model.lane_fields
+        self._handover = model.handover
         self._plan = plan
         self._audit = audit
         self._sites = _lookup(model.network.sites.names)
@@ -63,6 +65,10 @@ class PlanRows:
             tables |= {"expired": self._amounts("expired", self._plan.expired), "ages": self._ages()}
         if network.stocks.shortfall.given.any():
             tables["shortfalls"] = self._amounts("shortfalls", self._audit.shortfalls)
+        if network.horizon.labels:
+            tables["periods"] = [{"period": label} for label in network.horizon.labels]
+        if self._handover:
+            tables["carried"] = self._carried(self._handover)
         if network.orders.is_consignment.any():
             tables["paths"] = self._paths()
         if len(network.changeovers):
@@ -115,6 +121,20 @@ class PlanRows:
             **self._goods(ages.product, ages.period, ages.quantity),
             expires=labels[which],
             left=_numbers(np.where(ages.expires < NEVER, ages.expires - ages.period, np.inf)),
+        )
+
+    def _carried(self, handover: Handover) -> list[Row]:
+        goods, had = handover.goods, np.flatnonzero(handover.delivered)
+        period, expires = np.pad(goods.period, (0, len(had))), np.r_[goods.expires, np.full(len(had), NEVER)]
+        product = np.r_[goods.product, self._network.orders.product[had]]
+        return _rows(
+            "carried",
+            np.arange(len(period)),
+            of=_lookup(["goods", "input", "delivered"])[np.r_[goods.is_input * 1, np.full(len(had), 2)]],
+            order=self._orders[np.r_[goods.order, had]],
+            site=self._sites[np.r_[goods.site, np.full(len(had), -1)]],
+            **self._goods(product, period, np.r_[goods.quantity, handover.delivered[had]]),
+            left=_numbers(np.where(expires < NEVER, expires - period, np.inf)),
         )
 
     def _paths(self) -> list[Row]:
@@ -196,8 +216,14 @@ class PlanRows:
         )
 
     def _punctuality(self) -> dict[str, Cells]:
+        orders, deliveries = self._network.orders, self._plan.deliveries
         if not self._audit.times:
-            return {}
+            may_be_late = orders.overdue is not None or ((orders.period >= 0) & (orders.last > orders.period)).any()
+            return (
+                {"late": _numbers(orders.late_by(deliveries.order, deliveries.period).astype(np.float64))}
+                if may_be_late
+                else {}
+            )
         arrival = self._audit.times.delivery_arrival
         deadline = self._network.orders.deadline[self._plan.deliveries.order]
         slack = np.where(np.isclose(deadline, arrival, rtol=1e-9, atol=0), 0.0, deadline - arrival)

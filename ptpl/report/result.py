@@ -36,6 +36,8 @@ COLUMNS = {
     "shortfalls": ("site", *_AMOUNT),
     "changeovers": ("site", "period", "step", "from", "to", "setup", "cost"),
     "paths": ("order", "origin", "destination", "mode", *_AMOUNT, "arrives"),
+    "periods": ("period",),
+    "carried": ("of", "order", "site", "product", "period", "left", "quantity"),
     "goals": ("goal", "value", "best", "bound", "within"),
     "timeline": ("thing", "expansion", "opens", "closes"),
     "costs_by_period": ("period", "kind", "paid", "discounted"),

@@ -28,7 +28,7 @@ class Reach:
         self._network = network
         self._arrivals = find_arrivals(network)
         orders = network.orders
-        self.earliest = self._arrivals.at(orders.customer, orders.product)
+        self.earliest = self._arrivals.for_orders()
         due = orders.deadline.values if network.horizon.on_clock else orders.last
         self._has_lane = np.bincount(network.lanes.destination, minlength=len(network.sites)) > 0
         self._sources = cache(self._find_sources)
@@ -40,6 +40,9 @@ class Reach:
     def why_cut_off(self, order: int) -> str:
         orders = self._network.orders
         customer = int(orders.customer[order])
+        if orders.is_consignment[order]:
+            origin, names = orders.origin_site[order], self._network.sites.names
+            return f"no chain of lanes and warehouses that handle it leads from {names[origin]} to {names[customer]}"
         if not self._has_lane[customer]:
             return f"no lane leads to {self._network.sites.names[customer]}"
         return self._why_absent(customer, int(orders.product[order]))

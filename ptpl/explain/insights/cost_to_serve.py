@@ -7,7 +7,7 @@ they are made into. Where goods mix, so do their costs. What reaches no customer
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,9 +15,10 @@ from ptpl.base.arrays import Floats, Ints, positions, totals
 from ptpl.explain.insights.findings import Insight, Row
 from ptpl.model.audit import Audit
 from ptpl.model.network import Network, SiteKind
-from ptpl.model.plan import Plan
+from ptpl.model.plan import Legs, Plan
 from ptpl.network.requirements import recipe_lines
-from ptpl.verify.movements import handling_period, lag, transit
+from ptpl.verify.movements import flows_of, handling_period, lag, transit
+from ptpl.verify.rules.consignments import consigned_stock, consigned_waits, without_consignments
 from ptpl.verify.rules.opening import Payments, openings
 from ptpl.verify.sparse import stacked, sums_at, take
 
@@ -109,7 +110,10 @@ class _CostFlows:
     def followed(self, place: Ints, cost: Floats) -> Floats:
         """Passes costs from these places down the graph, and returns how much reaches each customer, by site."""
         size, sites = len(self._places), len(self._network.sites)
-        waiting, reached = totals(positions(self._places, place) + 1, cost, size + 1)[1:], np.zeros(sites)
+        waiting, reached = (
+            totals(positions(self._places, place) + 1, cost, size + 1)[1:],
+            totals(-2 - place[place < _NOWHERE], cost[place < _NOWHERE], sites),
+        )
         negligible = 1e-15 * np.abs(cost).sum()
         for _ in range(len(self._network.horizon) + _ROUNDS_FOR_LOOPS):
             if np.abs(waiting).sum() <= negligible:
@@ -126,8 +130,7 @@ def cost_to_serve(network: Network, plan: Plan, audit: Audit) -> Insight:
     sites = len(network.sites)
     if not len(orders):
         return Insight([])
-    customer, promised = orders.customer[deliveries.order], orders.period[deliveries.order]
-    periods_late = np.where(promised >= 0, np.maximum(deliveries.period - promised, 0), 0)
+    customer, periods_late = orders.customer[deliveries.order], orders.late_by(deliveries.order, deliveries.period)
     discounted = deliveries.quantity * network.horizon.present[deliveries.period]
     costs = _traced(network, plan, audit) | {
         "backlog": totals(customer, discounted * periods_late * orders.backlog[deliveries.order], sites),
@@ -155,8 +158,12 @@ def _row(customer: str | None, delivered: float, costs: dict[str, float]) -> Row
 
 
 def _traced(network: Network, plan: Plan, audit: Audit) -> dict[str, Floats]:
-    trail, stock = _CostFlows(network, plan), plan.stock
-    work = trail.work()
+    others, waiting = without_consignments(network, plan), consigned_waits(network, plan)
+    trail, stock = _CostFlows(network, others), stacked([others.stock, consigned_stock(network, plan)])
+    work, kept = (
+        stacked([trail.work(), _consigned_work(network, plan.paths)]),
+        np.r_[trail.kept, -2 - network.orders.customer[waiting.order]],
+    )
     opened = openings(network, plan)
     of_loads = _shared(network, work, Payments(audit.loads.row, audit.loads.period, audit.loads.cost))
     kind = np.append(network.sites.kind, _NOWHERE)[np.minimum(work.asset, len(network.sites))]
@@ -165,7 +172,15 @@ def _traced(network: Network, plan: Plan, audit: Audit) -> dict[str, Floats]:
     starts["running"] = _shared(network, work, opened.running)
     traced = {word: trail.followed(work.place, cost) for word, cost in starts.items() if cost.any()}
     holding = network.stocks.holding[network.stock_row(stock.site, stock.product), stock.period] * stock.quantity
-    return traced | {"holding": trail.followed(trail.kept, holding * network.horizon.present[stock.period])}
+    return traced | {"holding": trail.followed(kept, holding * network.horizon.present[stock.period])}
+
+
+def _consigned_work(network: Network, legs: Legs) -> _CostDrivers:
+    """The loads that consignments make. Their costs go straight to their own customers."""
+    flows, customer = flows_of(network, legs), -2 - network.orders.customer[legs.order]
+    carried = _CostDrivers(network.lane_asset(legs.lane), flows.product, legs.period, legs.quantity, customer)
+    handled = replace(carried, asset=network.lanes.origin[legs.lane], period=handling_period(network, flows))
+    return stacked([carried, take(handled, handled.asset != network.orders.origin_site[legs.order])])
 
 
 def _shared(network: Network, work: _CostDrivers, paid: Payments, *, over_the_horizon: bool = False) -> Floats:

@@ -52,7 +52,7 @@ def consigned_amounts(layout: Layout, plan: Plan) -> Floats:
     """By move: what a plan's consignments put on it. Their releases and their stock follow from their legs."""
     network, graph, moves, legs = layout.network, layout.graph, layout.graph.moves, plan.paths
     moved = np.zeros(len(graph))
-    carrying, holding, releasing = (graph.of_kind(kind) for kind in _NAMES)
+    carrying, holding, releasing = map(graph.of_kind, (MoveKind.CARRY, MoveKind.HOLD, MoveKind.RELEASE))
     carrying, holding = (move[graph.consignment[move] >= 0] for move in (carrying, holding))
 
     def on(move: Ints, *keys: Ints, values: Floats) -> Floats:

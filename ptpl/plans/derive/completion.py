@@ -9,14 +9,18 @@ from ptpl.base.diagnostics import Diagnostic, fail
 from ptpl.base.wording import listed
 from ptpl.model.algebra import indexed_name
 from ptpl.model.model import NetworkModel
-from ptpl.model.plan import Plan
+from ptpl.model.plan import Plan, SiteAmounts
 from ptpl.model.run import Run
+from ptpl.plans.derive.paths import only_orders, with_paths
 from ptpl.plans.derive.settlement import name_shipments
 from ptpl.plans.derive.sites import fitted_to_flows
-from ptpl.plans.derive.solving import Freedom, solved
+from ptpl.plans.derive.solving import Freedom, for_orders, solved
 from ptpl.plans.derive.timeline import stating_each_once, timed_assets, with_timeline_settled
+from ptpl.plans.periods import Overlap
 from ptpl.verify import audit
+from ptpl.verify.rules.consignments import consigned_stock, without_consignments
 from ptpl.verify.rules.opening import assets_in_use
+from ptpl.verify.sparse import SiteSums, stacked
 
 _MAY_BE_OURS = {
     "constraint",
@@ -40,6 +44,7 @@ class Stated:
     plan: Plan  # with no quantity that is negative or not a number
     tables: frozenset[str]  # those that the file has, even if empty
     loaded: Ints  # the assets that were in use when the file was written, as far as it says
+    overlap: Overlap
 
 
 def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list[Diagnostic]]:
@@ -47,7 +52,7 @@ def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list
     has_timeline = "timeline" in stated.tables
     plan = stating_each_once(model, stated.plan) if has_timeline else stated.plan
     settled = with_timeline_settled(model, plan, is_stated=has_timeline)
-    plan, reworked, replanned = fitted_to_flows(settled, plan, stated.tables, run)
+    plan, reworked, replanned = _fitted(settled, plan, stated.tables, run)
     abandoned = _abandoned(model, plan, np.union1d(stated.loaded, np.flatnonzero(reworked)))
     plan = replace(plan, deliveries=name_shipments(model.network, plan), opened=np.setdiff1d(plan.opened, abandoned))
     notes = [_note_on_sites(model, stated, reworked)] if reworked.any() else []
@@ -84,6 +89,20 @@ def completed(model: NetworkModel, stated: Stated, run: Run) -> tuple[Plan, list
     if not lacks_vars and not np.array_equal(plan.variables, before):
         notes.append(_note("the saved `vars` no longer fit the flows, so they are worked out from the constraints"))
     return plan, notes
+
+
+def _fitted(model: NetworkModel, plan: Plan, tables: frozenset[str], run: Run) -> tuple[Plan, Bools, Bools]:
+    """As `fitted_to_flows`, with the consignments set aside meanwhile: their stock follows from their paths."""
+    network = model.network
+    if not network.orders.is_consignment.any():
+        return fitted_to_flows(model, plan, tables, run)
+    plan, is_consignment = with_paths(model, plan, run), network.orders.is_consignment
+    others = only_orders(model, ~is_consignment)
+    rest, reworked, replanned = fitted_to_flows(others, without_consignments(network, plan), tables, run)
+    site, product, period, (held,) = SiteSums.of(stacked([rest.stock, consigned_stock(network, plan)]))
+    deliveries = for_orders(is_consignment, plan.deliveries, rest.deliveries)
+    stock = SiteAmounts(site, product, period, held)
+    return replace(rest, flows=plan.flows, stock=stock, deliveries=deliveries, paths=plan.paths), reworked, replanned
 
 
 def _without_vars(plan: Plan) -> Plan:

@@ -23,6 +23,7 @@ from ptpl.program.elasticity import Breaches
 from ptpl.program.expressions import Expressions
 from ptpl.program.goals import solve_in_parts
 from ptpl.program.matrix import Matrix
+from ptpl.verify.rules.consignments import without_consignments
 from ptpl.verify.sparse import group, stacked, take
 from ptpl.verify.tolerance import off_multiple
 
@@ -148,13 +149,14 @@ class _Completion:
         layout = self.formulation.layout
         network, moves = layout.network, layout.graph.moves
         move = np.flatnonzero((moves.kind > MoveKind.MAKE) & network.is_perishable[moves.product] & self.freedom.ages)
+        move = move[layout.graph.consignment[move] < 0]
         is_stated_pc = (network.sites.kind == SiteKind.PC) & ~self.freedom.sites
         return np.asarray(move[is_stated_pc[moves.asset[move]]])
 
     @property
     def _stated_at_sites(self) -> dict[MoveKind, SiteAmounts]:
         return {
-            MoveKind.HOLD: self.plan.stock,
+            MoveKind.HOLD: without_consignments(self.formulation.layout.network, self.plan).stock,
             MoveKind.DISCARD: self.plan.disposed,
             MoveKind.EXPIRE: self.plan.expired,
         }
@@ -170,10 +172,10 @@ class _Completion:
 
     @cached_property
     def _site(self) -> Ints:
-        """By column: the site whose goods it is about. That is -1 for a flow, which the plan always states."""
+        """By column: the site whose goods it is about. That is -1 for flows and consignments, which are stated."""
         program, graph = self.formulation.program, self.formulation.layout.graph
         site = np.where(program.columns_with(Role.FLOW, Role.ASSIGNMENT), program.column_coordinates().destination, -1)
-        site[self._columns_of(graph.of_kind(MoveKind.CARRY))] = -1
+        site[self._columns_of(np.flatnonzero((graph.moves.kind == MoveKind.CARRY) | (graph.consignment >= 0)))] = -1
         return site
 
     def _columns_of(self, move: Ints) -> Ints:
@@ -204,7 +206,8 @@ class _Completion:
         known = self.formulation.start(self.plan)
         known[self._columns_of(graph.of_kind(MoveKind.REUSE))] = 0.0
         for kind, stated in self._stated_at_sites.items():
-            known[self._columns_of(graph.of_kind(kind))] = _on_moves(graph, graph.of_kind(kind), stated)
+            move = graph.of_kind(kind)[graph.consignment[graph.of_kind(kind)] < 0]
+            known[self._columns_of(move)] = _on_moves(graph, move, stated)
         is_given = program.columns_with(Role.VARIABLE) | program.columns_with(Role.OPENING) & (known == 1)
         is_given[self.formulation.quantities.opened[self._is_timed].column] = False
         is_stated = is_given | program.columns_with(Role.FLOW, Role.ASSIGNMENT, Role.OPENING) & ~self._wanted()

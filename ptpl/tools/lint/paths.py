@@ -55,7 +55,10 @@ class FoldedNetwork:
     @cached_property
     def earliest(self) -> Floats:
         """By node: a lower bound on when goods can be there; infinite if they never can."""
-        return find_arrivals(self.network).at(self.graph.pool_site, self.graph.pool_product)
+        arrivals, graph = find_arrivals(self.network), self.graph
+        earliest = np.where(graph.pool_order < 0, arrivals.at(graph.pool_site, graph.pool_product), 0.0)
+        earliest[self.order_node] = arrivals.for_orders()
+        return earliest
 
     def cheapest(self, price: Floats, at_start: Floats, by_product: float) -> Floats:
         """By node: the least cost of one unit there, given a price for each move and for the stock at the start.
@@ -116,7 +119,7 @@ def _in_one_period(network: Network) -> Network:
             storage=_most(stocks.storage),
             disposal=_most(stocks.disposal),
         ),
-        orders=replace(orders, first=only_period, last=only_period),
+        orders=replace(orders, first=only_period, last=only_period).with_values(ready=0.0, freshness=0.0),
     )
 
 

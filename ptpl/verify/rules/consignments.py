@@ -15,7 +15,7 @@ from ptpl.verify.violations import Violations
 
 
 @dataclass(frozen=True)
-class _Whereabouts:
+class Whereabouts:
     """Quantities of consignments at sites other than their origins."""
 
     order: Ints
@@ -92,19 +92,19 @@ def _check_legs(network: Network, legs: Legs, found: Violations) -> None:
             )
 
 
-def _levels(network: Network, plan: Plan) -> tuple[_Whereabouts, Bools]:
+def _levels(network: Network, plan: Plan) -> tuple[Whereabouts, Bools]:
     """How much of each consignment a site has after each period in which that changes, and if it is the last such."""
     orders, lanes, legs, parts = network.orders, network.lanes, plan.paths, network.under_way
     flows, delivered = flows_of(network, legs), take(plan.deliveries, orders.is_consignment[plan.deliveries.order])
     arrival = np.minimum(legs.period + transit(network, legs.lane, flows.product), len(network.horizon) - 1)
     changes = stacked(
         [
-            _Whereabouts(parts.order, parts.site, parts.period, parts.quantity),
-            _Whereabouts(legs.order, lanes.destination[legs.lane], arrival, legs.quantity),
-            _Whereabouts(
+            Whereabouts(parts.order, parts.site, parts.period, parts.quantity),
+            Whereabouts(legs.order, lanes.destination[legs.lane], arrival, legs.quantity),
+            Whereabouts(
                 legs.order, lanes.origin[legs.lane], np.maximum(handling_period(network, flows), 0), -legs.quantity
             ),
-            _Whereabouts(delivered.order, orders.customer[delivered.order], delivered.period, -delivered.quantity),
+            Whereabouts(delivered.order, orders.customer[delivered.order], delivered.period, -delivered.quantity),
         ]
     )
     changes = take(changes, changes.site != orders.origin_site[changes.order])
@@ -129,10 +129,15 @@ def _check_levels(network: Network, plan: Plan, found: Violations) -> None:
 
 
 def consigned_stock(network: Network, plan: Plan) -> SiteAmounts:
+    waits = consigned_waits(network, plan)
+    return SiteAmounts(waits.site, network.orders.product[waits.order], waits.period, waits.quantity)
+
+
+def consigned_waits(network: Network, plan: Plan) -> Whereabouts:
     levels, is_last = _levels(network, plan)
     until = np.where(is_last, len(network.horizon), np.append(levels.period[1:], 0))
     row, period = ranges(levels.period, (until - levels.period) * (levels.quantity > 0))
-    return SiteAmounts(levels.site[row], network.orders.product[levels.order[row]], period, levels.quantity[row])
+    return replace(take(levels, row), period=period)
 
 
 def without_consignments(network: Network, plan: Plan) -> Plan:

@@ -3,6 +3,7 @@
 import math
 
 from ptpl.explain.diagnosis.kinds.algebra import OfVariable, RightSide, WholeVariable
+from ptpl.explain.diagnosis.kinds.baseline import Frozen
 from ptpl.explain.diagnosis.kinds.kind import Easing, LimitKind
 from ptpl.explain.diagnosis.kinds.network import (
     ColumnLimit,
@@ -41,6 +42,7 @@ FRESHNESS = _OF_COLUMNS["orders", "freshness"]
 EXPIRY = _OF_COLUMNS["lots", "expires"]
 CHANGEOVERS = LineChangeovers("changeovers", Easing.GOES, 0.0)
 STAYING_OPEN = StayingOpen("closing", Easing.GOES, 0.0)
+FROZEN = Frozen("freeze", Easing.GOES, 0.0)
 SURPLUS = Surplus("disposal", Easing.RISES, math.inf)
 DEMAND = Demand("demand", Easing.FALLS, math.nan)
 SERVICE = ServiceTarget("target", Easing.FALLS, 0.0)
@@ -68,5 +70,6 @@ _TRIED_FIRST = (BATCH, MIN, SETUP, WHOLE, WHOLE_UNITS, WHOLE_VAR, MAX_SOURCES, D
 DISCRETE: tuple[LimitKind, ...] = (
     *_TRIED_FIRST,
     STAYING_OPEN,
+    FROZEN,
     *(kind for kind in _OF_COLUMNS.values() if kind not in (*LINEAR, *_TRIED_FIRST)),
 )

@@ -26,7 +26,8 @@ def short_capacity(subject: Subject) -> Iterator[Finding]:
     orders = subject.network.orders
     if not subject.network.loads.capacity.given.any():
         return
-    needed = np.where(orders.required & subject.reached_orders & (orders.first <= orders.last), orders.quantity, 0.0)
+    is_supplied = subject.reached_orders & ~orders.is_consignment
+    needed = np.where(orders.required & is_supplied & (orders.first <= orders.last), orders.quantity, 0.0)
     most = _most_moved(subject)
     yield from (
         list(_short_customers(subject, needed, most))
