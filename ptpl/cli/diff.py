@@ -77,7 +77,7 @@ def _blocks(changes: Mapping[str, Any], *, whole: bool) -> Iterator[Block]:
 
 
 def _shown(table: str, row: Row) -> Row:
-    figures = {column: row[column] for column in _FIGURES}
+    figures = {column: row[column] for column in ("future", *_FIGURES) if column in row}
     match table:
         case "opened":
             return {"change": "opened" if row["after"] else "closed", "where": asset_name(row)}

@@ -78,6 +78,8 @@ def _named_values(before: SavedPlan, after: SavedPlan, table: str, key: str, abs
 def _rows(before: SavedPlan, after: SavedPlan, name: str, compared: Compared) -> list[Row] | None:
     if not _both_have(before, after, name):
         return None
+    if before.table(name).has("future") or after.table(name).has("future"):
+        compared = compared._replace(keys=(*compared.keys, "future"))
     old, new = (_totals(plan.table(name), compared, name) for plan in (before, after))
     return [
         {column: _label(column, text) for column, text in zip(compared.keys, key, strict=True)} | change
@@ -115,7 +117,7 @@ class _VarIndex:
 def _label(column: str, key: str | _VarIndex) -> object:
     if isinstance(key, _VarIndex):
         return key.parts
-    return number_or_text(key) if key and column in LABEL_COLUMNS else key or None
+    return number_or_text(key) if key and column in (*LABEL_COLUMNS, "future") else key or None
 
 
 def _changes(old: Mapping[Any, Value], new: Mapping[Any, Value], absent: Value) -> dict[Any, Row]:

@@ -37,8 +37,11 @@ def result_frame(result: Result, table: str, library: str) -> Any:
         columns["flows"] = list(dict.fromkeys([*COLUMNS["flows"], *model.lane_fields]))
     if hasattr(result, "futures"):
         columns = {name: own if name in _OF_ALL_FUTURES else ["future", *own] for name, own in columns.items()}
+        columns["committed"] = ("site", *COLUMNS["flows"])
     columns |= dict.fromkeys(("costs", "reports", "charges"), ("name", "value"))
     document = result.to_dict()
+    if document.get(table) == []:
+        columns.setdefault(table, ())
     if table in COLUMNS and table in document:
         document = {table: document[table]}  # which spares the work on all the others
     elif table not in COLUMNS:

@@ -41,9 +41,20 @@ def sheets_of(document: Mapping[str, Any]) -> list[Sheet]:
 
 
 def sheet_of(name: str, rows: Sequence[Row]) -> Sheet:
+    """Each entry of a map in a row has a column of its own, such as `costs.transport`."""
+    if rows and any(isinstance(cell, Mapping) for cell in rows[0].values()):
+        rows = [dict(_flattened(row)) for row in rows]
     columns = list(dict.fromkeys(chain.from_iterable(rows))) or COLUMNS.get(name, ())
     cells = [[row.get(column) for column in columns] for row in rows]
     return Sheet(name, columns, [[list_to_cell(cell) if type(cell) is list else cell for cell in row] for row in cells])
+
+
+def _flattened(row: Row) -> Iterator[tuple[str, Any]]:
+    for column, cell in row.items():
+        if isinstance(cell, Mapping):
+            yield from ((f"{column}.{name}", value) for name, value in cell.items())
+        else:
+            yield column, cell
 
 
 def sheets_of_changes(changes: Mapping[str, Any]) -> list[Sheet]:
@@ -65,7 +76,7 @@ def holds_money(sheet: str, column: str) -> bool:
         return not holds_labels(sheet, column)
     if sheet == "loads" and column in ("before", "after", "change"):
         return True
-    return column.partition(".")[0] in ("cost", "costs", "revenue", "objective", "bound")
+    return column.partition(".")[0] in ("cost", "costs", "charges", "revenue", "objective", "bound")
 
 
 def with_index_parts(sheet: Sheet) -> Sheet:

@@ -12,7 +12,17 @@ import pytest
 
 import ptpl
 from tests.cli.running import ptpl as run
-from tests.report.plans import ON_A_CLOCK, OWN_WORDS, TIMELINE, TWO_SUPPLIERS, TWO_YEARS, WEEKS, solved, with_odd_names
+from tests.report.plans import (
+    FUTURES,
+    ON_A_CLOCK,
+    OWN_WORDS,
+    TIMELINE,
+    TWO_SUPPLIERS,
+    TWO_YEARS,
+    WEEKS,
+    solved,
+    with_odd_names,
+)
 
 STORED = Path(__file__).parents[1] / "compatibility" / "plans"
 
@@ -37,7 +47,7 @@ def test_the_types_of_a_frame():
 
 @pytest.mark.parametrize("library", ["pandas", "polars"])
 def test_every_table_is_a_frame(library):
-    for text in (WEEKS, OWN_WORDS, TIMELINE, ON_A_CLOCK):
+    for text in (WEEKS, OWN_WORDS, TIMELINE, ON_A_CLOCK, FUTURES):
         result = solved(text)
         for name, rows in result.to_dict().items():
             if isinstance(rows, list):
@@ -127,7 +137,7 @@ def test_a_check_lists_the_broken_rules(vanished):
 
 
 @pytest.mark.parametrize("form", ["plan.json", "plan.xlsx", "plan"])
-@pytest.mark.parametrize("text", [WEEKS, OWN_WORDS, TIMELINE, ON_A_CLOCK], ids=["weeks", "words", "timeline", "clock"])
+@pytest.mark.parametrize("text", [WEEKS, OWN_WORDS, TIMELINE, ON_A_CLOCK, FUTURES], ids=range(5))
 def test_a_saved_plan_reads_back_as_it_was(text, form, tmp_path):
     solved(text).save(tmp_path / form)
     filled = [
@@ -211,3 +221,11 @@ def test_progress_goes_to_a_function_or_to_standard_error(capsys):
     assert (out, err.split()[0], err.split("\r")[-2].strip()) == ("", "preparing", "")
     with pytest.raises(ValueError, match="progress"):
         model.solve(progress="yes")
+
+
+def test_futures_are_compared_one_by_one():
+    changes = ptpl.diff(solved(FUTURES), solved(FUTURES.replace("[10, 30]", "[5, 35]")))
+    assert [(row["future"], row["origin"], row["change"]) for row in changes.flows if row["period"] == 1] == [
+        (1, "Mill", -5),
+        (2, "Spot", 5),
+    ]

@@ -89,6 +89,19 @@ for w in warehouses {
 }
 """
 
+# The Mill's 10 are enough in the likelier future. In the other, 20 more come from the Spot market.
+FUTURES = """
+periods 2
+uncertain need = [10, 30] { probability: [75%, 25%] }
+supplier Mill { cost: 1, capacity: 10 }
+supplier Spot { cost: 5 }
+customer Shop { demand: need, holding: 1, initial: 0 }
+lane Mill -> Shop
+lane Spot -> Shop
+charge fee: 0.1 * need
+report bought: made(Spot)
+"""
+
 CYCLE = {
     "length": 2,
     "relaxed": 9.5,

@@ -18,7 +18,7 @@ from tests.report.browser import (
     panel,
     texts,
 )
-from tests.report.plans import CYCLE, FIRMS, ODD_NAMES, ON_A_CLOCK, TIMELINE, solved, with_odd_names
+from tests.report.plans import CYCLE, FIRMS, FUTURES, ODD_NAMES, ON_A_CLOCK, TIMELINE, solved, with_odd_names
 
 pytestmark = [pytest.mark.slow, needs_chromium]
 
@@ -72,6 +72,19 @@ def test_the_map_the_charts_and_the_tables_follow_the_choices(browser, tmp_path)
         page.set_viewport_size({"width": 360, "height": 700})
         page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth && explorer.map.width < 360")
         assert faults_of_layout(page) == []
+
+
+def test_a_page_opens_on_the_mean_of_the_futures_and_shows_each(browser, tmp_path):
+    solved(FUTURES).save(tmp_path / "page.html")
+    with opened(browser, tmp_path / "page.html") as page:
+        assert lanes(page) == ["Mill → Shop: 20", "Spot → Shop: 10"]
+        assert chart(page, "Costs", "x") == {"": [70, 1.5]}
+        choose(page, future="need = 30 (25%)")
+        assert lanes(page) == ["Mill → Shop: 20", "Spot → Shop: 40"]
+        assert chart(page, "Costs", "x") == {"": [220, 3]}
+        assert chart(page, "Supply over time") == {"Spot": [20, 20], "Mill": [10, 10]}
+        choose(page, future="need = 10 (75%)")
+        assert lanes(page) == ["Mill → Shop: 20"]
 
 
 def test_a_map_of_three_thousand_customers_names_its_depots_and_more_when_zoomed(browser, tmp_path):

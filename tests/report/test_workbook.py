@@ -11,7 +11,7 @@ from ptpl.report.grids.projection import periods_of_cover
 from ptpl.report.outputs import workbook
 from tests.cli.running import ptpl as run
 from tests.random_models import random_model
-from tests.report.plans import OWN_WORDS, WEEKS, solved
+from tests.report.plans import FUTURES, OWN_WORDS, WEEKS, solved
 
 MONDAYS = [datetime.datetime(2027, 1, day) for day in (4, 11, 18)]
 
@@ -89,6 +89,7 @@ def over(*labels):
 
 ROUND_TRIPS = {
     "weeks": WEEKS,
+    "futures": FUTURES,
     "own words": OWN_WORDS,
     "numerals": indexed('"007"', '"8"', "9", "1.5", '"1,200"', '"1.50"', '"=1+1"', '"a, b"', '"Total"', '"true"'),
     "spaces": indexed('" a"', '"b"'),
@@ -165,3 +166,11 @@ def test_costs_by_period_add_up_to_the_objective():
         "total": [80, 40, 271],
     }
     assert lines(OWN_WORDS + "discount 25%")["discounted"] == [80, 32, 263]
+
+
+def test_each_future_has_lines_of_its_own(tmp_path):
+    solved(FUTURES).save(tmp_path / "plan.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    demands = [row for row in book["Demand and deliveries"].values if row[2] == "demand"]
+    assert demands == [(1, "Shop", "demand", 10, 10, 20), (2, "Shop", "demand", 30, 30, 60)]
+    assert {"values.need", "costs.supply", "charges.fee", "reports.bought"} < set(next(book["futures"].values))

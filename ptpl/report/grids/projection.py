@@ -66,7 +66,8 @@ def _pools(network: Network, plan: Plan, moves: Movements) -> Ints:
     """The sites and products that have stock, and those that pass a site which could hold them."""
     entering = stacked([moves.arrived, moves.finished])
     could_stay = network.stocks.can_hold[network.stock_row(entering.site, entering.product)]
-    could_stay = could_stay & (network.sites.kind[entering.site] != SiteKind.CUSTOMER)
+    has_room = network.sites.storage[entering.site, entering.period] > 0
+    could_stay = could_stay & has_room & (network.sites.kind[entering.site] != SiteKind.CUSTOMER)
     return np.unique(_pool(network, stacked([plan.stock, plan.expired, moves.given, take(entering, could_stay)])))
 
 

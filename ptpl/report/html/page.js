@@ -149,4 +149,6 @@ class Tables {
 }
 
 const tables = new Tables(document.getElementById("tables"));
-let chartsDrawn = drawFixedCharts();
+let chartsDrawn = Promise.resolve();
+// This waits for the rest of the script, so that the charts of a plan, which stand higher, are drawn first.
+queueMicrotask(() => (chartsDrawn = chartsDrawn.then(drawFixedCharts)));

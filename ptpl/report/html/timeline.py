@@ -12,13 +12,16 @@ _MOST_SITES, _MOST_ORDERS = 15, 30
 
 
 def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
-    working = [row for row in result.times if row["leave"] not in (None, row["start"])]
-    arriving = [row for row in result.deliveries if row.get("arrival") is not None]
+    times, deliveries = (
+        [row for row in rows if row.get("future", 1) == 1] for rows in (result.times, result.deliveries)
+    )
+    working = [row for row in times if row["leave"] not in (None, row["start"])]
+    arriving = [row for row in deliveries if row.get("arrival") is not None]
     sites = sorted(heapq.nlargest(_MOST_SITES, working, key=lambda row: row["leave"]), key=lambda row: row["start"])
     orders = sorted(heapq.nsmallest(_MOST_ORDERS, arriving, key=_tightness), key=lambda row: row["arrival"])
     if not sites and not orders:
         return
-    left = {row["site"]: row["leave"] for row in result.times}
+    left = {row["site"]: row["leave"] for row in times}
     journeys = [(left.get(row["origin"]) or row["arrival"], row["arrival"]) for row in orders]
     traces = [
         _spans("at work", [(row["start"], row["leave"]) for row in sites], 0, ORANGE),
@@ -30,6 +33,7 @@ def charts(result: Result, model: AnyModel | None) -> Iterator[Chart]:
     layout = {"yaxis": named_axis(names) | {"showgrid": True}, "showlegend": True, "barmode": "overlay"}
     layout["xaxis"] = {"title": {"text": "time"}, "rangemode": "tozero"}
     note = shown_of(len(orders), len(arriving), "orders with the least slack")
+    note += " In the first future." * hasattr(result, "futures")
     yield Chart("Timeline", traces, layout, note, wide=True, height=height_for(len(names) + 2))
 
 

@@ -80,8 +80,9 @@ class _Writer:
         self._styles = cache(self._new_styles)
 
     def add_table(self, sheet: Sheet) -> None:
-        if len(sheet.rows) >= _EXCEL_ROWS:
-            raise OSError(f"`{sheet.name}` has more rows than a sheet can hold; save a folder of CSV files instead")
+        if len(sheet.rows) >= _EXCEL_ROWS or len(sheet.columns) > _EXCEL_COLUMNS:
+            what = "rows" if len(sheet.rows) >= _EXCEL_ROWS else "columns"
+            raise OSError(f"`{sheet.name}` has more {what} than a sheet can hold; save a folder of CSV files instead")
         page = self._page(sheet.name)
         page.freeze_panes(1, 0)
         if sheet.name != SUMMARY:
@@ -181,7 +182,9 @@ def _digits(values: Sequence[Any]) -> str:
 def _line_digits(line: GridLine) -> str:
     if line.unit != "amount":
         return _SHARE if line.unit == "share" else _CENTS
-    return _WHOLE if any(is_number(value) and abs(value) >= 1000 for value in line.values) else _digits(line.values)
+    largest = max((abs(value) for value in line.values if is_number(value)), default=0)
+    digits = _WHOLE if largest >= 1000 else _digits(line.values)
+    return _CENTS if digits == _DECIMAL and largest >= 0.1 else digits
 
 
 def _summary_digits(field: str, value: Any) -> str:
