@@ -16,7 +16,6 @@ from ptpl.api.reading import ModelText
 from ptpl.base.diagnostics import Diagnostic, OptionError
 from ptpl.base.files import Files
 from ptpl.base.interrupts import stopping_on_ctrl_c
-from ptpl.base.wording import amount
 from ptpl.elaborate import elaborate
 from ptpl.model.baseline import Replanning
 from ptpl.model.model import AnyModel, NetworkModel
@@ -29,6 +28,7 @@ from ptpl.plans.reading import AnyPlan, files_of, opened_plan
 from ptpl.plans.restoring import read_result
 from ptpl.plans.rolling import rolled
 from ptpl.plans.saved import SavedPlan
+from ptpl.report.numbers import money
 from ptpl.report.result import Result
 from ptpl.report.rows import result_of
 from ptpl.syntax.source import read_source, source_from_text
@@ -271,4 +271,4 @@ def check_plan(model: AnyModel, saved: SavedPlan, most_of_a_kind: int = 10) -> O
 
 def _repriced(before: object, now: float | None) -> Iterator[Diagnostic]:
     if isinstance(before, float) and now is not None and not math.isclose(before, now, rel_tol=1e-6, abs_tol=1e-6):
-        yield Diagnostic("note", "repriced", f"the plan was saved with an objective of {amount(before)}")
+        yield Diagnostic("note", "repriced", f"the plan was saved with an objective of {money(before)}")

@@ -9,13 +9,13 @@ import typer
 
 from ptpl.api import as_checked, check_plan
 from ptpl.base.diagnostics import Diagnostic
-from ptpl.base.wording import amount
 from ptpl.cli import options
 from ptpl.cli.exits import EXIT_CODE_OF_STATUS, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics
 from ptpl.model.run import Run
 from ptpl.plans.reading import read_plan
 from ptpl.report.excerpts import render
+from ptpl.report.numbers import money
 from ptpl.report.result import Result
 from ptpl.report.rows import result_of
 from ptpl.report.terminal import SECTIONS, plan, summary
@@ -83,7 +83,7 @@ def _blocks(result: Result, *, whole: bool) -> Iterator[Block]:
     verdict, colour = (
         ("keeps every rule", "green") if result.status == "feasible" else ("breaks the rules below", "red")
     )
-    figure = "" if result.objective is None else f"  objective {amount(result.objective)}"
+    figure = "" if result.objective is None else f"  objective {money(result.objective)}"
     yield line(f"The plan {verdict}", f"bold {colour}").append(figure, "bold default")
     everything = [section for section in SECTIONS if section is not summary.headline]
     for section in everything if whole else (summary.costs, summary.reports, plan.missed):

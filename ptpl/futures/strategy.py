@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ptpl.base.diagnostics import Diagnostic, ModelError
-from ptpl.base.wording import amount, counted
+from ptpl.base.wording import counted
 from ptpl.futures.beforehand import FutureSurvey
 from ptpl.futures.benders.recourse import react_by_lp, share_of
 from ptpl.futures.benders.search import BendersSearch, MayBeUnboundedError
@@ -21,6 +21,7 @@ from ptpl.futures.parts import design_in, part_of, usual_choices
 from ptpl.futures.state import Aim, SearchState
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.model.run import Run
+from ptpl.report.numbers import money
 
 # `auto` decomposes a program of more columns than this, unless the design has many quantities, on which cuts are slow.
 _COLUMNS_WORTH_CUTS = 20_000
@@ -130,7 +131,7 @@ class FuturesSolve:
 
     def _note_start(self, trial: Trial | None) -> None:
         if trial and trial.plan:
-            objective = amount(self.best.sign * self.best.losses(trial.plan)[0])
+            objective = money(self.best.sign * self.best.losses(trial.plan)[0])
             self._note(
                 "start", f"what the start decides beforehand suits every future, with an objective of {objective}"
             )

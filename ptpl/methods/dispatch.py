@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ptpl.base.diagnostics import Diagnostic, Label, ModelError, OptionError, fail
-from ptpl.base.wording import amount, listed
+from ptpl.base.wording import listed
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, with_bound
 from ptpl.methods.goals import solve_in_order
 from ptpl.methods.method import DeclinedError, Obstacle, method_named, obstacle_to
@@ -19,6 +19,7 @@ from ptpl.network.invented_costs import invented_costs
 from ptpl.network.sign_bound import bound_by_signs
 from ptpl.program.solvers import uses_pyomo
 from ptpl.program.solving import require_back_end
+from ptpl.report.numbers import money
 
 _EARLY_SECONDS = 1.0  # some solvers stop just before their time limit
 _WHAT_TO_TRY = (
@@ -111,7 +112,7 @@ def no_worse_than_start(model: NetworkModel, outcome: Outcome, run: Run) -> Outc
     except FailedCheckError as failed:
         return outcome.noting("start", f"the start needed repair: {failed.violations[0].message}")
     best = better(outcome, start, model.algebra.objective.maximize, run)
-    message = f"the start keeps every rule, with an objective of {amount(start.objective or 0.0)}"
+    message = f"the start keeps every rule, with an objective of {money(start.objective or 0.0)}"
     return replace(best, notes=outcome.notes, details=outcome.details).noting("start", message)
 
 
@@ -123,7 +124,7 @@ def with_prospects(outcome: Outcome) -> Outcome:
     if outcome.status != "feasible" or outcome.objective is None or outcome.bound is None:
         return outcome
     gain = abs(outcome.objective - outcome.bound)
-    message = f"a better plan could gain at most {amount(round(gain, 2) or gain)}, and there may be none"
+    message = f"a better plan could gain at most {money(gain)}, and there may be none"
     return outcome.noting("gap", message)
 
 

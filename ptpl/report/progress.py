@@ -2,10 +2,10 @@
 
 import math
 
-from ptpl.base.wording import amount
 from ptpl.model.outcome import relative_gap
 from ptpl.model.run import Progress
 from ptpl.report.headline import percent
+from ptpl.report.numbers import money
 from ptpl.report.text import printable
 
 
@@ -13,9 +13,9 @@ def describe(progress: Progress, *, stopping: bool) -> str:
     _, best, bound, _ = with_finite_figures(progress)
     parts = ["stopping (Ctrl-C again quits)" if stopping else printable(progress.stage)]
     if best is not None:
-        parts.append(f"best {amount(round(best, 2) or best)}")
+        parts.append(f"best {money(best)}")
     if bound is not None:
-        parts.append(f"bound {amount(round(bound, 2) or bound)}")
+        parts.append(f"bound {money(bound)}")
     if best is not None and bound is not None:
         parts.append(f"gap {percent(relative_gap(best, bound))}")
     return "  ".join([*parts, f"{progress.seconds:.0f} s"])

@@ -83,3 +83,11 @@ def test_a_save_cuts_a_running_search_short(session):
         assert not interrupt.wait(0.02)
         Path("shops.csv").write_text("name,demand\n")
         assert interrupt.wait(60)
+
+
+def test_what_is_frozen_stays_as_in_the_start_rather_than_the_last_plan(session):
+    text = "periods 2\nsupplier Mill { cost: [1, 5] }\ncustomer Shop { demand: 10, holding: 1 }\nlane Mill -> Shop\n"
+    Path("model.ptpl").write_text(text)
+    Path("start.csv").write_text("origin,destination,period,quantity\nMill,Shop,1,12\nMill,Shop,2,8\n")
+    session(("model.ptpl", text.replace("10", "11")), options=["--start", "start.csv", "--freeze", "1", "-o", "p.json"])
+    assert [row["quantity"] for row in ptpl.read_plan("p.json").flows] == [12, 10]

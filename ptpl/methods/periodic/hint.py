@@ -1,7 +1,6 @@
 """Notices an ordinary plan that loses much to whole numbers, and says what a cycle could gain."""
 
 from ptpl.base.diagnostics import ModelError
-from ptpl.base.wording import amount
 from ptpl.formulate.bounds.derivation import derive_bounds
 from ptpl.formulate.layout import Layout
 from ptpl.methods.periodic.period import Period
@@ -12,6 +11,7 @@ from ptpl.model.run import Run
 from ptpl.program.solution import Options, Search
 from ptpl.program.solvers import SolverError
 from ptpl.program.solving import solve
+from ptpl.report.numbers import money
 
 _WORTH_A_NOTE = 0.01
 _NOISE = 1e-6
@@ -28,7 +28,7 @@ def with_hint(model: NetworkModel, outcome: Outcome, run: Run) -> Outcome:
     if gain is None:
         return outcome
     message = (
-        f"if this plan is repeated period after period, a cycle of unequal periods could gain at most {amount(gain)} "
+        f"if this plan is repeated period after period, a cycle of unequal periods could gain at most {money(gain)} "
         f"a period ({gain / abs(objective):.1%}), which now goes to whole numbers; try `--with periodic`"
     )
     return outcome.noting("periodic", message)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from ptpl.base.wording import amount
+from ptpl.report.numbers import money
 from ptpl.report.text import printable
 
 Trace = dict[str, Any]
@@ -54,7 +54,7 @@ def height_for(rows: int) -> int:
 
 def bars(title: str, values: Mapping[str, float], note: str = "") -> Chart:
     """A bar for each name, with its value written on it."""
-    texts = [amount(round(value, 2) or value) for value in values.values()]
+    texts = [money(value) for value in values.values()]
     trace: Trace = {"type": "bar", "orientation": "h", "x": list(values.values()), "text": texts, "hoverinfo": "skip"}
     trace |= {"marker": {"color": BLUE}, "width": 0.7, "textangle": 0}
     return Chart(title, [trace], {"yaxis": named_axis(list(values))}, note, height=height_for(len(values)))

@@ -12,6 +12,7 @@ from ptpl.model import tariff as shapes
 from ptpl.model.model import AnyModel, NetworkModel
 from ptpl.model.network import Network
 from ptpl.report.html.figures import BLUE, ORANGE, Chart, hover, label, shown_of
+from ptpl.report.numbers import money
 from ptpl.report.result import Result, Row
 from ptpl.report.views import load_name
 
@@ -87,7 +88,8 @@ def _chart(tariff: shapes.Tariff, uses: list[Row], note: str, are_averages: bool
 def _describe(row: Row) -> str:
     when = "" if row["period"] is None else f", {row['period']}"
     tier = f" ({row['tier']})" if row.get("tier") else ""
-    return f"{label(load_name(row) + when)}<br>load {amount(row['load'])}, cost {amount(row['cost'])}{label(tier)}"
+    figures = f"load {amount(row['load'])}, cost {money(row['cost'], cents=True)}"
+    return f"{label(load_name(row) + when)}<br>{figures}{label(tier)}"
 
 
 def _last_break(tariff: shapes.Tariff) -> float:

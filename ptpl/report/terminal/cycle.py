@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from ptpl.base.wording import amount
 from ptpl.model.algebra import indexed_name
 from ptpl.report.headline import percent
+from ptpl.report.numbers import money
 from ptpl.report.result import Result, Row
 from ptpl.report.terminal.blocks import Block, TextTable, facts, line
 from ptpl.report.views import load_name
@@ -34,7 +35,7 @@ def _facts(cycle: Row, objective: float | None) -> Iterator[tuple[str, str | Non
     elif single is not None and objective is not None:
         gain = abs(objective - single)
         yield "best single period", amount(single)
-        yield "gain per period", amount(gain) + (f" ({percent(gain / abs(single))})" if gain and single else "")
+        yield "gain per period", money(gain) + (f" ({percent(gain / abs(single))})" if gain and single else "")
     yield "bound on any cycle", None if relaxed is None else amount(relaxed)
     yield "periods to make the relaxed plan whole", None if vertex is None else f"{vertex:,}"
 
