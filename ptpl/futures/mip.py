@@ -19,7 +19,7 @@ from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew import Crew
 from ptpl.futures.crew.desk import Desk
 from ptpl.futures.joint import JointProgram
-from ptpl.futures.parts import part_of, usual_choices
+from ptpl.futures.parts import part_of, usual_choices, without_residue
 from ptpl.futures.state import Aim, Response, SearchState, checked
 from ptpl.methods.mip.search import solve_with_heuristics
 from ptpl.model.run import Run
@@ -83,7 +83,7 @@ class JointSearch:
             for rank, most in best.aim.limits.items():
                 joint.program.at_most("goal", joint.loss(rank), most + _ROOM * max(abs(most), 1.0))
             if self._design is not None:
-                joint.program.equal("design", Expressions.of(joint.design), self._design)
+                joint.program.equal("design", Expressions.of(joint.design), without_residue(self._design))
         return joint
 
     def _attempt(self, margin: Margin, run: Run, *, is_strict: bool = False) -> bool:

@@ -116,6 +116,11 @@ def _quantity_columns(formulation: Formulation, beforehand: Beforehand) -> Ints:
     return columns
 
 
+def without_residue(design: Floats) -> Floats:
+    """Zero for what is left over from rounding, which as a row's limit would pass for a real size."""
+    return np.where(np.abs(design) < 1e-10, 0.0, design)
+
+
 def design_limits(allowance: Allowance) -> Floats:
     """An upper bound on each entry of a design, beyond which the futures' bounds would not hold."""
     limits = np.full(len(allowance.beforehand), np.inf)

@@ -18,9 +18,11 @@ from ptpl.model.algebra import Objective
 from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
+from ptpl.program.scaling import Scaling
 
 _MOST_GROUPS = 100
 _MOST_BREACHES = 20  # in one pass
+_EASY_SIZES, _AIM, _NOISE = (0.1, 1e6), 1e3, 1e-7
 _IDLE_ROUNDS = 8  # after which a cut that has not been tight is dropped
 
 
@@ -57,6 +59,7 @@ class Master:
         self._add_objective()
         self._cuts = _Cuts(Expressions.zeros(0), np.zeros(0, dtype=np.int64))
         self._breaches = Expressions.zeros(0)
+        self._sizes = np.zeros(self.program.column_count)  # the largest value that each column has had
         self.has_losses = False  # whether every group's loss has a cut
 
     def _add_shares(self, shares: Sequence[MasterShare], limits: Floats) -> dict[bytes, Ints]:
@@ -95,6 +98,15 @@ class Master:
         program.at_most("cut", Expressions.stacked([self._cuts.rows, self._breaches]), 0.0)
         return program.matrix() if self.has_losses else program.matrix().without_objective()
 
+    def scaling(self, matrix: Matrix) -> Scaling:
+        """Units that suit the values seen so far. A cut's constant says nothing of sizes, and would mislead a scaler."""
+        sizes = self._sizes[: matrix.column_count].copy()
+        sizes[: self.size] = np.maximum(sizes[: self.size], 1e-3 * sizes[: self.size].max(initial=0.0))
+        is_odd = ~np.pad(self.region.integer, (0, len(sizes) - self.size)) & (sizes > _NOISE)
+        is_odd &= (sizes < _EASY_SIZES[0]) | (sizes > _EASY_SIZES[1])
+        units = np.exp2(np.round(np.log2(np.where(is_odd, sizes / _AIM, 1.0))))
+        return Scaling(units, np.ones(matrix.row_count), 1.0)
+
     def around(self, design: Floats) -> Matrix:
         """The program that finds the best followers of a design."""
         return replace(self.region, cost=self._own_costs).fixing(np.arange(len(design)), design)
@@ -104,6 +116,10 @@ class Master:
         constant, slope = np.array([cut.constant for cut in cuts]), np.zeros((len(cuts), self.size))
         for future, cut in enumerate(cuts):
             slope[future, self._columns[self._names[future]]] = cut.slope
+        constant[np.abs(constant) < 1e-12 * (np.abs(slope) @ np.maximum(np.abs(point), 1.0))] = 0.0
+        losses = [abs(cut.loss) for cut in cuts if cut.kind == "loss"]
+        seen = np.pad(np.abs(point), (0, len(self._sizes) - self.size), constant_values=min(losses, default=0.0))
+        self._sizes = np.maximum(self._sizes, seen)
         is_breach = np.array([cut.kind == "breach" for cut in cuts])
         depth = np.where(
             is_breach, (constant + slope @ point) / np.maximum(np.abs(slope).max(axis=1, initial=0), 1), -1

@@ -19,7 +19,7 @@ from ptpl.futures.benders.recourse import Cut, cut_at, cut_near, response_at, sh
 from ptpl.futures.benders.split import MasterShare
 from ptpl.futures.bounds import Allowance
 from ptpl.futures.crew import Crew
-from ptpl.futures.parts import design_limits
+from ptpl.futures.parts import design_limits, without_residue
 from ptpl.futures.state import Response, SearchState
 from ptpl.methods.conclusion import proves
 from ptpl.methods.method import DeclinedError, Obstacle
@@ -140,8 +140,9 @@ class BendersSearch:
         found = self._solve(matrix, run)
         if found.status == "infeasible" and self._best.plan is None and self._leader is None:
             self._best.verdict = "infeasible"
-        elif found.status != "unbounded" and self._master.has_losses:
-            self._best.prove(found.bound)
+        elif found.status != "unbounded" and self._master.has_losses and found.bound is not None:
+            # A bound that a plan beats is a solver's mistake.
+            self._best.prove(found.bound if found.bound <= self._loss or proves(self._loss, found.bound, 0.0) else None)
         while found.status == "unbounded":
             if (box := self._box) > _WIDEST_BOX:
                 raise MayBeUnboundedError
@@ -156,7 +157,10 @@ class BendersSearch:
     def _solve(self, matrix: Matrix, run: Run) -> Solution:
         # A design must keep a cut more closely than a future's LP asks for, or the same breach would come up for ever.
         options = replace(_MASTER, tolerance=1e-8) if not self._master.region.integer.all() else _MASTER
-        return solve(Program(), run.silent().changed(backend="auto"), Search(options=options), matrix)
+        scaling, direct = self._master.scaling(matrix), run.silent().changed(backend="auto")
+        scaled = replace(scaling.applied_to(matrix), has_units=True)
+        found = scaling.undone(solve(Program(), direct, Search(options=options), scaled))
+        return found if found.values is None else replace(found, values=without_residue(found.values))
 
     def _pass(self, point: Floats, run: Run, *, is_whole: bool) -> float:
         """Solves every future at a point, and adds their cuts. Returns the loss there; infinite if a future fails."""
