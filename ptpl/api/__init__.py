@@ -18,7 +18,7 @@ from ptpl.base.files import Files
 from ptpl.base.interrupts import stopping_on_ctrl_c
 from ptpl.elaborate import elaborate
 from ptpl.model.baseline import Replanning
-from ptpl.model.model import AnyModel, NetworkModel
+from ptpl.model.model import AnyModel, FuturesModel, NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.model.settings import Overrides
@@ -233,7 +233,9 @@ def starting_from(
     with run.timing("read"):
         saved = opened_plan(start)
         saved.require_plan()
-        if replanning and options:
+        if replanning and options and isinstance(model, FuturesModel):
+            model, plan, notes = import_module("ptpl.futures.saved").planned_again(model, saved, run, replanning)
+        elif replanning and options:
             model, plan, notes = planned_again(_one_network(model, saved, options[0]), saved, run, replanning)
         else:
             plan, notes = problem_of(model).start_from(saved, run)

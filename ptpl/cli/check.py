@@ -18,7 +18,7 @@ from ptpl.report.excerpts import render
 from ptpl.report.numbers import money
 from ptpl.report.result import Result
 from ptpl.report.rows import result_of
-from ptpl.report.terminal import SECTIONS, plan, summary
+from ptpl.report.terminal import SECTIONS, futures, plan, summary
 from ptpl.report.terminal.blocks import Block, line, show
 from ptpl.report.text import is_styled
 
@@ -85,6 +85,9 @@ def _blocks(result: Result, *, whole: bool) -> Iterator[Block]:
     )
     figure = "" if result.objective is None else f"  objective {money(result.objective)}"
     yield line(f"The plan {verdict}", f"bold {colour}").append(figure, "bold default")
+    if hasattr(result, "futures"):
+        yield from futures.sections(result, whole=whole)
+        return
     everything = [section for section in SECTIONS if section is not summary.headline]
     for section in everything if whole else (summary.costs, summary.reports, plan.missed):
         yield from section(result)

@@ -12,7 +12,7 @@ from ptpl.base.wording import counted, listed
 from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, Reply, UsageError
 from ptpl.cli.streams import print_diagnostics, tell
-from ptpl.model.model import AnyModel, NetworkModel
+from ptpl.model.model import AnyModel, FuturesModel, NetworkModel
 from ptpl.model.settings import Overrides
 from ptpl.program.export import WRITERS, file_content
 from ptpl.program.export.listing import Listing
@@ -49,8 +49,9 @@ def command(
     tell(f"Saved {target}: {counted(len(listing.columns), 'variable')}, {counted(len(listing.rows), 'constraint')}")
     if listing.matrix.maximize and suffix == ".mps":
         tell("MPS files minimise, so the objective is negated: a solver finds the same plan, with the opposite sign")
-    if isinstance(model, NetworkModel) and model.algebra.later_goals:
-        tell(f"A program has one objective, so this is for the first goal alone: {model.algebra.objective.label}")
+    one = model.first if isinstance(model, FuturesModel) else model
+    if isinstance(one, NetworkModel) and one.algebra.later_goals:
+        tell(f"A program has one objective, so this is for the first goal alone: {one.algebra.objective.label}")
     if (method := model.about.settings.method) in ("periodic", "simulate", "steady"):
         tell(f"This program is not what `{method}` solves, so its optimum may differ")
     return ExitCode.OK

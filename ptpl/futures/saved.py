@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
 from ptpl.base.arrays import Ints
-from ptpl.base.diagnostics import Diagnostic, ModelError, fail
+from ptpl.base.diagnostics import Diagnostic, ModelError, OptionError, fail
+from ptpl.base.sharing import sharing
 from ptpl.base.wording import counted
 from ptpl.futures.beforehand import Beforehand, FutureSurvey
 from ptpl.futures.bounds import Allowance
@@ -19,6 +20,7 @@ from ptpl.futures.hedging import try_design
 from ptpl.futures.parts import design_in
 from ptpl.futures.results import describe_all, described, merged
 from ptpl.futures.state import SearchState
+from ptpl.model.baseline import Replanning
 from ptpl.model.decisions import LoadName, load_name, load_rows
 from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.model.network import NEVER
@@ -82,6 +84,29 @@ def as_start(model: FuturesModel, saved: SavedPlan, run: Run) -> tuple[Plan, lis
     if saved.is_cycle:
         raise saved.no_start("periodic")
     return checking.as_start(model.first, _ByFuture(saved, len(model.futures)).plan(0), run)
+
+
+def planned_again(
+    model: FuturesModel, saved: SavedPlan, run: Run, options: Replanning
+) -> tuple[FuturesModel, Plan, list[Diagnostic]]:
+    """Holds every future to a saved plan: to its own rows, if that plan has futures too."""
+    by_future = _ByFuture(saved, len(model.futures))
+    if saved.is_cycle:
+        raise saved.no_start("periodic")
+    if options.roll and by_future.has_futures:
+        advice = "solve the one that came true with `--set`, and roll on from that plan"
+        raise OptionError(f"`--roll` needs what really happened, and `{saved.label}` has many futures; {advice}")
+    first, plan, notes = checking.planned_again(model.first, by_future.plan(0), run, options)
+
+    @cache
+    def in_future(future: int) -> NetworkModel:
+        if not future:
+            return first
+        return sharing(
+            checking.planned_again(model.in_future(future), by_future.plan(future), Run(), options)[0], first
+        )
+
+    return replace(model, in_future=in_future, is_portable=False), plan, notes
 
 
 def check(crew: Crew, survey: FutureSurvey, saved: SavedPlan, most_of_a_kind: int) -> Outcome:

@@ -60,6 +60,7 @@ class FuturesModel:
     about: About
     futures: Futures
     in_future: Callable[[int], NetworkModel]
+    is_portable: bool = True  # it can be pickled, and so sent to other processes
 
     methods: ClassVar[Sequence[str]] = FUTURES_METHODS
     exact_method: ClassVar[str] = "mip"

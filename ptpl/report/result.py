@@ -38,6 +38,7 @@ COLUMNS = {
     "paths": ("order", "origin", "destination", "mode", *_AMOUNT, "arrives"),
     "periods": ("period",),
     "carried": ("of", "order", "site", "product", "period", "left", "quantity"),
+    "committed": (*_ASSET, *_AMOUNT),
     "goals": ("goal", "value", "best", "bound", "within"),
     "timeline": ("thing", "expansion", "opens", "closes"),
     "costs_by_period": ("period", "kind", "paid", "discounted"),

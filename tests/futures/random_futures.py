@@ -1,4 +1,4 @@
-"""Seeded models with futures, each also written out as one ordinary model that holds a copy of the network per future."""
+"""Seeded models with futures, each also written as one ordinary model with a copy of the network per future."""
 
 import random
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ PRICES = ("cost", "fixed", "opening", "holding", "disposal", "penalty")
 
 @dataclass
 class RandomFutures:
-    """`things` maps a declaration such as `lane S0{f} -> W0{f}` to its attributes. A tuple has a value for each future."""
+    """`things` has the attributes of each declaration, as `lane S0{f} -> W0{f}`. A tuple has one per future."""
 
     periods: int
     chances: list
@@ -46,7 +46,9 @@ class RandomFutures:
         for c in range(2):
             demand = tuple([rng.choice([0, 4, 10, 25]) for _ in range(periods)] for _ in range(count))
             things[f"customer C{c}{{f}}"] = {"demand": demand} | some(penalty=(0.7, 25), disposal=(0.3, 2))
-        for ends in [f"S{s}{{f}} -> W{w}" for s in range(2) for w in range(2)] + [f"W{w}{{f}} -> C{c}" for w in range(2) for c in range(2)]:  # fmt: skip
+        for ends in [f"S{s}{{f}} -> W{w}" for s in range(2) for w in range(2)] + [
+            f"W{w}{{f}} -> C{c}" for w in range(2) for c in range(2)
+        ]:
             own = some(opening=(0.15, 15), capacity=(0.15, varying(5, 20, 40))) | committed(0.1) | choices(0.25)
             things[f"lane {ends}{{f}}"] = {"cost": rng.randint(1, 5)} | own
         tails = ["", "", "{ tail: 0 }", "{ tail: 30% }", "{ tail: 50%, caution: 40% }"]
@@ -56,7 +58,10 @@ class RandomFutures:
     def text(self):
         lines = [f"periods {self.periods}", f"uncertain f = 1..{len(self.chances)} {{ probability: {self.chances} }}"]
         for thing, attributes in self.things.items():
-            entries = (f"{name}: {f'{list(value)}[f]' if type(value) is tuple else value}" for name, value in attributes.items())  # fmt: skip
+            entries = (
+                f"{name}: {f'{list(value)}[f]' if type(value) is tuple else value}"
+                for name, value in attributes.items()
+            )
             lines.append(f"{thing.format(f='')} {{ {', '.join(entries)} }}")
         return "\n".join([*lines, f"minimize cost {self.goal}"])
 
@@ -79,5 +84,8 @@ class RandomFutures:
                 agreeing = ["opened(between({}))" if kind == "lane" else "opened({})"] * ("opening" in attributes)
                 last = {"true": self.periods, 1: 1, None: 0}[attributes.get("committed")]
                 agreeing += [f"{'flow' if kind == 'lane' else 'made'}({{}}, period: {t + 1})" for t in range(last)]
-                lines += [f"constraint c{len(lines) + at}: {a.format(ones[0])} == {a.format(ones[1])}" for at, a in enumerate(agreeing)]  # fmt: skip
+                lines += [
+                    f"constraint c{len(lines) + at}: {a.format(ones[0])} == {a.format(ones[1])}"
+                    for at, a in enumerate(agreeing)
+                ]
         return "\n".join(lines)

@@ -99,7 +99,7 @@ class Master:
         return program.matrix() if self.has_losses else program.matrix().without_objective()
 
     def scaling(self, matrix: Matrix) -> Scaling:
-        """Units that suit the values seen so far. A cut's constant says nothing of sizes, and would mislead a scaler."""
+        """Units that suit the values seen so far. A cut's constant says nothing of sizes, and misleads a scaler."""
         sizes = self._sizes[: matrix.column_count].copy()
         sizes[: self.size] = np.maximum(sizes[: self.size], 1e-3 * sizes[: self.size].max(initial=0.0))
         is_odd = ~np.pad(self.region.integer, (0, len(sizes) - self.size)) & (sizes > _NOISE)

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from ptpl.base.diagnostics import OptionError
 from ptpl.futures.crew.desk import Answer, Desk, Task
 from ptpl.futures.crew.orders import Workers, WorkOrder
 from ptpl.futures.crew.processes import local_workers
@@ -59,7 +60,11 @@ class Crew:
 @contextmanager
 def crew_for(model: FuturesModel, run: Run) -> Iterator[Crew]:
     """The cluster that the settings name; else as many processes as there are cores, and work enough for."""
-    if run.settings.cluster:
+    if not model.is_portable:
+        if run.settings.cluster:
+            raise OptionError("a model that is held to its start cannot be sent to a cluster; leave out `--cluster`")
+        yield Crew(model)
+    elif run.settings.cluster:
         from ptpl.futures.crew.cluster import cluster_workers
 
         with cluster_workers(run.settings.cluster, pickle.dumps(model), run) as on_cluster:

@@ -11,7 +11,7 @@ from typing import Any
 from ptpl.base.wording import amount
 from ptpl.model.model import AnyModel
 from ptpl.report.headline import how_solved, percent, verdict
-from ptpl.report.html import cycle, firms, openings, tariffs, timeline
+from ptpl.report.html import cycle, firms, futures, openings, tariffs, timeline
 from ptpl.report.html.figures import Chart
 from ptpl.report.html.network import choices, network_map
 from ptpl.report.html.page import Page
@@ -23,6 +23,7 @@ from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
 
 # The model is None for a result that was read or unpickled.
 CHARTS: Sequence[Callable[[Result, AnyModel | None], Iterable[Chart]]] = (
+    futures.charts,
     openings.charts,
     timeline.charts,
     cycle.charts,
@@ -41,6 +42,7 @@ def report(result: Result, model: AnyModel | None) -> Page:
         title=model.about.title if model else "Plan",
         remarks=[remark.replace("`", "") for remark in how_solved(result)],
         alerts=problems[:5],
+        answers=futures.answers(result),
         cards=_cards(result),
         charts=[chart for draw in CHARTS for chart in draw(result, model)],
         sheets=sorted((sheet for sheet in sheets_of(result.to_dict()) if sheet.rows), key=_is_secondary),
@@ -72,6 +74,7 @@ def _cards(result: Result) -> list[tuple[str, str]]:
         ("Status", verdict(result)),
         *((name, money(value, cents=True)) for name, value in amounts.items() if value is not None),
         ("Gap", percent(result.gap) if result.gap else None),
+        *futures.cards(result),
         ("Units delivered" + ", on average" * bool(chances), delivered or None),
         ("Units missed" + ", on average" * bool(chances), missed or None),
         *list(single_reports(result).items())[:_MOST_REPORT_CARDS],

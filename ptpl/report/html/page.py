@@ -30,6 +30,7 @@ class Page:
     title: str
     remarks: Sequence[str] = ()
     alerts: Sequence[str] = ()
+    answers: Sequence[str] = ()  # sentences that the reader came for
     cards: Sequence[tuple[str, str]] = ()  # a label and its figure
     charts: Sequence[Chart] = ()
     sheets: Sequence[Sheet] = ()
@@ -43,6 +44,7 @@ class Page:
             title=_text(self.title),
             remarks=" · ".join(map(_text, self.remarks)),
             alerts="".join(f'<p class="alert">{_text(alert)}</p>' for alert in self.alerts),
+            answers="".join(f'<p class="answer">{_text(answer)}</p>' for answer in self.answers),
             cards="".join(_card(name, value) for name, value in self.cards),
             leading="\n".join(_figure(chart) for chart in self.charts if chart.leads),
             charts="\n".join(_figure(chart) for chart in self.charts if not chart.leads),

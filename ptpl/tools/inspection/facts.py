@@ -15,7 +15,7 @@ from ptpl.base.noise import clean
 from ptpl.elaborate.world.tariffs import TariffValue
 from ptpl.methods.method import method_named, obstacle_to
 from ptpl.model.columns import distinct_periods
-from ptpl.model.model import AnyModel, NetworkModel
+from ptpl.model.model import AnyModel, FuturesModel, NetworkModel
 from ptpl.model.tariff import Tariff, Truckload
 from ptpl.network.tariffs.segments import has_trucks, parts_of, segments
 from ptpl.program.blocks import Block
@@ -38,6 +38,7 @@ def explain(model: AnyModel) -> Explanation:
         program = _program(model)
     except ModelError as error:
         program, errors = None, error.diagnostics
+    one = model.first if isinstance(model, FuturesModel) else model
     facts = {
         "format": 1,
         "title": about.title,
@@ -49,7 +50,7 @@ def explain(model: AnyModel) -> Explanation:
         "method": about.settings.method,
         "methods": [_method(name, model) for name in model.methods],
         "program": program,
-        "tariffs": tariffs_of(model) if isinstance(model, NetworkModel) else [],
+        "tariffs": tariffs_of(one) if isinstance(one, NetworkModel) else [],
     }
     return Explanation(facts, errors)
 

@@ -13,7 +13,7 @@ from ptpl.base.files import Files
 from ptpl.base.wording import did_you_mean
 from ptpl.explain.warnings.findings import Finding, collapsed
 from ptpl.explain.warnings.silencing import Silences, directives
-from ptpl.model.model import AnyModel, NetworkModel
+from ptpl.model.model import AnyModel, FuturesModel, NetworkModel
 from ptpl.network.invented_costs import invented_costs
 from ptpl.syntax import nodes
 from ptpl.syntax.source import read_source
@@ -84,7 +84,8 @@ def _obstacles(model: AnyModel | None) -> Sequence[Diagnostic]:
     if model is None:
         return ()
     if model.about.settings.method == "auto":
-        return invented_costs(model) if isinstance(model, NetworkModel) else ()
+        one = model.first if isinstance(model, FuturesModel) else model
+        return invented_costs(one) if isinstance(one, NetworkModel) else ()
     try:
         problem_of(model).require_solvable(model.about.settings)
     except ModelError as error:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from ptpl.explain.warnings import magnitudes
 from ptpl.explain.warnings.findings import Finding
-from ptpl.model.model import NetworkModel
+from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.tools.lint.reading import Reading
 from ptpl.tools.lint.rules import capacity, costs, loops, orders, tariffs, typing_slips, unused
 from ptpl.tools.lint.subject import Subject
@@ -55,6 +55,8 @@ READER_CODES = (
 )
 
 UNKNOWN_CODE = "unknown-code"
+_FUTURES = 32  # that are inspected, if there are more
+
 CODES = frozenset((*READING_RULES, *NETWORK_RULES, *READER_CODES, UNKNOWN_CODE))
 
 
@@ -66,7 +68,20 @@ def findings_by_code(reading: Reading) -> Iterator[tuple[str, Iterable[Finding]]
     for code, find in READING_RULES.items():
         yield code, find(reading)
     model = reading.elaboration.model
-    if isinstance(model, NetworkModel) and (len(model.network.orders) or len(model.network.lanes)):
+    if isinstance(model, NetworkModel) and _has_a_network(model):
         subject = Subject(model, reading.modules)
         for code, inspect in NETWORK_RULES.items():
             yield code, inspect(subject)
+    if isinstance(model, FuturesModel) and _has_a_network(model.first):
+        # What is odd in only some futures, such as a site without capacity, is what those futures are there for.
+        first, *others = (Subject(model.in_future(one), reading.modules) for one in model.futures.spread(_FUTURES))
+        for code, inspect in NETWORK_RULES.items():
+            found = list(inspect(first))
+            for other in others if found else ():
+                places = {finding.span for finding in inspect(other)}
+                found = [finding for finding in found if finding.span in places]
+            yield code, found
+
+
+def _has_a_network(model: NetworkModel) -> bool:
+    return bool(len(model.network.orders) or len(model.network.lanes))

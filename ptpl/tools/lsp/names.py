@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ptpl.base.diagnostics import ModelError, Source, Span
 from ptpl.base.files import Files
 from ptpl.elaborate.declare.inputs import Inputs, identity
-from ptpl.model.model import NetworkModel
+from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.model.network import SiteKind
 from ptpl.syntax import nodes
 from ptpl.syntax.parser import parse
@@ -89,7 +89,8 @@ class Scope:
         if model is None:
             return
         sites = model.sites
-        for table in (sites, model.network.products) if isinstance(model, NetworkModel) else (sites,):
+        one = model.first if isinstance(model, FuturesModel) else model
+        for table in (sites, one.network.products) if isinstance(one, NetworkModel) else (sites,):
             for row, name in enumerate(table.names):
                 if name is not None and only in (None, name) and (span := table.declared.span(row)):
                     yield Definition(name, SiteKind(sites.kind[row]).word if table is sites else "product", span, span)
