@@ -117,6 +117,11 @@ class Model:
         jobs: int | None = None,
         cluster: str | None = None,
         progress: bool = False,
+        start: str | PathLike[str] | Result | None = None,
+        freeze: int | None = None,
+        keep: str | Sequence[str] = (),
+        roll: bool = False,
+        change_cost: float | None = None,
         **options: Any,
     ) -> Any:
         """Solves the model many times, as `ptpl sweep` does; the `options` of `solve` hold for each run.
@@ -139,6 +144,8 @@ class Model:
             jobs=jobs,
             cluster=cluster,
             progress=progress,
+            start=start,
+            replanning=Replanning(freeze, keep, roll, change_cost),
         )
 
     def _own_text(self) -> ModelText:
@@ -223,24 +230,32 @@ def starting_from(
 
     The model gains the notes on that plan, and counts its files as inputs so that no output overwrites them.
     """
-    options = replanning.options if replanning else []
-    if start is None and options:
-        raise OptionError(f"`{options[0]}` needs a plan to take it from; name one with `--start`")
+    require_start(start, replanning := replanning or Replanning())
     if start is None:
         return model, run
-    if not isinstance(start, str | PathLike | Result):
-        raise OptionError(f"a start is a Result or the path of a saved plan, not {type(start).__name__}")
     with run.timing("read"):
         saved = opened_plan(start)
         saved.require_plan()
-        if replanning and options and isinstance(model, FuturesModel):
-            model, plan, notes = import_module("ptpl.futures.saved").planned_again(model, saved, run, replanning)
-        elif replanning and options:
-            model, plan, notes = planned_again(_one_network(model, saved, options[0]), saved, run, replanning)
-        else:
-            plan, notes = problem_of(model).start_from(saved, run)
-    about = replace(model.about, inputs=[*model.about.inputs, *files_of(start)], notes=[*model.about.notes, *notes])
-    return replace(model, about=about), replace(run, start=plan)
+        model, run = begun_from(saved, model, run, replanning)
+    return replace(model, about=replace(model.about, inputs=[*model.about.inputs, *files_of(start)])), run
+
+
+def require_start(start: object, replanning: Replanning) -> None:
+    if start is None and replanning.options:
+        raise OptionError(f"`{replanning.options[0]}` needs a plan to take it from; name one with `--start`")
+    if not isinstance(start, str | PathLike | Result | None):
+        raise OptionError(f"a start is a Result or the path of a saved plan, not {type(start).__name__}")
+
+
+def begun_from(saved: SavedPlan, model: AnyModel, run: Run, replanning: Replanning) -> tuple[AnyModel, Run]:
+    """As `starting_from`, for a plan that is open already."""
+    if (options := replanning.options) and isinstance(model, FuturesModel):
+        model, plan, notes = import_module("ptpl.futures.saved").planned_again(model, saved, run, replanning)
+    elif options:
+        model, plan, notes = planned_again(_one_network(model, saved, options[0]), saved, run, replanning)
+    else:
+        plan, notes = problem_of(model).start_from(saved, run)
+    return replace(model, about=replace(model.about, notes=[*model.about.notes, *notes])), replace(run, start=plan)
 
 
 def as_checked(model: AnyModel, plan: AnyPlan, start: AnyPlan | None, *, roll: bool) -> AnyModel:

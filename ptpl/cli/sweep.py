@@ -11,11 +11,13 @@ from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply, UsageError
 from ptpl.cli.progress import counting
 from ptpl.cli.streams import print_diagnostics, tell
+from ptpl.model.baseline import Replanning
 from ptpl.model.settings import Overrides
 from ptpl.report.result import diagnostic_row
 from ptpl.tools.sweep.cases import values_in
 from ptpl.tools.sweep.conduct import Onlooker, conduct
 from ptpl.tools.sweep.request import Request
+from ptpl.tools.sweep.start import SharedStart
 from ptpl.tools.sweep.survey import CaseReader
 from ptpl.tools.sweep.sweep import Sweep
 
@@ -65,6 +67,11 @@ def command(
     outputs: options.Outputs = None,
     plans: Plans = None,
     as_json: options.Json = False,
+    start: options.Start = None,
+    freeze: options.Freeze = None,
+    keep: options.Keep = None,
+    roll: options.Roll = False,
+    change_cost: options.ChangeCost = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
     time_limit: options.TimeLimit = None,
@@ -88,7 +95,7 @@ def command(
       ptpl sweep model.ptpl --vary fuel=10%,20%,30% --vary reach=250,450
       ptpl sweep model.ptpl --vary "open=[Lyon],[Lyon,Nice]" -o sweep.html
       ptpl sweep model.ptpl --frontier co2 --points 6 --plans plans
-      ptpl sweep model.ptpl --without warehouses
+      ptpl sweep model.ptpl --without warehouses --start plan.json --keep opened
 
     \b
     Exit codes:
@@ -97,7 +104,8 @@ def command(
     """
     overrides = Overrides(method, formulate, relax, cuts, gap, time_limit, threads, solver, backend)
     request = Request(_varied(vary or ()), scenarios or (), frontier, points, without or ())
-    reader = CaseReader(path, {"settings_text": options.assignments(settings)}, overrides)
+    shared = SharedStart.read(start, Replanning(freeze, keep or (), roll, change_cost))
+    reader = CaseReader(path, {"settings_text": options.assignments(settings)}, overrides, start=shared)
     onlooker = Onlooker(partial(counting, wanted=not as_json), tell, print_diagnostics)
     done = conduct(
         reader, request, jobs=jobs, cluster_address=cluster, outputs=outputs or (), plans=plans, onlooker=onlooker

@@ -54,7 +54,7 @@ def best_within(
     model: NetworkModel, rank: int, limits: Mapping[int, float], start: Plan | None, run: Run, solve: Solve
 ) -> Outcome:
     """The best plan for one goal, under limits on others that some plan is known to keep, such as `start`."""
-    run, found = _naming(run, rank), Outcome("no_plan", "mip")
+    run, found = replace(_naming(run, rank), is_start_distant=True), Outcome("no_plan", "mip")
     if start is not None:
         found = conclude(OneGoal(rank, limits).apply(model), run, start, None, "mip")
     for room in (0.0, _ROOM):

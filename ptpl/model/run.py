@@ -42,6 +42,7 @@ class Run:
     on_progress: Callable[[Progress], None] | None = None
     seconds: dict[str, float] = field(default_factory=dict)
     start: Plan | None = None  # to begin from; it need not fit the model
+    is_start_distant: bool = False  # it was made for another goal or limit, so it serves only until there is a plan
     work: Work = field(default_factory=Work)
 
     @property

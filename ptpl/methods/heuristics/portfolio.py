@@ -61,12 +61,13 @@ class Portfolio:
         self.relaxation: Relaxation | None = None
 
     def steps(self) -> Iterator[None]:
+        is_near = self._run.start is not None and not self._run.is_start_distant
         if self._run.start is not None:
             yield from self._begin_from(self._run.start)
-            self.has_constructed = self.best is not None
+            self.has_constructed = is_near and self.best is not None
         if itineraries.suits(self._formulation):
             yield from self._route()
-        elif self._run.start is not None:
+        elif is_near:
             yield from self._improve(_WORK_ON_A_START)
         if self._point is None or not itineraries.suits(self._formulation):
             yield from self._construct()

@@ -12,11 +12,12 @@ from ptpl.api.reading import ModelText
 from ptpl.base.diagnostics import Diagnostic, OptionError
 from ptpl.base.files import Files
 from ptpl.elaborate import ElaborationOptions
+from ptpl.model.baseline import Replanning
 from ptpl.model.settings import Overrides
 from ptpl.report.frames import frame_of
 from ptpl.report.notebook import ShownPage, card
 from ptpl.report.numbers import money
-from ptpl.report.result import Row, diagnostic_row
+from ptpl.report.result import Result, Row, diagnostic_row
 from ptpl.report.sheets import sheet_of
 from ptpl.tables.grid import cell_text
 from ptpl.tools.sweep import outputs
@@ -24,6 +25,7 @@ from ptpl.tools.sweep.columns import rows_of, sweep_columns
 from ptpl.tools.sweep.conduct import Onlooker, conduct
 from ptpl.tools.sweep.remarks import problems, tally
 from ptpl.tools.sweep.request import Request
+from ptpl.tools.sweep.start import SharedStart
 from ptpl.tools.sweep.survey import CaseReader
 from ptpl.tools.sweep.sweep import Sweep
 
@@ -88,6 +90,8 @@ def sweep_of(
     jobs: int | None,
     cluster: str | None,
     progress: bool,
+    start: Target | Result | None,
+    replanning: Replanning,
 ) -> SweepResult:
     """See `Model.sweep`."""
     if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
@@ -104,7 +108,7 @@ def sweep_of(
     files = Files({path: text.source.text.encode(errors="surrogatepass"), **text.files.contents})
     options = ElaborationOptions(folder=text.folder, params={**text.params, **params}, tables=text.tables)
     done = conduct(
-        CaseReader(path, options, overrides, files),
+        CaseReader(path, options, overrides, files, SharedStart.read(start, replanning)),
         request,
         jobs=1 if jobs is None and cluster is None else jobs,
         cluster_address=cluster,

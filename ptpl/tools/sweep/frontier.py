@@ -1,8 +1,8 @@
 """The objective against a report, by the ε-constraint method: the best objective under each of several limits.
 
 The first point is the best for the objective, and the last the best for the report. The limits of the others are evenly
-spaced between those two. They are solved by halving, so that many can run at once and yet each has a neighbour on both
-sides: the looser gives it a bound, and the tighter a plan to start from.
+spaced between those two. A plan that keeps a tighter limit is a start for a looser one. So that several points can run
+at once, they go in pairs: the tighter starts from the last point, and the other from its partner.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -73,12 +73,9 @@ class Frontier(Study):
 
     def needs(self, number: int) -> Sequence[int]:
         row = self._row_of(number)
-        looser, tighter = row[0], row[-1]
-        if number in (looser, tighter):
+        if number in (row[0], row[-1]):
             return ()
-        while (middle := (looser + tighter) // 2) != number:
-            looser, tighter = (looser, middle) if number < middle else (middle, tighter)
-        return looser, tighter
+        return (row[0], row[-1]) if (row[-1] - number) % 2 else (row[0], row[-1], number + 1)
 
     def task(self, number: int, finished: Finished, plans: Mapping[int, Plan]) -> Task | Answer:
         if not (neighbours := self.needs(number)):

@@ -13,6 +13,7 @@ from ptpl.base.files import Files
 from ptpl.base.version import __version__
 from ptpl.elaborate import ElaborationOptions, elaborate
 from ptpl.model.model import AnyModel, NetworkModel
+from ptpl.model.plan import Plan
 from ptpl.model.run import Run
 from ptpl.model.settings import Overrides
 from ptpl.model.transforms import OneGoal
@@ -26,6 +27,7 @@ from ptpl.tools.sweep.cases import Case
 from ptpl.tools.sweep.frontier import solve_point
 from ptpl.tools.sweep.outages import solve_without, totals_of
 from ptpl.tools.sweep.request import Request
+from ptpl.tools.sweep.start import SharedStart
 from ptpl.tools.sweep.study import Answer, Task
 
 _FIELDS = ("status", "objective", "bound", "gap", "method", "formulation", "seconds", "costs", "revenue", "reports")
@@ -35,16 +37,18 @@ _MISHAPS = ("memory", "worker-died", "internal")
 class ModelReader:
     """Gives the model for one case after another. Its text is parsed once, and each table is read once."""
 
-    def __init__(self, path: Path, files: Files, options: ElaborationOptions) -> None:
+    def __init__(self, path: Path, files: Files, options: ElaborationOptions, start: SharedStart | None) -> None:
+        self._start = start
         self._source = read_source(path, None, files)
         shared: ElaborationOptions = {"files": files, "parsed": parse(self._source), "reader": TableReader(files)}
         self._options = ElaborationOptions(folder=path.parent) | options | shared
         self._last: tuple[Case, AnyModel] | None = None
+        self._begun: tuple[AnyModel, Plan | None] | None = None  # the last model, as it is held to the start
 
     def read(self, case: Case) -> AnyModel:
         case, varied = case.values_only, dict(case.values)
         if self._last is None or self._last[0] != case:
-            self._last = None  # so that two large models are never held at once
+            self._last = self._begun = None  # so that two large models are never held at once
             own: ElaborationOptions = {
                 "settings_text": {**self._options.get("settings_text", {}), **varied},
                 "params": {name: one for name, one in self._options.get("params", {}).items() if name not in varied},
@@ -52,6 +56,14 @@ class ModelReader:
             }
             self._last = case, elaborate(self._source, **(self._options | own))
         return self._last[1]
+
+    def begun(self, case: Case, run: Run) -> tuple[AnyModel, Plan | None]:
+        """The model as the options of the start change it, and the plan to begin from."""
+        model = self.read(case)
+        if self._start and not self._begun:
+            model, run = self._start.applied(model, run)
+            self._begun = model, run.start
+        return self._begun or (model, None)
 
 
 @dataclass
@@ -62,6 +74,7 @@ class Job:
     overrides: Overrides
     cases: Sequence[Case]
     request: Request = field(default_factory=Request)
+    start: SharedStart | None = None
     keeps_plans: bool = False
     version: str = __version__
     _reader: ModelReader | None = field(default=None, init=False, repr=False, compare=False)
@@ -85,9 +98,11 @@ class Job:
     def _answer(self, task: Task, run: Run) -> Answer:
         case = self.cases[task.number]
         with run.timing("read"):
-            self._reader = self._reader or ModelReader(self.path, Files(self.contents, use_disk=False), self.options)
-            model = self._reader.read(case)
-        run = replace(run, settings=self.overrides.applied_to(model.about.settings))
+            if self._reader is None:
+                self._reader = ModelReader(self.path, Files(self.contents, use_disk=False), self.options, self.start)
+            run = replace(run, settings=self.overrides.applied_to(self._reader.read(case).about.settings))
+            model, start = self._reader.begun(case, run)
+        run = replace(run, start=start)
         totals: Row = {}
         if isinstance(model, NetworkModel) and case.point:
             model, outcome = OneGoal(0).apply(model), solve_point(model, task, case.point == 1, run)

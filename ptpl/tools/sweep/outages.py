@@ -20,14 +20,17 @@ from ptpl.model.run import Run
 from ptpl.report.result import Row
 from ptpl.tools.sweep.cases import Case, pieces_of
 from ptpl.tools.sweep.study import Answer, Finished, Study, Task, proved_by_its_start, without_remarks
+from ptpl.verify import audit
 
 
 def asset_numbers(network: Network) -> dict[str, int]:
     return {network.asset_name(asset): asset for asset in range(network.asset_count)}
 
 
-def names_to_fail(network: Network, words: Sequence[str], closed: Sequence[int] = ()) -> list[str]:
-    """The sites and lanes that the words of `--without` stand for. A kind leaves out those that are `closed`."""
+def names_to_fail(model: NetworkModel, words: Sequence[str], design: Plan | None) -> list[str]:
+    """The sites and lanes that the words of `--without` stand for. A kind covers only what the `design` opens."""
+    network = model.network
+    present = np.arange(network.asset_count) if design is None else audit(model, design).opened
     numbers, sites = asset_numbers(network), np.arange(len(network.sites))
     kinds = {f"{kind.word}s": sites[network.sites.kind == kind] for kind in SiteKind}
     kinds |= {"sites": sites, "lanes": network.lane_asset(np.arange(len(network.lanes)))}
@@ -38,14 +41,14 @@ def names_to_fail(network: Network, words: Sequence[str], closed: Sequence[int] 
         if name in numbers:
             assets.append(numbers[name])
         elif name in kinds:
-            assets += np.setdiff1d(kinds[name], closed).tolist()
+            assets += np.intersect1d(kinds[name], present).tolist()
         elif by_mode := [asset for other, asset in numbers.items() if other.startswith(f"{name} by ")]:
             assets += by_mode
         else:
             advice = did_you_mean(name, [*kinds, *numbers]) or f"give names, or {listed([*kinds], 'or', most=9)}"
             raise OptionError(f"`--without` finds no site or lane `{name}`; {advice}")
     if not assets:
-        raise OptionError(f"there are no {listed(list(words), 'or')} {'open' if len(closed) else 'in the model'}")
+        raise OptionError(f"there are no {listed(list(words), 'or')} {'in the model' if design is None else 'open'}")
     return [network.asset_name(asset) for asset in dict.fromkeys(assets)]
 
 
@@ -70,21 +73,26 @@ def solve_without(model: NetworkModel, name: str | None, task: Task, run: Run) -
 
 def _falling_short(model: NetworkModel, partial: Outcome) -> Outcome:
     assert partial.plan is not None
+    assert partial.audit is not None
     delivered, ordered = partial.plan.deliveries.quantity.sum(), model.network.orders.quantity.sum()
     most = "at most" if partial.status == "optimal" else "the best plan found delivers"
-    message = f"not every order can be served: {most} {amount(round(delivered, 6))} of {amount(ordered)} units"
-    assert partial.audit is not None
-    audit = replace(partial.audit, goals=partial.audit.goals[1:])
-    note = Diagnostic("warning", "short", message)
-    return Outcome("infeasible", partial.method, partial.formulation, plan=partial.plan, audit=audit, notes=[note])
+    message = f"not every order can be served: {most} {_units(delivered)} of {_units(ordered)} units"
+    found = replace(partial.audit, goals=partial.audit.goals[1:])
+    notes = [Diagnostic("warning", "short", message)]
+    return Outcome("infeasible", partial.method, partial.formulation, found.goals[0], None, partial.plan, found, notes)
+
+
+def _units(quantity: float) -> str:
+    return amount(round(quantity, 2 if quantity >= 100 else 6))
 
 
 def totals_of(outcome: Outcome) -> Row:
-    """The fields that the summary of such a run gains."""
+    """The fields that the summary of such a run gains. A plan that falls short has no objective to compare."""
     if outcome.plan is None or outcome.audit is None:
         return {}
     delivered = float(outcome.plan.deliveries.quantity.sum())
-    return {"cost": clean(sum(outcome.audit.costs.values())), "delivered": clean(delivered)}
+    totals = {"cost": clean(sum(outcome.audit.costs.values())), "delivered": clean(delivered)}
+    return totals | ({"objective": None} if outcome.status == "infeasible" else {})
 
 
 class Outages(Study):

@@ -72,7 +72,8 @@ def _fingerprint(job: Job) -> str:
     texts, request = job.options.get("settings_text"), job.request
     objects = hashlib.sha256(pickle.dumps([job.options.get("params"), job.options.get("tables")])).hexdigest()
     study = request.frontier, request.points, bool(request.without)
-    facts = [job.version, job.path.name, files, texts, objects, asdict(job.overrides), study]
+    start = job.start and (job.start.digest, asdict(job.start.replanning))
+    facts = [job.version, job.path.name, files, texts, objects, asdict(job.overrides), study, start]
     return hashlib.sha256(json.dumps(facts, sort_keys=True).encode()).hexdigest()
 
 

@@ -74,7 +74,7 @@ def test_a_point_that_stopped_early_takes_the_better_plan_of_another():
 
 def test_every_point_waits_only_for_points_that_do_not_wait_for_it():
     study, done = Frontier([None] * 13, TracedReport("co2", maximize=False), 13, maximize=False), set()
-    for _ in range(5):
+    for _ in range(3):
         done |= {number for number in range(13) if done.issuperset(study.needs(number))}
     assert len(done) == 13
 

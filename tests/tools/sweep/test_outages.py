@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.cli.running import ptpl
 from tests.random_models import random_model
 from tests.solving import agrees_with, verdict_of
 from tests.tools.sweep.shop import sweep
@@ -91,3 +92,27 @@ def test_each_plan_has_a_file_of_its_own_whatever_the_names():
     paths = [Path(run["plan"]) for run in runs_of(text, "warehouses", "--plans", "kept")]
     assert sorted(paths) == sorted(Path("kept").iterdir())
     assert len({path.name.lower() for path in paths}) == 7
+
+
+@pytest.mark.parametrize("saved", ["plan.json", "plan"])
+def test_a_kept_design_opens_nothing_new_and_only_what_it_opens_can_fail(saved):
+    Path("model.ptpl").write_text(text := DEPOTS.replace("demand: 100", "demand: 150"))
+    assert ptpl("solve", "model.ptpl", "-o", saved).exit_code == 0
+    runs = runs_of(text, "warehouses", "--start", saved, "--keep", "opened", "--plans", "kept")
+    assert [(run["without"], run["delivered"], run["costs"]["opening"]) for run in runs] == [
+        (None, 150, 800),
+        ("Leeds", 70, 800),
+        ("Derby", 120, 800),
+    ]
+    assert ptpl("diff", saved, runs[1]["plan"]).exit_code == 0
+    refused = sweep("--without", "Leeds", "--start", "kept/base.json", "--plans", "kept")
+    assert (refused.exit_code, "an input is never overwritten" in refused.err) == (2, True)
+
+
+@pytest.mark.slow
+def test_a_start_in_a_workbook_travels_to_other_processes():
+    Path("model.ptpl").write_text("param sales = 100\n" + DEPOTS.replace("demand: 100", "demand: sales"))
+    ptpl("solve", "model.ptpl", "-o", "plan.xlsx")
+    words = ("--vary", "sales=50,150", "--start", "plan.xlsx", "--keep", "opened", "--json")
+    runs = ptpl("sweep", "model.ptpl", *words, "--jobs", 2).json["runs"]
+    assert [(run["status"], run["objective"]) for run in runs] == [("optimal", 350), ("infeasible", None)]
