@@ -74,6 +74,7 @@ def _by_future(result: Result, is_alone: bool) -> Chart:
     rows = worst_first(result)
     trace: Trace = {"type": "bar", "orientation": "h", "x": [row["objective"] for row in rows], "width": 0.7}
     trace |= {"marker": {"color": [RED] + [BLUE] * (len(rows) - 1)}, "textangle": 0, **hover(list(map(_about, rows)))}
+    trace["insidetextanchor"] = "start"
     trace["text"] = [f"{money(row['objective'])} ({share(row['probability'])})" for row in rows]
     layout = {"yaxis": named_axis([row["name"] for row in rows]), "shapes": [_mark(result.spread["expected"])]}
     note = "The objective in each, worst first, with its probability. The dotted line is the average."
