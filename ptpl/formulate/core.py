@@ -119,6 +119,7 @@ class Formulation:
             missed = self.delivering.missed.at(values)
             plan = replace(plan, deliveries=with_queues_served(layout, plan.deliveries, delivered, missed))
         opened, timeline = quantities.design.opened_for_rules(values), quantities.design.timeline(values)
+        plan = replace(plan, products_opened=quantities.design.products_opened(values))
         return replace(plan, opened=opened, timeline=timeline, variables=quantities.variables.at(values))
 
 

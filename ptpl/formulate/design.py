@@ -10,7 +10,7 @@ import numpy as np
 from ptpl.base.arrays import Bools, Floats, Ints, positions, totals
 from ptpl.formulate.layout import Layout
 from ptpl.model.network import NEVER
-from ptpl.model.plan import BEFORE, Plan, Timeline
+from ptpl.model.plan import BEFORE, Plan, ProductOpenings, Timeline
 from ptpl.network.openers import Openers
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
@@ -95,7 +95,16 @@ class Design:
     def opened_for_rules(self, values: Floats) -> Ints:
         """The assets that a solution opens for the whole horizon, of those that the algebra asks about."""
         openers = self._openers
-        return np.intersect1d(openers.row[(self.is_open.at(values) > 0.5) & (openers.period < 0)], openers.asked)
+        asked = openers.asked[openers.asked < openers.network.asset_count]
+        return np.intersect1d(openers.row[(self.is_open.at(values) > 0.5) & (openers.period < 0)], asked)
+
+    def products_opened(self, values: Floats) -> ProductOpenings:
+        """The products' own blocks that a solution opens, of those that a plan is asked to state."""
+        openers = self._openers
+        is_asked = np.isin(openers.row, openers.asked[openers.asked >= openers.network.asset_count])
+        opener = np.flatnonzero(is_asked & (self.is_open.at(values) > 0.5))
+        row, first = np.unique(openers.row[opener], return_index=True)
+        return ProductOpenings(row, np.maximum(openers.period[opener[first]], 0))
 
     def timeline(self, values: Floats) -> Timeline:
         openers = self._openers

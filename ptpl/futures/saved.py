@@ -25,7 +25,7 @@ from ptpl.model.decisions import LoadName, load_name, load_rows
 from ptpl.model.model import FuturesModel, NetworkModel
 from ptpl.model.network import NEVER
 from ptpl.model.outcome import Outcome
-from ptpl.model.plan import Plan, Timeline
+from ptpl.model.plan import Plan, ProductOpenings, Timeline
 from ptpl.model.run import Run
 from ptpl.plans import checking
 from ptpl.plans.saved import SavedPlan, SavedTable
@@ -182,7 +182,9 @@ def _opening(model: NetworkModel, plan: Plan, spans: Spans) -> Plan:
     entries = [
         (row, built.get((row, name), -1), *span) for row, ((_, name), span) in zip(rows, spans.items(), strict=True)
     ]
-    timeline = np.array(entries, dtype=np.int64).reshape(-1, 4)
+    every = np.array(entries, dtype=np.int64).reshape(-1, 4)
+    timeline, blocks = every[every[:, 0] < network.asset_count], every[every[:, 0] >= network.asset_count]
+    plan = replace(plan, products_opened=ProductOpenings(blocks[:, 0], blocks[:, 2]))
     is_timed = (timeline[:, 1] >= 0) | network.is_timed[timeline[:, 0]] | np.isin(timeline[:, 0], plan.timeline.asset)
     return replace(plan, opened=timeline[~is_timed, 0], timeline=Timeline(*timeline[is_timed].T))
 

@@ -121,6 +121,14 @@ class Timeline:
 
 
 @dataclass(frozen=True)
+class ProductOpenings:
+    """Products' own blocks, as rows of `loads`, that are open from a period on for the sake of another future."""
+
+    row: Ints = field(default_factory=_no_ints)
+    period: Ints = field(default_factory=_no_ints)
+
+
+@dataclass(frozen=True)
 class Plan:
     flows: Flows = field(default_factory=Flows)
     made: Production = field(default_factory=Production)
@@ -134,3 +142,4 @@ class Plan:
     changeovers: Sequences = field(default_factory=Sequences)
     timeline: Timeline = field(default_factory=Timeline)
     paths: Legs = field(default_factory=Legs)  # the flows and the stock include these goods, and the ages do not
+    products_opened: ProductOpenings = field(default_factory=ProductOpenings)

@@ -49,7 +49,7 @@ def decisions_in(model: NetworkModel, plan: Plan, found: Audit) -> dict[Commitme
 def _openings(model: NetworkModel, plan: Plan, found: Audit) -> Iterator[tuple[Commitment, float]]:
     network = model.network
     is_timed, rows = openable(model), found.timeline
-    is_open = np.r_[found.opened, plan.opened, plan.timeline.asset, network.nested_load(*assets_in_use(network, plan))]
+    is_open = np.r_[found.opened, plan.products_opened.row, network.nested_load(*assets_in_use(network, plan))]
     for row in sorted(is_timed.keys() & set(is_open[is_open >= 0].tolist())):
         yield Commitment("opened", load_name(network, row)), 1.0
     for asset, expansion, opens, closes in np.array([rows.asset, rows.expansion, rows.opens, rows.closes]).T.tolist():

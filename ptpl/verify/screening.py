@@ -61,6 +61,7 @@ def screen(network: Network, plan: Plan, found: Violations) -> Screened:
         known(plan.changeovers, "changeovers")[0],
         _possible_timeline(network, known(plan.timeline, "timeline")[0], found),
         legs,
+        products_opened=plan.products_opened,
     )
     return Screened(screened, kept_flows, kept_deliveries)
 

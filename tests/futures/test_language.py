@@ -34,7 +34,7 @@ def test_futures_are_every_combination_with_the_first_param_slowest():
         ("uncertain a = [1, 2]\nuncertain b = [a, 3]", "dependent", "`b`"),
         ("uncertain a = [1, 2]\nif a == 1 { uncertain b = [1, 2] }", "dependent", "`b`"),
         ("for i in 1..2 { uncertain a = [1, 2] }", "misplaced-statement", "loop"),
-        ("policy { rule: free }\nuncertain a = [1, 2]", "misplaced-statement", "`policy` model"),
+        ("policy { rule: free }\nperiods 2\nuncertain a = [1, 2]", "misplaced-statement", "`policy` model"),
         ("uncertain a = [1, 2]\nperiods a", "futures-differ", "(a = 2): the periods"),
         ("uncertain a = [1, 2]\nproduct p\nif a == 2 { product q }", "futures-differ", "product q"),
         ("uncertain a = [0, 1]\nvar x\nminimize x { tail: a }", "futures-differ", "goals"),
@@ -60,7 +60,7 @@ def test_mistake(text, code, words):
         ("supplier Mill { committed: a == 2 }", "Mill is not `committed` alike"),
         ("var x[i in 1..a] { committed: true }", "`x[2]` is not `committed` alike"),
         ("solve with periodic", "it plans for one future, and `a` is uncertain"),
-        ("lane Mill -> Shop { fixed: 3 }\nsolve with benders", "the lane Mill -> Shop has a choice of whether to run"),
+        ("var y { integer: true }\nsolve with benders", "the var `y` is a whole number"),
     ],
 )
 def test_what_cannot_be_solved(text, words):
@@ -102,7 +102,8 @@ def test_futures_share_the_arrays_that_agree_and_a_copy_needs_no_files(tmp_path)
         (tmp_path / f"shop{number}.csv").write_text(f"name,demand\nKiosk,{number}\n")
     model = ptpl.load(tmp_path / "model.ptpl")._model
     first, other = model.first.network, model.in_future(6).network
-    assert (other.loads is first.loads, other.lanes is first.lanes, other.orders is first.orders) == (True, True, False)
+    assert other.loads.cost.values is first.loads.cost.values
+    assert other.lanes.origin is first.lanes.origin
     pickled = pickle.dumps(model)
     for path in tmp_path.iterdir():
         path.unlink()

@@ -71,6 +71,7 @@ def openings(network: Network, plan: Plan) -> Openings:
     block, held = network.nested_load(uses.asset, uses.product), _held(network, plan)
     np.minimum.at(first_use, np.r_[uses.asset, held.asset], np.r_[uses.period, held.period])
     np.minimum.at(first_use, block[block >= 0], uses.period[block >= 0])
+    np.minimum.at(first_use, plan.products_opened.row, plan.products_opened.period)
     first_use[loads.existing.values > 0] = BEFORE
 
     asset = np.flatnonzero(first_use[: network.asset_count] < NEVER)
