@@ -25,11 +25,10 @@ from ptpl.model.plan import Plan
 from ptpl.model.run import Run
 from ptpl.report.numbers import is_number, plain
 from ptpl.report.own_words import report_tables
-from ptpl.report.result import COLUMNS, Row
+from ptpl.report.result import COLUMNS, OF_ALL_FUTURES, Row
 from ptpl.report.rows import result_of
 from ptpl.verify.futures import over_futures, tail_mean
 
-_MERGED = ("opened", "timeline", "sites", "costs_by_period", "goals", "diagnostics")  # the others gain `future`
 _EXPECTED = ("costs", "charges", "reports")
 
 
@@ -45,7 +44,7 @@ def described(model: NetworkModel, future: int, outcome: Outcome) -> FutureResul
     assert outcome.audit is not None
     fields, number = result_of(model, outcome, {}, 0.0).to_dict(), {"future": future + 1}
     for name, rows in fields.items():
-        if isinstance(rows, list) and name not in _MERGED:
+        if isinstance(rows, list) and name not in OF_ALL_FUTURES:
             fields[name] = [number | row for row in rows]
     ordered = model.network.orders.quantity.sum()
     return FutureResult(
@@ -75,9 +74,11 @@ def merged(
     chances, results = model.futures.probabilities, [one.fields for one in futures]
     names = dict.fromkeys(name for result in results for name, value in result.items() if isinstance(value, list))
     tables = {name: [row for result in results for row in result.get(name, ())] for name in names}
-    fields: dict[str, Any] = {name: rows for name, rows in tables.items() if name not in _MERGED}
+    fields: dict[str, Any] = {name: rows for name, rows in tables.items() if name not in OF_ALL_FUTURES}
     fields["vars"] = _variables(tables["vars"], decisions)
     fields["opened"] = _once(sorted(tables["opened"], key=lambda row: not row["decided"]), COLUMNS["opened"][:4])
+    if "periods" in tables:
+        fields["periods"] = results[0]["periods"]
     if "sites" in tables:
         fields["sites"] = _once(tables["sites"], ("site",))
     if "timeline" in tables:

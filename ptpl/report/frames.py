@@ -11,7 +11,7 @@ from ptpl.model.model import NetworkModel
 from ptpl.report.dates import dates_of, iso_date
 from ptpl.report.grids.grid import periods_of
 from ptpl.report.numbers import is_number
-from ptpl.report.result import COLUMNS, LABEL_COLUMNS, Result
+from ptpl.report.result import COLUMNS, LABEL_COLUMNS, OF_ALL_FUTURES, Result
 from ptpl.report.sheets import (
     FLAG_COLUMNS,
     NAME_COLUMNS,
@@ -21,7 +21,6 @@ from ptpl.report.sheets import (
     with_index_parts,
 )
 
-_OF_ALL_FUTURES = ("opened", "timeline", "sites", "costs_by_period", "goals", "diagnostics")
 _WHOLE_COLUMNS = ("future", "step", "line", "column")
 _PANDAS_TYPES = {str: "str", float: "float64", int: "Int64", bool: "boolean", date: "datetime64[s]", object: "object"}
 
@@ -36,7 +35,7 @@ def result_frame(result: Result, table: str, library: str) -> Any:
     if isinstance(model, NetworkModel):
         columns["flows"] = list(dict.fromkeys([*COLUMNS["flows"], *model.lane_fields]))
     if hasattr(result, "futures"):
-        columns = {name: own if name in _OF_ALL_FUTURES else ["future", *own] for name, own in columns.items()}
+        columns = {name: own if name in OF_ALL_FUTURES else ["future", *own] for name, own in columns.items()}
         columns["committed"] = ("site", *COLUMNS["flows"])
     columns |= dict.fromkeys(("costs", "reports", "charges"), ("name", "value"))
     document = result.to_dict()

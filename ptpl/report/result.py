@@ -45,6 +45,8 @@ COLUMNS = {
     "sites": ("site", "kind", "lat", "lon", "x", "y"),
     "diagnostics": ("severity", "code", "message", "file", "line", "column", "help"),
 }
+# With futures, these tables are given once, and the rows of the others gain `future`.
+OF_ALL_FUTURES = ("opened", "timeline", "committed", "sites", "periods", "costs_by_period", "goals", "diagnostics")
 LABEL_COLUMNS = (
     "period",
     "shipped",

@@ -12,6 +12,7 @@ from tests.solving import outcome_of
 from tests.support import errors_of, model_from
 
 SHOP = "supplier Mill\ncustomer Shop { demand: 5 }\nlane Mill -> Shop { cost: 1 }\n"
+FIRM = "supplier Mine\npc Works\ncustomer Shop\nlane Mine -> Works\nlane Works -> Shop"
 CASES = [{"name": "low", "units": 2}, {"name": "high", "units": 9}]
 
 
@@ -34,7 +35,7 @@ def test_futures_are_every_combination_with_the_first_param_slowest():
         ("uncertain a = [1, 2]\nuncertain b = [a, 3]", "dependent", "`b`"),
         ("uncertain a = [1, 2]\nif a == 1 { uncertain b = [1, 2] }", "dependent", "`b`"),
         ("for i in 1..2 { uncertain a = [1, 2] }", "misplaced-statement", "loop"),
-        ("policy { rule: free }\nperiods 2\nuncertain a = [1, 2]", "misplaced-statement", "`policy` model"),
+        (f"periods 2\npolicy {{ rule: free }}\nuncertain a = [1, 2]\n{FIRM}", "misplaced-statement", "`policy` model"),
         ("uncertain a = [1, 2]\nperiods a", "futures-differ", "(a = 2): the periods"),
         ("uncertain a = [1, 2]\nproduct p\nif a == 2 { product q }", "futures-differ", "product q"),
         ("uncertain a = [0, 1]\nvar x\nminimize x { tail: a }", "futures-differ", "goals"),
