@@ -4,6 +4,7 @@
     python benchmarks/run.py depots K5W10      some classes, each beside its hand-written Pyomo baseline
     python benchmarks/run.py rounding growth   how close rounding comes to its bound; how time grows with size
     python benchmarks/run.py companies         cost and gap of the real-size classes, at a short and a long limit
+    python benchmarks/run.py dask              a thousand futures to 0.1 %, on the cores and on one and two Dask workers
     python benchmarks/run.py editing           `lint` and `fmt` of a hundred lines
 
 Run it with the Python in which ptpl is installed.
@@ -19,11 +20,13 @@ from tempfile import TemporaryDirectory
 
 import editing
 import growth
+from on_dask import solve_on_workers
 from processes import Measured, baseline, make, ptpl_solve
 
 CLASSES = {
     "operations": "sop_tiny sop sop_large",
     "design": "design_tiny design",
+    "futures": "futures_tiny futures futures_large",
     "networks": "tiny lanes100k lanes1m depots lots lots_large",
     "stages": "K5W10 K10W10 K5W30 K10W100 WIDE LARGE",
     "concave": "I2 D2 GEN2 GEN4 XL",
@@ -93,6 +96,14 @@ def report_companies(seeds: Sequence[int], *, alone: bool) -> None:
             (run_alone if alone else compare)(name, seeds, limit)
 
 
+def report_dask(seeds: Sequence[int]) -> None:
+    print_header("seed", "this machine's cores", "one Dask worker", "two Dask workers", "two against one")
+    for seed, at in zip(seeds, instances("futures", "futures_large", seeds), strict=True):
+        local, options = ptpl_solve(at, "--gap", "0.1%"), (at, "--gap", "0.1%")
+        one, two = solve_on_workers(1, *options), solve_on_workers(2, *options)
+        print_row(seed, *map(described, (local, one, two)), f"{two.seconds / one.seconds:.2f}")
+
+
 def report_rounding(seeds: Sequence[int], limit: str) -> None:
     print_header("classes", "instances", "proved optimal", "mean above the bound", "worst")
     for prefix, count in ROUNDED.items():
@@ -132,7 +143,7 @@ def report_editing(runs: int = 31) -> None:
 
 
 def main() -> None:
-    everything = [*FAMILY_OF, "companies", "rounding", "growth", "editing"]
+    everything = [*FAMILY_OF, "companies", "dask", "rounding", "growth", "editing"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(everything))
     parser.add_argument("--seeds", default="1,2,3")
@@ -148,6 +159,8 @@ def main() -> None:
         (run_alone if arguments.alone else compare)(name, seeds, arguments.time_limit)
     if "companies" in names:
         report_companies(seeds, alone=arguments.alone)
+    if "dask" in names:
+        report_dask(seeds)
     if "rounding" in names:
         report_rounding(seeds, arguments.time_limit)
     if "growth" in names:

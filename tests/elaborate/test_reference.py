@@ -12,6 +12,7 @@ LEVELS = {"outer": "own", "nested": "nested", "both": "either", "product": "nest
 TYPES = {
     "cost": "a number or a tariff",
     "flag": "true or false",
+    "first_periods": "true, false or a count of periods",
     "products": "a list",
     "list": "a list",
     "expiry": "a period",
