@@ -13,7 +13,13 @@ function selector(name, options, onChange) {
 // The sums by key in each plan on the page, as [key, [before, after]] or [key, [sum]], the largest first.
 function figures(choice, rows, key, value) {
   const plans = data.plan.compared ? ["before", "after"] : [undefined];
-  const sums = plans.map((plan) => choice.sums(rows.filter((row) => row.plan === plan), key, value));
+  const sums = plans.map((plan) =>
+    choice.sums(
+      rows.filter((row) => row.plan === plan),
+      key,
+      value,
+    ),
+  );
   return largestFirst(choice.sums(rows, key, value)).map(([name]) => [name, sums.map((one) => one.get(name) ?? 0)]);
 }
 
@@ -36,11 +42,18 @@ function breakdown(title, items, format = amount) {
   if (!items.length) return [];
   const total = (some) => items[0][1].map((_, plan) => sum(some.map(([, values]) => values[plan])));
   const line = (tag, name, values) =>
-    element("tr", {}, element(tag, { textContent: name }), ...values.map((value) => element(tag, { textContent: format(value), className: "number" })));
+    element(
+      "tr",
+      {},
+      element(tag, { textContent: name }),
+      ...values.map((value) => element(tag, { textContent: format(value), className: "number" })),
+    );
   const named = items.filter(([name]) => name != null);
   const rest = named.length > MOST_PARTS + 1 ? named.splice(MOST_PARTS) : [];
   if (rest.length) named.push([`${amount(rest.length)} more`, total(rest)]);
-  return [element("tbody", {}, line("th", title, total(items)), ...named.map(([name, values]) => line("td", name, values)))];
+  return [
+    element("tbody", {}, line("th", title, total(items)), ...named.map(([name, values]) => line("td", name, values))),
+  ];
 }
 
 function costsAt(choice, site) {
@@ -50,27 +63,47 @@ function costsAt(choice, site) {
   const own = { supplier: "supply", pc: "processing", warehouse: "handling" }[site.kind];
   const rows = [
     ...loads.filter((row) => row.site === site.name).map(as(own)),
-    ...ofAll.rows("changeovers").filter((row) => row.site === site.name).map(as("changeover")),
+    ...ofAll
+      .rows("changeovers")
+      .filter((row) => row.site === site.name)
+      .map(as("changeover")),
     ...ofAll.rows("site_costs").filter((row) => row.site === site.name),
     ...loads.filter((row) => row.destination === site.name).map(as("transport in")),
     ...loads.filter((row) => row.origin === site.name).map(as("transport out")),
   ];
-  return figures(choice, rows.filter((row) => row.cost), (row) => row.kind, (row) => row.cost);
+  return figures(
+    choice,
+    rows.filter((row) => row.cost),
+    (row) => row.kind,
+    (row) => row.cost,
+  );
 }
 
 function sitePanel(choice, site) {
   const by = (table, place, key, value) =>
-    figures(choice, choice.rows(table).filter((row) => row[place] === site.name), (row) => row[key], value);
+    figures(
+      choice,
+      choice.rows(table).filter((row) => row[place] === site.name),
+      (row) => row[key],
+      value,
+    );
   const periods = choice.period === null ? Math.max(PERIODS.length, 1) : 1;
   const knowsAllCosts = data.plan.facts.some(({ name }) => name === "site_costs"); // a saved plan has only its loads'
   const parts = [
     ...breakdown("Receives", by("flows", "destination", "origin")),
     ...breakdown(site.kind === "supplier" ? "Supplies" : "Makes", by("made", "site", "product")),
-    ...breakdown(periods > 1 ? "Holds, on average" : "Holds", by("stock", "site", "product", (row) => row.quantity / periods)),
+    ...breakdown(
+      periods > 1 ? "Holds, on average" : "Holds",
+      by("stock", "site", "product", (row) => row.quantity / periods),
+    ),
     ...breakdown("Ships", by("flows", "origin", "destination")),
     ...breakdown("Expires", by("expired", "site", "product")),
     ...breakdown("Misses", by("missed", "customer", "product")),
-    ...breakdown(`${knowsAllCosts ? "Costs" : "Costs of loads"}${choice.product === null ? "" : ", all products"}`, costsAt(choice, site), money),
+    ...breakdown(
+      `${knowsAllCosts ? "Costs" : "Costs of loads"}${choice.product === null ? "" : ", all products"}`,
+      costsAt(choice, site),
+      money,
+    ),
   ];
   const headings = ["", "before", "after"].map((text) => element("td", { textContent: text, className: "number" }));
   const head = data.plan.compared ? [element("thead", {}, element("tr", {}, ...headings))] : [];
@@ -100,7 +133,10 @@ class Explorer {
     const lists = {
       period: [["All", null], ...plain(periods)],
       product: [["All", null], ...plain(products.sort(collator.compare))],
-      future: [["Mean of all", null], ...futures.map((one) => [`${one.name} (${PERCENT.format(one.probability)})`, one.future])],
+      future: [
+        ["Mean of all", null],
+        ...futures.map((one) => [`${one.name} (${PERCENT.format(one.probability)})`, one.future]),
+      ],
     };
     for (const [name, options] of Object.entries(lists)) {
       if (options.length > 2) bar.append(selector(name, options, (value) => this.choose({ [name]: value })));
@@ -113,7 +149,8 @@ class Explorer {
 
   addMap(figure) {
     figure.hidden = false;
-    figure.querySelector("figcaption p").textContent = `Wider lanes carry more. Click a site for its figures. ${data.plan.network.note}`;
+    figure.querySelector("figcaption p").textContent =
+      `Wider lanes carry more. Click a site for its figures. ${data.plan.network.note}`;
     this.map = new NetworkMap(figure.querySelector(".map"), data.plan.network, (name) => this.pick(name));
     this.panel = figure.querySelector("aside");
     this.legend = figure.querySelector(".legend");
@@ -137,7 +174,10 @@ class Explorer {
   showOnMap(shown) {
     this.shown = shown;
     const switched = shown === "changes" ? rowsOf("switched") : [];
-    this.map.show(lanesToDraw(this.choice, shown), new Map(switched.map((row) => [row.site, row.isOpen ? BLUE : ORANGE])));
+    this.map.show(
+      lanesToDraw(this.choice, shown),
+      new Map(switched.map((row) => [row.site, row.isOpen ? BLUE : ORANGE])),
+    );
     const sites = [...this.map.sites.values()];
     const keys = Object.entries({ supplier: "▲", pc: "■", warehouse: "◆", customer: "●" })
       .filter(([kind]) => sites.some((site) => site.kind === kind))
@@ -145,7 +185,8 @@ class Explorer {
     if (sites.some((site) => !site.volume)) keys.push(["●", IDLE, "not used"]);
     if (shown === "changes") keys.push(["━", BLUE, "more"], ["━", ORANGE, "less"], ["━", GREY, "the same"]);
     if (switched.length) keys.push(["◯", BLUE, "opened"], ["◯", ORANGE, "closed"]);
-    const key = ([sign, colour, text]) => element("span", {}, element("span", { textContent: sign, style: `color: ${colour}` }), ` ${text}`);
+    const key = ([sign, colour, text]) =>
+      element("span", {}, element("span", { textContent: sign, style: `color: ${colour}` }), ` ${text}`);
     this.legend.replaceChildren(...keys.map(key));
     this.pick(this.site);
   }
@@ -163,7 +204,11 @@ class Explorer {
   async drawViews(choice) {
     for (const { chart: chartFor, figure } of this.views) {
       if (choice !== this.choice) return; // a later choice is waiting
-      const nothing = { traces: [], layout: { xaxis: { visible: false }, yaxis: { visible: false } }, note: "Nothing for this choice." };
+      const nothing = {
+        traces: [],
+        layout: { xaxis: { visible: false }, yaxis: { visible: false } },
+        note: "Nothing for this choice.",
+      };
       const chart = chartFor(choice) ?? nothing;
       const place = figure.querySelector(".chart");
       figure.querySelector("p").textContent = chart.note;

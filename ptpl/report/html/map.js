@@ -1,9 +1,32 @@
 // A network on a canvas, which stays quick with thousands of sites. The names are text above it, and never overlap.
 
 const SITE_STYLES = {
-  supplier: { colour: "#2f9470", corners: [[0, -1.2], [1.15, 0.8], [-1.15, 0.8]] },
-  pc: { colour: "#dd7a1f", corners: [[-0.9, -0.9], [0.9, -0.9], [0.9, 0.9], [-0.9, 0.9]] },
-  warehouse: { colour: "#805ad5", corners: [[0, -1.25], [1.25, 0], [0, 1.25], [-1.25, 0]] },
+  supplier: {
+    colour: "#2f9470",
+    corners: [
+      [0, -1.2],
+      [1.15, 0.8],
+      [-1.15, 0.8],
+    ],
+  },
+  pc: {
+    colour: "#dd7a1f",
+    corners: [
+      [-0.9, -0.9],
+      [0.9, -0.9],
+      [0.9, 0.9],
+      [-0.9, 0.9],
+    ],
+  },
+  warehouse: {
+    colour: "#805ad5",
+    corners: [
+      [0, -1.25],
+      [1.25, 0],
+      [0, 1.25],
+      [-1.25, 0],
+    ],
+  },
   customer: { colour: "#2b6cb0" },
 };
 const IDLE = "#aab4c2";
@@ -11,7 +34,16 @@ const MOST_ARROWS = 150;
 const MOST_NAMES = 300;
 const MOST_MINOR_NAMES = 30;
 const LABEL_HEIGHT = 15;
-const LABEL_SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const LABEL_SIDES = [
+  [0, -1],
+  [1, 0],
+  [-1, 0],
+  [0, 1],
+  [1, -1],
+  [-1, -1],
+  [1, 1],
+  [-1, 1],
+];
 const PADDING = 44;
 
 function overlap(a, b) {
@@ -44,7 +76,11 @@ class NetworkMap {
     const sites = [...this.sites.values()];
     for (const kind of Object.keys(SITE_STYLES)) {
       const alike = sites.filter((site) => site.kind === kind);
-      for (const site of alike) site.size = Math.max(1.8, Math.min(kind === "customer" ? 5.5 : 7.5, (kind === "customer" ? 40 : 80) / alike.length ** 0.5));
+      for (const site of alike)
+        site.size = Math.max(
+          1.8,
+          Math.min(kind === "customer" ? 5.5 : 7.5, (kind === "customer" ? 40 : 80) / alike.length ** 0.5),
+        );
     }
     [this.across, this.down] = [extent(sites.map(({ x }) => x)), extent(sites.map(({ y }) => y))];
     this.land = new Path2D();
@@ -109,7 +145,8 @@ class NetworkMap {
         drag = { x: event.clientX, y: event.clientY, hasMoved: true };
       }
       const site = drag ? null : siteAt(event);
-      const lane = drag || site ? null : nearest(this.lanes, (one) => distanceToLane(event.offsetX, event.offsetY, one), 4);
+      const lane =
+        drag || site ? null : nearest(this.lanes, (one) => distanceToLane(event.offsetX, event.offsetY, one), 4);
       canvas.style.cursor = site ? "pointer" : "grab";
       Object.assign(tip, { hidden: !site && !lane, textContent: site?.name ?? lane?.text ?? "" });
       tip.style.left = `${Math.max(0, Math.min(event.offsetX + 12, this.width - tip.offsetWidth))}px`;
@@ -157,7 +194,11 @@ class NetworkMap {
     this.drawLanes();
     const isPartner = new Set(this.lanes.filter((lane) => this.isPicked(lane)).flatMap(({ from, to }) => [from, to]));
     const rank = (site) =>
-      8 * (site === this.picked) + 4 * Boolean(site.mark) + 2 * (site.volume > 0) + (site.volume > 0 && site.kind !== "customer") + isPartner.has(site) / 2;
+      8 * (site === this.picked) +
+      4 * Boolean(site.mark) +
+      2 * (site.volume > 0) +
+      (site.volume > 0 && site.kind !== "customer") +
+      isPartner.has(site) / 2;
     const sites = [...this.sites.values()].filter((site) => this.isInView(site));
     sites.sort((a, b) => rank(a) - rank(b) || a.volume - b.volume);
     for (const site of sites) this.drawSite(site);
@@ -167,7 +208,10 @@ class NetworkMap {
   drawLand() {
     const { pen, width, height, scaleX, scaleY } = this;
     const land = new Path2D();
-    land.addPath(this.land, new DOMMatrix([scaleX, 0, 0, -scaleY, width / 2 - this.x * scaleX, height / 2 + this.y * scaleY]));
+    land.addPath(
+      this.land,
+      new DOMMatrix([scaleX, 0, 0, -scaleY, width / 2 - this.x * scaleX, height / 2 + this.y * scaleY]),
+    );
     pen.fillStyle = "#dfeaf4";
     pen.fillRect(0, 0, width, height);
     Object.assign(pen, { fillStyle: "#fbfaf6", strokeStyle: "#b9c3cf", lineWidth: 0.8 });
@@ -235,7 +279,12 @@ class NetworkMap {
   writeNames(sites) {
     const layer = this.root.querySelector(".names");
     const family = getComputedStyle(layer).fontFamily;
-    const marker = (site, half = this.radius(site)) => ({ left: site.px - half, top: site.py - half, width: 2 * half, height: 2 * half });
+    const marker = (site, half = this.radius(site)) => ({
+      left: site.px - half,
+      top: site.py - half,
+      width: 2 * half,
+      height: 2 * half,
+    });
     const isMajor = (site) => site === this.picked || site.mark || (site.kind !== "customer" && site.volume > 0);
     const [major, minor] = [sites.filter(isMajor).slice(0, MOST_NAMES), sites.filter((site) => !isMajor(site))];
     const isCrowded = minor.length > MOST_NAMES;
@@ -247,7 +296,9 @@ class NetworkMap {
     const write = (site, className) => {
       const text = site.name.length > 28 ? `${site.name.slice(0, 27)}…` : site.name;
       this.pen.font = `${className === "major" ? 600 : 400} 11px ${family}`;
-      const boxes = this.boxesAround(site, Math.ceil(this.pen.measureText(text).width) + 4).filter((box) => isFree(box, taken));
+      const boxes = this.boxesAround(site, Math.ceil(this.pen.measureText(text).width) + 4).filter((box) =>
+        isFree(box, taken),
+      );
       const box = boxes.find((one) => isFree(one, dots)) ?? (className === "major" && boxes[0]); // that may hide a dot
       if (!box) return;
       taken.push(box);
@@ -255,7 +306,8 @@ class NetworkMap {
       for (const [side, pixels] of Object.entries(box)) names.at(-1).style[side] = `${pixels}px`;
     };
     for (const site of major) write(site, "major");
-    const most = names.length + (isCrowded ? 0 : this.network.keepsShape ? MOST_MINOR_NAMES * (this.width / 1200) + 10 : Infinity);
+    const most =
+      names.length + (isCrowded ? 0 : this.network.keepsShape ? MOST_MINOR_NAMES * (this.width / 1200) + 10 : Infinity);
     for (const site of minor) if (names.length < most) write(site, site.volume ? "" : "idle");
     layer.replaceChildren(...names);
   }
@@ -269,6 +321,8 @@ class NetworkMap {
       width,
       height: LABEL_HEIGHT,
     }));
-    return boxes.filter(({ left, top }) => left >= 0 && top >= 0 && left + width <= this.width && top + LABEL_HEIGHT <= this.height);
+    return boxes.filter(
+      ({ left, top }) => left >= 0 && top >= 0 && left + width <= this.width && top + LABEL_HEIGHT <= this.height,
+    );
   }
 }

@@ -44,7 +44,11 @@ const TEMPLATE = {
     hoverlabel: { namelength: -1 },
   },
 };
-const CONFIG = { responsive: true, displaylogo: false, modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]] };
+const CONFIG = {
+  responsive: true,
+  displaylogo: false,
+  modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
+};
 
 async function plot(place, { traces, layout }) {
   await Plotly.react(place, traces, { template: TEMPLATE, ...layout }, CONFIG);
