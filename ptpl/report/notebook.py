@@ -6,7 +6,7 @@ from typing import Any
 
 from ptpl.base.wording import amount
 from ptpl.report.headline import figures, how_solved, is_remark, verdict
-from ptpl.report.numbers import is_number, money
+from ptpl.report.numbers import is_number, money, rounded
 from ptpl.report.own_words import named_costs, single_reports
 from ptpl.report.result import Result
 from ptpl.report.text import printable
@@ -41,7 +41,7 @@ def summary_html(result: Result) -> str:
         remarks,
         {
             "Costs": {kind: money(cost, cents=True) for kind, cost in named_costs(result).items()},
-            "Reports": {name: amount(value) if is_number(value) else str(value) for name, value in reports.items()},
+            "Reports": {name: rounded(value) if is_number(value) else str(value) for name, value in reports.items()},
             "Rows": row_counts(result.to_dict() | getattr(result, "report_tables", {})),
         },
     )
@@ -65,7 +65,7 @@ def card(heading: str, remarks: Iterable[str], tables: Mapping[str, Mapping[str,
 def _table(title: str, rows: Sequence[tuple[str, str]]) -> str:
     if len(rows) > _MOST_ROWS:
         rows = [*rows[:_MOST_ROWS], (f"and {len(rows) - _MOST_ROWS:,} more", "")]
-    left, right = 'style="text-align: left"', 'style="text-align: right; white-space: nowrap"'
+    left, right = 'style="text-align: left"', 'style="text-align: right; padding-left: 1em; white-space: nowrap"'
     body = "".join(f"<tr><td {left}>{_text(name)}</td><td {right}>{_text(value)}</td></tr>" for name, value in rows)
     return (
         f'<table style="margin: 0.5em 0; width: auto"><tr><th colspan="2" {left}>{_text(title)}</th></tr>{body}</table>'

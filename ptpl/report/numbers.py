@@ -32,3 +32,8 @@ def money(value: float, *, cents: bool = False) -> str:
 def signed(change: float) -> str:
     """A change in money, as `+12.50`."""
     return "+" * (change > 0) + money(change, cents=True)
+
+
+def rounded(value: float) -> str:
+    """A figure of unknown unit, which may well be money: from 100 on, it has at most two decimals."""
+    return money(value) if abs(value) >= 100 else amount(value)

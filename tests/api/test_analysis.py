@@ -197,7 +197,7 @@ def test_a_difference_is_saved_but_never_over_a_plan(tmp_path, monkeypatch):
     solved(OWN_WORDS.replace(": 50", ": 60")).save("b.json")
     ran = run("diff", "a.json", "b.json", "-o", "c.html", "-o", "c.xlsx", "-o", "c.json")
     assert (ran.exit_code, ran.err) == (0, "Saved c.html, c.xlsx, c.json\n")
-    assert pd.read_excel("c.xlsx", "charges")["change"].tolist() == [10, 10]
+    assert pd.read_excel("c.xlsx", "charges", engine="openpyxl")["change"].tolist() == [10, 10]
     assert [run("diff", "a.json", "b.json", "-o", target).exit_code for target in ("b.json", "c", "c.pdf")] == [2, 2, 2]
     assert ptpl.read_plan("b.json").objective == 291
 

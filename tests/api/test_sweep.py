@@ -1,10 +1,14 @@
+import inspect
 import json
+import re
+from dataclasses import fields
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import ptpl
+from ptpl.model.settings import Overrides
 from tests.cli.running import ptpl as run
 
 TEXT = """
@@ -76,7 +80,7 @@ def test_it_gives_what_the_command_prints_and_reads_no_file_again(tmp_path, monk
     assert len(json.loads((tmp_path / "sweep.json").read_text())["runs"]) == 2
     assert ptpl.read_plan(sweep.runs[1]["plan"]).objective == 30
     sweep.save("sweep.xlsx")
-    assert pd.read_excel("sweep.xlsx")["objective"].tolist() == [20, 30]
+    assert pd.read_excel("sweep.xlsx", engine="openpyxl")["objective"].tolist() == [20, 30]
 
 
 @pytest.mark.slow
@@ -101,3 +105,11 @@ def test_tables_from_memory_reach_other_processes():
 def test_a_bad_option_is_a_value_error(options):
     with pytest.raises(ValueError, match=r"\w"):
         model().sweep(**options)
+
+
+def test_it_has_every_option_of_the_command():
+    flags = re.findall(r"^  (?:-\w, )?--([\w-]+)", run("sweep", "--help").out.partition("Options:")[2], re.MULTILINE)
+    renamed = {"scenario": "scenarios", "set": "params", "with": "method"}
+    wanted = {renamed.get(flag, flag).replace("-", "_") for flag in flags} - {"json", "help"}
+    assert "frontier" in wanted
+    assert wanted <= {*inspect.signature(ptpl.Model.sweep).parameters, *(field.name for field in fields(Overrides))}

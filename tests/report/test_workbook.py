@@ -173,4 +173,5 @@ def test_each_future_has_lines_of_its_own(tmp_path):
     book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     demands = [row for row in book["Demand and deliveries"].values if row[2] == "demand"]
     assert demands == [(1, "Shop", "demand", 10, 10, 20), (2, "Shop", "demand", 30, 30, 60)]
+    assert list(book["periods"].values) == [("period",), (1,), (2,)]
     assert {"values.need", "costs.supply", "charges.fee", "reports.bought"} < set(next(book["futures"].values))

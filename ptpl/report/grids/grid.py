@@ -40,9 +40,11 @@ class PeriodGrid:
 
 
 def periods_of(result: Result, model: AnyModel | None) -> list[Any]:
-    """The labels of the horizon; without a model, those that occur in the plan. Empty on a clock."""
+    """The labels of the horizon; for an older file, those that occur in its plan. Empty on a clock."""
     if model is not None:
         return list(model.horizon.labels)
+    if listed := getattr(result, "periods", None):
+        return [row["period"] for row in listed]
     tables = (result.loads, result.stock, result.flows, result.made, result.deliveries, getattr(result, "firms", ()))
     found = [label for label in dict.fromkeys(row.get("period") for row in chain(*tables)) if label is not None]
     is_sortable = all(str(label)[:1].isdigit() for label in found)  # numbers and dates, but not the names of months

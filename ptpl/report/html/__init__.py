@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ptpl.base.wording import amount
 from ptpl.model.model import AnyModel
 from ptpl.report.headline import how_solved, percent, verdict
 from ptpl.report.html import cycle, firms, futures, openings, tariffs, timeline
@@ -16,7 +15,7 @@ from ptpl.report.html.figures import Chart
 from ptpl.report.html.network import choices, network_map
 from ptpl.report.html.page import Page
 from ptpl.report.html.site_costs import site_costs
-from ptpl.report.numbers import money
+from ptpl.report.numbers import money, rounded
 from ptpl.report.own_words import named_costs, single_reports
 from ptpl.report.result import Result
 from ptpl.report.sheets import SUMMARY, Sheet, sheets_of
@@ -51,7 +50,7 @@ def report(result: Result, model: AnyModel | None) -> Page:
 
 
 def _is_secondary(sheet: Sheet) -> bool:
-    return sheet.name in (SUMMARY, "costs", "diagnostics", "sites")
+    return sheet.name in (SUMMARY, "costs", "diagnostics", "sites", "periods")
 
 
 def _plan(result: Result) -> dict[str, Any]:
@@ -68,7 +67,10 @@ def _cards(result: Result) -> list[tuple[str, str]]:
         sum(chances.get(row.get("future"), 1) * row["quantity"] for row in rows)
         for rows in (result.deliveries, result.missed)
     )
-    amounts = {"Objective": result.objective, "Bound": result.bound if result.gap != 0 else None}
+    amounts = {
+        "Objective": result.objective,
+        "Bound": result.bound if result.gap is None or result.gap >= 1e-4 else None,
+    }
     amounts["Revenue"] = result.revenue or None
     values = [
         ("Status", verdict(result)),
@@ -85,4 +87,4 @@ def _cards(result: Result) -> list[tuple[str, str]]:
 def _card_text(value: float | str) -> str:
     if isinstance(value, str | bool):
         return str(value)
-    return amount(round(value, 2) if abs(value) >= 100 else value)
+    return rounded(value)

@@ -288,8 +288,7 @@ class NetworkMap {
     const isMajor = (site) => site === this.picked || site.mark || (site.kind !== "customer" && site.volume > 0);
     const [major, minor] = [sites.filter(isMajor).slice(0, MOST_NAMES), sites.filter((site) => !isMajor(site))];
     const isCrowded = minor.length > MOST_NAMES;
-    const buttons = { left: this.width - 48, top: 0, width: 48, height: 110 };
-    const taken = [buttons, ...major.map((site) => marker(site))];
+    const taken = major.map((site) => marker(site));
     const dots = isCrowded ? [] : minor.map((site) => marker(site));
     const isFree = (box, others) => !others.some((other) => overlap(box, other));
     const names = [];
@@ -321,8 +320,13 @@ class NetworkMap {
       width,
       height: LABEL_HEIGHT,
     }));
-    return boxes.filter(
-      ({ left, top }) => left >= 0 && top >= 0 && left + width <= this.width && top + LABEL_HEIGHT <= this.height,
-    );
+    const buttons = { left: this.width - 48, top: 0, width: 48, height: 110 };
+    const fits = ({ left, top }) =>
+      left >= 0 && top >= 0 && left + width <= this.width && top + LABEL_HEIGHT <= this.height;
+    const inView = boxes.filter((box) => fits(box) && !overlap(box, buttons));
+    // In the first and the last echelon, the outer side is clear of lanes.
+    const isOuter = !this.network.keepsShape && Math.abs(site.x - this.across.middle) === this.across.size / 2;
+    const outward = boxes[site.x > this.across.middle ? 1 : 2];
+    return isOuter && inView.includes(outward) ? [outward] : inView;
   }
 }

@@ -9,7 +9,7 @@ from ptpl.base.wording import amount
 from ptpl.report.grids.grid import periods_of
 from ptpl.report.grids.indexed import report_grid
 from ptpl.report.headline import figures, how_solved, verdict
-from ptpl.report.numbers import is_number
+from ptpl.report.numbers import is_number, rounded
 from ptpl.report.own_words import named_costs, single_reports
 from ptpl.report.result import Result
 from ptpl.report.terminal.blocks import Block, TextGrid, TextTable, facts, line
@@ -60,5 +60,5 @@ def reports(result: Result) -> Iterator[Block]:
 def _report(value: object) -> object:
     """A report's value for display. Each is formatted by itself, since each has its own unit."""
     if is_number(value):
-        return amount(value)
+        return rounded(value)
     return "undefined" if value is None else value
