@@ -63,6 +63,8 @@ def _fields(saved: SavedPlan) -> dict[str, Any]:
             fields.setdefault("report_tables", {})[rest] = _rows(name, table)
         else:
             _put(fields, f"{group}.{rest}" if group in _NESTED and rest else name, _contents(name, table))
+    if "futures" in fields:
+        fields.setdefault("committed", [])  # a workbook has no sheet for a table without rows
     return fields
 
 

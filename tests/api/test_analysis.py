@@ -145,6 +145,7 @@ def test_a_saved_plan_reads_back_as_it_was(text, form, tmp_path):
         for one in (ptpl.read_plan(tmp_path / form), solved(text))
     ]
     assert filled[0] == filled[1]
+    assert "Optimal" in ptpl.read_plan(tmp_path / form)._repr_html_()
 
 
 @pytest.mark.parametrize("plan", sorted(STORED.iterdir()), ids=lambda path: path.name)
@@ -229,3 +230,8 @@ def test_futures_are_compared_one_by_one():
         (1, "Mill", -5),
         (2, "Spot", 5),
     ]
+
+
+def test_a_plan_for_many_futures_from_a_workbook_has_its_report(tmp_path):
+    solved(FUTURES).save(tmp_path / "plan.xlsx")
+    assert "On average" in ptpl.read_plan(tmp_path / "plan.xlsx").report().html
