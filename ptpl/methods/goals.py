@@ -27,7 +27,7 @@ def solve_in_order(model: NetworkModel, run: Run, solve: Solve) -> Outcome:
     goals = model.algebra.goals
     yielding = [rank for rank, goal in enumerate(goals[:-1]) if goal.within]
     turns = len(goals) + len(yielding)
-    first = solve(OneGoal(0).apply(model), _first_turn(_naming(run, 0), turns))
+    first = solve(OneGoal(0).apply(model), first_turn(_naming(run, 0), 1 / turns))
     if first.plan is None:
         return first.noting("goals", "the bound is that of the first goal") if first.status == "relaxed" else first
 
@@ -101,11 +101,11 @@ def _naming(run: Run, rank: int) -> Run:
     return replace(run, on_progress=lambda now: show(now._replace(stage=f"goal {rank + 1}: {now.stage}")))
 
 
-def _first_turn(run: Run, turns: int) -> Run:
+def first_turn(run: Run, share: float) -> Run:
     """The run for the first step. It overruns its share of the time for as long as it has no plan."""
     if run.settings.time_limit is None or uses_pyomo(run.settings):  # a solver behind Pyomo cannot be called back
-        return run.within(run.remaining / turns)
-    turn = _Turn(run, run.elapsed + run.remaining / turns)
+        return run.within(share * run.remaining)
+    turn = _Turn(run, run.elapsed + share * run.remaining)
     return replace(run, interrupt=turn, on_progress=turn.hear)
 
 

@@ -8,7 +8,7 @@ import pytest
 import ptpl
 from ptpl.base.diagnostics import ModelError
 from ptpl.methods.dispatch import for_one_goal
-from ptpl.methods.goals import solve_in_order
+from ptpl.methods.goals import first_turn, solve_in_order
 from ptpl.model.run import Run
 from ptpl.model.settings import Settings
 from tests.random_models import random_model
@@ -91,6 +91,14 @@ def test_time_that_runs_out_after_the_first_goal_leaves_its_plan_unproved():
     outcome = solve_in_order(model, run, solve_and_stop)
     assert (outcome.status, outcome.objective, outcome.details["gap"]) == ("feasible", 100, None)
     assert [row["bound"] for row in outcome.details["goals"]] == [100, None]
+
+
+def test_the_first_goal_overruns_its_share_of_the_time_until_it_has_a_plan():
+    turn = first_turn(Run(Settings(time_limit=600)), 0.0)
+    turn.report("solving", None, 5.0)
+    assert not turn.must_stop
+    turn.report("solving", 7.0, 5.0)
+    assert turn.must_stop
 
 
 def test_an_unbounded_later_goal_is_named():

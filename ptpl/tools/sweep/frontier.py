@@ -9,12 +9,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ptpl.api.problem import problem_of
+from ptpl.base.diagnostics import Diagnostic
 from ptpl.base.noise import clean
 from ptpl.elaborate import TracedReport
+from ptpl.explain.diagnosis import explained
 from ptpl.methods.conclusion import conclude, proved_by
 from ptpl.methods.dispatch import for_one_goal, require_solvable
-from ptpl.methods.goals import best_within
+from ptpl.methods.goals import best_within, first_turn
 from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome, relative_gap
 from ptpl.model.plan import Plan
@@ -25,7 +26,7 @@ from ptpl.tools.sweep.cases import Case
 from ptpl.tools.sweep.study import Answer, Finished, Study, Task, proved_by_its_start, without_remarks
 
 _OBJECTIVE, _REPORT = 0, 1  # the ranks of the two goals in a traced model
-_FIRST_STEP_SHARE = 2 / 3  # of the time limit of an end
+_SHARE_FOR_TIES = 0.2  # of the first point's time
 _LEAST_SECONDS_FOR_TIES = 1.0
 _OF_A_PLAN = ("objective", "costs", "revenue", "reports")
 
@@ -42,21 +43,29 @@ def solve_point(model: NetworkModel, task: Task, is_first: bool, run: Run) -> Ou
 
 def _best_objective(model: NetworkModel, run: Run) -> Outcome:
     alone, began = OneGoal(_OBJECTIVE).apply(model), run.elapsed
-    first = problem_of(alone).solve(run.within(_FIRST_STEP_SHARE * run.remaining))
+    first = for_one_goal(alone, first_turn(run, 1 - _SHARE_FOR_TIES))
     if first.plan is None or first.objective is None:
-        return first
+        return _explained(alone, first, run)
     # Proving which of the equally good plans is best for the report can take far longer than finding one of them.
-    ties = run.within(max(_LEAST_SECONDS_FOR_TIES, (run.elapsed - began) / 4))
+    ties = run.within(max(_LEAST_SECONDS_FOR_TIES, _SHARE_FOR_TIES * (run.elapsed - began)))
     plan = best_within(model, _REPORT, {_OBJECTIVE: first.objective}, first.plan, ties, for_one_goal).plan or first.plan
     return replace(conclude(alone, run, plan, first.bound, first.method, first.formulation), notes=first.notes)
 
 
 def _best_report(model: NetworkModel, run: Run) -> Outcome:
-    first = problem_of(OneGoal(_REPORT).apply(model)).solve(run.within((1 - _FIRST_STEP_SHARE) * run.remaining))
+    alone = OneGoal(_REPORT).apply(model)
+    first = for_one_goal(alone, replace(first_turn(run, 1 / 2), is_start_distant=True))
     if first.objective is None:
-        return replace(first, bound=None)
+        return replace(_explained(alone, first, run), bound=None)
     second = best_within(model, _OBJECTIVE, {_REPORT: first.objective}, first.plan, run, for_one_goal)
-    return proved_by(second, [first, second]) if second.plan else second
+    if second.plan is None or first.status == "optimal":
+        return second
+    doubt = Diagnostic("warning", "gap", "the report is not proved to be at its best, so the frontier may go on")
+    return replace(proved_by(second, [first, second]), notes=[*second.notes, doubt])
+
+
+def _explained(model: NetworkModel, outcome: Outcome, run: Run) -> Outcome:
+    return explained(model, outcome, run) if outcome.status in ("infeasible", "unbounded") else outcome
 
 
 class Frontier(Study):

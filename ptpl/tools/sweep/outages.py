@@ -57,7 +57,7 @@ def solve_without(model: NetworkModel, name: str | None, task: Task, run: Run) -
     if name is not None:
         outage = OutOfService(asset_numbers(model.network)[name])
         is_restriction = outage.only_restricts(model) and not model.algebra.later_goals
-        model, run = outage.apply(model), replace(run, start=task.start or run.start)
+        model, run = outage.apply(model), replace(run, start=task.start or run.start, is_start_distant=True)
         if is_restriction and (known := proved_by_its_start(model, task, run)):
             return model, known
     outcome = solve(model, run)

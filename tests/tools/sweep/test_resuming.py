@@ -93,12 +93,19 @@ def test_a_run_that_met_a_mishap_is_a_row_and_is_tried_again_next_time(searches)
     assert (objectives(sweep(*WORDS, "-o", "s.json").json), searches["count"]) == (OBJECTIVES, 5)
 
 
-def test_a_frontier_resumes_from_its_ends_and_solves_again_where_a_plan_is_gone(searches):
+def test_a_frontier_resumes_from_its_ends_and_solves_again_where_a_plan_is_gone(monkeypatch):
+    real, points = job.solve_point, []
+
+    def solve_point(model, task, *others):
+        points.append(task.number + 1)
+        if len(points) in (2, 4):
+            ctrl_c()
+        return real(model, task, *others)
+
+    monkeypatch.setattr(job, "solve_point", solve_point)
     Path("model.ptpl").write_text(ROAD_OR_RAIL)
     words = ("--frontier", "co2", "--points", 3, "--plans", "plans", "-o", "out.json", "--json")
-    searches[2] = ctrl_c
     assert objectives(sweep(*words).json) == [100]
     Path("plans/point_1.json").unlink()
-    searches[4] = ctrl_c
     assert objectives(sweep(*words).json) == [100]
-    assert (objectives(sweep(*words).json), searches["count"]) == ([100, 125, 150], 5)
+    assert (objectives(sweep(*words).json), points) == ([100, 125, 150], [1, 3, 1, 3, 3, 2])
