@@ -168,6 +168,7 @@ def _first_reading(source: Source, options: ElaborationOptions) -> tuple[Elabora
 
     def read(future: int) -> NetworkModel:
         draft = Draft(inputs, foresight, params, texts, scenario)
+        draft.formulas.traced = first.formulas.traced
         draft.uncertainties, draft.sheets = Uncertainties(first.uncertainties.drawn, future), first.sheets
         with paused_garbage_collection():
             return _in_a_later_future(draft, parsed, options.get("folder"))

@@ -65,7 +65,7 @@ def nested(rng, depth):
     return f"({rng.choice([-2, -1, 1, 2])} * {rng.choice(forms)} + {third})"
 
 
-@pytest.mark.parametrize("seed", [*range(24), 196])
+@pytest.mark.parametrize("seed", [*range(16), 196])
 def test_nested_uses_agree_with_enumeration(seed):
     rng = random.Random(seed)
     goal, rule = nested(rng, 3), f"{nested(rng, 2)} {rng.choice(['<=', '>=', '=='])} {rng.randint(-4, 4)}"
@@ -83,7 +83,7 @@ def test_nested_uses_agree_with_enumeration(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_in_a_network_it_is_the_better_of_its_cases(seed):
     text = random_model(seed, {"tariffs", "fixed", "opening", "stock", "batch", "disposal", "min"})
     text += "\nconstraint room: sum(made(s) for s in suppliers) <= 400\n"

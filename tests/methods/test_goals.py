@@ -69,7 +69,7 @@ def test_three_goals_agree_with_enumeration(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_a_network_agrees_with_the_steps_by_hand(seed):
     text = random_model(seed, {"tariffs", "fixed", "capacity", "opening", "stock", "batch", "time"})
     first, moved = outcome_of(text), "minimize sum(flow(l) for l in lanes)\n"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from textwrap import shorten
 
 from rich.text import Text
 
@@ -15,6 +16,7 @@ from ptpl.report.result import Result
 from ptpl.report.terminal.blocks import Block, TextGrid, TextTable, facts, line
 from ptpl.report.terminal.by_period import largest
 
+_WIDEST_GOAL = 60
 _STATUS_COLOURS = {"optimal": "green", "feasible": "yellow", "relaxed": "cyan"}
 
 
@@ -27,7 +29,11 @@ def headline(result: Result) -> Iterator[Block]:
 
 def goals(result: Result) -> Iterator[Block]:
     rows = [
-        row | {"within": f"{amount(100 * row['within'])}%" if row["within"] else None}
+        row
+        | {
+            "goal": shorten(row["goal"], _WIDEST_GOAL, placeholder=" …"),
+            "within": f"{amount(100 * row['within'])}%" if row["within"] else None,
+        }
         for row in getattr(result, "goals", [])
     ]
     yield TextTable("Goals", rows, money=("value", "best", "bound"))

@@ -113,3 +113,9 @@ def test_mistakes(words, exit_code, message):
     Path("model.ptpl").write_text(ROAD_OR_RAIL + "report ratio: cost / made(Mill)")
     ran = sweep(*words)
     assert (ran.exit_code, message in ran.err) == (exit_code, True)
+
+
+def test_a_model_with_futures_is_declined():
+    Path("model.ptpl").write_text(ROAD_OR_RAIL.replace("param rail = 1.5", "uncertain rail = [1, 2]"))
+    ran = sweep("--frontier", "co2")
+    assert (ran.exit_code, "`rail` is uncertain" in ran.err) == (2, True)
