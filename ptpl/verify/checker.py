@@ -13,13 +13,14 @@ from ptpl.model.plan import Plan
 from ptpl.verify.movements import movements
 from ptpl.verify.quantities import PlanQuantities
 from ptpl.verify.routes import check_routes
-from ptpl.verify.rules.algebra import charge_costs, check_rules, check_variables, value_of, with_maxima
+from ptpl.verify.rules.algebra import charge_costs, check_rules, check_variables, value_of
 from ptpl.verify.rules.balance import check_balances
 from ptpl.verify.rules.baseline import check_baseline
 from ptpl.verify.rules.capacity import check_capacities, check_lot_sizes, measure_loads, totals_by_measure, work_done
 from ptpl.verify.rules.changeovers import changeover_cost, check_changeovers, with_changeover_times
 from ptpl.verify.rules.clock import check_clock, keeps_time
 from ptpl.verify.rules.consignments import check_consignments, without_consignments
+from ptpl.verify.rules.maxima import with_maxima
 from ptpl.verify.rules.opening import Openings, as_opened, check_timeline, openings
 from ptpl.verify.rules.orders import backlog_cost, check_orders, penalty_cost, revenue_of
 from ptpl.verify.rules.pricing import costs_by_kind, price_loads

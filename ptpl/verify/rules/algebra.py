@@ -1,6 +1,7 @@
-"""The planner's own variables, constraints, charges and maxima."""
+"""The planner's own variables, constraints and charges."""
 
 import math
+from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -9,7 +10,7 @@ import numpy as np
 
 from ptpl.base.arrays import Floats
 from ptpl.base.wording import amount
-from ptpl.model.algebra import Charge, Linear, Maximum, PlanQuantity, PlanValues, Rule, Variables, indexed_name
+from ptpl.model.algebra import Charge, Linear, PlanQuantity, PlanValues, Rule, Variables, indexed_name
 from ptpl.model.tariff import Tariff
 from ptpl.verify.rules.pricing import tariff_limit
 from ptpl.verify.screening import LARGEST_QUANTITY
@@ -22,34 +23,21 @@ class Value(NamedTuple):
     size: float  # of the terms, whatever their signs: rounding is judged against this
 
 
-class WithMaxima:
-    """A meter that also knows each `max`, `min` and `abs`, from their definitions: a plan does not state them."""
+class NestedMeter(ABC):
+    """A meter of which some quantities are made of terms themselves."""
 
-    def __init__(self, maxima: Sequence[Maximum], meter: PlanValues) -> None:
-        self._maxima, self._meter = maxima, meter
-        self._values: dict[int, Value] = {}
+    @abstractmethod
+    def __call__(self, quantity: PlanQuantity) -> float: ...
 
-    def __call__(self, quantity: PlanQuantity) -> float:
-        return self._value(quantity.subject).total if quantity.kind == "max" else self._meter(quantity)
-
+    @abstractmethod
     def size_inside(self, linear: Linear) -> float:
-        """The size of the terms inside an expression's maxima, which may cancel."""
-        return sum(abs(w) * self._value(one.subject).size for one, w in linear.terms.items() if one.kind == "max")
-
-    def _value(self, number: int) -> Value:
-        if number not in self._values:
-            self._values[number] = max(value_of(part, self) for part in self._maxima[number].parts)
-        return self._values[number]
+        """The size of the terms inside an expression's quantities, which may cancel."""
 
 
 def value_of(linear: Linear, meter: PlanValues) -> Value:
     terms = [linear.constant, *(weight * meter(quantity) for quantity, weight in linear.terms.items())]
-    inside = meter.size_inside(linear) if isinstance(meter, WithMaxima) else 0.0
+    inside = meter.size_inside(linear) if isinstance(meter, NestedMeter) else 0.0
     return Value(math.fsum(terms), sum(map(abs, terms)) + inside)
-
-
-def with_maxima(maxima: Sequence[Maximum], meter: PlanValues) -> PlanValues:
-    return WithMaxima(maxima, meter) if maxima else meter
 
 
 def check_variables(variables: Variables, given: Floats, found: Violations) -> Floats:
