@@ -1,9 +1,13 @@
 """`--without`, against the same model with that site's flows held at zero."""
 
+import pickle
 from pathlib import Path
 
 import pytest
 
+from ptpl import loads
+from ptpl.model.baseline import Replanning
+from ptpl.tools.sweep.start import SharedStart
 from tests.cli.running import ptpl
 from tests.random_models import random_model
 from tests.solving import agrees_with, verdict_of
@@ -109,10 +113,19 @@ def test_a_kept_design_opens_nothing_new_and_only_what_it_opens_can_fail(saved):
     assert (refused.exit_code, "an input is never overwritten" in refused.err) == (2, True)
 
 
+@pytest.mark.parametrize("saved", ["plan.json", "plan.xlsx", "plan", None])
+def test_a_start_of_any_form_can_be_sent(saved):
+    result = loads(DEPOTS).solve()
+    if saved:
+        result.save(saved)
+    sent = pickle.loads(pickle.dumps(SharedStart.read(saved or result, Replanning())))
+    assert sent.tables["flows"].numbers("quantity").tolist() == [100, 100]
+
+
 @pytest.mark.slow
-def test_a_start_in_a_workbook_travels_to_other_processes():
+def test_a_start_travels_to_other_processes():
     Path("model.ptpl").write_text("param sales = 100\n" + DEPOTS.replace("demand: 100", "demand: sales"))
-    ptpl("solve", "model.ptpl", "-o", "plan.xlsx")
-    words = ("--vary", "sales=50,150", "--start", "plan.xlsx", "--keep", "opened", "--json")
+    ptpl("solve", "model.ptpl", "-o", "plan.json")
+    words = ("--vary", "sales=50,150", "--start", "plan.json", "--keep", "opened", "--json")
     runs = ptpl("sweep", "model.ptpl", *words, "--jobs", 2).json["runs"]
     assert [(run["status"], run["objective"]) for run in runs] == [("optimal", 350), ("infeasible", None)]
