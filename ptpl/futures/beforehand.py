@@ -10,14 +10,16 @@ import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, positions, totals
 from ptpl.base.diagnostics import ModelError, Span, fail
-from ptpl.formulate.bounds.derivation import typical_sizes
+from ptpl.formulate.bounds.derivation import derive_bounds, typical_sizes
 from ptpl.formulate.bounds.propagation import feasible_bounds
+from ptpl.formulate.bounds.reasons import steps
 from ptpl.formulate.layout import Layout
 from ptpl.futures.crew import Crew
 from ptpl.futures.crew.desk import Desk
 from ptpl.model.algebra import indexed_name
 from ptpl.model.decisions import LoadName, StatingOpenings, load_name, openable
 from ptpl.model.model import FuturesModel, NetworkModel
+from ptpl.model.network import SiteKind
 from ptpl.model.run import Run
 from ptpl.network.cells import worked
 from ptpl.network.graph import MoveKind
@@ -78,7 +80,7 @@ class FutureSurvey(NamedTuple):
     """What the futures say of the committed quantities, and how much each one orders."""
 
     beforehand: Beforehand
-    most: Floats  # by quantity: what every future has room for; infinite where that is no limit of a usable size
+    most: Floats  # by quantity: some best plan keeps within it; infinite where no limit of a usable size is known
     typical: Floats  # by quantity: the largest amount of its product that any future asks for
     ordered: Floats  # by future
 
@@ -86,6 +88,7 @@ class FutureSurvey(NamedTuple):
 class _Findings(NamedTuple):
     openable: Mapping[LoadName, bool]
     most: Floats
+    useful: Floats  # beyond this, it would do no worse with less
     typical: Floats
     ordered: float
 
@@ -103,6 +106,7 @@ def survey(model: FuturesModel, crew: Crew, run: Run, futures: Sequence[int] = (
     for own in {id(one.openable): one.openable for one in found}.values():  # most futures share one
         is_timed |= {name: timed or is_timed.get(name, False) for name, timed in own.items()}
     most, typical = np.min([one.most for one in found], axis=0), np.max([one.typical for one in found], axis=0)
+    most = np.minimum(most, np.max([one.useful for one in found], axis=0))
     most = np.where(most <= _SUSPECT * typical, most, np.inf)
     return FutureSurvey(replace(beforehand, openable=is_timed), most, typical, np.array([one.ordered for one in found]))
 
@@ -112,18 +116,36 @@ def _look_at(desk: Desk, future: int, run: Run, beforehand: Beforehand) -> _Find
     if errors := invented_costs(model):
         raise ModelError(desk.model.futures.located(error, future) for error in errors)
     _require_same_commitments(desk.model, future, model, beforehand)
-    most, typical = np.zeros((2, len(beforehand.quantities)))
+    most, useful, typical = np.zeros((3, len(beforehand.quantities)))
     if beforehand.assets:
         layout = Layout.of(model)
         move, key = beforehand.committed_moves(layout)
         quantity = positions(beforehand.quantities, key)
         move, quantity = move[quantity >= 0], quantity[quantity >= 0]
         most = totals(quantity, feasible_bounds(layout)[move], len(most))
+        useful = totals(quantity, derive_bounds(layout).valid.moves[move], len(most)) if _can_trim(layout) else most
         np.maximum.at(typical, quantity, typical_sizes(layout)[layout.graph.moves.product[move]])
     names = {load_name(model.network, row): is_timed for row, is_timed in openable(model).items()}
     return _Findings(
-        desk.kept("openable", future, None, lambda: names), most, typical, float(model.network.orders.quantity.sum())
+        desk.kept("openable", future, None, lambda: names),
+        most,
+        useful,
+        typical,
+        float(model.network.orders.quantity.sum()),
     )
+
+
+def _can_trim(layout: Layout) -> bool:
+    """Whether a future can give up a little surplus of one committed quantity, and leave the others as they are.
+
+    Then no best plan need commit more than some future has a use for. Goods must start at what is committed, pass
+    through no recipe, and come in no steps, since those of two futures need not fit.
+    """
+    network = layout.network
+    committed = np.flatnonzero(network.loads.committed.values[: network.asset_count])
+    are_suppliers = np.isin(committed, np.flatnonzero(network.sites.kind == SiteKind.SUPPLIER)).all()
+    has_steps = network.products.integer.values.any() or len(steps(layout).move)
+    return bool(are_suppliers and not network.recipes and not has_steps)
 
 
 def _committed_assets(model: NetworkModel) -> dict[LoadName, int]:

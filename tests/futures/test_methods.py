@@ -78,6 +78,21 @@ def test_one_future_forces_a_load_on_another_that_needs_none(limit):
     assert optimum_of(text) == pytest.approx(100 + (10 + 100) / 2)
 
 
+def test_free_surplus_is_bounded_where_only_suppliers_are_committed_and_else_a_limit_is_asked_for():
+    text = """
+    uncertain demand = [0, 100, 40]
+    supplier Mill { committed: true }
+    warehouse Dump { disposal: 0 }
+    customer Shop { demand: demand }
+    lane Mill -> Shop { fixed: 6 }
+    lane Mill -> Dump { fixed: 9 }
+    """
+    assert optimum_of(text) == pytest.approx(4 + 6)
+    outcome = outcome_of(f"{text}lane Mill -> Shop {{ committed: true }}\ncustomer Shop {{ disposal: 0 }}")
+    assert (outcome.status, outcome.objective) == ("feasible", pytest.approx(6))
+    assert "needs-capacity" in [note.code for note in outcome.notes]
+
+
 @both_methods
 def test_commitments_add_up_to_more_than_any_future_needs(method):
     text = """
