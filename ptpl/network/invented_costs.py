@@ -30,7 +30,7 @@ _FLAT: Slope = (0.0, 0.0)
 
 
 def invented_costs(model: NetworkModel) -> list[Diagnostic]:
-    payments = _Payments(model)
+    payments = _NonlinearPayments(model)
     return [
         payments.refusal(gained, what, span)
         for unwelcome, sign, what, span in _unwelcome_amounts(model)
@@ -47,7 +47,7 @@ def _unwelcome_amounts(model: NetworkModel) -> Iterator[tuple[Linear, float, str
             yield rule.difference, sign, f"the constraint `{rule.name}`", rule.span
 
 
-class _Payments:
+class _NonlinearPayments:
     """A model's payments that are not linear in the flows: `opening`, `fixed` and nonlinear tariffs."""
 
     def __init__(self, model: NetworkModel) -> None:

@@ -13,7 +13,7 @@ lane Mill -> Works
 lane Works -> Shop
 """
 BARE_FEATURES = {"route.supplier.pc", "route.pc.customer"}
-WITHOUT_EFFECT = {"x", "y", "lat", "lon", "family", "ready"}
+WITHOUT_EFFECT = {"x", "y", "lat", "lon", "family", "ready", "committed"}
 
 
 def features(model):

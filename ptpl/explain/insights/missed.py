@@ -32,7 +32,7 @@ class _Reason(NamedTuple):
     worse_by: float | None = None
 
 
-class _Trial(NamedTuple):
+class _Attempt(NamedTuple):
     """The result of serving more of an order: whether that is possible, and how much worse the objective is."""
 
     is_possible: bool | None
@@ -109,7 +109,7 @@ class Misses:
         penalties = Linear({}, float(self.model.network.present_penalty @ still_missed))
         return Reordered(orders.quantity - still_missed, np.full(len(orders), np.nan), penalties).apply(self.model)
 
-    def _trial(self, order: int, units: float, run: Run) -> _Trial:
+    def _trial(self, order: int, units: float, run: Run) -> _Attempt:
         more = units * (np.arange(len(self.missed)) == order)
         if self.program:
             cells, rows = self.program.limits[kinds.DEMAND]
@@ -121,11 +121,11 @@ class Misses:
             outcome = methods.solve(self._serving(more), run.changed(gap=0.0))
             status, objective = outcome.status, outcome.objective
         if objective is None:
-            return _Trial(False if status == "infeasible" else None)
+            return _Attempt(False if status == "infeasible" else None)
         sense = -1.0 if self.model.algebra.objective.maximize else 1.0
-        return _Trial(True, sense * difference(objective, self.objective), self.is_best and status == "optimal")
+        return _Attempt(True, sense * difference(objective, self.objective), self.is_best and status == "optimal")
 
-    def _priced(self, order: int, units: float, trial: _Trial) -> _Reason:
+    def _priced(self, order: int, units: float, trial: _Attempt) -> _Reason:
         serving, about = f"serving {amount(units)} more would", "" if trial.is_proved else "about "
         worse_by, penalty = trial.worse_by, units * float(self.model.network.present_penalty[order])
         if worse_by == 0:

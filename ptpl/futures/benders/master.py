@@ -34,7 +34,7 @@ class _Cuts:
     idle: Ints
 
 
-class Master:
+class BendersMaster:
     """A *point* has a value for each of the first `size` columns: the design's, and then the followers'."""
 
     def __init__(self, shares: Sequence[MasterShare], limits: Floats, goal: Objective, probabilities: Floats) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 
 from ptpl.base.arrays import Floats
 from ptpl.base.diagnostics import Diagnostic
-from ptpl.futures.benders.master import Master
+from ptpl.futures.benders.master import BendersMaster
 from ptpl.futures.benders.recourse import Cut, cut_at, cut_near, response_at, share_of
 from ptpl.futures.benders.split import MasterShare
 from ptpl.futures.bounds import Allowance
@@ -64,7 +64,7 @@ class BendersSearch:
         for obstacle in (share for share in shares if isinstance(share, Obstacle)):
             raise DeclinedError(obstacle)
         usable = [share for share in shares if isinstance(share, MasterShare)]
-        self._master = Master(usable, design_limits(self._allowance), self._goal, self._best.probabilities)
+        self._master = BendersMaster(usable, design_limits(self._allowance), self._goal, self._best.probabilities)
         turn = run.within(run.remaining - min(self._check_seconds, run.remaining / 2))
         if (start := self._first_point(turn)) is not None:
             self._cut_the_lp(start, turn)

@@ -19,7 +19,7 @@ _FIRST_HEAT, _LAST_HEAT = 0.4, 0.015  # as shares of what a changeover usually c
 _FIRST_BREACH, _LAST_BREACH = 1.0, 30.0  # likewise, for a whole lot
 _EMPTY = 1e-7
 
-Trial = dict[tuple[int, int], Shift]
+Proposal = dict[tuple[int, int], Shift]
 """New shifts, by line and period."""
 
 
@@ -80,7 +80,7 @@ class Timetable:
         step = round(self._rng.gauss(0.0, self._reach / 3))
         return self._rng.choice(self._able[family]), min(max(period + step, 0), self._periods - 1)
 
-    def _transfer(self, line: int, period: int) -> Trial | None:
+    def _transfer(self, line: int, period: int) -> Proposal | None:
         if not (shift := self.shifts[line][period]):
             return None
         family, quantity = self._rng.choice(shift)
@@ -97,7 +97,7 @@ class Timetable:
             (other, when): self._with(self.shifts[other][when], family, part),
         }
 
-    def _trade(self, line: int, period: int) -> Trial | None:
+    def _trade(self, line: int, period: int) -> Proposal | None:
         if not (shift := self.shifts[line][period]):
             return None
         family, quantity = self._rng.choice(shift)
@@ -115,12 +115,12 @@ class Timetable:
             (other, when): self._with(self._with(theirs, second, -taken), family, given),
         }
 
-    def _reorder(self, line: int, period: int) -> Trial | None:
+    def _reorder(self, line: int, period: int) -> Proposal | None:
         if len(shift := self.shifts[line][period]) < 2:
             return None
         return {(line, period): tuple(self._rng.sample(shift, len(shift)))}
 
-    def _slide(self, line: int, period: int) -> Trial | None:
+    def _slide(self, line: int, period: int) -> Proposal | None:
         """Moves a run of periods past those that follow or precede it."""
         rng, shifts = self._rng, self.shifts[line]
         length, distance = 1 + int(rng.expovariate(0.7)), 1 + int(rng.expovariate(3 / self._reach))
@@ -138,7 +138,7 @@ class Timetable:
         at = self._rng.randint(0, len(shift))
         return (*shift[:at], (family, change), *shift[at:])
 
-    def _try(self, trial: Trial, bearable: float) -> None:
+    def _try(self, trial: Proposal, bearable: float) -> None:
         """Applies the trial if it raises the cost by less than `bearable`."""
         before = {(line, period): self.shifts[line][period] for line, period in trial}
         gained: dict[int, dict[int, float]] = defaultdict(lambda: defaultdict(float))
@@ -170,11 +170,11 @@ class Timetable:
         for family, first, ahead in aheads:
             self._ahead[family][first : first + len(ahead)] = ahead
 
-    def _put(self, shifts: Trial) -> None:
+    def _put(self, shifts: Proposal) -> None:
         for (line, period), shift in shifts.items():
             self.shifts[line][period] = shift
 
-    def _affected(self, trial: Trial) -> set[tuple[int, int]]:
+    def _affected(self, trial: Proposal) -> set[tuple[int, int]]:
         """The shifts of a trial, and after each the next with any lot, which may now start from another family."""
         affected = set(trial)
         for line, period in trial:
