@@ -283,6 +283,7 @@ def column_values(formulation: Formulation, plan: Plan) -> Floats:
     is_switch = np.bincount(priced.pieces.load, minlength=len(layout.cells)) == 1
     amounts, values = Expressions.stacked([amounts, priced.runs[is_switch]]), np.r_[values, is_loaded[is_switch]]
     alone = np.bincount(amounts.row, minlength=len(amounts))[amounts.row] == 1
+    alone &= amounts.value != 0
     found = np.full(formulation.program.column_count, np.nan)
     found[amounts.column[alone]] = (values - amounts.constant)[amounts.row[alone]] / amounts.value[alone]
     return found
