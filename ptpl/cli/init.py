@@ -23,7 +23,7 @@ def command(
     \b
     Templates:
       network     which depots to open, with freight tariffs
-      production  what to make in each month, with recipes, set-ups and stock
+      production  what to make each week, with changeovers, shelf life and cover
       deadlines   which plant makes each order, against the clock
 
     \b
