@@ -20,6 +20,7 @@ SECTIONS: Sequence[Section] = (
     timeline.costs_by_period,
     plan.goods,
     plan.changeovers,
+    plan.paths,
     plan.clock,
     plan.missed,
     plan.tiers,

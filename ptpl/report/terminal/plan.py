@@ -70,6 +70,10 @@ def changeovers(result: Result) -> Iterator[Block]:
     yield TextTable("Changeovers", rows)
 
 
+def paths(result: Result) -> Iterator[Block]:
+    yield TextTable("Paths", getattr(result, "paths", []))
+
+
 def clock(result: Result) -> Iterator[Block]:
     yield TextTable("Times", [row for row in result.times if row["leave"] not in (None, row["start"])])
     due = sorted((row for row in result.deliveries if row.get("slack") is not None), key=lambda row: row["slack"])
