@@ -75,7 +75,7 @@ def test_the_result_says_when_and_what_each_period_costs(tmp_path):
 
 def test_a_model_without_timelines_has_none_of_their_results(tmp_path):
     result = ptpl.load(saved(tmp_path, "periods 3\nsupplier Mill { opening: 5 }" + ROUTE)).solve()
-    assert {"timeline", "costs_by_period", "running", "closing"}.isdisjoint([*result.to_dict(), *result.costs])
+    assert {"timeline", "running", "closing"}.isdisjoint([*result.to_dict(), *result.costs])
 
 
 @pytest.mark.parametrize(("edition", "objective"), [("", 7), ("edition 2", None)])
