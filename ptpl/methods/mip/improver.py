@@ -31,6 +31,7 @@ _HEAD_START = 0.3  # of the solver, in work or in seconds
 _LARGE_ENTRIES = 20_000  # from here on a first plan is worth waiting for
 _ROUNDS_BEFORE_WAITING = 6
 _MOST_LENT_SECONDS = 30.0
+_SOLVERS_NOISE = 1e-4  # of a bound
 
 
 class Improver:
@@ -124,7 +125,7 @@ class Improver:
         best = self._worker.best
         if self.is_enough:
             return [self._solution("optimal", self._advised, self._bound)]
-        if found.status == "infeasible" and best.values is not None:
+        if self.contradicts(found):
             return [self._solution("stopped", best, -math.inf), found]
         if found.status != "stopped":
             return [found]
@@ -132,6 +133,14 @@ class Improver:
         theirs = NOTHING if found.objective is None else Candidate(self._sense * found.objective, found.values)
         is_better = best.cost < theirs.cost - 1e-9 * abs(best.cost)
         return [self._solution("stopped", plan, bound) for plan in ([best, theirs] if is_better else [theirs])]
+
+    def contradicts(self, found: Solution) -> bool:
+        """Whether the heuristics have a plan that the solver's verdict rules out, as happens with numbers far apart."""
+        best = self._worker.best
+        if best.values is None or found.status != "optimal" or found.bound is None:
+            return best.values is not None and found.status == "infeasible"
+        bound = self._sense * found.bound
+        return best.cost < bound and not proves(best.cost, bound, _SOLVERS_NOISE)
 
     def _solution(self, status: SolverStatus, plan: Candidate, bound: float) -> Solution:
         return Solution(status, plan.values, self._signed(plan.cost), self._signed(bound))

@@ -83,7 +83,7 @@ class _Attempts:
             formulation, run if margin.is_relaxation else run.without_bounds(), is_strict
         )
         for found in answers:
-            if found.values is None or self._keep(formulation, found, margin):
+            if found.values is None or (self._keep(formulation, found, margin) and self._has_matched(found)):
                 break
         if margin.is_relaxation:
             self._cuts = cuts or self._cuts
@@ -107,6 +107,11 @@ class _Attempts:
             if self._best.status == "optimal":
                 break
         return has_passed
+
+    def _has_matched(self, found: Solution) -> bool:
+        """Whether the best checked plan is as good as a solution claims to be. If not, the next one may be better."""
+        price, claimed = self._best.objective or 0.0, found.objective or 0.0
+        return (price > claimed) == self._maximize or proves(price, claimed, self._run.settings.gap)
 
     def _near(self, formulation: Formulation, found: Solution) -> Iterator[Floats]:
         """Yields the solution, then variants with the same integers and the loads held ever closer to open breaks."""
@@ -167,7 +172,7 @@ def solve_with_heuristics(
             found = (solve_without_leaks if is_strict else solve_unpolished)(program, improver.run, search, matrix)
     if found.status == "optimal" and not improver.is_enough and _is_delicate(formulation):
         found = second_opinion(program, run, search, matrix, found)
-    if is_strict and found.status != "stopped":
+    if is_strict and found.status != "stopped" and not improver.contradicts(found):
         return [found], cuts
     # Polishing takes an LP, so it waits until the solver's own plan is wanted.
     answers = improver.answers(found)
