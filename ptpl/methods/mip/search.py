@@ -8,7 +8,7 @@ from ptpl.formulate.core import Choices, Formulation, program_for
 from ptpl.formulate.layout import Bounds, Layout
 from ptpl.formulate.rules.service import is_approximate
 from ptpl.formulate.strengthening.setups import tie_setups_to_demand
-from ptpl.methods.conclusion import FailedCheckError, better, conclude, with_bound
+from ptpl.methods.conclusion import FailedCheckError, better, conclude, proves, with_bound
 from ptpl.methods.mip.improver import Improver
 from ptpl.methods.mip.root import Strengthened, first_lp_method, prepare, separators_for, strengthen
 from ptpl.model.outcome import Outcome
