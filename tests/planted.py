@@ -5,11 +5,14 @@ Quantities are drawn first, at scales from 1e-6 to 1e12. Limits and breaks are t
 
 import random
 from collections import defaultdict
+from functools import partial
+from itertools import product as combinations
 
 import numpy as np
 
 from ptpl.model.plan import Deliveries, Flows, Plan, Production, SiteAmounts, Timeline
 from ptpl.verify import audit
+from tests.planted_weeks import Weeks
 from tests.support import model_from
 
 SCALES = (1e-6, 1e-3, 1, 1, 1e3, 1e5, 1e8, 1e10)  # quantities are up to a hundred times these
@@ -21,11 +24,48 @@ def planted(seed):
     text, plan_for = (
         _program(rng) if seed % 4 == 0 else _Network(rng, random.Random(-seed) if seed % 3 == 2 else None).finished()
     )
-    found = audit(model := model_from(text), plan_for(model))
-    assert not found.violations, found.violations[0].message
+    price = _price(text, plan_for)
     if seed % 4 and rng.random() < 0.3:
-        text += f"\nconstraint budget: cost <= {found.objective * rng.choice([1.0001, 1.2])!r}"
-    return text, found.objective
+        text += f"\nconstraint budget: cost <= {price * rng.choice([1.0001, 1.2])!r}"
+    return text, price
+
+
+def planted_weeks(seed):
+    """As `planted`, for a weekly plan. With futures, the same plan serves in each."""
+    rng = random.Random(seed)
+    weeks = Weeks(rng, rng.choice(SCALES[1:-2]), partial(_cost, rng))
+    text = weeks.text()
+    futures = [dict(zip(weeks.uncertain, values, strict=True)) for values in combinations(*weeks.uncertain.values())]
+    prices = [_price(text, weeks.plan_for, params=future) for future in futures]
+    if rng.random() < 0.3:
+        text += f"\nconstraint budget: cost <= {max(prices) * 1.0001!r}"
+    mean = sum(prices) / len(prices)
+    return text, (mean + max(prices)) / 2 if "tail:" in text else mean
+
+
+def _price(text, plan_for, **options):
+    found = audit(model := model_from(text, **options), plan_for(model))
+    assert not found.violations, found.violations[0].message
+    return found.objective
+
+
+def _cost(rng, load, scale):
+    """A rate, or a tariff with a break on or beside this load."""
+    first, second = (rate / scale for rate in rng.sample(range(1, 9), 2))
+    mark = load * rng.choice([1, 1, 1 + 3e-6, 1 - 3e-6, 1 + 1e-4, 1 - 1e-4, 0.5, 2])
+    mark = load + rng.choice([-1, 1]) if load > 2 and rng.random() < 0.2 else mark
+    tiers = f"{{ from 0: {first!r}, {rng.choice(['from', 'above'])} {mark!r}: {second!r} }}"
+    truck = f"truckload {{ size: {mark / rng.randint(1, 3)!r}, price: {rng.randint(10, 50)} }}"
+    return rng.choice(
+        [
+            repr(first),
+            repr(first),
+            f"all_units {tiers}",
+            f"all_units {tiers}",
+            f"incremental {tiers.replace('above', 'from')}",
+            truck,
+        ]
+    )
 
 
 def _program(rng):
@@ -114,7 +154,7 @@ class _Network:
         given = {name: value for name, value in offered.items() if value and rng.random() < 0.2}
         timed = self.timed(thing, loads, given) if self.timing and self.timing.random() < 0.5 else []
         entries = (f"{name}: {value!r}" for name, value in given.items())
-        return ", ".join([f"cost: {self.cost(rng.choice(used), scale)}", *entries, *timed])
+        return ", ".join([f"cost: {_cost(rng, rng.choice(used), scale)}", *entries, *timed])
 
     def timed(self, thing, loads, given):
         """Makes a thing close once it is idle, and moves half of any `capacity` that is `given` to an expansion."""
@@ -127,24 +167,6 @@ class _Network:
             entries.append(f"expansion annex {{ capacity: {given['capacity']!r}, opening: {rng.randint(0, 30)} }}")
             self.timeline.append((thing, True, closes))
         return entries
-
-    def cost(self, load, scale):
-        rng = self.rng
-        first, second = (rate / scale for rate in rng.sample(range(1, 9), 2))
-        mark = load * rng.choice([1, 1, 1 + 3e-6, 1 - 3e-6, 1 + 1e-4, 1 - 1e-4, 0.5, 2])
-        mark = load + rng.choice([-1, 1]) if load > 2 and rng.random() < 0.2 else mark
-        tiers = f"{{ from 0: {first!r}, {rng.choice(['from', 'above'])} {mark!r}: {second!r} }}"
-        truck = f"truckload {{ size: {mark / rng.randint(1, 3)!r}, price: {rng.randint(10, 50)} }}"
-        return rng.choice(
-            [
-                repr(first),
-                repr(first),
-                f"all_units {tiers}",
-                f"all_units {tiers}",
-                f"incremental {tiers.replace('above', 'from')}",
-                truck,
-            ]
-        )
 
     def rule(self, n, depot, moved, scale):
         made, kind = f"made(P{n})", self.rng.randrange(8)

@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from tests.planted import planted
+from tests.planted import planted, planted_weeks
 from tests.solving import outcome_of
 
 SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "100"))
@@ -14,7 +14,16 @@ DELICATE = (2489, 4075)  # terms whose sum is off by more than the solver's tole
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", sorted({*range(SEEDS), *DELICATE}))
 def test_no_proof_rules_out_a_planted_plan(seed):
-    text, price = planted(seed)
+    assert_allowed(*planted(seed))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(SEEDS // 25))
+def test_no_proof_rules_out_a_planted_weekly_plan(seed):
+    assert_allowed(*planted_weeks(seed))
+
+
+def assert_allowed(text, price):
     outcome = outcome_of(text, threads=1)
     assert outcome.status in ("optimal", "feasible")
     assert outcome.bound is None or outcome.bound <= price + 2e-6 * max(abs(price), 1)
