@@ -40,7 +40,7 @@ def summary_html(result: Result) -> str:
         " · ".join([verdict(result), *figures(result)]),
         remarks,
         {
-            "Costs": {kind: money(cost, cents=True) for kind, cost in named_costs(result).items()},
+            "Costs": {kind: money(cost) for kind, cost in named_costs(result).items()},
             "Reports": {name: rounded(value) if is_number(value) else str(value) for name, value in reports.items()},
             "Rows": row_counts(result.to_dict() | getattr(result, "report_tables", {})),
         },

@@ -6,6 +6,8 @@ from typing import Any, TypeGuard
 from ptpl.base.noise import clean
 from ptpl.base.wording import amount
 
+MONEY_COLUMNS = ("objective", "bound", "revenue", "cost", "cost_change")  # in whichever table they stand
+
 
 def plain(value: Any) -> Any:
     """Any nesting of mappings, sequences and NumPy values as dicts, lists and clean numbers."""
@@ -22,18 +24,18 @@ def is_number(value: object) -> TypeGuard[float]:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
-def money(value: float, *, cents: bool = False) -> str:
-    """An amount with two decimals. A whole one has none unless `cents` is set, and one below 1 keeps its digits."""
+def money(value: float) -> str:
+    """An amount with two decimals. One below 1 keeps any further digits."""
     if not abs(value) < 1e15 or (abs(value) < 1 and round(value, 2) != value):
         return amount(value)
-    return f"{value + 0.0:,.{2 if cents or round(value, 2) % 1 else 0}f}"
+    return f"{value + 0.0:,.2f}"
 
 
 def signed(change: float) -> str:
     """A change in money, as `+12.50`."""
-    return "+" * (change > 0) + money(change, cents=True)
+    return "+" * (change > 0) + money(change)
 
 
 def rounded(value: float) -> str:
     """A figure of unknown unit, which may well be money: from 100 on, it has at most two decimals."""
-    return money(value) if abs(value) >= 100 else amount(value)
+    return money(value).removesuffix(".00") if abs(value) >= 100 else amount(value)

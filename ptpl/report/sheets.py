@@ -6,6 +6,7 @@ from itertools import chain, count
 from typing import Any, NamedTuple
 
 from ptpl.report.cells import list_from_cell, list_to_cell, survives_in_a_cell
+from ptpl.report.numbers import MONEY_COLUMNS
 from ptpl.report.own_words import charge_totals
 from ptpl.report.result import COLUMNS, LABEL_COLUMNS, Row
 
@@ -76,7 +77,7 @@ def holds_money(sheet: str, column: str) -> bool:
         return not holds_labels(sheet, column)
     if sheet == "loads" and column in ("before", "after", "change"):
         return True
-    return column.partition(".")[0] in ("cost", "costs", "charges", "revenue", "objective", "bound")
+    return column.partition(".")[0] in (*MONEY_COLUMNS, "costs", "charges")
 
 
 def with_index_parts(sheet: Sheet) -> Sheet:

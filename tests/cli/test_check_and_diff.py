@@ -32,7 +32,7 @@ def words(text):
 def test_check_prices_a_good_plan():
     ran = ptpl("check", "model.ptpl", "today.csv")
     assert ran.exit_code == 0
-    assert "keeps every rule objective 70 Costs supply 10 14% transport 20 29% penalty 40 57%" in words(ran.out)
+    assert "rule objective 70.00 Costs supply 10.00 14% transport 20.00 29% penalty 40.00 57%" in words(ran.out)
     assert "worked out from the flows" in ran.err
 
 
@@ -67,7 +67,7 @@ def test_diff_from_todays_plan_to_the_optimum():
     assert changes["flows"] == [lane | {"before": 0, "after": 2, "change": 2}]
     assert (changes["same"], changes["reports"], changes["missed"][0]["change"]) == (False, [], -2)
     shown = words(ptpl("diff", "today.json", "best").out)
-    assert "the objective goes from 70 to 43 (-27, -38.57%)" in shown
+    assert "the objective goes from 70.00 to 43.00 (-27.00, -38.57%)" in shown
     assert "opened =Far" in shown
 
 

@@ -22,7 +22,7 @@ def project(tmp_path, monkeypatch):
 def test_the_plan_goes_to_standard_output_without_colour():
     ran = ptpl("solve", "model.ptpl")
     assert (ran.exit_code, ran.err) == (0, "")
-    assert ran.out.startswith("Optimal  objective 169\n")
+    assert ran.out.startswith("Optimal  objective 169.00\n")
 
 
 @pytest.mark.parametrize(
@@ -110,7 +110,7 @@ def test_a_file_that_fails_late_does_not_cost_the_plan(monkeypatch):
 
 def test_progress_says_only_what_is_known():
     assert describe(Progress("search", 200.0, 150.0, 3.2), stopping=False) == (
-        "search  best 200  bound 150  gap 25.00%  3 s"
+        "search  best 200.00  bound 150.00  gap 25.00%  3 s"
     )
     assert describe(Progress("search", None, -float("inf"), 0), stopping=False) == "search  0 s"
 

@@ -41,7 +41,7 @@ def test_a_saved_table_is_solved_from_the_last_plan_and_the_change_is_told(sessi
         ("shops.csv", "name,demand\nShop,15\n"), ("model.ptpl", MODEL + "# a word\n"), options=["-o", "p.json"]
     )
     assert ran.exit_code == 0
-    assert "the objective goes from 21 to 31 (+10, +47.62%)" in ran.out
+    assert "the objective goes from 21.00 to 31.00 (+10.00, +47.62%)" in ran.out
     assert ran.out.endswith("nothing changes\n")
     assert "The start keeps every rule" in ran.out
     assert "shops.csv changed" in ran.err
@@ -58,13 +58,13 @@ def test_mistakes_and_impossible_plans_are_shown_and_can_be_mended(session):
     assert "did you mean `cost`" in ran.err
     assert "there is no file `more.csv`" in ran.err
     assert "Infeasible" in ran.out
-    assert "from 21 to 41" in ran.out
+    assert "from 21.00 to 41.00" in ran.out
 
 
 def test_a_plan_that_cannot_be_a_start_is_passed_over(session):
     periodic = MODEL.replace(", fixed: 1", "") + "solve with periodic\n"
     ran = session(("model.ptpl", periodic), ("model.ptpl", periodic.replace("cost: 2", "cost: 3")))
-    assert "from 20 to 30" in ran.out
+    assert "from 20.00 to 30.00" in ran.out
 
 
 @pytest.mark.parametrize("options", [["--json"], ["--set", "nothing=1"], ["-o", "shops.csv"]])

@@ -60,7 +60,7 @@ def test_the_terminal_and_the_report_answer_first(model):
 def test_many_futures_are_shown_in_bands(model):
     model.write_text("uncertain a = 1..31\nvar x { min: a }\nminimize x")
     out = ptpl("solve", model, "--threads", 1, "-o", model.with_suffix(".html")).out
-    assert "30 to 35 2 6.45%" in " ".join(out.split())
+    assert "30.00 to 35.00 2 6.45%" in " ".join(out.split())
 
 
 @pytest.mark.parametrize("method", ["mip", "benders"])

@@ -93,6 +93,6 @@ def test_fields_come_from_tables_and_defaults_and_never_replace_a_column():
 def test_the_terminal_shows_them_all(capsys):
     show_result(solved(OWN_WORDS))
     lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
-    assert {"rent 100 37%", "carbon 51 19%", "units 60", "p Jan Feb", "tea 10 20"} <= set(lines)
+    assert {"rent 100.00 37%", "carbon 51.00 19%", "units 60", "p Jan Feb", "tea 10 20"} <= set(lines)
     assert "Mill Shop tea 120 Swift 10 20 30" in lines
     assert not [line for line in lines if "sold[" in line or line.startswith("charges")]

@@ -22,13 +22,13 @@ def section(lines, title):
 
 def test_a_plan_at_a_glance(printed):
     lines = printed(solved(TWO_SUPPLIERS))
-    assert lines[0] == "Optimal objective 169"
+    assert lines[0] == "Optimal objective 169.00"
     assert section(lines, "Costs") == [
-        "supply 40 24%",
-        "transport 120 71%",
-        "opening 7 4%",
-        "penalty 2 1%",
-        "total 169",
+        "supply 40.00 24%",
+        "transport 120.00 71%",
+        "opening 7.00 4%",
+        "penalty 2.00 1%",
+        "total 169.00",
     ]
     assert section(lines, "Reports") == ["share 0.6667"]
     assert "warehouse Hub" in section(lines, "Opened")
@@ -78,7 +78,7 @@ def test_a_relaxation_shows_its_bound_and_cuts(printed):
     cuts = {"rounds": 2, "added": 1, "bound_before": 5, "bound_after": 7.5}
     lines = printed(Result(status="relaxed", bound=7.5, method="mip", _details={"cuts": cuts}))
     assert lines[0].endswith("bound 7.50")
-    assert lines[-1] == "1 cut added in 2 rounds, moving the bound from 5 to 7.50"
+    assert lines[-1] == "1 cut added in 2 rounds, moving the bound from 5.00 to 7.50"
 
 
 def test_a_long_table_keeps_its_largest_rows_unless_all_are_asked_for(printed):

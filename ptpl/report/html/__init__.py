@@ -74,7 +74,7 @@ def _cards(result: Result) -> list[tuple[str, str]]:
     amounts["Revenue"] = result.revenue or None
     values = [
         ("Status", verdict(result)),
-        *((name, money(value, cents=True)) for name, value in amounts.items() if value is not None),
+        *((name, money(value)) for name, value in amounts.items() if value is not None),
         ("Gap", percent(result.gap) if result.gap else None),
         *futures.cards(result),
         ("Units delivered" + ", on average" * bool(chances), delivered or None),

@@ -34,7 +34,7 @@ def _cards(changes: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     objective = changes["objective"]
     for side in ("before", "after"):
         value, status = objective[side], changes["status"][side]
-        yield f"Objective {side}", status or "not priced" if value is None else money(value, cents=True)
+        yield f"Objective {side}", status or "not priced" if value is None else money(value)
     if change := objective["change"]:
         yield "Change", signed(change)
         if objective["before"]:
@@ -69,7 +69,7 @@ def bridge(before: Result, after: Result) -> Chart:
     if others := ranked[_MOST_STEPS:]:
         steps.append((f"{len(others):,} more", sum(found[kind] for kind in others)))
     names = [label(name) for name in ("before", *dict(steps), "after")]
-    texts = [money(start, cents=True), *(signed(change) for _, change in steps), money(end, cents=True)]
+    texts = [money(start), *(signed(change) for _, change in steps), money(end)]
     trace = {
         "type": "waterfall",
         "orientation": "h",

@@ -25,7 +25,7 @@ def cards(result: Result) -> list[tuple[str, str]]:
         "At worst": spread["worst"],
         "Hedging gains": hedging.get("gain"),
     }
-    found = [(name, money(value, cents=True)) for name, value in figures.items() if value is not None]
+    found = [(name, money(value)) for name, value in figures.items() if value is not None]
     if (service := mean_service(result.futures)) is not None:
         least = min(row["service"] for row in result.futures if row["service"] is not None)
         found += [("Service, on average", share(service)), ("Service, at worst", share(least))]

@@ -88,7 +88,7 @@ def _chart(tariff: shapes.Tariff, uses: list[Row], note: str, are_averages: bool
 def _describe(row: Row) -> str:
     when = "" if row["period"] is None else f", {row['period']}"
     tier = f" ({row['tier']})" if row.get("tier") else ""
-    figures = f"load {amount(row['load'])}, cost {money(row['cost'], cents=True)}"
+    figures = f"load {amount(row['load'])}, cost {money(row['cost'])}"
     return f"{label(load_name(row) + when)}<br>{figures}{label(tier)}"
 
 

@@ -13,7 +13,7 @@ from rich.text import Text
 
 from ptpl.base.wording import amount, counted
 from ptpl.report.grids.grid import PeriodGrid
-from ptpl.report.numbers import is_number
+from ptpl.report.numbers import MONEY_COLUMNS, is_number
 from ptpl.report.result import LABEL_COLUMNS
 from ptpl.report.text import encodable, is_styled, printable, width
 
@@ -34,7 +34,7 @@ class TextTable:
     largest: str | None = None  # where it is cut short, the rows with the most in this column are kept
     headed: bool = True
     cut_short: bool = True
-    money: Sequence[str] = ("cost",)  # the columns that have two decimals, unless all their amounts are whole
+    money: Sequence[str] = MONEY_COLUMNS  # the columns that have two decimals
 
 
 @dataclass(frozen=True)
@@ -190,11 +190,15 @@ def _aligned(texts: Sequence[str], encoding: str, *, right: bool) -> list[str]:
 
 
 def _decimals(numbers: Sequence[float], *, is_money: bool) -> int:
-    """The fewest decimals that show every number of a column exactly: at most 4, or 2 if any number reaches 100."""
+    """The fewest decimals that show every number of a column exactly: at most 4, or 2 if any number reaches 100.
+
+    Money has 2, unless the whole column is below 1.
+    """
     if is_money and any(abs(number) >= 1 for number in numbers):
-        return 2 * any(round(number, 2) % 1 for number in numbers)
+        return 2
     most = 2 if any(abs(number) >= 100 for number in numbers) else 4
-    return next((count for count in range(most) if all(round(number, count) == number for number in numbers)), most)
+    counts = range(2 if is_money else 0, most)
+    return next((count for count in counts if all(round(number, count) == number for number in numbers)), most)
 
 
 def _number(value: float, decimals: int) -> str:

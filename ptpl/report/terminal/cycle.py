@@ -34,9 +34,9 @@ def _facts(cycle: Row, objective: float | None) -> Iterator[tuple[str, str | Non
         yield "best single period", "infeasible"
     elif single is not None and objective is not None:
         gain = abs(objective - single)
-        yield "best single period", amount(single)
+        yield "best single period", money(single)
         yield "gain per period", money(gain) + (f" ({percent(gain / abs(single))})" if gain and single else "")
-    yield "bound on any cycle", None if relaxed is None else amount(relaxed)
+    yield "bound on any cycle", None if relaxed is None else money(relaxed)
     yield "periods to make the relaxed plan whole", None if vertex is None else f"{vertex:,}"
 
 

@@ -26,7 +26,7 @@ def _fortunes(result: Result) -> Iterator[Block]:
     for row in result.firms:
         by_firm[row["site"]].append(row)
     firms = [_firm(name, rows) for name, rows in by_firm.items()]
-    yield TextTable("Firms", firms, largest="final capital")
+    yield TextTable("Firms", firms, largest="final capital", money=("final capital",))
     spells = {name: _bankrupt_spells(rows) for name, rows in by_firm.items() if result.bankrupt[name]}
     yield facts("Bankrupt in periods", spells)
     yield facts("Delivered", result.delivered)

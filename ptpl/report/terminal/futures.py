@@ -50,7 +50,7 @@ def outlook(result: Result) -> Iterator[Block]:
         _outcome("at worst", spread["worst"], in_order[0]["service"], in_order[0]["name"]),
         _outcome("at best", spread["best"], in_order[-1]["service"], in_order[-1]["name"]),
     ]
-    yield TextTable(f"Over all {len(in_order):,} futures", rows, money=("objective",))
+    yield TextTable(f"Over all {len(in_order):,} futures", rows)
 
 
 def _outcome(label: str, objective: float, service: float | None = None, future: str | None = None) -> Row:
@@ -85,7 +85,7 @@ def spread(result: Result, *, whole: bool) -> Iterator[Block]:
             | {"objective": row["objective"], "": _bar(row["objective"], largest)}
             for row in worst_first(result)
         ]
-        yield TextTable("Futures, worst first", rows, money=("objective",))
+        yield TextTable("Futures, worst first", rows)
 
 
 def _bar(value: float, largest: float) -> str:

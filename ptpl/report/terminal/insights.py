@@ -17,7 +17,9 @@ def sections(result: Result) -> Iterator[Block]:
     yield TextTable(f"{title} a binding limit", _spaced([row for row in margins if row["limit"] != "demand"]))
     demands = [row | {"limit": None} for row in margins if row["limit"] == "demand"]
     yield TextTable(f"{title} demand", _spaced(demands))
-    yield TextTable("Cost to serve", _spaced(_with_total(insights["cost_to_serve"])), largest="cost")
+    served = _spaced(_with_total(insights["cost_to_serve"]))
+    costs = [name for row in served[:1] for name in row if name not in ("customer", "delivered", "per unit")]
+    yield TextTable("Cost to serve", served, largest="cost", money=costs)
     columns = ("order", "customer", "product", "period", "quantity", "why")
     yield TextTable("Why orders were missed", without_made_up_names(insights["missed"]), columns)
     if notes := [row["note"] for row in insights["notes"]]:

@@ -68,8 +68,7 @@ class SweepResult:
 
     def _repr_html_(self) -> str:
         figures = {
-            run["name"]: run["status"] if run["objective"] is None else money(run["objective"], cents=True)
-            for run in self.runs
+            run["name"]: run["status"] if run["objective"] is None else money(run["objective"]) for run in self.runs
         }
         remarks = [f"{names}: {sentences[0]}" for names, sentences in problems(self._sweep)]
         return card(tally(self._sweep), remarks, {"Objective": figures})

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from ptpl.report.headline import percent
+from ptpl.report.numbers import MONEY_COLUMNS
 from ptpl.report.terminal.blocks import Block, TextTable, line, show, width_of
 from ptpl.tools.sweep.cases import Case
 from ptpl.tools.sweep.columns import SweepColumn, rows_of, sweep_columns
 from ptpl.tools.sweep.remarks import problems, tally
 from ptpl.tools.sweep.sweep import Sweep
 
-_MONEY = ("objective", "bound", "revenue", "cost", "cost_change")
 _SIZE_OF_A_PIPE = (120, 24)
 
 
@@ -87,4 +87,4 @@ def _tables(keys: Sequence[SweepColumn], figures: Sequence[SweepColumn], room: i
 def _table(title: str, keys: Sequence[SweepColumn], figures: Sequence[SweepColumn]) -> TextTable:
     rows = [row for row in rows_of([*keys, *figures]) if any(row[column.name] is not None for column in figures)]
     amounts = [column.name for column in figures if column.group == "costs"]
-    return TextTable(title, rows, cut_short=False, money=[*_MONEY, *amounts])
+    return TextTable(title, rows, cut_short=False, money=[*MONEY_COLUMNS, *amounts])

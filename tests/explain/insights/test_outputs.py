@@ -22,7 +22,7 @@ def test_insights_reach_the_terminal_and_every_file(tmp_path):
     outputs = [word for name in ("plan.xlsx", "plan", "plan.html") for word in ("-o", tmp_path / name)]
     shown = " ".join(ptpl("solve", path, "--insights", *outputs).out.split())
     assert "capacity Mill 8 -4 4" in shown
-    assert "Shop 8 18 1 8 10" in shown
+    assert "Shop 8 18.00 1 8.00 10.00" in shown
     assert "there is no room for it" in shown
     assert "capacity,Mill,,8,-4,4" in (tmp_path / "plan/insights_marginal_values.csv").read_text()
     assert b"insights_cost_to_serve" in ZipFile(tmp_path / "plan.xlsx").read("xl/workbook.xml")

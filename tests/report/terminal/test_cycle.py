@@ -15,7 +15,15 @@ def printed(folder, count):
 
 
 def test_a_cycle_shows_its_lengths_periods_and_head_starts(tmp_path):
-    lines = {"best single period infeasible", "1 infeasible", "2 2.5 chosen", "# n[1] n[2]", "1 1 1", "2 2 1", "half 1"}
+    lines = {
+        "best single period infeasible",
+        "1 infeasible",
+        "2 2.50 chosen",
+        "# n[1] n[2]",
+        "1 1 1",
+        "2 2 1",
+        "half 1",
+    }
     assert lines <= set(printed(tmp_path, 2))
 
 

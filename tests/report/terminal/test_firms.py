@@ -27,13 +27,13 @@ def shown(monkeypatch, method, text=FORGE, encoding="utf-8"):
 def test_shows_capital_over_time_and_who_is_bankrupt_when(monkeypatch):
     """Capital runs -6, -12, -12, -2, 2, -4, -10, -6, -2, 2."""
     lines = shown(monkeypatch, "simulate")
-    assert "Forge ▄▁▁▆█▅▂▄▆█ 2 ▁▁▁▁▁▁▁▁▁▁ 0" in lines
+    assert "Forge ▄▁▁▆█▅▂▄▆█ 2.00 ▁▁▁▁▁▁▁▁▁▁ 0" in lines
     assert lines[lines.index("Bankrupt in periods") + 1] == "Forge 3 to 4"
     assert lines[lines.index("Delivered") + 1] == "Shop 10"
 
 
 def test_a_plain_terminal_gets_plain_bars(monkeypatch):
-    assert "Forge ~__+#=.~+# 2 __________ 0" in shown(monkeypatch, "simulate", encoding="ascii")
+    assert "Forge ~__+#=.~+# 2.00 __________ 0" in shown(monkeypatch, "simulate", encoding="ascii")
 
 
 def test_a_long_horizon_still_fits_a_line(monkeypatch):

@@ -98,8 +98,8 @@ def test_the_terminal_shows_one_table_where_it_fits(monkeypatch):
         "4 runs: 2 optimal, 1 infeasible, 1 error",
         "",
         "scenario status objective change supply transport sold",
-        "base optimal 50 30 20 10",
-        "peak optimal 150 +200.0% 90 60 30",
+        "base optimal 50.00 30.00 20.00 10",
+        "peak optimal 150.00 +200.0% 90.00 60.00 30",
         "glut infeasible",
         "lost error",
     ]
@@ -110,7 +110,7 @@ def test_a_narrow_terminal_gets_several_tables(monkeypatch):
     monkeypatch.setenv("COLUMNS", "32")
     lines = sweep("--vary", "fuel=0%,50%").out.splitlines()
     assert max(map(len, lines)) <= 32
-    assert lines[lines.index("Costs") + 3].split() == ["50%", "30", "30"]
+    assert lines[lines.index("Costs") + 3].split() == ["50%", "30.00", "30.00"]
     assert lines[lines.index("Reports") + 1].split() == ["fuel", "sold"]
 
 
