@@ -100,8 +100,7 @@ class Model:
         model, run, earlier = self._under(params, scenario)
         model = as_checked(model, plan, start, roll=roll)
         outcome = check_plan(model, opened_plan(plan))
-        about = replace(model.about, inputs=[*model.about.inputs, *files_of(plan)])
-        return result_of(replace(model, about=about), outcome, run.seconds, total=earlier + run.elapsed)
+        return result_of(model, outcome, run.seconds, total=earlier + run.elapsed)
 
     def sweep(
         self,
@@ -228,7 +227,7 @@ def starting_from(
 ) -> tuple[AnyModel, Run]:
     """The model and the run, set to begin from a saved plan and held to it as `replanning` asks.
 
-    The model gains the notes on that plan, and counts its files as inputs so that no output overwrites them.
+    The model gains the notes on that plan.
     """
     require_start(start, replanning := replanning or Replanning())
     if start is None:
@@ -237,7 +236,7 @@ def starting_from(
         saved = opened_plan(start)
         saved.require_plan()
         model, run = begun_from(saved, model, run, replanning)
-    return replace(model, about=replace(model.about, inputs=[*model.about.inputs, *files_of(start)])), run
+    return _having_read(model, start), run
 
 
 def require_start(start: object, replanning: Replanning) -> None:
@@ -263,12 +262,17 @@ def as_checked(model: AnyModel, plan: AnyPlan, start: AnyPlan | None, *, roll: b
     if not roll:
         if start is not None:
             raise OptionError("in a check, `--start` names the plan to roll on from, so it needs `--roll`")
-        return model
+        return _having_read(model, plan)
     saved = opened_plan(start := plan if start is None else start)
     saved.require_plan()
     network, notes = rolled(_one_network(model, saved, "--roll"), saved)
-    about = replace(model.about, inputs=[*model.about.inputs, *files_of(start)], notes=[*model.about.notes, *notes])
-    return replace(network, about=about)
+    return _having_read(replace(network, about=replace(model.about, notes=[*model.about.notes, *notes])), plan, start)
+
+
+def _having_read(model: AnyModel, *plans: AnyPlan) -> AnyModel:
+    """Counts the files of these plans among the model's inputs, so that no output overwrites them."""
+    inputs = [*model.about.inputs, *(path for plan in plans for path in files_of(plan))]
+    return replace(model, about=replace(model.about, inputs=inputs))
 
 
 def _one_network(model: AnyModel, saved: SavedPlan, option: str) -> NetworkModel:

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -10,12 +11,14 @@ import typer
 from ptpl.api import as_checked, check_plan
 from ptpl.base.diagnostics import Diagnostic
 from ptpl.cli import options
-from ptpl.cli.exits import EXIT_CODE_OF_STATUS, JsonReply, Reply
+from ptpl.cli.exits import Reply
+from ptpl.cli.saving import saved_and_shown
 from ptpl.cli.streams import print_diagnostics
 from ptpl.model.run import Run
 from ptpl.plans.reading import read_plan
 from ptpl.report.excerpts import render
 from ptpl.report.numbers import money
+from ptpl.report.outputs import check_targets
 from ptpl.report.result import Result
 from ptpl.report.rows import result_of
 from ptpl.report.terminal import SECTIONS, futures, plan, summary
@@ -38,6 +41,7 @@ def command(
     plan: PlanPath,
     settings: options.Set = None,
     scenario: options.Scenario = None,
+    outputs: options.Outputs = None,
     as_json: options.Json = False,
     whole: Every = False,
     roll: Roll = False,
@@ -53,7 +57,7 @@ def command(
     Examples:
       ptpl check model.ptpl today.csv
       ptpl check model.ptpl plan.xlsx --set fuel=30%          the same plan at other prices
-      ptpl check model.ptpl today.csv --json > today.json     for `ptpl diff`
+      ptpl check model.ptpl today.csv -o today.json           priced, for `ptpl diff`
 
     \b
     Exit codes:
@@ -64,13 +68,12 @@ def command(
     with run.timing("read"):
         model, saved = options.load_model(path, settings, scenario), read_plan(plan)
         model = as_checked(model, plan, start, roll=roll)
+    check_targets(outputs or (), model)
     outcome = check_plan(model, saved, sys.maxsize) if whole else check_plan(model, saved)
     result = result_of(model, outcome, run.seconds, run.elapsed)
     print_diagnostics([*model.about.notes, *(found for found in outcome.notes if found.severity != "error")])
-    if as_json:
-        return JsonReply(result.to_dict(), EXIT_CODE_OF_STATUS[result.status])
-    _show(result, [found for found in outcome.notes if found.severity == "error"], whole=whole)
-    return EXIT_CODE_OF_STATUS[result.status]
+    broken = [found for found in outcome.notes if found.severity == "error"]
+    return saved_and_shown(result, outputs or (), partial(_show, result, broken, whole=whole), as_json=as_json)
 
 
 def _show(result: Result, broken: Sequence[Diagnostic], *, whole: bool) -> None:

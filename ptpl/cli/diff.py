@@ -34,7 +34,7 @@ def command(
     """Show what changed from one saved plan to another, and what it costs.
 
     Each is a .json or .xlsx file or a folder of CSV files that `ptpl solve -o` wrote, or a table of flows. Costs are
-    read from the files, so price a plan that was edited or made elsewhere with `ptpl check --json` first.
+    read from the files, so price a plan that was edited or made elsewhere with `ptpl check -o` first.
 
     \b
     Example:

@@ -14,9 +14,10 @@ from ptpl.base.diagnostics import Diagnostic, ModelError, OptionError
 from ptpl.base.files import Files
 from ptpl.base.interrupts import interrupted_after, stopping_on_ctrl_c
 from ptpl.cli import options
-from ptpl.cli.exits import EXIT_CODE_OF_STATUS, ExitCode, JsonReply, Reply, UsageError
+from ptpl.cli.exits import Reply, UsageError
 from ptpl.cli.progress import reminding, watched
-from ptpl.cli.streams import print_diagnostics, tell
+from ptpl.cli.saving import save_all, saved_and_shown
+from ptpl.cli.streams import print_diagnostics
 from ptpl.methods.dispatch import no_plan_note
 from ptpl.model.baseline import Replanning
 from ptpl.model.model import AnyModel
@@ -102,7 +103,7 @@ def command(
             with stopping_on_ctrl_c(run.interrupt):
                 return _solved(model, run, insights=insights, show_progress=True)
 
-        return keep_solving(solve_again, partial(_save_all, targets=outputs or ()), whole=whole)
+        return keep_solving(solve_again, partial(save_all, targets=outputs or ()), whole=whole)
 
     run = Run(started=context.obj)
     try:
@@ -140,36 +141,12 @@ def _solved(model: AnyModel, run: Run, *, insights: bool, show_progress: bool) -
 
 
 def _reply(result: Result, outputs: Sequence[str] = (), *, as_json: bool, whole: bool = False) -> Reply:
-    """Saves a result, and then shows it: a file that fails must not cost the plan, nor a closed pipe the files."""
-    failures = {target: _save(result, target) for target in outputs}
-    errors = [failure for failure in failures.values() if failure]
-    exit_code = ExitCode.USAGE if errors else EXIT_CODE_OF_STATUS[result.status]
-    if as_json:
-        print_diagnostics(errors)
-        diagnostics = [*result.diagnostics, *map(diagnostic_row, errors)]
-        return JsonReply(result.to_dict() | {"diagnostics": diagnostics}, exit_code)
+    def show() -> None:
+        from ptpl.report.terminal import show_result  # which brings Rich along
 
-    from ptpl.report.terminal import show_result
-
-    try:
         show_result(result, whole=whole)
-    finally:
-        if saved := [target for target, failure in failures.items() if not failure]:
-            tell(f"Saved {', '.join(saved)}")
-        print_diagnostics(errors)
-    return exit_code
 
-
-def _save_all(result: Result, targets: Sequence[str]) -> None:
-    print_diagnostics(failure for target in targets if (failure := _save(result, target)))
-
-
-def _save(result: Result, target: str) -> Diagnostic | None:
-    try:
-        result.save(target)
-    except OptionError as problem:
-        return Diagnostic("error", "output", str(problem))
-    return None
+    return saved_and_shown(result, outputs, show, as_json=as_json)
 
 
 def _not_in_headline(diagnostics: Sequence[Diagnostic]) -> list[Diagnostic]:

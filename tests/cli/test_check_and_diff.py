@@ -36,6 +36,13 @@ def test_check_prices_a_good_plan():
     assert "worked out from the flows" in ran.err
 
 
+def test_check_saves_the_priced_plan_but_never_over_the_plan_itself():
+    assert ptpl("check", "model.ptpl", "today.csv", "-o", "today.json").exit_code == 0
+    assert ptpl("check", "model.ptpl", "wish.csv", "-o", "wish.json").exit_code == 3
+    assert "penalty 40.00 0.00 -40.00" in words(ptpl("diff", "today.json", "wish.json").out)
+    assert ptpl("check", "model.ptpl", "today.json", "-o", "today.json").exit_code == 2
+
+
 def test_check_lists_a_broken_rule_with_its_line():
     ran = ptpl("check", "model.ptpl", "wish.csv")
     assert ran.exit_code == 3
