@@ -41,7 +41,8 @@ def run_session(session, exit_code, capsys):
         command, *shown = exchange.splitlines()
         program, *arguments = shlex.split(command, comments=True)
         assert program == "ptpl"
-        found, output = output_of(arguments, capsys)
+        # Starting processes takes far longer than these runs do, and the sweeps' own tests cover it.
+        found, output = output_of(arguments + ["--jobs", "1"] * (arguments[0] == "sweep"), capsys)
         assert found == exit_code, (command, output)
         for line in shown:
             assert line.strip() == "..." or squeezed(line) in squeezed(output), (command, line, output)

@@ -7,7 +7,7 @@ import pytest
 from ptpl.elaborate.evaluate.builtins import BUILTINS
 from ptpl.model.schema import FIRM_ATTRIBUTES, NETWORK_ATTRIBUTES, OPTIONS, columns_of
 
-PAGE = Path(__file__).parents[2] / "docs" / "language.md"
+DOCS = Path(__file__).parents[2] / "docs"
 LEVELS = {"outer": "own", "nested": "nested", "both": "either", "product": "nested*"}
 TYPES = {
     "cost": "a number or a tariff",
@@ -47,4 +47,10 @@ TABLES = {
 
 @pytest.mark.parametrize("name", TABLES)
 def test_the_manual_has_the_table(name):
-    assert "---|\n" + "\n".join(TABLES[name]) + "\n\n" in PAGE.read_text(encoding="utf-8") + "\n"
+    page = DOCS / {"firms": "policies.md", "options": "language.md", "builtins": "language.md"}.get(name, "network.md")
+    assert "---|\n" + "\n".join(TABLES[name]) + "\n\n" in page.read_text(encoding="utf-8") + "\n"
+
+
+def test_the_index_has_every_attribute_and_option():
+    index = (DOCS / "index.md").read_text(encoding="utf-8")
+    assert {a.name for a in (*NETWORK_ATTRIBUTES, *FIRM_ATTRIBUTES, *OPTIONS) if f"[`{a.name}`" not in index} == set()
