@@ -15,6 +15,7 @@ ModelKind = TypeVar("ModelKind", NetworkModel, FuturesModel, PolicyModel)
 _MODULES = {
     "mip": "ptpl.methods.mip",
     "rounding": "ptpl.methods.rounding",
+    "location": "ptpl.methods.location",
     "spo": "ptpl.methods.deadlines.spo",
     "identical": "ptpl.methods.deadlines.identical",
     "designated": "ptpl.methods.deadlines.designated",

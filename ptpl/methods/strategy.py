@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from importlib import import_module
 
@@ -9,20 +10,22 @@ from ptpl.base.diagnostics import Diagnostic
 from ptpl.formulate.concave import path_graphs
 from ptpl.formulate.layout import Layout
 from ptpl.formulate.order_graphs import OrderGraphs
-from ptpl.methods import mip
-from ptpl.methods.conclusion import better
+from ptpl.methods import location, mip
+from ptpl.methods.conclusion import FailedCheckError, better
 from ptpl.methods.deadlines.algorithm import Algorithm
 from ptpl.methods.deadlines.chains import Chains
 from ptpl.methods.deadlines.lpr import MOST_ASSIGNMENTS, Heuristic
 from ptpl.methods.deadlines.recognition import WITH_PARTS_AND_SERVICE, recognise
 from ptpl.methods.deadlines.shape import DeadlineProblem
 from ptpl.methods.deadlines.strong import solve_chains
+from ptpl.methods.location.search import LocationSearch
 from ptpl.methods.method import DeclinedError
 from ptpl.methods.rounding.search import PathSearch
 from ptpl.model.model import NetworkModel
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.network.features import FEATURES, first_beyond, of_loads, of_sites
+from ptpl.program.solvers import uses_pyomo
 
 _LINEAR = FEATURES - (
     of_loads("tariff", "fixed", "min", "batch", "setup", "opening", "running", "closing")
@@ -48,10 +51,27 @@ def choose_and_run(model: NetworkModel, run: Run) -> Outcome:
         return Outcome("no_plan", "mip")
     with run.timing("build"):
         layout = Layout.for_solving(model, run)
+    if not (run.settings.relax or uses_pyomo(run.settings)) and location.is_worth_trying(layout):
+        with suppress(DeclinedError, FailedCheckError):
+            return _by_location(layout, run)
+    with run.timing("build"):
         graphs = path_graphs(layout, run.settings)
     if graphs is not None:
         return _by_paths(graphs, run)
     return _explained(mip.solve_aggregate(layout, run), f"`mip`, because {_why_mip(model)}")
+
+
+def _by_location(layout: Layout, run: Run) -> Outcome:
+    choice = "`location`, because the main question is which of many sites serve the customers"
+    search = LocationSearch(layout, run)
+    search.begin()
+    search.go_on_while_it_pays()
+    found, maximize = search.outcome(), layout.model.algebra.objective.maximize
+    if found.status in ("optimal", "infeasible") or run.must_stop:
+        return _explained(found, choice)
+    onward = run if found.plan is None else replace(run, start=found.plan, is_start_distant=True)
+    exact = mip.solve_aggregate(layout, onward.knowing(found.bound, maximize))
+    return _explained(better(exact, found, maximize, run), f"{choice}, and then `mip`, to close the gap")
 
 
 def _by_paths(graphs: OrderGraphs, run: Run) -> Outcome:

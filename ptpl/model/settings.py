@@ -9,7 +9,7 @@ from typing import Any, Literal, get_args
 from ptpl.base.diagnostics import OptionError, Span
 from ptpl.base.wording import did_you_mean, listed
 
-NETWORK_METHODS = ("mip", "rounding", "spo", "identical", "designated", "divisible", "lpr", "periodic")
+NETWORK_METHODS = ("mip", "rounding", "location", "spo", "identical", "designated", "divisible", "lpr", "periodic")
 FIRM_METHODS = ("policy", "simulate", "steady")
 FUTURES_METHODS = ("mip", "benders")
 METHODS = ("auto", *NETWORK_METHODS, "benders", *FIRM_METHODS)
