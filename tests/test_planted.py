@@ -9,6 +9,7 @@ from tests.solving import outcome_of
 
 SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "100"))
 DELICATE = (2489, 4075)  # terms whose sum is off by more than the solver's tolerance; a hair over three trucks
+DELICATE_WEEKS = (413,)  # an infeasible trial, whose limits of zero are then given room for rounding
 
 
 @pytest.mark.slow
@@ -18,7 +19,7 @@ def test_no_proof_rules_out_a_planted_plan(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(SEEDS // 25))
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS // 25), *DELICATE_WEEKS}))
 def test_no_proof_rules_out_a_planted_weekly_plan(seed):
     assert_allowed(*planted_weeks(seed))
 

@@ -81,7 +81,9 @@ class JointSearch:
             joint = JointProgram(parts, best.probabilities, self._allowance, is_named=is_named)
             joint.aim_at(best.aim.rank)
             for rank, most in best.aim.limits.items():
-                joint.program.at_most("goal", joint.loss(rank), most + _ROOM * max(abs(most), 1.0))
+                # The room is a share, because a limit of 1e-8 in place of 0 would pass for a real size.
+                limit = without_residue(np.array([most + _ROOM * abs(most)]))
+                joint.program.at_most("goal", joint.loss(rank), limit)
             if self._design is not None:
                 joint.program.equal("design", Expressions.of(joint.design), without_residue(self._design))
         return joint

@@ -116,9 +116,9 @@ def _quantity_columns(formulation: Formulation, beforehand: Beforehand) -> Ints:
     return columns
 
 
-def without_residue(design: Floats) -> Floats:
+def without_residue(limits: Floats) -> Floats:
     """Zero for what is left over from rounding, which as a row's limit would pass for a real size."""
-    return np.where(np.abs(design) < 1e-10, 0.0, design)
+    return np.where(np.abs(limits) < 1e-10, 0.0, limits)
 
 
 def design_limits(allowance: Allowance) -> Floats:

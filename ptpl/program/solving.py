@@ -1,5 +1,6 @@
 """Solves a program by the back end that the settings ask for, and takes no solver's verdict on trust."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from threading import Event
@@ -14,7 +15,7 @@ from ptpl.program import sifting
 from ptpl.program.magnitudes import with_room_for_rounding
 from ptpl.program.matrix import Matrix
 from ptpl.program.program import Program
-from ptpl.program.scaling import has_mixed_units
+from ptpl.program.scaling import Scaling, column_units, has_mixed_units, without_remote_limits
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import SolverError, solver_for, uses_pyomo
 
@@ -59,9 +60,7 @@ def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix)
     if found.status in ("infeasible", "unbounded"):
         found = _confirmed(found, program, matrix, run, cautious)
     if found.status == "infeasible" and has_mixed_units(matrix):
-        roomy = with_room_for_rounding(matrix)
-        answers = (_ask_solver(program, roomy, run, each) for each in (search, cautious))
-        found = next((answer for answer in answers if answer.values is not None), found)
+        found = _ask_with_room(program, matrix, run, (search, cautious)) or found
     if found.status == "infeasible" and matrix.integer.any() and search.options.tolerance is None:
         # A load within a hair of three full trucks can pass for impossible. The checker judges any plan found here.
         lenient = _ask_briefly(program, matrix, run, replace(search.options, tolerance=_LENIENT_TOLERANCE))
@@ -127,13 +126,25 @@ def _confirmed(verdict: Solution, program: Program, matrix: Matrix, run: Run, ca
     # The dual simplex method stalls without costs.
     options = cautious.options if matrix.integer.any() else replace(cautious.options, lp_method="primal")
     feasibility = Search(cautious.stage, options=options)
-    any_plan = _ask_solver(program, matrix.without_objective(), patience, feasibility)
+    try:
+        any_plan = _ask_solver(program, matrix.without_objective(), patience, feasibility)
+    except SolverError:  # the primal method can fail where the solver's own choice does not
+        any_plan = _ask_solver(program, matrix.without_objective(), patience, Search(options=cautious.options))
     if any_plan.values is None:
         return Solution("stopped" if any_plan.status == "stopped" and verdict.status != "infeasible" else "infeasible")
     if verdict.status == "unbounded":
         return verdict
     found = _ask_solver(program, matrix, run, replace(cautious, start=any_plan.values))
     return Solution("unbounded") if found.status == "infeasible" else found
+
+
+def _ask_with_room(program: Program, matrix: Matrix, run: Run, searches: Iterable[Search]) -> Solution | None:
+    """The first plan that any of the searches finds, once each row has room for its rounding error."""
+    # The units are those of the program as it was: a limit of zero that has been given room would pass for a real size.
+    scaling = Scaling(column_units(without_remote_limits(matrix)), np.ones(matrix.row_count), 1.0)
+    roomy = replace(scaling.applied_to(without_remote_limits(with_room_for_rounding(matrix))), has_units=True)
+    answers = (_ask_solver(program, roomy, run, Search(each.stage, options=each.options)) for each in searches)
+    return next((scaling.undone(answer) for answer in answers if answer.values is not None), None)
 
 
 def _ask_briefly(program: Program, matrix: Matrix, run: Run, options: Options, start: Floats | None = None) -> Solution:

@@ -56,6 +56,9 @@ param tariff table def field import include supplier pc warehouse customer produ
 where if then else and or not none true inf by at from above var constraint charge report minimize scenario service
 policy solve periods incremental all_units curve truckload sum min max unique only index distance demand flow made
 stock delivered opened spend cost customers lanes products sites 1e308 -1 0 0.5 1..3 [] "" -> == <= ^
+edition measure uncertain probability committed discount expansion lot changeover expires shelf_life freshness cover
+load space family ready origin running closing existing within tail caution abs days weeks months weekday centers
+present expired columns range header "2027-03-01" 8%
 """
 
 

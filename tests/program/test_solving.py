@@ -7,11 +7,12 @@ import pytest
 from ptpl.base.diagnostics import InternalError, OptionError
 from ptpl.model.run import Run
 from ptpl.model.settings import Settings
-from ptpl.program import sifting
+from ptpl.program import sifting, solving
 from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search
-from ptpl.program.solvers import solver_for
+from ptpl.program.solvers import SolverError, solver_for
 from ptpl.program.solving import require_back_end, solve
+from tests.solving import verdict_of
 
 
 def needing(command, **settings):
@@ -227,3 +228,15 @@ def test_a_value_that_is_not_a_number_never_reaches_the_solver():
 def test_a_solver_that_cannot_be_had_is_a_clear_error(settings, message):
     with pytest.raises(OptionError, match=message):
         require_back_end(settings)
+
+
+def test_an_infeasible_lp_is_confirmed_even_if_the_primal_method_fails(monkeypatch):
+    ask = solving._ask_solver
+
+    def failing(program, matrix, run, search):
+        if search.options.lp_method == "primal":
+            raise SolverError("numerical trouble")
+        return ask(program, matrix, run, search)
+
+    monkeypatch.setattr(solving, "_ask_solver", failing)
+    assert verdict_of("var x, var y, constraint a: x + y >= 2, constraint b: x + y <= 1, minimize x") == "infeasible"

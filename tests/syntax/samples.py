@@ -17,6 +17,7 @@ edition 2
 measure pallets
 
 param fuel = 8%  # of the base rate
+uncertain growth = [0, 5%] { probability: [0.5, 0.5] }
 param grid = [
   [1, -2],
   [3, inf],
@@ -49,12 +50,14 @@ for i in 1..3, c in customers {
   } else {}
 }
 changeover desk -> "oak wood" at Lyon { setup: 2 }
+lot old { site: Lyon, quantity: 5, expires: Feb }
 service { target: 95% }
 policy { rule: free }
 scenario dear { fuel: 30% }
 var trips[p in 1..2] { integer: true }
 constraint most: sum(trips[p] for p in 1..2 where p != 3) <= 4
-maximize profit
+maximize profit { within: 5%, tail: 10% }
+minimize max(0, abs(made(Lyon) - 3))
 relax incremental with cuts
 solve with mip { gap: 0.1% }
 """
