@@ -48,10 +48,17 @@ def command(
         difference.save(target)
     if as_json:
         return JsonReply(difference.to_dict())
-    show_changes(difference.to_dict(), whole=whole)
+    show_changes(difference.to_dict() if whole else _in_shared_periods(difference), whole=whole)
     if outputs:
         tell(f"Saved {', '.join(outputs)}")
     return ExitCode.OK
+
+
+def _in_shared_periods(difference: Difference) -> dict[str, Any]:
+    """Leaves out the rows of a period that one plan lacks, which would all read as changes from or to zero."""
+    changes, unshared = difference.to_dict(), set(difference.unshared_periods)
+    tables = (name for name in TABLES if changes.get(name))
+    return changes | {name: [row for row in changes[name] if row.get("period") not in unshared] for name in tables}
 
 
 def show_changes(changes: Mapping[str, Any], *, whole: bool) -> None:
@@ -85,6 +92,9 @@ def _shown(table: str, row: Row) -> Row:
             name = " ".join(filter(None, (row["thing"], row["expansion"])))
             when = [f"{event} {row[event]}" for event in ("opens", "closes") if row[event] is not None]
             return {"plan": "after" if row["after"] else "before", "name": name, "when": ", ".join(when) or "stays"}
+        case "changeovers":
+            where: Row = {column: row[column] for column in ("future", "site", "period") if column in row}
+            return {"plan": "after" if row["after"] else "before", **where, "step": f"{row['from']} -> {row['to']}"}
         case "loads":
             return {"where": asset_name(row)} | figures
         case "vars":

@@ -64,6 +64,13 @@ def compare(before: SavedPlan, after: SavedPlan) -> dict[str, Any]:
     return {"format": Result.format, "before": before.label, "after": after.label, "same": same, **figures, **tables}
 
 
+def unshared_periods(before: SavedPlan, after: SavedPlan) -> list[object]:
+    """The periods that only one of two overlapping plans covers, as when one is rolled on from the other."""
+    old, new = (dict.fromkeys(map(tidy, plan.table("periods").texts("period"))) for plan in (before, after))
+    shared = old.keys() & new.keys()
+    return [_label("period", text) for text in old | new if text not in shared] if shared else []
+
+
 def _both_have(before: SavedPlan, after: SavedPlan, table: str) -> bool:
     return table in before.readers and table in after.readers
 

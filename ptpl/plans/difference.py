@@ -7,9 +7,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ptpl.base.diagnostics import OptionError
+from ptpl.base.diagnostics import Diagnostic, OptionError
 from ptpl.base.files import write_atomically
-from ptpl.plans.comparison import TABLES, compare
+from ptpl.base.wording import listed
+from ptpl.plans.comparison import TABLES, compare, unshared_periods
 from ptpl.plans.reading import AnyPlan, files_of, opened_plan
 from ptpl.plans.restoring import read_result, restored
 from ptpl.plans.saved import SavedPlan
@@ -53,6 +54,12 @@ class Difference:
         self._sides = _side(before, "the first plan"), _side(after, "the second plan")
         changes = compare(*(side.saved for side in self._sides))
         self.notes = [note for side in self._sides for note in side.saved.notes]
+        self.unshared_periods = unshared_periods(*(side.saved for side in self._sides))
+        if self.unshared_periods:
+            labels = listed([str(label) for label in self.unshared_periods])
+            self.notes.append(
+                Diagnostic("note", "horizons", f"the totals are for different periods: only one plan has {labels}")
+            )
         self._fields = changes | {"diagnostics": [diagnostic_row(note) for note in self.notes]}
 
     def to_dict(self) -> dict[str, Any]:

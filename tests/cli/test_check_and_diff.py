@@ -43,6 +43,19 @@ def test_check_saves_the_priced_plan_but_never_over_the_plan_itself():
     assert ptpl("check", "model.ptpl", "today.json", "-o", "today.json").exit_code == 2
 
 
+def test_diff_shows_only_the_periods_that_both_plans_cover():
+    Path("weeks.ptpl").write_text(
+        "param first = 1, periods first..first + 1, supplier Mill, customer Shop { demand: 70 + first }\n"
+        "lane Mill -> Shop { cost: 1 }"
+    )
+    for first in (1, 2):
+        ptpl("solve", "weeks.ptpl", "--set", f"first={first}", "-o", f"{first}.json")
+    ran = ptpl("diff", "1.json", "2.json")
+    assert "only one plan has 1 and 3" in ran.err
+    assert "change Mill Shop 2 71 72 1 Supplied" in words(ran.out)
+    assert "Mill Shop 3 0 72 72" in words(ptpl("diff", "1.json", "2.json", "--all").out)
+
+
 def test_check_lists_a_broken_rule_with_its_line():
     ran = ptpl("check", "model.ptpl", "wish.csv")
     assert ran.exit_code == 3
