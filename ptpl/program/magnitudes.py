@@ -15,6 +15,7 @@ from ptpl.program.matrix import Matrix
 
 _MOST_ROUNDS = 12
 _ROUNDING = 1e-13
+_FINE_STEP = 1e-6
 _TRACE_SHARE, _LARGEST_TRACE = 1e-7, 1e-3
 _RESIDUE = 1e-13  # a ceiling this far below the sizes near it is zero but for rounding
 
@@ -28,6 +29,11 @@ def column_sizes(matrix: Matrix) -> Floats:
     asked[matrix.integer] = np.nan
     asked, of_rows = _without_traces(matrix, asked, _least_size(matrix.row_lower, matrix.row_upper))
     sizes = _spread(matrix, asked, of_rows, ~matrix.integer)
+    step = _steps(matrix)
+    if (is_counted := np.isnan(sizes) & is_limited & (step < _FINE_STEP * ceiling)).any():
+        # In units that suit its ceiling, what a whole number adds to it would be lost in a solver's tolerance.
+        sizes[is_counted] = np.sqrt(step[is_counted] * ceiling[is_counted])
+        sizes = _spread(matrix, sizes, of_rows, ~matrix.integer)
     sizes = np.where(is_limited & ~(ceiling < _RESIDUE * sizes), np.fmin(sizes, ceiling), sizes)
     # Whatever is still without a size takes it from any number beside it.
     limit = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
@@ -40,6 +46,17 @@ def with_room_for_rounding(matrix: Matrix) -> Matrix:
     terms = np.abs(matrix.value) * np.nan_to_num(column_sizes(matrix))[matrix.column]
     room = _ROUNDING * totals(matrix.row, terms, matrix.row_count)
     return replace(matrix, row_lower=matrix.row_lower - room, row_upper=matrix.row_upper + room)
+
+
+def _steps(matrix: Matrix) -> Floats:
+    """For each quantity, the least that one more of a whole number adds to it through an equation; inf if none does."""
+    factor, is_whole = np.abs(matrix.value), matrix.integer[matrix.column]
+    entries = (matrix.row_lower == matrix.row_upper)[matrix.row] & (factor > 0)
+    of_rows, steps = np.full(matrix.row_count, np.inf), np.full(matrix.column_count, np.inf)
+    np.minimum.at(of_rows, matrix.row[entries & is_whole], factor[entries & is_whole])
+    entries &= ~is_whole
+    np.minimum.at(steps, matrix.column[entries], of_rows[matrix.row[entries]] / factor[entries])
+    return steps
 
 
 def _least_size(lower: Floats, upper: Floats) -> Floats:
