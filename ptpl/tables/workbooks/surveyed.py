@@ -89,7 +89,7 @@ class SurveyedWorkbook(Workbook):
         findings = self._surveyed(sheet)
         UNPACKED_BYTES.check(findings.characters, origin.named_at, f"{origin.label} repeats very long texts")
         book = self._load({self._sheet_parts[sheet]: findings.rewritten}) if findings.rewritten else self._values
-        values = book.get_sheet_by_name(sheet)
+        values = book.get_sheet_by_name(sheet, load_merged_cells=True)
         corners = values.merged_cell_ranges or ()
         merged = [Area.between(top, bottom, left, right) for (top, left), (bottom, right) in corners]
         return _filled_rows(values, findings), merged or findings.merged
