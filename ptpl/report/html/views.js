@@ -167,12 +167,15 @@ function capacity(choice) {
     ygap: 2,
     colorscale: [
       [0, "#eef4fb"],
-      [0.995, BLUE],
+      [FULL - 1e-6, BLUE],
+      [FULL, ORANGE],
       [1, ORANGE],
     ],
     showscale: !isRoomy,
     colorbar: { tickformat: ".0%", thickness: 10, outlinewidth: 0 },
-    texttemplate: isRoomy ? "%{z:.0%}" : "",
+    // Only what is full reads 100%.
+    text: z.map((line) => line.map((share) => `${Math.min(Math.round(100 * share), share >= FULL ? Infinity : 99)}%`)),
+    texttemplate: isRoomy ? "%{text}" : "",
     hoverinfo: "text",
     hovertext: z.map((line, at) =>
       line.map((share, t) => label(`${names[at]}, ${PERIODS[t]}: ${PERCENT.format(share)}`)),
