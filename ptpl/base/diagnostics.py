@@ -9,6 +9,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Literal, NamedTuple
 
+MOST_ERRORS = 100  # that one run reports
 Severity = Literal["error", "warning", "note"]
 
 

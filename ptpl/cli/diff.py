@@ -11,14 +11,12 @@ from ptpl.cli import options
 from ptpl.cli.exits import ExitCode, JsonReply, Reply
 from ptpl.cli.streams import print_diagnostics, tell
 from ptpl.model.algebra import indexed_name
-from ptpl.plans.comparison import TABLES
+from ptpl.plans.comparison import FIGURES, TABLES
 from ptpl.plans.difference import Difference
 from ptpl.report.headline import what_changes
 from ptpl.report.result import Row
 from ptpl.report.terminal.blocks import Block, TextTable, line, show
 from ptpl.report.views import asset_name
-
-_FIGURES = ("before", "after", "change")
 
 Before = Annotated[Path, typer.Argument(metavar="A", help="The plan to start from.", readable=False)]
 After = Annotated[Path, typer.Argument(metavar="B", help="The plan to compare with it.", readable=False)]
@@ -72,19 +70,19 @@ def _blocks(changes: Mapping[str, Any], *, whole: bool) -> Iterator[Block]:
     if lacking := [name for name, rows in changes.items() if rows is None]:
         yield line(f"Not in both files, and so not compared: {listed(lacking, most=20)}", "dim")
     revenue = [{"kind": "revenue"} | changes["revenue"]] if changes["revenue"]["change"] else []
-    yield TextTable("Costs", [*(changes["costs"] or ()), *revenue], money=_FIGURES)
-    yield TextTable("Charges", changes.get("charges") or (), largest="change", money=_FIGURES)
+    yield TextTable("Costs", [*(changes["costs"] or ()), *revenue], money=FIGURES)
+    yield TextTable("Charges", changes.get("charges") or (), largest="change", money=FIGURES)
     yield TextTable("Reports", changes["reports"] or ())
     # Deliveries repeat what the flows and the missed orders show, unless only they have moved.
     repetitive = () if whole or not (changes["flows"] or changes["missed"]) else ("deliveries",)
     for name, compared in TABLES.items():
         rows = [_shown(name, row) for row in changes.get(name) or () if name not in repetitive]
-        largest, money = "change" if compared.value else None, _FIGURES if compared.value == "cost" else ()
+        largest, money = "change" if compared.value else None, FIGURES if compared.value == "cost" else ()
         yield TextTable(compared.title, rows, largest=largest, headed=bool(compared.value), money=money)
 
 
 def _shown(table: str, row: Row) -> Row:
-    figures = {column: row[column] for column in ("future", *_FIGURES) if column in row}
+    figures = {column: row[column] for column in ("future", *FIGURES) if column in row}
     match table:
         case "opened":
             return {"change": "opened" if row["after"] else "closed", "where": asset_name(row)}

@@ -10,7 +10,7 @@ import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, positions, totals
 from ptpl.base.diagnostics import ModelError, Span, fail
-from ptpl.formulate.bounds.derivation import derive_bounds, typical_sizes
+from ptpl.formulate.bounds.derivation import SUSPECT, derive_bounds, typical_sizes
 from ptpl.formulate.bounds.propagation import feasible_bounds
 from ptpl.formulate.bounds.reasons import steps
 from ptpl.formulate.layout import Layout
@@ -26,7 +26,6 @@ from ptpl.network.graph import MoveKind
 from ptpl.network.invented_costs import invented_costs
 from ptpl.program.labels import Key
 
-_SUSPECT = 1e3  # a limit so many times the largest demand stands for none
 SAME_EVERYWHERE = "what is decided beforehand must exist in every future; a `capacity` of 0 takes a site out of use"
 
 
@@ -107,7 +106,7 @@ def survey(model: FuturesModel, crew: Crew, run: Run, futures: Sequence[int] = (
         is_timed |= {name: timed or is_timed.get(name, False) for name, timed in own.items()}
     most, typical = np.min([one.most for one in found], axis=0), np.max([one.typical for one in found], axis=0)
     most = np.minimum(most, np.max([one.useful for one in found], axis=0))
-    most = np.where(most <= _SUSPECT * typical, most, np.inf)
+    most = np.where(most <= SUSPECT * typical, most, np.inf)
     return FutureSurvey(replace(beforehand, openable=is_timed), most, typical, np.array([one.ordered for one in found]))
 
 

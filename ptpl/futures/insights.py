@@ -20,7 +20,7 @@ from ptpl.futures.crew.desk import Desk
 from ptpl.futures.hedging import LonePlan, Trial, plan_alone, try_design
 from ptpl.futures.mip import react
 from ptpl.futures.state import JointPlan
-from ptpl.futures.strategy import FuturesSolve
+from ptpl.futures.strategy import SECONDS_FOR_ONE_FUTURE, FuturesSolve
 from ptpl.model.plan import Plan
 from ptpl.model.run import Run
 from ptpl.report.result import Row
@@ -28,7 +28,6 @@ from ptpl.verify import audit
 from ptpl.verify.futures import over_futures
 
 _LEAST_SECONDS = 60.0
-_SECONDS_FOR_ONE_FUTURE = 10.0
 _MOST_RESPONSES = 2_000  # designs tried, times futures
 _PINNED = "Marginal values and the reasons for missed orders belong to one future: pin it with `--set`."
 
@@ -70,7 +69,7 @@ def _plans_alone(solving: FuturesSolve, run: Run) -> dict[int, LonePlan | None]:
     found: dict[int, LonePlan | None] = {}
     for first in range(0, len(likeliest), 8):
         some = likeliest[first : first + 8]
-        if (plans := solving.crew.map(plan_alone, some, run, solving.allowance, _SECONDS_FOR_ONE_FUTURE)) is None:
+        if (plans := solving.crew.map(plan_alone, some, run, solving.allowance, SECONDS_FOR_ONE_FUTURE)) is None:
             break
         found.update(zip(some, plans, strict=True))
     return found

@@ -29,7 +29,7 @@ _FUTURES_WORTH_CUTS = 8
 _MOST_QUANTITIES_FOR_CUTS = 100
 _MOST_JOINT_COLUMNS = 1_000_000
 
-_SECONDS_FOR_ONE_FUTURE = 10.0
+SECONDS_FOR_ONE_FUTURE = 10.0
 _SECONDS_FOR_A_TRIAL = 60.0
 _SHARE_FOR_A_FIRST_PLAN = 0.4  # of a time limit
 _MOST_LONE_PLANS = 3
@@ -115,7 +115,7 @@ class FuturesSolve:
         future = typical_future(best.probabilities, ordered)
         for attempt in range(_MOST_LONE_PLANS):
             best.report("planning for one future", run)
-            alone = min(_SECONDS_FOR_ONE_FUTURE, seconds / 2)
+            alone = min(SECONDS_FOR_ONE_FUTURE, seconds / 2)
             if (lone := plan_alone(crew.desk, future, turn.silent(), self.allowance, alone)) is None:
                 return
             best.report("trying that plan in every future", run)

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 from ptpl.base.noise import clean
 from ptpl.plans.saved import SavedPlan, SavedTable, Value
 from ptpl.report.cells import list_from_cell, number_or_text
-from ptpl.report.result import LABEL_COLUMNS, Result, Row
+from ptpl.report.result import ASSET_COLUMNS, LABEL_COLUMNS, Result, Row
 from ptpl.tables.grid import cell_text
 from ptpl.tables.names import tidy
 
-_ASSET = ("site", "origin", "destination", "mode")
+FIGURES = ("before", "after", "change")
 _GOODS = ("product", "period")
 
 
@@ -26,9 +26,9 @@ class Compared(NamedTuple):
 
 
 TABLES = {
-    "opened": Compared("Opened and closed", _ASSET, None),
+    "opened": Compared("Opened and closed", ASSET_COLUMNS, None),
     "timeline": Compared("Timeline", ("thing", "expansion", "opens", "closes"), None, is_standard=False),
-    "loads": Compared("Cost by site and lane", _ASSET, "cost"),
+    "loads": Compared("Cost by site and lane", ASSET_COLUMNS, "cost"),
     "flows": Compared("Shipped", ("origin", "destination", "mode", *_GOODS)),
     "made": Compared("Supplied and made", ("site", "mode", *_GOODS)),
     "stock": Compared("In stock", ("site", *_GOODS)),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ptpl.base.diagnostics import Diagnostic, OptionError
 from ptpl.base.files import write_atomically
 from ptpl.base.wording import listed
-from ptpl.plans.comparison import TABLES, compare, unshared_periods
+from ptpl.plans.comparison import FIGURES, TABLES, compare, unshared_periods
 from ptpl.plans.reading import AnyPlan, files_of, opened_plan
 from ptpl.plans.restoring import read_result, restored
 from ptpl.plans.saved import SavedPlan
@@ -26,9 +26,8 @@ from ptpl.report.sheets import sheets_of_changes
 if TYPE_CHECKING:
     from ptpl.report.html.page import Page
 
-_FIGURES = ("before", "after", "change")
-_COLUMNS = {"costs": ("kind", *_FIGURES), "reports": ("name", *_FIGURES), "charges": ("name", *_FIGURES)} | {
-    name: (*compared.keys, *_FIGURES) for name, compared in TABLES.items()
+_COLUMNS = {"costs": ("kind", *FIGURES), "reports": ("name", *FIGURES), "charges": ("name", *FIGURES)} | {
+    name: (*compared.keys, *FIGURES) for name, compared in TABLES.items()
 }
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 
 _AMOUNT = ("product", "period", "quantity")
-_ASSET = ("site", "origin", "destination", "mode")
+ASSET_COLUMNS = ("site", "origin", "destination", "mode")
 
 # The columns that each table always has. On a clock, `flows` and `deliveries` have more; with measures, `loads` has.
 COLUMNS = {
@@ -28,17 +28,17 @@ COLUMNS = {
     "times": ("site", "start", "leave"),
     "deliveries": ("order", "customer", *_AMOUNT, "origin", "mode", "shipped"),
     "missed": ("order", "customer", *_AMOUNT),
-    "loads": (*_ASSET, "product", "period", "load", "setups", "capacity", "cost", "tier"),
-    "opened": (*_ASSET, "kind", "decided"),
+    "loads": (*ASSET_COLUMNS, "product", "period", "load", "setups", "capacity", "cost", "tier"),
+    "opened": (*ASSET_COLUMNS, "kind", "decided"),
     "vars": ("name", "index", "value"),
     "expired": ("site", *_AMOUNT),
-    "ages": ("of", *_ASSET, "product", "period", "expires", "left", "quantity"),
+    "ages": ("of", *ASSET_COLUMNS, "product", "period", "expires", "left", "quantity"),
     "shortfalls": ("site", *_AMOUNT),
     "changeovers": ("site", "period", "step", "from", "to", "setup", "cost"),
     "paths": ("order", "origin", "destination", "mode", *_AMOUNT, "arrives"),
     "periods": ("period",),
     "carried": ("of", "order", "site", "product", "period", "left", "quantity"),
-    "committed": (*_ASSET, *_AMOUNT),
+    "committed": (*ASSET_COLUMNS, *_AMOUNT),
     "goals": ("goal", "value", "best", "bound", "within"),
     "timeline": ("thing", "expansion", "opens", "closes"),
     "costs_by_period": ("period", "kind", "paid", "discounted"),

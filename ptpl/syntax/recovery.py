@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from ptpl.base.diagnostics import Diagnostic, ModelError
+from ptpl.base.diagnostics import MOST_ERRORS, Diagnostic, ModelError
 from ptpl.syntax.automaton import END
 from ptpl.syntax.lexer import CLOSERS, CLOSING, CONTINUING, JOINING_WORDS, TIER_WORDS, Token, opens_statement
 from ptpl.syntax.machine import Machine
 from ptpl.syntax.mistakes import Mistake, explain, never_closed
 
-_MOST_ERRORS = 100
 _A_VALUE = frozenset({"NUMBER", "-"})
 
 
@@ -42,8 +41,8 @@ class Recovery:
         for opener in self._machine.unclosed:
             self._record(never_closed(self._machine.span_of(opener)))
         found = [diagnostic for _, diagnostic in sorted(self._by_line.items())]
-        if len(found) >= _MOST_ERRORS:
-            found.append(Diagnostic("note", "syntax", f"only the first {_MOST_ERRORS} mistakes are shown"))
+        if len(found) >= MOST_ERRORS:
+            found.append(Diagnostic("note", "syntax", f"only the first {MOST_ERRORS} mistakes are shown"))
         return found
 
     def _advance(self) -> bool:
@@ -58,14 +57,14 @@ class Recovery:
         mistake = mistake_at(machine)
         if mistake.position <= self._resumed_at:  # blaming that line's end again would go round for ever
             mistake = mistake._replace(position=machine.position)
-        if not self._follows_from_missing_brace(mistake) and len(self._by_line) < _MOST_ERRORS:
+        if not self._follows_from_missing_brace(mistake) and len(self._by_line) < MOST_ERRORS:
             self._record(explain(mistake))
         self._drop_item(mistake, keep_body=mistake.tokens[mistake.first].text in ("for", "if"))
         return False
 
     def _record(self, *diagnostics: Diagnostic) -> None:
         for diagnostic in diagnostics:
-            if len(self._by_line) < _MOST_ERRORS:
+            if len(self._by_line) < MOST_ERRORS:
                 self._by_line.setdefault(diagnostic.span.line if diagnostic.span else 0, diagnostic)
 
     def _follows_from_missing_brace(self, mistake: Mistake) -> bool:

@@ -8,13 +8,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from ptpl.base import limits
-from ptpl.base.diagnostics import Diagnostic, Label, ModelError, Span
+from ptpl.base.diagnostics import MOST_ERRORS, Diagnostic, Label, ModelError, Span
 from ptpl.base.wording import did_you_mean
 from ptpl.elaborate.world.budget import Abandoned
 from ptpl.elaborate.world.sheets import Row
 from ptpl.elaborate.world.values import Scope
 
-_MOST_ERRORS = 100
 _MOST_REPEATS = 10_000
 _MOST_COMPARISONS = 300_000
 
@@ -75,8 +74,8 @@ class Problems:
         if key not in self._found:
             self._found[key] = found
             self._errors += found.severity == "error"
-            if found.severity == "error" and self._errors == _MOST_ERRORS:
-                raise Abandoned(Diagnostic("note", "stopped", f"stopped after {_MOST_ERRORS} errors"))
+            if found.severity == "error" and self._errors == MOST_ERRORS:
+                raise Abandoned(Diagnostic("note", "stopped", f"stopped after {MOST_ERRORS} errors"))
 
     def error(
         self, code: str, message: str, span: Span | None, help: str | None = None, related: Iterable[Label] = ()

@@ -22,7 +22,7 @@ from ptpl.network.requirements import Requirements, circles, inputs_of
 from ptpl.network.tariffs.shape import shape_of
 
 # A bound this many times anything in the data holds, but is too loose to give to a solver unexamined.
-_SUSPECT = 1e3
+SUSPECT = 1e3  # a limit so many times the size of what it limits stands for none
 _USELESS = 1e6
 _NOTHING_FORCED = Reasons.each_alone(np.zeros(0, dtype=np.int64), np.zeros(0))
 
@@ -79,15 +79,15 @@ def derive_bounds(layout: Layout, forced: Reasons = _NOTHING_FORCED) -> Derivati
     node_scale = scales[layout.graph.pool_product].repeat(layout.graph.periods)
     remote = reasoned if is_proved else feasible
     guess = 4 * np.minimum(reasoned, 10 * scale) + scale
-    moves = np.where(remote <= (_SUSPECT * scale if is_proved else guess), remote, np.inf)
+    moves = np.where(remote <= (SUSPECT * scale if is_proved else guess), remote, np.inf)
 
     settles_at = np.r_[[shape_of(tariff).settles_at for tariff in tariffs], np.zeros(len(compared))]
     charge_guess = 10 * (_money_scale(layout) + _finite(settles_at))
     charge_guess += np.abs(_finite(_charged(pressure, np.minimum(moves, guess))))
     charged = _charged(pressure, moves)
-    charged[charged > _SUSPECT * charge_guess] = np.inf
+    charged[charged > SUSPECT * charge_guess] = np.inf
 
-    valid = Bounds(moves, np.where(is_proved & (nodes <= _SUSPECT * node_scale), nodes, np.inf), charged)
+    valid = Bounds(moves, np.where(is_proved & (nodes <= SUSPECT * node_scale), nodes, np.inf), charged)
     guess[~needed | np.isfinite(moves)] = charge_guess[~needed_charges | np.isfinite(charged)] = np.inf
     remote = np.where(remote <= _USELESS * scale, remote, np.inf)
     return Derivation(valid, Bounds(guess, valid.nodes, charge_guess), remote, forced)

@@ -17,7 +17,7 @@ from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution, SolverStatus
 from ptpl.program.solvers.protocol import Engine, LicenceError, SolverError
-from ptpl.program.solvers.watch import SMALL_LP_ENTRIES, Watch
+from ptpl.program.solvers.watch import NODES_BETWEEN_ADVICE, SMALL_LP_ENTRIES, Watch
 
 _STATUSES: dict[int, SolverStatus] = {
     GRB.OPTIMAL: "optimal",
@@ -31,7 +31,6 @@ _STATUSES: dict[int, SolverStatus] = {
 }
 _LP_METHODS = {"auto": -1, "primal": 0, "simplex": 1, "barrier": 2}
 _HEURISTICS = {"all": 0.05, "few": 0.02, "none": 0.0}  # as a share of the search
-_NODES_BETWEEN_ADVICE = 100
 _of_this_thread = threading.local()
 
 
@@ -175,7 +174,7 @@ class _Callback:
 
     def _take_advice(self, model: Any, nodes: float) -> None:
         """Asks for the heuristics' plan in each round of cuts at the root, and then every so many nodes."""
-        if nodes == 0 or nodes - self._advised_at >= _NODES_BETWEEN_ADVICE:
+        if nodes == 0 or nodes - self._advised_at >= NODES_BETWEEN_ADVICE:
             self._advised_at = nodes
             if (values := self._watch.advice()) is not None:
                 model.cbSetSolution(self._variables, values.tolist())

@@ -15,7 +15,7 @@ from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
 from ptpl.program.solution import Solution, SolverStatus
 from ptpl.program.solvers.protocol import Engine, SolverError
-from ptpl.program.solvers.watch import SMALL_LP_ENTRIES, Watch
+from ptpl.program.solvers.watch import NODES_BETWEEN_ADVICE, SMALL_LP_ENTRIES, Watch
 
 _VERDICTS: dict[str, SolverStatus] = {
     "optimal": "optimal",
@@ -26,7 +26,6 @@ _VERDICTS: dict[str, SolverStatus] = {
 }
 _INFINITY = 1e20
 _ITERATIONS_AT_A_TIME = 2_000  # the LP solver holds the GIL and cannot be interrupted, so it works in slices
-_NODES_BETWEEN_ADVICE = 100
 _HEURISTICS = {"all": SCIP_PARAMSETTING.DEFAULT, "few": SCIP_PARAMSETTING.FAST, "none": SCIP_PARAMSETTING.FAST}
 
 
@@ -178,7 +177,7 @@ class _BranchAndCut:
     def _take_advice(self) -> bool:
         """Asks for the heuristics' plan in each round of cuts at the root, and then every so many nodes."""
         model, nodes = self._model, self._model.getNTotalNodes()
-        if nodes > 1 and nodes - self._advised_at < _NODES_BETWEEN_ADVICE:
+        if nodes > 1 and nodes - self._advised_at < NODES_BETWEEN_ADVICE:
             return False
         self._advised_at, values = nodes, self._watch.advice()
         if self._watch.must_stop:

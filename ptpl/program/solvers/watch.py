@@ -11,6 +11,7 @@ from ptpl.model.run import Run
 from ptpl.program.scaling import Scaling
 from ptpl.program.solution import Search, Solution
 
+NODES_BETWEEN_ADVICE = 100
 POLL_SECONDS = 0.1
 SMALL_LP_ENTRIES = 50_000
 _GRACE_SECONDS = 0.3
