@@ -9,7 +9,7 @@ import numpy as np
 
 from ptpl.base.arrays import Floats
 from ptpl.methods.location.designs import Chooser
-from ptpl.methods.location.relaxation import Answer, Relaxation
+from ptpl.methods.location.relaxation import DualPoint, Lagrangian
 from ptpl.model.run import Run
 
 
@@ -20,23 +20,23 @@ class Effort(NamedTuple):
     memory: float  # the most that one step weighs in the averages
 
 
-class Aim(NamedTuple):
+class ClimbAim(NamedTuple):
     reach: float  # what the first steps aim to gain
     precision: float  # they end once they aim for less
     enough: float  # or at this bound
 
 
 class Ascent(NamedTuple):
-    answer: Answer  # among all supplies, so that its bound holds
+    answer: DualPoint  # among all supplies, so that its bound holds
     design: Floats  # on average
 
 
 def ascend(
-    relaxation: Relaxation,
+    relaxation: Lagrangian,
     chooser: Chooser,
     start: Floats,
     design: Floats | None,
-    aim: Aim,
+    aim: ClimbAim,
     effort: Effort,
     run: Run,
 ) -> Ascent:
@@ -59,11 +59,11 @@ def ascend(
 
 
 class _Climb:
-    def __init__(self, first: Answer, design: Floats, aim: Aim, effort: Effort) -> None:
+    def __init__(self, first: DualPoint, design: Floats, aim: ClimbAim, effort: Effort) -> None:
         self.reach, self._aim, self._effort = aim.reach, aim, effort
         self._slope, self.design = first.slope.copy(), design.copy()
 
-    def run(self, core: Relaxation, chooser: Chooser, best: Answer, highest: Floats, run: Run) -> Floats:
+    def run(self, core: Lagrangian, chooser: Chooser, best: DualPoint, highest: Floats, run: Run) -> Floats:
         """One round of steps. Gives the best prices."""
         (lowest, _, step, _), effort, idle = core.prices, self._effort, 0
         _, precision, enough = self._aim

@@ -3,13 +3,13 @@
 import numpy as np
 
 from ptpl.base.arrays import Floats, Ints, totals
-from ptpl.methods.location.structure import Location
+from ptpl.methods.location.structure import LocationProblem
 
 
 class Pseudocosts:
     """By side (no, yes) and choice: how much the bound has risen for each unit by which branching moved the choice."""
 
-    def __init__(self, location: Location) -> None:
+    def __init__(self, location: LocationProblem) -> None:
         depots, size = location.depots, location.choice_count
         room = totals(depots.opener, depots.capacity, size) + totals(depots.expander, depots.added, size)
         self._size = np.maximum(room / (room.max() or 1.0), 0.1)

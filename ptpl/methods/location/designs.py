@@ -14,7 +14,7 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.formulate.core import Formulation
-from ptpl.methods.location.structure import Location
+from ptpl.methods.location.structure import LocationProblem
 
 
 class Fixings(NamedTuple):
@@ -59,13 +59,13 @@ class Designs:
     timelines: Timelines
 
     @classmethod
-    def of(cls, location: Location, formulation: Formulation) -> Designs:
+    def of(cls, location: LocationProblem, formulation: Formulation) -> Designs:
         timelines = _timelines(location, formulation)
         lasting = np.setdiff1d(np.arange(location.choice_count), timelines.is_open)
         return cls(len(location.design), lasting, _budget(location, lasting), timelines)
 
 
-def _timelines(location: Location, formulation: Formulation) -> Timelines:
+def _timelines(location: LocationProblem, formulation: Formulation) -> Timelines:
     openers, design = formulation.layout.openers, formulation.quantities.design
     position = np.full(location.program.column_count + 1, -1)
     position[location.design] = np.arange(len(location.design))
@@ -85,7 +85,7 @@ def _timelines(location: Location, formulation: Formulation) -> Timelines:
     return Timelines(position[design.is_open.column][timed], started[timed], thing, is_span)
 
 
-def _budget(location: Location, lasting: Ints) -> Budget | None:
+def _budget(location: LocationProblem, lasting: Ints) -> Budget | None:
     """Of the rows that only add up lasting choices, the longest."""
     rows = location.coupling
     sign = np.where(totals(rows.row, rows.value, rows.row_count) < 0, -1.0, 1.0)

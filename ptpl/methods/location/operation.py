@@ -8,7 +8,7 @@ import numpy as np
 
 from ptpl.base.arrays import Floats, totals
 from ptpl.methods.location.designs import Fixings
-from ptpl.methods.location.structure import Location, Supplies
+from ptpl.methods.location.structure import LocationProblem, Supplies
 from ptpl.model.run import Run
 from ptpl.program.expressions import Expressions
 from ptpl.program.matrix import Matrix
@@ -24,7 +24,7 @@ _SHORT_SEARCH = Options(most_nodes=20, heuristics="few", symmetry=False, restart
 class Operation:
     """The program under some fixings, with only some supplies. Solutions are in the columns of the whole program."""
 
-    def __init__(self, location: Location, fixings: Fixings, supplies: Supplies, run: Run) -> None:
+    def __init__(self, location: LocationProblem, fixings: Fixings, supplies: Supplies, run: Run) -> None:
         self._location, self._fixings, self._run = location, fixings, run.silent()
         self._supplies = supplies.take(~fixings.no[location.depots.opener][supplies.depot])
         self._kept = np.ones(location.program.column_count, dtype=np.bool_)

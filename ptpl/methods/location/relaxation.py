@@ -15,15 +15,15 @@ import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.methods.location.designs import Chooser, Designs
-from ptpl.methods.location.routes import Routes
-from ptpl.methods.location.structure import Depots, Location, Supplies
+from ptpl.methods.location.routes import UpstreamRoutes
+from ptpl.methods.location.structure import Depots, LocationProblem, Supplies
 from ptpl.program.matrix import Matrix
 
 _NOISE = 1e-13
 _SPARE_SUPPLIES = 2.5  # for each customer, beyond those that gain at present prices
 
 
-class Answer(NamedTuple):
+class DualPoint(NamedTuple):
     """The relaxation's best at some prices."""
 
     bound: float
@@ -44,20 +44,20 @@ class PriceRange(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Relaxation:
+class Lagrangian:
     """`matrix` has the columns of the design, then any that are no supplies or routes, and then the supplies."""
 
     matrix: Matrix
     design_size: int
     depots: Depots
     supplies: Supplies
-    routes: Routes
+    routes: UpstreamRoutes
     prices: PriceRange
     is_uncapacitated: bool
 
     @classmethod
-    def of(cls, location: Location, designs: Designs) -> Relaxation:
-        coupling, routes, supplies = location.coupling, Routes(location), location.supplies
+    def of(cls, location: LocationProblem, designs: Designs) -> Lagrangian:
+        coupling, routes, supplies = location.coupling, UpstreamRoutes(location), location.supplies
         is_other = np.isfinite(coupling.upper) & ((coupling.lower != 0) | (coupling.upper != 0))
         is_other[np.r_[location.design, supplies.column, routes.columns]] = False
         columns = np.r_[location.design, np.flatnonzero(is_other), supplies.column]
@@ -83,7 +83,7 @@ class Relaxation:
         """Of one answer."""
         return 2e-4 + 1e-8 * (len(self.matrix.value) + self.matrix.column_count + 10 * len(self.routes.columns))
 
-    def keeping(self, supplies: Bools) -> Relaxation:
+    def keeping(self, supplies: Bools) -> Lagrangian:
         kept = np.concatenate([np.ones(self._first_supply, dtype=np.bool_), supplies])
         return replace(self, matrix=self.matrix.keeping_columns(kept), supplies=self.supplies.take(supplies))
 
@@ -112,7 +112,7 @@ class Relaxation:
         np.maximum.at(goods, supplies.customer, size)
         return np.clip(prices, self.prices.lower, self.prices.upper), per_unit * float(goods.sum())
 
-    def answer(self, prices: Floats, chooser: Chooser) -> Answer:
+    def answer(self, prices: Floats, chooser: Chooser) -> DualPoint:
         matrix, depots, design_size, first = self.matrix, self.depots, self.design_size, self._first_supply
         bound = matrix.offset
         if has_routes := len(self.routes.rows) > 0:
@@ -142,7 +142,7 @@ class Relaxation:
         limits = np.where(prices > 0, *self._limits)
         slope = np.where(prices == 0, np.clip(levels, matrix.row_lower, matrix.row_upper), limits) - levels
         bound += of_design + float(prices @ limits) - float(np.abs(prices) @ self.prices.noise)
-        return Answer(-math.inf if math.isnan(bound) else bound, prices, slope, design, design_prices, net[first:])
+        return DualPoint(-math.inf if math.isnan(bound) else bound, prices, slope, design, design_prices, net[first:])
 
     def _fill(self, net_costs: Floats) -> tuple[Ints, Floats, Floats | None]:
         """The supplies that gain, with how much of each its depot takes, and how much more if that is expanded."""
@@ -184,7 +184,7 @@ class Relaxation:
         np.minimum.at(least, self.supplies.customer, per_unit / self._served)
         return least[:-1]
 
-    def near(self, answer: Answer, is_open: Bools) -> tuple[Bools, Floats]:
+    def near(self, answer: DualPoint, is_open: Bools) -> tuple[Bools, Floats]:
         """The supplies of possible depots that gain, or soon could; and the prices up to which no other does."""
         customer, weight = self.supplies.customer, self.supplies.weight
         net = np.where(is_open[self.depots.opener][self.supplies.depot], answer.net_costs, np.inf)
@@ -213,7 +213,7 @@ def _in_columns(matrix: Matrix, columns: Ints) -> Matrix:
     )
 
 
-def _price_range(location: Location) -> PriceRange:
+def _price_range(location: LocationProblem) -> PriceRange:
     matrix = location.coupling
     lower, upper = np.where(np.isinf(matrix.row_upper), 0.0, -np.inf), np.where(np.isinf(matrix.row_lower), 0.0, np.inf)
     # A column without an upper bound must not gain, which limits the price of its one row.
@@ -226,7 +226,7 @@ def _price_range(location: Location) -> PriceRange:
     return PriceRange(lower, upper, _steps(location), _NOISE * size)
 
 
-def _steps(location: Location) -> Floats:
+def _steps(location: LocationProblem) -> Floats:
     """By row: a step such that rows which are off by the same share change the price of a unit of goods alike."""
     matrix, supplies = location.coupling, location.supplies
     span = np.nan_to_num(matrix.upper - matrix.lower, posinf=0.0)

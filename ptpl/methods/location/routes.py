@@ -6,15 +6,15 @@ The balances there need no search for their prices. They follow from the prices 
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, totals
-from ptpl.methods.location.structure import Location
+from ptpl.methods.location.structure import LocationProblem
 
 _MOST_STEPS = 40  # of a route
 
 
-class Routes:
+class UpstreamRoutes:
     """`rows` are the balances that only plain flows feed, and `columns` those flows, by the row that each feeds."""
 
-    def __init__(self, location: Location) -> None:
+    def __init__(self, location: LocationProblem) -> None:
         matrix = location.coupling
         feeds = location.is_balance[matrix.row] & (matrix.value > 0) & (matrix.upper[matrix.column] > 0)
         is_plain: Bools = totals(matrix.column, feeds, matrix.column_count) == 1

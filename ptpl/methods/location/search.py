@@ -12,8 +12,8 @@ from ptpl.formulate.core import Choices, Formulation, program_for
 from ptpl.formulate.layout import Layout
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, with_bound
 from ptpl.methods.location.designs import Designs
-from ptpl.methods.location.structure import Location
-from ptpl.methods.location.tree import Tree
+from ptpl.methods.location.structure import LocationProblem
+from ptpl.methods.location.tree import DesignTree
 from ptpl.methods.method import DeclinedError, Obstacle
 from ptpl.model.outcome import Outcome, relative_gap
 from ptpl.model.run import Run
@@ -26,13 +26,13 @@ _LEAST_NARROWING = 0.75  # of the gap, with each doubling of the work
 _MOST_COLUMNS_FOR_A_SOLVER = 15_000
 
 
-def recognised(layout: Layout) -> tuple[Formulation, Location]:
+def recognised(layout: Layout) -> tuple[Formulation, LocationProblem]:
     """Raises DeclinedError if the model is no location problem."""
     derivation = derive_bounds(layout)
     if not derivation.is_settled:
         raise DeclinedError(Obstacle("it needs a limit on what each site and lane can handle"))
     formulation = program_for(layout, derivation.valid, Choices(margin=Margin.NONE, is_compact=True))
-    return formulation, Location.of(formulation)
+    return formulation, LocationProblem.of(formulation)
 
 
 class LocationSearch:
@@ -49,7 +49,7 @@ class LocationSearch:
             designs = Designs.of(self.location, self._formulation)
         # Pyomo would build each of the many small programs anew.
         inner = run.changed(solver="highs", backend="auto") if uses_pyomo(run.settings) else run
-        self._tree = Tree(self.location, designs, inner, self._report)
+        self._tree = DesignTree(self.location, designs, inner, self._report)
 
     def begin(self) -> None:
         """Finds a bound and, if that is easy, a plan."""

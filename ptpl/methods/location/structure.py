@@ -55,7 +55,7 @@ class Sources(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Location:
+class LocationProblem:
     program: Matrix  # the whole of it, as a minimum
     coupling: Matrix  # in the same columns, but without those that only sum up others
     is_balance: Bools  # by coupling row
@@ -66,7 +66,7 @@ class Location:
     sources: Sources
 
     @classmethod
-    def of(cls, formulation: Formulation) -> Location:
+    def of(cls, formulation: Formulation) -> LocationProblem:
         """Raises DeclinedError if the program is no location problem."""
         program = formulation.program
         whole = with_upper_limits(program.matrix().as_minimum().with_whole_bounds())

@@ -15,12 +15,12 @@ from operator import attrgetter
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints
-from ptpl.methods.location.ascent import Aim, Effort, ascend
+from ptpl.methods.location.ascent import ClimbAim, Effort, ascend
 from ptpl.methods.location.branching import Pseudocosts
 from ptpl.methods.location.designs import Chooser, Designs, Fixings
 from ptpl.methods.location.operation import Operation
-from ptpl.methods.location.relaxation import Answer, Relaxation
-from ptpl.methods.location.structure import Location
+from ptpl.methods.location.relaxation import DualPoint, Lagrangian
+from ptpl.methods.location.structure import LocationProblem
 from ptpl.model.run import Run
 
 _AT_THE_ROOT = Effort(rounds=30, steps=60, patience=10, memory=0.1)
@@ -35,7 +35,7 @@ _PRECISION = 0.05  # of that: where they end
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class Branch:
     bound: float
     fixings: Fixings
     prices: Floats
@@ -52,23 +52,23 @@ class Node:
         return np.asarray(self.fixings.yes | self.fixings.free & (self.design > 0.5))
 
 
-class Tree:
+class DesignTree:
     """`cost` is that of the best plan so far, as for a minimum. `values` is the best that the tree has found itself."""
 
-    def __init__(self, location: Location, designs: Designs, run: Run, on_change: Callable[[], None]) -> None:
+    def __init__(self, location: LocationProblem, designs: Designs, run: Run, on_change: Callable[[], None]) -> None:
         self._location, self._designs, self._run, self._on_change = location, designs, run, on_change
-        self._relaxation = Relaxation.of(location, designs)
+        self._relaxation = Lagrangian.of(location, designs)
         self._pseudocosts = Pseudocosts(location)
         self.values: Floats | None = None
         self.cost = math.inf
         program, choices = location.program, location.choices
         self._fixings = Fixings(program.lower[choices] > 0, program.upper[choices] < 1)  # for the whole search
-        self._root = Node(-math.inf, self._fixings, np.zeros(0), np.zeros(0))
+        self._root = Branch(-math.inf, self._fixings, np.zeros(0), np.zeros(0))
         self._nodes = [self._root]
         self._unsettled = math.inf  # the least bound of any design that the solver has left in doubt for good
         self._operated: set[bytes] = set()
         self._stake = 0.0
-        self._deepest: Node | None = None
+        self._deepest: Branch | None = None
         self._steps = 0
 
     @property
@@ -98,9 +98,9 @@ class Tree:
         """Finds the bound at the root."""
         relaxation, chooser = self._relaxation, Chooser(self._designs, self._fixings)
         prices, self._stake = relaxation.first_prices(chooser)
-        aim = Aim(reach=0.1 * self._stake, precision=1e-6 * self._stake, enough=self._cutoff)
+        aim = ClimbAim(reach=0.1 * self._stake, precision=1e-6 * self._stake, enough=self._cutoff)
         ascent = ascend(relaxation, chooser, prices, None, aim, _AT_THE_ROOT, self._run)
-        self._root = Node(ascent.answer.bound, self._fixings, ascent.answer.prices, ascent.design)
+        self._root = Branch(ascent.answer.bound, self._fixings, ascent.answer.prices, ascent.design)
         self._nodes = [self._root]
         self._prune()
 
@@ -142,7 +142,7 @@ class Tree:
             best = min(successors, key=attrgetter("bound"), default=None)
             self._deepest = best if best and len(best.doubtful) else None
 
-    def _children(self, node: Node) -> list[Node]:
+    def _children(self, node: Branch) -> list[Branch]:
         choice, children = self._pseudocosts.best(np.flatnonzero(node.fixings.free), node.design), []
         for side in (False, True):
             child = self._bounded(node, node.fixings.setting(np.array([choice]), side))
@@ -155,30 +155,30 @@ class Tree:
             children.append(replace(child, prospect=prospect if len(child.doubtful) else math.inf))
         return children
 
-    def _bounded(self, parent: Node, fixings: Fixings) -> Node:
+    def _bounded(self, parent: Branch, fixings: Fixings) -> Branch:
         """The node with these fixings, and with any more that its bound allows."""
         chooser, design = Chooser(self._designs, fixings), np.where(fixings.free, parent.design, fixings.yes)
         reach = min(self._cutoff - parent.bound, _MOST_REACH * abs(parent.bound) + 1e-3 * self._stake)
-        aim = Aim(reach, _PRECISION * reach, enough=self._cutoff)
+        aim = ClimbAim(reach, _PRECISION * reach, enough=self._cutoff)
         ascent = ascend(self._relaxation, chooser, parent.prices, design, aim, _AT_A_NODE, self._run)
         if ascent.answer.bound < self._cutoff:
             fixings = self._tightened(fixings, chooser, ascent.answer)
-        return Node(max(parent.bound, ascent.answer.bound), fixings, ascent.answer.prices, ascent.design)
+        return Branch(max(parent.bound, ascent.answer.bound), fixings, ascent.answer.prices, ascent.design)
 
-    def _tightened(self, fixings: Fixings, chooser: Chooser, answer: Answer) -> Fixings:
+    def _tightened(self, fixings: Fixings, chooser: Chooser, answer: DualPoint) -> Fixings:
         """The fixings, with each choice decided whose other side would cost too much."""
         if_no, if_yes = (answer.bound + regret[: len(fixings.yes)] for regret in chooser.regrets(answer.design_prices))
         free = fixings.free
         return Fixings(fixings.yes | free & (if_no >= self._cutoff), fixings.no | free & (if_yes >= self._cutoff))
 
-    def _search_near(self, node: Node) -> None:
+    def _search_near(self, node: Branch) -> None:
         """Lets the solver search among the depots that the relaxation uses, which is quick without capacities."""
         fixings = node.fixings.setting(node.fixings.free & (node.design < 0.01), False)
         answer = self._relaxation.answer(node.prices, Chooser(self._designs, node.fixings))
         near = self._relaxation.supplies.take(self._relaxation.near(answer, ~fixings.no)[0])
         self._offer(Operation(self._location, fixings, near, self._run).solved(_NODES_FOR_A_FIRST_PLAN).values)
 
-    def _dive(self, node: Node) -> None:
+    def _dive(self, node: Branch) -> None:
         """Says yes to the likeliest of the doubtful choices, a few at a time, until none is left."""
         while node.bound < self._cutoff and len(doubtful := node.doubtful) and not self._run.must_stop:
             likeliest = doubtful[np.argsort(-node.design[doubtful], kind="stable")]
@@ -192,7 +192,7 @@ class Tree:
         if node.bound < self._cutoff:
             self._operate(node)
 
-    def _operate(self, node: Node) -> None:
+    def _operate(self, node: Branch) -> None:
         """Looks for a plan with a node's likeliest design, first among the supplies that are worth using."""
         choices = node.rounded
         if (key := choices.tobytes()) in self._operated:
@@ -208,7 +208,7 @@ class Tree:
                 break
         self._offer(values)
 
-    def _solve(self, node: Node) -> list[Node]:
+    def _solve(self, node: Branch) -> list[Branch]:
         """Gives a decided design to the solver. If that does not settle it, it comes up again for a longer search."""
         relaxation, best = self._relaxation, self.values
         answer = relaxation.answer(node.prices, Chooser(self._designs, node.fixings))
@@ -225,7 +225,7 @@ class Tree:
             return []
         return [replace(node, bound=bound, prospect=math.inf, tries=node.tries + 1)]
 
-    def _are_worth_keeping(self, answer: Answer, if_open: Floats | float) -> Bools:
+    def _are_worth_keeping(self, answer: DualPoint, if_open: Floats | float) -> Bools:
         """By supply: whether a plan that is worth finding may use it. `if_open` is what its depot adds to the bound."""
         column = self._relaxation.supplies.column
         in_full = np.maximum(answer.net_costs, 0.0) * self._location.coupling.upper[column]
