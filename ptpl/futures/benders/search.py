@@ -14,6 +14,7 @@ import numpy as np
 
 from ptpl.base.arrays import Floats
 from ptpl.base.diagnostics import Diagnostic
+from ptpl.futures.benders.descent import CutModel
 from ptpl.futures.benders.master import BendersMaster
 from ptpl.futures.benders.recourse import Cut, cut_at, cut_near, response_at, share_of
 from ptpl.futures.benders.split import MasterShare
@@ -35,8 +36,9 @@ _STEP = 0.4  # from the last point towards the master's answer
 _LP_GAP = 3e-3
 _MOST_STALLS = 5
 _PASSES_BETWEEN_DESIGNS = 10
+_PASSES_LEFT_FOR_A_BOUND = 3
 _WIDEST_BOX = 1e9  # times the size of the first point
-_MASTER = Options(heuristics="few", restarts=False)
+_MASTER = Options(heuristics="none", restarts=False, symmetry=False, strong_branching=False)  # its rows are dense
 
 
 class MayBeUnboundedError(Exception):
@@ -115,11 +117,23 @@ class BendersSearch:
     def _cut_whole_designs(self, start: Floats, run: Run) -> None:
         gap, tried = run.settings.gap, set[bytes]()
         while not self._is_over(run):
+            self._try_designs_near_the_leader(run)
             point = self._try_a_design(start, run.changed(gap=gap / 2), tried)
             if point is None and not gap:
                 return
             if point is None:
                 gap = 0.0
+
+    def _try_designs_near_the_leader(self, run: Run) -> None:
+        master, rng, tried = self._master, np.random.default_rng(self.passes), set[bytes]()
+        if self._goal.tail is not None or not master.has_losses or not CutModel.suits(master.region):
+            return
+        while self._leader and run.remaining > _PASSES_LEFT_FOR_A_BOUND * self._pass_seconds and not run.must_stop:
+            least, design = CutModel(master.matrix(), master.size).best_near(self._leader[1], rng)
+            if least >= self._loss or proves(self._loss, least, run.settings.gap / 2) or design.tobytes() in tried:
+                return
+            tried.add(design.tobytes())
+            self._pass(design, run, is_whole=True)
 
     def _try_a_design(self, center: Floats, run: Run, tried: set[bytes] | None = None) -> Floats | None:
         """Solves the master, and the futures at its answer unless that is among those `tried`."""
@@ -159,7 +173,11 @@ class BendersSearch:
         options = replace(_MASTER, tolerance=1e-8) if not self._master.region.integer.all() else _MASTER
         scaling, direct = self._master.scaling(matrix), run.silent().changed(backend="auto")
         scaled = replace(scaling.applied_to(matrix), has_units=True)
-        found = scaling.undone(solve(Program(), direct, Search(options=options), scaled))
+        start = None
+        if self._leader and matrix.integer.any():  # its loss lets the solver prune from the first node on
+            start = np.pad(self._leader[1], (0, matrix.column_count - self._master.size))
+            start[~matrix.integer] = np.nan
+        found = scaling.undone(solve(Program(), direct, Search(start=start, options=options), scaled))
         return found if found.values is None else replace(found, values=without_residue(found.values))
 
     def _pass(self, point: Floats, run: Run, *, is_whole: bool) -> float:

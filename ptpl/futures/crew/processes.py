@@ -3,6 +3,7 @@
 They are plain subprocesses. Those of `multiprocessing` would run a user's script again, or inherit a solver's threads.
 """
 
+import gc
 import os
 import pickle
 import signal
@@ -100,6 +101,7 @@ def serve() -> None:
     """A worker's life: it is sent the model, and then one order after another, until its parent closes the pipe."""
     inbox, outbox = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a solver prints must not get among the answers
+    gc.set_threshold(100_000)  # reading makes many objects, and next to no garbage
     interrupt = Event()
     signal.signal(signal.SIGINT, lambda *_: interrupt.set())
     with suppress(EOFError, OSError):
