@@ -124,7 +124,9 @@ class NeighbourhoodSearch:
         is_breached = space.is_breached(self._current)
         part = space.part(focus, self._current, self._whole, may_breach=is_breached, tied=way == _Repair.DIVE)
         if self._ban_left > 0:
-            return part._replace(matrix=part.matrix.fixing(np.isin(part.columns, self._banned), 0.0))
+            # A lower bound may stand for a row that the part has left with a single column.
+            is_banned = np.isin(part.columns, self._banned) & (part.matrix.lower <= 0)
+            return part._replace(matrix=part.matrix.fixing(is_banned, 0.0))
         return part
 
     def _solved(self, part: Part, way: _Repair, run: Run, *, must_gain: bool) -> Floats | None:
