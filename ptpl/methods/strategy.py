@@ -31,6 +31,7 @@ _LINEAR = FEATURES - (
     of_loads("tariff", "fixed", "min", "batch", "setup", "opening", "running", "closing")
     | of_sites("max_sources")
     | {"variables", "rules", "charges", "product.integer", "order.whole", "order.deadline", "expansions"}
+    | {"changeovers"}
 )
 _SPECIAL_CASES = {  # fastest first
     "designated": "each PC has one supplier, a constant processing time and room for every order",
