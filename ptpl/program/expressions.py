@@ -103,7 +103,11 @@ class Expressions:
         wanted = np.flatnonzero(index) if index.dtype == np.bool_ else np.asarray(index, dtype=np.int64)
         term_of = self._sole_terms()
         if term_of is None:
-            row, term = join(wanted, self.row)
+            is_wanted = np.zeros(len(self), dtype=np.bool_)
+            is_wanted[wanted] = True
+            terms = np.flatnonzero(is_wanted[self.row])  # a join sorts, so it gets only these
+            row, term = join(wanted, self.row[terms])
+            term = terms[term]
         else:
             row = np.flatnonzero(term_of[wanted] >= 0)
             term = term_of[wanted[row]]
