@@ -19,6 +19,7 @@ class Shortfalls(NamedTuple):
     shelves: Ints
     amount: Expressions
     cost: Expressions
+    reserved: tuple[Ints, Expressions]  # some shelves, and for each a stock that it holds at least
 
     def at(self, shelves: Ints) -> Expressions:
         return self.amount.summed(positions(shelves, self.shelves), len(shelves))
@@ -47,15 +48,19 @@ def add_reserves(program: Program, design: Design, flow: Expressions) -> Shortfa
     covered = np.union1d(np.flatnonzero(cover.ordered), cover.needed_by)
     needed = (flow[cover.move] * cover.share).summed(cover.needed_by, len(cover.shelves)) + cover.ordered
     shortfalls = _add_shortfalls(program, layout, np.union1d(reserved, cover.shelves[covered]))
+    stated = design.stock_allowed(stocks.site[row], period) * wanted[row, period]
     for name, shelves, least in (
-        ("least_stock", reserved, design.stock_allowed(stocks.site[row], period) * wanted[row, period]),
+        ("least_stock", reserved, stated),
         ("stock_cover", cover.shelves[covered], needed[covered]),
     ):
         keys = layout.labels_at_sites(*shelf_parts(network, shelves))
         program.at_least(
             name, held_on(layout, flow, shelves) + shortfalls.at(shelves), least, keys=keys, role=Role.RESERVE
         )
-    return shortfalls
+    is_uncovered = ~np.isin(reserved, cover.shelves[covered])
+    shelves = np.r_[reserved[is_uncovered], cover.shelves[covered]]
+    least = Expressions.stacked([stated[is_uncovered], needed[covered]])
+    return shortfalls._replace(reserved=(shelves, least - shortfalls.at(shelves)))
 
 
 def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfalls:
@@ -66,4 +71,5 @@ def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfal
     short = program.add_columns(
         "shortfall", len(soft), keys=layout.labels_at_sites(site[soft], product[soft], period[soft])
     )
-    return Shortfalls(shelves[soft], short, layout.discounted(short * rate[soft], period[soft]).total())
+    cost = layout.discounted(short * rate[soft], period[soft]).total()
+    return Shortfalls(shelves[soft], short, cost, (shelves[:0], Expressions.zeros(0)))

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from ptpl.base.arrays import Floats
 from ptpl.formulate.core import Formulation
+from ptpl.formulate.strengthening.campaigns import CampaignCuts
 from ptpl.formulate.strengthening.covers import add_covers
 from ptpl.formulate.strengthening.cuts import violated_cuts
 from ptpl.formulate.strengthening.links import LinkingRows
@@ -48,10 +49,17 @@ def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None
     if not separators and program.row_count <= _MANY_ROWS:
         improver.provide(None)
         return None
-    cuts, relaxed = strengthen(formulation, separators, run, _SHARE_FOR_CUTS)
+    # A schedule needs only the LP's quantities, which cuts hardly change, so it can be made while they are added.
+    on_first = improver.provide if formulation.sequencing else None
+    cuts, relaxed = strengthen(formulation, separators, run, _SHARE_FOR_CUTS, on_first)
     improver.prove(relaxed.bound)
     improver.provide(relaxed)
-    if _MANY_ROWS < program.row_count <= _TOO_MANY_ROWS and (products := ByProduct.of(formulation)):
+    # Changeovers tie the products together, so that one alone gains nothing by being whole.
+    if (
+        _MANY_ROWS < program.row_count <= _TOO_MANY_ROWS
+        and not formulation.sequencing
+        and (products := ByProduct.of(formulation))
+    ):
         with suppress(SolverError):
             _bound_by_product(products, relaxed, improver)
     return cuts
@@ -69,7 +77,10 @@ def separators_for(formulation: Formulation, run: Run) -> dict[str, Separator]:
     add_covers(formulation, run.within(run.remaining * _SHARE_FOR_CUTS / 2))
     links = LinkingRows(formulation)
     separators: dict[str, Separator] = {"link": links.violated} if len(links) else {}
-    return separators | ({"walk": partial(violated_walks, formulation.sequencing)} if formulation.sequencing else {})
+    if sequencing := formulation.sequencing:
+        separators["walk"] = partial(violated_walks, sequencing)
+        separators["campaign"] = CampaignCuts(formulation, sequencing).violated
+    return separators
 
 
 def _estimated(products: ByProduct, improver: Improver) -> Solution:
@@ -108,7 +119,11 @@ def first_lp_method(formulation: Formulation) -> Literal["auto", "barrier"]:
 
 
 def strengthen(
-    formulation: Formulation, separators: Mapping[str, Separator], run: Run, share: float = 1.0
+    formulation: Formulation,
+    separators: Mapping[str, Separator],
+    run: Run,
+    share: float = 1.0,
+    on_first: Callable[[Solution], None] | None = None,
 ) -> tuple[Strengthened, Solution]:
     """The cutting-plane loop: adds each separator's violated rows, as expressions ≤ 0, and solves the LP again.
 
@@ -120,6 +135,8 @@ def strengthen(
     lp = solver_for(program.matrix().relaxed(), run.settings, needs_barrier=method == "barrier")
     last = found = lp.solve(run.silent(), Search(options=Options(method)))
     before, run = found.bound, run.within(share * run.remaining)
+    if on_first:
+        on_first(found)
     rounds = added = 0
     while found.status == "optimal" and found.values is not None and rounds < _MOST_ROUNDS:
         last = found

@@ -8,6 +8,7 @@ from ptpl.formulate.core import Choices, Formulation, program_for
 from ptpl.formulate.layout import Bounds, Layout
 from ptpl.formulate.rules.service import is_approximate
 from ptpl.formulate.strengthening.setups import tie_setups_to_demand
+from ptpl.formulate.strengthening.single_lots import change_over_just_in_time
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, proves, with_bound
 from ptpl.methods.mip.improver import Improver
 from ptpl.methods.mip.root import Strengthened, first_lp_method, prepare, separators_for, strengthen
@@ -148,6 +149,7 @@ def _build(layout: Layout, bounds: Bounds, choices: Choices, run: Run) -> Formul
         formulation = program_for(layout, bounds, choices)
         if run.settings.formulation is None and not run.settings.cuts:
             tie_setups_to_demand(formulation)
+            change_over_just_in_time(formulation)
     return formulation
 
 
