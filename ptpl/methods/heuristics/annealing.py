@@ -6,7 +6,9 @@ Orders could not pass one another under a full capacity, so breaches start cheap
 import math
 import random
 from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Generator, Iterator
+from functools import cached_property
 from itertools import product
 
 from ptpl.methods.heuristics.itineraries import Itineraries, Path, Usage, cost_at
@@ -59,9 +61,13 @@ class Routing:
             heat = self._itineraries.order_cost * _FIRST_HEAT * (_LAST_HEAT / _FIRST_HEAT) ** progress
             self._price_breaches(progress)
             for order in rng.choices(movable, k=trials):
-                if (path := rng.choice(self._options[order])) is not self.chosen[order]:
-                    changes = self._in_company(order, path) if rng.random() < _GROUP_SHARE else [(order, path)]
-                    self._try(changes, heat * math.sqrt(sizes[order]) * rng.expovariate(1.0))
+                if (path := rng.choice(self._options[order])) is self.chosen[order]:
+                    continue
+                bearable = heat * math.sqrt(sizes[order]) * rng.expovariate(1.0)
+                if rng.random() < _GROUP_SHARE:
+                    self._try(self._in_company(order, path), bearable)
+                elif self._change(self.chosen[order], path) < bearable:
+                    self._try([(order, path)], bearable)
             self._run.work.done += trials * _WORK_PER_TRIAL
             yield
         for strictness in (1.0, 1.3):
@@ -73,20 +79,41 @@ class Routing:
         self._paid = [cost_at(*pair) for pair in zip(self._resources, self._levels, strict=True)]
 
     def _in_company(self, order: int, path: Path) -> list[tuple[int, Path]]:
-        """A group move to `path` for the customer's orders that share this order's path, and sometimes for others.
+        """A group move to the loads of `path`, for the customer's orders in this one's loads and sometimes others.
 
         Moved one at a time, none of them might gain.
         """
-        moves, others = self.chosen[order].moves, self._rng.choice((0.0, 0.6))
-        company = self._itineraries.companions[order]
-        company = [one for one in company if self.chosen[one].moves == moves or self._rng.random() < others]
-        return [(one, way) for one in company for way in self._options[one] if way.moves == path.moves]
+        loads, others = self.chosen[order].loads, self._rng.choice((0.0, 0.6))
+        company = self._ways_by_loads[self._itineraries.customers[order], path.loads].items()
+        return [(one, way) for one, way in company if self.chosen[one].loads == loads or self._rng.random() < others]
+
+    @cached_property
+    def _ways_by_loads(self) -> dict[tuple[int, tuple[int, ...]], dict[int, Path]]:
+        """By customer and loads: the orders that can join those loads, each by its cheapest path."""
+        ways: dict[tuple[int, tuple[int, ...]], dict[int, Path]] = defaultdict(dict)
+        for order, customer in enumerate(self._itineraries.customers):
+            for path in sorted(self._options[order], key=lambda path: -path.cost):
+                ways[customer, path.loads][order] = path
+        return ways
 
     def _descend(self) -> None:
         for order in self._itineraries.largest_first:
             for path in self._options[order]:
-                self._try([(order, path)], math.inf if self.chosen[order] is _UNROUTED else 0.0)
+                if (old := self.chosen[order]) is _UNROUTED or self._change(old, path) < 0:
+                    self._try([(order, path)], math.inf)
             self._run.work.done += len(self._options[order]) * _WORK_PER_TRIAL / 2
+
+    def _change(self, old: Path, new: Path) -> float:
+        """What one order's move would add to the cost. Most moves are turned down, so this spares undoing them."""
+        added = dict(new.usage)
+        for resource, amount in old.usage:
+            added[resource] = added.get(resource, 0.0) - amount
+        change = new.cost - old.cost
+        for resource, amount in added.items():
+            (starts, intercepts, slopes), level = self._resources[resource], self._levels[resource] + amount
+            piece = bisect_right(starts, level) - 1
+            change += intercepts[piece] + slopes[piece] * level - self._paid[resource]
+        return change
 
     def _try(self, changes: list[tuple[int, Path]], bearable: float) -> None:
         """Applies the changes if they raise the cost by less than `bearable`, and otherwise undoes them."""

@@ -50,7 +50,7 @@ class Construction:
         """Repairs a point that no longer fits the data: keeps its `known` choices if it can, and solves the rest."""
         space, nothing = self._space, ~self._everything
         kept = known & (space.kind < Decision.COUNT)
-        slices = [around for _, around in self._by_product()]
+        slices = [around for _, around in self._by_product(most_columns=space.size)]
         for around in slices if slices and np.any(slices, axis=0).all() else [self._everything]:
             attempts = (around & ~kept, False), (around & ~(kept & (self.point > 0.5)), False), (around, True)
             parts = (space.part(free, self.point, nothing, may_breach=may_breach) for free, may_breach in attempts)
@@ -62,17 +62,17 @@ class Construction:
     def fill_in(self) -> Generator[None, None, bool]:
         """Solves for all that is not `decided` as an LP: at once if it is small, and otherwise product by product."""
         space, nothing = self._space, ~self._everything
-        for around in [around for _, around in self._by_product()] or [self._everything]:
+        for around in [around for _, around in self._by_product(most_columns=space.size)] or [self._everything]:
             parts = (space.part(around & ~self.decided, self.point, nothing, may_breach=may) for may in (False, True))
             if not any(self._took(part, searched(part, self._run, BRIEFLY)) for part in parts):
                 return False
             yield
         return space.holds(self.point)
 
-    def _by_product(self) -> Iterator[Stage]:
+    def _by_product(self, most_columns: int = _MOST_PRODUCT_COLUMNS) -> Iterator[Stage]:
         space, product = self._space, self._space.at.product
         sizes = np.bincount(product[product >= 0])
-        for one in () if space.is_small else np.flatnonzero((sizes > 0) & (sizes <= _MOST_PRODUCT_COLUMNS)).tolist():
+        for one in () if space.is_small else np.flatnonzero((sizes > 0) & (sizes <= most_columns)).tolist():
             yield Stage((space.kind < Decision.PIECE) & (product == one), (product == one) | (product < 0))
 
     def _by_periods(self, whole: Bools) -> Iterator[Stage]:

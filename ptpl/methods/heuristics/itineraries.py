@@ -12,7 +12,7 @@ import math
 from bisect import bisect_right
 from collections import defaultdict
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from statistics import fmean
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ from ptpl.formulate.rules.orders import order_costs, revenue_from
 from ptpl.formulate.rules.service import add_service
 from ptpl.formulate.rules.stock import limit_storage, stock_costs
 from ptpl.model.plan import Plan
-from ptpl.model.tariff import Rate
+from ptpl.model.tariff import Rate, Tariff
 from ptpl.network.cells import takes_greatest
 from ptpl.network.graph import MoveKind
 from ptpl.network.tariffs.segments import has_trucks, segments
@@ -57,6 +57,7 @@ class Path(NamedTuple):
     cost: float  # apart from the resources
     usage: Usage
     openers: frozenset[int]
+    loads: tuple[int, ...] = ()  # the resources with a tariff
 
 
 class Resource(NamedTuple):
@@ -100,7 +101,7 @@ class Itineraries:
         limits, price = _limits(outline, quantities)
         # By column of the outline: what one unit adds to each priced load, and then to each limit.
         adds = Expressions.stacked([load[self._is_priced], limits])
-        self._cost = outline.cost.tolist()
+        self._cost, self._load_count = outline.cost.tolist(), int(self._is_priced.sum())
         self._usage: dict[int, list[tuple[int, float]]] = defaultdict(list)
         for resource, column, amount in zip(adds.row.tolist(), adds.column.tolist(), adds.value.tolist(), strict=True):
             self._usage[column].append((resource, amount))
@@ -134,12 +135,8 @@ class Itineraries:
         return list(np.argsort(-self._layout.network.orders.quantity, kind="stable").tolist())
 
     @cached_property
-    def companions(self) -> list[list[int]]:
-        """For each order, all the orders of its customer, itself included."""
-        customers, by_customer = self._layout.network.orders.customer.tolist(), defaultdict(list)
-        for order, customer in enumerate(customers):
-            by_customer[customer].append(order)
-        return [by_customer[customer] for customer in customers]
+    def customers(self) -> list[int]:
+        return list(self._layout.network.orders.customer.tolist())
 
     @property
     def is_complete(self) -> bool:
@@ -176,9 +173,8 @@ class Itineraries:
             for resource, amount in self._usage.get(column, ()):
                 usage[resource] += amount * quantity
         openers = frozenset(opener for move in moves for opener in self._openers_of.get(move, ()))
-        return Path(
-            moves, slot, quantity * sum(self._cost[column] for column in columns), tuple(usage.items()), openers
-        )
+        cost, loads = sum(self._cost[column] for column in columns), (i for i in usage if i < self._load_count)
+        return Path(moves, slot, quantity * cost, tuple(usage.items()), openers, tuple(loads))
 
     def _usual_cost(self) -> float:
         """What an order usually pays in tariffs if it travels alone, by its cheapest path."""
@@ -269,6 +265,11 @@ def tariff_of_cell(formulation: Formulation, cell: int) -> Resource:
     tariff = layout.network.tariffs[layout.tariff[cell]] if layout.tariff[cell] >= 0 else Rate(1.0)
     top = float(formulation.loads.bound[cell]) if has_trucks(tariff) else math.inf
     factor, fixed = (float(price[at] * layout.network.horizon.present[at[1]]) for price in (loads.cost, loads.fixed))
+    return _as_resource(tariff, top, factor, fixed)
+
+
+@lru_cache(maxsize=1024)
+def _as_resource(tariff: Tariff, top: float, factor: float, fixed: float) -> Resource:
     lines = segments(tariff, top)
     return Resource(
         [-math.inf, *(max(line.low, _EMPTY) for line in lines)],

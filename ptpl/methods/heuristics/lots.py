@@ -268,7 +268,8 @@ class LotSizing:
                     if (current, following) in change:
                         changes[change[current, following], period] = entered[following, period] = 1.0
                         hours, current = hours - setups[change[current, following]], following
-                if (load := sum(line.rates[family].usage * quantity for family, quantity in shift if quantity)) > hours:
+                load = sum(line.rates[family].usage * quantity for family, quantity in shift if quantity)
+                if load > max(hours, 0.0):
                     made[sequencing.site == site, period] *= max(hours, 0.0) / load
         decided = Expressions.stacked([sequencing.ready, sequencing.entered, sequencing.on, sequencing.changes]).column
         values = values.copy()

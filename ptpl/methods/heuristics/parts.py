@@ -52,6 +52,15 @@ def priced(space: Space, point: Floats, run: Run) -> Floats | None:
     return completed(space, point, space.is_flow | (space.kind < Decision.COUNT), run)
 
 
+def with_rounded_design(space: Space, point: Floats, least: float, run: Run) -> Floats | None:
+    """Opens all that a point has at `least` so far open, and solves the rest as an LP; None if that breaks a rule."""
+    is_design = space.kind == Decision.DESIGN
+    point = np.where(is_design, point >= least, point)
+    part = space.part(~is_design, point, np.zeros_like(is_design))
+    values = searched(part, run, BRIEFLY)
+    return None if values is None or not space.holds(point := part.placed_in(point, values)) else point
+
+
 def rounded_up(space: Space, point: Floats, run: Run) -> Floats | None:
     """Keeps a point's flows and switches on all that they use; None if that breaks a limit."""
     if space.fractional(point)[space.is_flow].any():

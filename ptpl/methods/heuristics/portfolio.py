@@ -8,21 +8,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ptpl.base.arrays import Bools, Floats
+from ptpl.base.arrays import Bools, Floats, Ints
 from ptpl.formulate.core import Formulation
-from ptpl.methods.heuristics import itineraries
+from ptpl.methods.heuristics import beam, itineraries
 from ptpl.methods.heuristics.annealing import designs
 from ptpl.methods.heuristics.construction import Construction
 from ptpl.methods.heuristics.lns import NeighbourhoodSearch
 from ptpl.methods.heuristics.lots import LotSizing
 from ptpl.methods.heuristics.neighbourhoods import Guide
-from ptpl.methods.heuristics.parts import completed, priced, rounded_up
+from ptpl.methods.heuristics.parts import completed, priced, rounded_up, with_rounded_design
 from ptpl.methods.heuristics.scheduling import Timetable
 from ptpl.methods.heuristics.space import Decision, Space
 from ptpl.model.plan import Plan
@@ -30,9 +30,12 @@ from ptpl.model.run import Run, Work
 from ptpl.program.solution import Solution
 from ptpl.program.solvers import SolverError, solver_for
 
-# Each round anneals the best few designs, for so many trials an order. A quick one misjudges tight designs.
-_ANNEALING_ROUNDS = ((7, 50), (3, 300), (1, 1500))
-_SCHEDULING_ROUNDS = (300, 3000)  # trials for each line and period
+# Each round anneals the best few designs, for so many trials an order and at most so many in all. A quick one
+# misjudges tight designs.
+_ANNEALING_ROUNDS = ((7, 50, 20_000), (3, 300, 2_000_000), (1, 1500, 10_000_000))
+_SCHEDULING_ROUNDS = ((300, 30_000), (3000, 400_000))  # trials for each line and period, and the most in all
+_LONG_DIVE = 100  # fractional openings
+_OPEN_ENOUGH = (0.6, 0.45, 0.3, 0.15)
 _WORK_ON_A_START = 4.0
 _RELAXED_EFFORT = 4.0  # beside that of the construction
 _LEAST_PATIENCE = 3.0  # in work
@@ -119,10 +122,10 @@ class Portfolio:
         if not (paths := itineraries.Itineraries(self._formulation)).is_complete:
             return
         routings, taken = (yield from designs(paths, self._run)), math.inf
-        for count, trials in _ANNEALING_ROUNDS:
+        for count, trials, most in _ANNEALING_ROUNDS:
             routings = sorted(routings, key=lambda routing: routing.cost)[:count]
             for routing in routings:
-                yield from routing.anneal(trials)
+                yield from routing.anneal(min(trials, most // len(paths.paths)))
                 # Taking a plan into the program takes longer than a short annealing, so small gains wait.
                 if not routing.is_breached and routing.cost < taken - 0.01 * abs(routing.cost) * (count > 1):
                     self._take(paths.plan(routing.chosen, sorted(routing.opened)))
@@ -155,26 +158,35 @@ class Portfolio:
         if not space.is_small and relaxed.status == "optimal":
             self._keep(rounded_up(space, point, self._run))  # poor, but there at once
             yield
+        if not space.is_small and np.count_nonzero(space.fractional(point)[space.kind == Decision.DESIGN]) > _LONG_DIVE:
+            rounded = (with_rounded_design(space, point, least, self._run) for least in _OPEN_ENOUGH)
+            if (first := min((one for one in rounded if one is not None), key=space.rank, default=None)) is not None:
+                yield from self._finish(space, Construction(space, first, self._run))
         yield from self._finish(space, Construction(space, point, self._run))
 
     def _schedule(self, space: Space, problem: LotSizing, values: Floats) -> Iterator[None]:
-        timetable, best = Timetable(problem, self._run), None
-        for trials in _SCHEDULING_ROUNDS:
-            yield from timetable.anneal(trials)
-            scheduled, decided = problem.written_into(values, timetable.shifts)
-            construction = Construction(space, space.unbreached(scheduled), self._run)
-            construction.decided = np.isin(np.arange(len(construction.point)), decided)
-            if (
-                (yield from construction.fill_in())
-                and (yield from construction.decide_design())
-                and (yield from construction.decide_choices())
-            ):
-                self._keep(priced(space, construction.point, self._run))
-                self.has_constructed |= self.best is not None
-                best = min(best or construction, construction, key=lambda one: space.rank(one.point))
-                yield
+        best = None
+        if beam.suits(problem) and (shifts := (yield from beam.sequenced(problem, self._run))):
+            best = yield from self._follow(space, *problem.written_into(values, shifts))
+        timetable = Timetable(problem, self._run)
+        for trials, most in _SCHEDULING_ROUNDS if best is None or space.is_breached(best.point) else ():
+            yield from timetable.anneal(min(trials * sum(map(len, timetable.shifts)), most))
+            if built := (yield from self._follow(space, *problem.written_into(values, timetable.shifts))):
+                best = min(best or built, built, key=lambda one: space.rank(one.point))
         if best:
             yield from self._finish(space, best)
+
+    def _follow(self, space: Space, scheduled: Floats, decided: Ints) -> Generator[None, None, Construction | None]:
+        """Plans the rest of the network around a schedule, which has `decided` some columns."""
+        construction = Construction(space, space.unbreached(scheduled), self._run)
+        construction.decided = np.isin(np.arange(len(construction.point)), decided)
+        for stage in (construction.fill_in, construction.decide_design, construction.decide_choices):
+            if not (yield from stage()):
+                return None
+        self._keep(priced(space, construction.point, self._run))
+        self.has_constructed |= self.best is not None
+        yield
+        return construction
 
     def _finish(self, space: Space, construction: Construction) -> Iterator[None]:
         began = self._run.work.done

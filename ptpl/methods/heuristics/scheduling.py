@@ -51,9 +51,9 @@ class Timetable:
         ]
         self._price_breaches(0.0)
 
-    def anneal(self, trials_per_shift: int) -> Iterator[None]:
-        """Runs one annealing schedule from hot to cold, yielding between batches of trials."""
-        rng, total = self._rng, trials_per_shift * len(self._lines) * self._periods
+    def anneal(self, total: int) -> Iterator[None]:
+        """Runs so many trials from hot to cold, yielding between batches of trials."""
+        rng = self._rng
         pauses, moves = max(20, total // _TRIALS_PER_PAUSE), (self._transfer, self._trade, self._reorder, self._slide)
         is_fine = (
             self._periods * len(self._lines) > 2 * sum(map(len, (shift for own in self.shifts for shift in own)))

@@ -49,7 +49,7 @@ def test_the_plans_come_near_the_optimum(text):
 
 @pytest.mark.parametrize("seed", range(2))
 def test_whole_orders_are_routed_without_any_lp(seed, monkeypatch):
-    monkeypatch.setattr(portfolio, "_ANNEALING_ROUNDS", ((3, 150),))
+    monkeypatch.setattr(portfolio, "_ANNEALING_ROUNDS", ((3, 150, 10**6),))
     monkeypatch.setattr(Portfolio, "_construct", None)
     monkeypatch.setattr(Portfolio, "_improve", lambda *_: iter(()))
     best = optimum_of(tender(seed))
