@@ -24,8 +24,9 @@ from on_dask import solve_on_workers
 from processes import Measured, baseline, make, ptpl_solve
 
 CLASSES = {
-    "operations": "sop_tiny sop sop_large",
-    "design": "design_tiny design",
+    "operations": "sop_tiny sop sop_large dairy_tiny dairy dairy_large",
+    "shipments": "shipments_small shipments",
+    "design": "design_tiny design design_large medians years_tiny years",
     "futures": "futures_tiny futures futures_large",
     "networks": "tiny lanes100k lanes1m depots lots lots_large",
     "stages": "K5W10 K10W10 K5W30 K10W100 WIDE LARGE",
@@ -34,7 +35,11 @@ CLASSES = {
     "policies": "cascade_20 cascade_74 cascade_242 diamond_free diamond_constant diamond_up_to_capacity",
 }
 FAMILY_OF = {name: family for family, names in CLASSES.items() for name in names.split()}
-REAL_SIZE = {"sop": ("10", "60"), "sop_large": ("30", "110"), "design": ("10", "60")}  # time limits
+REAL_SIZE = {  # time limits
+    **dict.fromkeys(("sop", "dairy", "shipments", "design", "years"), ("10", "60")),
+    **dict.fromkeys(("sop_large", "dairy_large", "design_large"), ("30", "110")),
+}
+WITHOUT_BASELINE = {"shipments"}  # families
 ROUNDED = {"I": 6, "C": 6, "D": 3, "LTL": 5, "GEN": 5}
 
 
@@ -89,11 +94,15 @@ def run_alone(name: str, seeds: Sequence[int], limit: str) -> None:
     )
 
 
+def report_class(name: str, seeds: Sequence[int], limit: str, *, alone: bool) -> None:
+    (run_alone if alone or FAMILY_OF[name] in WITHOUT_BASELINE else compare)(name, seeds, limit)
+
+
 def report_companies(seeds: Sequence[int], *, alone: bool) -> None:
     print_header("class", "limit", "ptpl", "baseline", "speed", "MB, ptpl / baseline")
     for name, limits in REAL_SIZE.items():
         for limit in limits:
-            (run_alone if alone else compare)(name, seeds, limit)
+            report_class(name, seeds, limit, alone=alone)
 
 
 def report_dask(seeds: Sequence[int]) -> None:
@@ -156,7 +165,7 @@ def main() -> None:
     if compared := [name for name in names if name in FAMILY_OF]:
         print_header("class", "limit", "ptpl", "baseline", "speed", "MB, ptpl / baseline")
     for name in compared:
-        (run_alone if arguments.alone else compare)(name, seeds, arguments.time_limit)
+        report_class(name, seeds, arguments.time_limit, alone=arguments.alone)
     if "companies" in names:
         report_companies(seeds, alone=arguments.alone)
     if "dask" in names:

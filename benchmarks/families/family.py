@@ -1,4 +1,4 @@
-"""What the families `operations` and `design` share: their tables and their command line."""
+"""What the real-size families share: their tables and their command line."""
 
 import argparse
 import csv
