@@ -69,9 +69,13 @@ def solve_unpolished(program: Program, run: Run, search: Search, matrix: Matrix)
 
 
 def second_opinion(program: Program, run: Run, search: Search, matrix: Matrix, found: Solution) -> Solution:
-    """Solves again without presolve, which can cut off the optimum where numbers lie within its tolerances."""
+    """Solves again without presolve, which can cut off the optimum where numbers lie within its tolerances.
+
+    Where units lie far apart, a solver can repeat its own mistake, so the default one is asked.
+    """
     options = replace(search.options, presolve=False)
-    other = _ask_briefly(program, matrix.with_whole_bounds(), run, options, found.values)
+    asked = run.changed(solver=Settings().solver, backend="auto") if has_mixed_units(matrix) else run
+    other = _ask_briefly(program, matrix.with_whole_bounds(), asked, options, found.values)
     if other.objective is None or found.bound is None:
         return found
     excess = (found.bound - other.objective) * (-1 if matrix.maximize else 1)

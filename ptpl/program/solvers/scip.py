@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -131,7 +132,7 @@ class _BranchAndCut:
         if watch.search.companion:
             timing = SCIP_HEURTIMING.DURINGLPLOOP | SCIP_HEURTIMING.BEFORENODE
             model.includeHeur(_Adviser(self._take_advice), "adviser", "", "A", timingmask=timing)
-        watch.run_aside(self._optimize, model.interruptSolve)
+        watch.run_aside(self._optimize, self._interrupt)
         if watch.is_abandoned:
             return watch.best_so_far()
         found, self.iterations = self._result(), model.getNLPIterations()
@@ -172,7 +173,12 @@ class _BranchAndCut:
         else:
             self._watch.note_bound(self._bound())
         if self._watch.must_stop:
-            model.interruptSolve()
+            self._interrupt()
+
+    def _interrupt(self) -> None:
+        # SCIP refuses between its stages. It is asked again at its next event, or by the watch.
+        with suppress(Exception):
+            self._model.interruptSolve()
 
     def _take_advice(self) -> bool:
         """Asks for the heuristics' plan in each round of cuts at the root, and then every so many nodes."""
