@@ -19,10 +19,13 @@ EXPECTATIONS = [
     for path in sorted(FOLDER.rglob("*.ptpl"))
     for options, checks in re.findall(r"^# expect(.*?): (.*)$", path.read_text(encoding="utf-8"), re.MULTILINE)
 ]
+OTHER_ROUTES = [
+    pytest.param(route, marks=pytest.mark.thorough) for route in ("--backend=pyomo", "--solver=scip", "--solver=gurobi")
+]
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("route", ["--backend=highs", "--backend=pyomo", "--solver=scip", "--solver=gurobi"])
+@pytest.mark.parametrize("route", ["--backend=highs", *OTHER_ROUTES])
 @pytest.mark.parametrize(("path", "options", "checks"), EXPECTATIONS)
 def test_the_answer_is_the_known_one(path, options, checks, route, capsys):
     exit_code = main(["solve", str(path), "--json", "--gap", "0", route, *options])
@@ -31,12 +34,6 @@ def test_the_answer_is_the_known_one(path, options, checks, route, capsys):
         pytest.skip("the model is too large for this licence")
     if not any(check.startswith(("exit", "status")) for check in checks):
         checks = [*checks, "status=optimal"]
-    if (
-        route == "--solver=scip"
-        and result.get("status") == "feasible"
-        and "too far apart" in str(result["diagnostics"])
-    ):
-        checks.remove("status=optimal")  # SCIP cannot prove these, as the warning says, but the plan must be right
     for check in checks:
         key, relation, wanted = re.fullmatch(r"([\w.]+)(<=|>=|=)(.+)", check).groups()
         if key == "mentions":

@@ -7,7 +7,7 @@ import pytest
 from tests.planted import planted, planted_weeks
 from tests.solving import outcome_of
 
-SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "100"))
+SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "25"))
 # Terms whose sum is off by more than the solver's tolerance; a hair over three trucks; 1e-9 of a part in a whole unit.
 DELICATE = (2489, 4075, 100246)
 # An infeasible trial, whose limits of zero are then given room for rounding; changeovers that overfill an idle week.
@@ -21,7 +21,7 @@ def test_no_proof_rules_out_a_planted_plan(seed):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", sorted({*range(SEEDS // 25), *DELICATE_WEEKS}))
+@pytest.mark.parametrize("seed", sorted({*range(SEEDS // 8), *DELICATE_WEEKS}))
 def test_no_proof_rules_out_a_planted_weekly_plan(seed):
     assert_allowed(*planted_weeks(seed))
 

@@ -190,7 +190,7 @@ def test_an_unknown_name_in_every_period_is_an_error():
 @pytest.mark.parametrize("method", ["auto", "mip"])
 def test_an_ordinary_solve_says_what_a_cycle_could_gain(method):
     (hint,) = [note for note in outcome_of(WATER, method=method).notes if note.code == "periodic"]
-    assert "at most 30 a period (1.6%)" in hint.message
+    assert "at most 30.00 a period (1.6%)" in hint.message
 
 
 @pytest.mark.parametrize(
