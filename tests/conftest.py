@@ -13,6 +13,8 @@ def pytest_configure():
     # As the `ptpl` command does: neither idle threads nor the search for garbage should take the tests' time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)
+    # Many tests start a process, which would spend a second on compiling the package anew.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 
 @pytest.hookimpl(tryfirst=True)

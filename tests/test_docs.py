@@ -53,7 +53,7 @@ def run_session(session, exit_code, capsys):
 def test_every_snippet_does_what_the_page_says(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "100")  # tables are laid out to fit the terminal
+    monkeypatch.setenv("COLUMNS", "120")  # tables are laid out to fit the terminal
     names = {}
     for language, words, body in SNIPPET.findall(page.read_text(encoding="utf-8")):
         options = dict(word.split("=") for word in words.split())
