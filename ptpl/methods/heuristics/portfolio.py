@@ -36,6 +36,7 @@ _ANNEALING_ROUNDS = ((7, 50, 20_000), (3, 300, 2_000_000), (1, 1500, 10_000_000)
 _SCHEDULING_ROUNDS = ((300, 30_000), (3000, 400_000))  # trials for each line and period, and the most in all
 _LONG_DIVE = 100  # fractional openings
 _OPEN_ENOUGH = (0.6, 0.45, 0.3, 0.15)
+_RELAXED_WORK_ON_A_START = 1.5  # while its trucks may be fractional
 _WORK_ON_A_START = 4.0
 _RELAXED_EFFORT = 4.0  # beside that of the construction
 _LEAST_PATIENCE = 3.0  # in work
@@ -106,7 +107,7 @@ class Portfolio:
             construction = Construction(space, point, self._run)
             is_refitted = yield from construction.refit(known)
             if is_refitted and space.holds(construction.point):
-                yield from self._finish(space, construction)
+                yield from self._finish(space, construction, _RELAXED_WORK_ON_A_START)
 
     def _take(self, plan: Plan) -> tuple[Space, Floats, Bools]:
         """Keeps the plan if it is feasible as it is. Returns the space, its point, and the columns that it sets."""
@@ -188,7 +189,7 @@ class Portfolio:
         yield
         return construction
 
-    def _finish(self, space: Space, construction: Construction) -> Iterator[None]:
+    def _finish(self, space: Space, construction: Construction, least_work: float = 0.0) -> Iterator[None]:
         began = self._run.work.done
         if not (yield from construction.decide_design()) or not (yield from construction.decide_choices()):
             return
@@ -200,7 +201,7 @@ class Portfolio:
         if not space.is_small and (construction.decided & space.matrix.integer).any():
             # Set-ups move far more freely while trucks may still be fractional.
             search = NeighbourhoodSearch(space, construction.point, construction.decided, self._guide)
-            until = self._run.work.done + _RELAXED_EFFORT * (self._run.work.done - began)
+            until = self._run.work.done + max(_RELAXED_EFFORT * (self._run.work.done - began), least_work)
             while self._run.work.done < until:
                 search.step(self._run)
                 yield
