@@ -20,7 +20,7 @@ from ptpl.model.run import Run
 from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.solvers import uses_pyomo
 
-_FIRST_WORK = 1.0
+_WORK_PER_COLUMN = 4e-4  # before its progress is first judged
 _WIDEST_GAP = 0.05
 _LEAST_NARROWING = 0.75  # of the gap, with each doubling of the work
 _MOST_COLUMNS_FOR_A_SOLVER = 15_000
@@ -77,8 +77,9 @@ class LocationSearch:
         A solver's cuts see what the relaxation cannot, but on a large program it is slow even to find a plan.
         """
         tree, work, before = self._tree, self._run.work, math.inf
-        is_large = self.location.program.column_count > _MOST_COLUMNS_FOR_A_SOLVER and self.location.is_of_depots_alone
-        began, allowed = work.done, _FIRST_WORK
+        columns = self.location.program.column_count
+        is_large = columns > _MOST_COLUMNS_FOR_A_SOLVER and self.location.is_of_depots_alone
+        began, allowed = work.done, _WORK_PER_COLUMN * columns
         while not (tree.is_over or self._run.must_stop):
             if work.done - began >= allowed:
                 gap = relative_gap(tree.cost, tree.bound) if math.isfinite(tree.cost) else math.inf

@@ -50,7 +50,6 @@ def test_auto_chooses_it_for_many_candidates_and_says_so():
 def test_auto_hands_a_wide_gap_to_the_mip(monkeypatch):
     monkeypatch.setattr("ptpl.methods.location._FEWEST_MOVES", 0)
     monkeypatch.setattr("ptpl.methods.location._FEWEST_CHOICES", 0)
-    monkeypatch.setattr("ptpl.methods.location.search._FIRST_WORK", 0.01)
     outcome = outcome_of(text := random_model(148))
     assert (outcome.status, outcome.objective) == ("optimal", agrees_with(verdict_of(text, method="mip")))
     assert "and then `mip`" in outcome.notes[0].message
