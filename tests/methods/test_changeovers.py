@@ -61,6 +61,19 @@ def test_campaign_cuts_raise_the_bound_under_cover():
     assert before + 10 < after <= optimum == agrees_with(optimum_of(TWO_FAMILIES, formulation="incremental"))
 
 
+def test_campaign_cuts_allow_for_missed_safety_stock_beside_cover():
+    text = (
+        TWO_FAMILIES
+        + """
+        warehouse Attic { holding: 9, product a { safety: 30, shortfall: 1 } }
+        warehouse Yard { holding: 9, product b { safety: 40, shortfall: 1 } }
+        lane Line -> Attic
+        lane Line -> Yard
+    """
+    )
+    assert with_campaign_cuts(text)[2] == agrees_with(optimum_of(text, formulation="incremental"))
+
+
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_campaign_cuts_keep_the_optimum(seed):

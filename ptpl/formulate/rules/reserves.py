@@ -57,9 +57,9 @@ def add_reserves(program: Program, design: Design, flow: Expressions) -> Shortfa
         program.at_least(
             name, held_on(layout, flow, shelves) + shortfalls.at(shelves), least, keys=keys, role=Role.RESERVE
         )
-    is_uncovered = ~np.isin(reserved, cover.shelves[covered])
-    shelves = np.r_[reserved[is_uncovered], cover.shelves[covered]]
-    least = Expressions.stacked([stated[is_uncovered], needed[covered]])
+    # Where a shelf has both rows, its cover stands for them.
+    shelves, first = np.unique(np.r_[cover.shelves[covered], reserved], return_index=True)
+    least = Expressions.stacked([needed[covered], stated])[first]
     return shortfalls._replace(reserved=(shelves, least - shortfalls.at(shelves)))
 
 

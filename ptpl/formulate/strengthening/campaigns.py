@@ -107,7 +107,7 @@ class CampaignCuts:
                 for last, violation in enumerate(violations.tolist(), first):
                     if violation > best.get(last, (least,))[0]:
                         best[last] = violation, first, states[excess[:, last - first] > 0]
-            cuts += [(family, first, last, lines) for last, (_, first, lines) in best.items()]
+            cuts += [(family, first, last, lines) for last, (_, first, lines) in best.items() if len(lines)]
         return self._cuts(cuts) if cuts else Expressions.zeros(0)
 
     def _cuts(self, cuts: list[tuple[int, int, int, Ints]]) -> Expressions:
