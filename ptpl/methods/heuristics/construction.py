@@ -63,7 +63,13 @@ class Construction:
         """Solves for all that is not `decided` as an LP: at once if it is small, and otherwise product by product."""
         space, nothing = self._space, ~self._everything
         for around in [around for _, around in self._by_product(most_columns=space.size)] or [self._everything]:
-            parts = (space.part(around & ~self.decided, self.point, nothing, may_breach=may) for may in (False, True))
+            free = around & ~self.decided
+            # In a large program, deliveries stay as they are if they can, which leaves a much smaller LP.
+            attempts = [(free & ~space.is_last_mile, False)] * (space.size > _MOST_COLUMNS) + [
+                (free, False),
+                (free, True),
+            ]
+            parts = (space.part(one, self.point, nothing, may_breach=may_breach) for one, may_breach in attempts)
             if not any(self._took(part, searched(part, self._run, BRIEFLY)) for part in parts):
                 return False
             yield
