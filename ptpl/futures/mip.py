@@ -21,23 +21,20 @@ from ptpl.futures.crew.desk import Desk
 from ptpl.futures.joint import JointProgram
 from ptpl.futures.parts import part_of, usual_choices, without_residue
 from ptpl.futures.state import Aim, Response, SearchState, checked
+from ptpl.methods.mip.retries import MOST_REFINEMENTS, STRICT, is_delicate
 from ptpl.methods.mip.search import solve_with_heuristics
 from ptpl.model.run import Run
 from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.expressions import Expressions
-from ptpl.program.scaling import has_mixed_units
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import solver_for
 from ptpl.program.solving import polished, second_opinion, solve, solve_rest, solve_unpolished, solve_without_leaks
 
-_MOST_REFINEMENTS = 6
 _MOST_CUT_ROUNDS = 30
 _SHARE_FOR_CUTS = 1 / 3  # of the time
 _SHARE_FOR_RESPONSES = 0.1
-_MOST_ENTRIES_TO_CONFIRM = 20_000
 _ENTRIES_WORTH_HEURISTICS = 10_000
 _ROOM = 1e-8  # a limit at the very optimum of a goal leaves a single face, which a solver's rounding can miss
-_STRICT = Options(tolerance=1e-9)
 
 
 class JointSearch:
@@ -90,7 +87,7 @@ class JointSearch:
 
     def _attempt(self, margin: Margin, run: Run, *, is_strict: bool = False) -> bool:
         """Builds and solves the program with this margin. Returns True if the solver finished, so a retry may help."""
-        for _ in range(_MOST_REFINEMENTS):
+        for _ in range(MOST_REFINEMENTS):
             if self._best.is_settled(run.settings.gap):
                 return False
             if (joint := self.program(replace(usual_choices(run.settings), margin=margin), run)) is None:
@@ -119,7 +116,7 @@ class JointSearch:
     def _solutions(self, joint: JointProgram, run: Run, is_strict: bool) -> Iterable[Solution]:
         """The program's solutions, best first."""
         program, matrix = joint.program, joint.program.matrix()
-        options = _STRICT if is_strict else Options()
+        options = STRICT if is_strict else Options()
         if self._design is not None:
             is_free = np.ones(matrix.column_count, dtype=np.bool_)
             is_free[joint.design] = False
@@ -134,7 +131,7 @@ class JointSearch:
         if is_strict:
             return [solve_without_leaks(program, run, search, matrix)]
         found = solve_unpolished(program, run, search, matrix)
-        if found.status == "optimal" and _is_delicate(joint):
+        if found.status == "optimal" and is_delicate(program, (part.formulation for part in joint.parts)):
             found = second_opinion(program, run, search, matrix, found)
         return [polished(found, matrix, run)]
 
@@ -171,7 +168,7 @@ class JointSearch:
             if (excess.at(values) > 0).any():
                 program = joint.program.copy()
                 program.at_most("margin", excess, 0.0)
-                if (nudged := solve_rest(program.matrix(), values, run, _STRICT)) is not None:
+                if (nudged := solve_rest(program.matrix(), values, run, STRICT)) is not None:
                     yield nudged
 
     def _refines_service(self, joint: JointProgram, values: Floats) -> bool:
@@ -184,15 +181,6 @@ class JointSearch:
                 if all(abs(delivered - total) > 1 for total in near):
                     self._service_near[part.future] = (*near, delivered)
         return self._service_near != before
-
-
-def _is_delicate(joint: JointProgram) -> bool:
-    """Whether it is small, and has units far apart or a break within a hair of a bound."""
-    if joint.program.entry_count > _MOST_ENTRIES_TO_CONFIRM:
-        return False
-    pieces = (part.formulation.priced.pieces for part in joint.parts)
-    is_narrow = any(((one.high > one.low) & (one.high - one.low < 1e-3 * one.high)).any() for one in pieces)
-    return is_narrow or has_mixed_units(joint.program.matrix())
 
 
 def _strengthen(joint: JointProgram, run: Run) -> None:

@@ -11,20 +11,17 @@ from ptpl.formulate.strengthening.setups import tie_setups_to_demand
 from ptpl.formulate.strengthening.single_lots import change_over_just_in_time
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, proves, with_bound
 from ptpl.methods.mip.improver import Improver
+from ptpl.methods.mip.retries import MOST_REFINEMENTS, STRICT, is_delicate
 from ptpl.methods.mip.root import Strengthened, first_lp_method, prepare, separators_for, strengthen
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
-from ptpl.program.scaling import has_mixed_units
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import uses_pyomo
 from ptpl.program.solving import polished, second_opinion, solve, solve_rest, solve_unpolished, solve_without_leaks
 
-_MOST_REFINEMENTS = 6
-_MOST_ENTRIES_TO_CONFIRM = 20_000
-_STRICT = Options(tolerance=1e-9)
 # With few yes-or-no choices over many flows, the solver's sub-searches take as long as the search itself.
 _LOCATION = Options(heuristics="few")
 
@@ -60,7 +57,7 @@ class _Attempts:
 
     def _attempt(self, margin: Margin, *, is_strict: bool = False) -> bool:
         """Builds and solves the program with this margin. Returns True if the solver finished, so a retry may help."""
-        for _ in range(_MOST_REFINEMENTS):
+        for _ in range(MOST_REFINEMENTS):
             if self._best.status not in ("no_plan", "feasible") or self._run.must_stop:
                 return False
             formulation = _build(self._layout, self._bounds, replace(self._choices, margin=margin), self._run)
@@ -123,7 +120,7 @@ class _Attempts:
             if (excess.at(found.values) > 0).any():
                 program = formulation.program.copy()
                 program.at_most("margin", excess, 0.0)
-                if (values := solve_rest(program.matrix(), found.values, self._run, _STRICT)) is not None:
+                if (values := solve_rest(program.matrix(), found.values, self._run, STRICT)) is not None:
                     yield values
 
 
@@ -160,7 +157,7 @@ def solve_with_heuristics(
     program = formulation.program
     if not program.has_whole_numbers:
         cuts = strengthen(formulation, {}, run)[0] if run.settings.cuts and program.column_count else None
-        return [solve(program, run, Search(options=_STRICT if is_strict else Options()))], cuts
+        return [solve(program, run, Search(options=STRICT if is_strict else Options()))], cuts
     with Improver(formulation, run) as improver:
         cuts = prepare(formulation, improver)
         improver.before_a_long_stage()
@@ -168,26 +165,17 @@ def solve_with_heuristics(
         improver.catch_up(to_first_plan=run.start is not None or (improver.is_large and uses_pyomo(run.settings)))
         found, matrix = Solution("stopped"), program.matrix()
         if is_strict or not improver.is_enough:
-            options = _STRICT if is_strict else _LOCATION if program.rows_with(Role.COVER).any() else Options()
+            options = STRICT if is_strict else _LOCATION if program.rows_with(Role.COVER).any() else Options()
             options = replace(options, lp_method=first_lp_method(formulation))
             search = Search(start=improver.advice(), options=options, companion=None if is_strict else improver)
             found = (solve_without_leaks if is_strict else solve_unpolished)(program, improver.run, search, matrix)
-    if found.status == "optimal" and not improver.is_enough and _is_delicate(formulation):
+    if found.status == "optimal" and not improver.is_enough and is_delicate(program, [formulation]):
         found = second_opinion(program, run, search, matrix, found)
     if is_strict and found.status != "stopped" and not improver.contradicts(found):
         return [found], cuts
     # Polishing takes an LP, so it waits until the solver's own plan is wanted.
     answers = improver.answers(found)
     return (polished(one, matrix, run) if one.values is found.values else one for one in answers), cuts
-
-
-def _is_delicate(formulation: Formulation) -> bool:
-    """Whether it is small, and has units far apart or a break within a hair of a bound."""
-    program, pieces = formulation.program, formulation.priced.pieces
-    if program.entry_count > _MOST_ENTRIES_TO_CONFIRM:
-        return False
-    is_narrow = (pieces.high > pieces.low) & (pieces.high - pieces.low < 1e-3 * pieces.high)
-    return bool(is_narrow.any()) or has_mixed_units(program.matrix())
 
 
 def _without_plan(found: Solution, name: str) -> Outcome:
