@@ -124,6 +124,15 @@ class Matrix:
             value=self.value[entries],
         )
 
+    def in_columns(self, columns: Ints) -> Matrix:
+        """The program with these columns alone, in this order."""
+        position = np.full(self.column_count, -1, dtype=np.int32)
+        position[columns] = np.arange(len(columns))
+        entries = position[self.column] >= 0
+        own = {name: getattr(self, name)[columns] for name in ("cost", "lower", "upper", "integer")}
+        row, column, value = self.row[entries], position[self.column[entries]], self.value[entries]
+        return replace(self, row=row, column=column, value=value, **own)
+
     def keeping_columns(self, kept: Bools) -> Matrix:
         """The program with only the `kept` columns, as if the others were fixed at zero."""
         entries = kept[self.column]

@@ -7,12 +7,12 @@ lane. Futures whose followers and rules on the design are alike have one `Master
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ptpl.base.arrays import Bools, Floats, Ints, totals
+from ptpl.base.arrays import Bools, Ints, totals
 from ptpl.base.graphs import linked
 from ptpl.formulate.rules.service import is_approximate
 from ptpl.formulate.strengthening.links import LinkingRows
@@ -67,7 +67,7 @@ def split(part: FuturePart) -> Recourse:
     adapting = np.setdiff1d(np.arange(matrix.column_count), decided)
     rows = matrix.rows()
     adapts = np.bincount(_terms_in(rows, adapting, matrix).row, minlength=len(rows)) > 0
-    share, lp = _in_columns(matrix.keeping_rows(~adapts), decided), _in_columns(matrix.keeping_rows(adapts), adapting)
+    share, lp = matrix.keeping_rows(~adapts).in_columns(decided), matrix.keeping_rows(adapts).in_columns(adapting)
     followers = slice(len(part.design), None)
     of_followers = (one[followers] for one in (share.cost, share.lower, share.upper, share.integer))
     name = _digest(share.row, share.column, share.value, share.row_lower, share.row_upper, *of_followers)
@@ -137,12 +137,6 @@ def _terms_in(amounts: Expressions, columns: Ints, matrix: Matrix) -> Expression
     kept = position[amounts.column] >= 0
     nothing = np.broadcast_to(0.0, len(amounts))
     return Expressions(amounts.row[kept], position[amounts.column[kept]], amounts.value[kept], nothing)
-
-
-def _in_columns(matrix: Matrix, columns: Ints) -> Matrix:
-    terms = _terms_in(matrix.rows(), columns, matrix)
-    own: dict[str, Floats] = {name: getattr(matrix, name)[columns] for name in ("cost", "lower", "upper", "integer")}
-    return replace(matrix, row=terms.row, column=terms.column, value=terms.value, **own)  # type: ignore[arg-type]
 
 
 def _digest(*arrays: NDArray[np.generic]) -> bytes:

@@ -61,11 +61,12 @@ class Lagrangian:
         is_other = np.isfinite(coupling.upper) & ((coupling.lower != 0) | (coupling.upper != 0))
         is_other[np.r_[location.design, supplies.column, routes.columns]] = False
         columns = np.r_[location.design, np.flatnonzero(is_other), supplies.column]
+        matrix = coupling.in_columns(columns)  # its indices are widened once, or NumPy would do so at every step
         prices = _price_range(location)
         for unpriced in (routes.rows, [designs.budget.row] if designs.budget else []):
             prices.lower[unpriced] = prices.upper[unpriced] = 0.0
         return cls(
-            _in_columns(coupling, columns),
+            replace(matrix, row=matrix.row.astype(np.intp), column=matrix.column.astype(np.intp)),
             len(location.design),
             location.depots,
             supplies,
@@ -197,20 +198,6 @@ class Lagrangian:
         is_near = (distance <= np.partition(distance, count)[count]) | (net <= least[customer] * self._served)
         is_near = (is_near | (customer < 0)) & np.isfinite(net)
         return is_near, answer.prices + np.maximum(self.least_by_customer(np.where(is_near, np.inf, net)), 0.0)
-
-
-def _in_columns(matrix: Matrix, columns: Ints) -> Matrix:
-    """The program with these columns alone, in this order."""
-    position = np.full(matrix.column_count, -1)
-    position[columns] = np.arange(len(columns))
-    entries = position[matrix.column] >= 0
-    return replace(
-        matrix,
-        **{name: getattr(matrix, name)[columns] for name in ("cost", "lower", "upper", "integer")},
-        row=matrix.row[entries].astype(np.int64),
-        column=position[matrix.column[entries]],
-        value=matrix.value[entries],
-    )
 
 
 def _price_range(location: LocationProblem) -> PriceRange:
