@@ -22,7 +22,7 @@ from ptpl.network.requirements import Requirements, circles, inputs_of
 from ptpl.network.tariffs.shape import shape_of
 
 # A bound this many times anything in the data holds, but is too loose to give to a solver unexamined.
-SUSPECT = 1e3  # a limit so many times the size of what it limits stands for none
+SUSPECT = 1e3
 _USELESS = 1e6
 _NOTHING_FORCED = Reasons.each_alone(np.zeros(0, dtype=np.int64), np.zeros(0))
 

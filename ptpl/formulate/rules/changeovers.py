@@ -35,6 +35,7 @@ class Sequencing:
     ready: Expressions  # at the start of each period
     changes: Expressions
     entered: Expressions
+    left: Expressions
     on: Expressions
 
     @property
@@ -95,7 +96,8 @@ def add_sequences(program: Program, layout: Layout, flow: Expressions, bounds: B
     entered = program.add_columns("entered", size, upper=1.0, keys=labels, role=Role.CHANGEOVER)
     program.equal("entered_once", entered, changes.summed(enters, size), keys=labels)
     ready = _add_states(program, layout, site, family, labels)
-    afterwards, is_last = ready + entered - changes.summed(leaves, size), np.arange(size) % periods == periods - 1
+    left = changes.summed(leaves, size)
+    afterwards, is_last = ready + entered - left, np.arange(size) % periods == periods - 1
     following = ready[np.minimum(np.arange(size) + 1, size - 1)] * ~is_last
     program.add_rows("set_up", afterwards - following, lower=0.0, upper=is_last, keys=labels)
 
@@ -108,7 +110,7 @@ def add_sequences(program: Program, layout: Layout, flow: Expressions, bounds: B
 
     on = program.add_binaries("on", size, keys=labels, role=Role.FAMILY)
     program.at_most("on_if_set_up", on, ready + entered, keys=labels)
-    sequencing = Sequencing(layout, site, family, tail, head, ready, changes, entered, on)
+    sequencing = Sequencing(layout, site, family, tail, head, ready, changes, entered, left, on)
     _allow_making(program, sequencing, flow, bounds, labels)
     return sequencing
 

@@ -16,20 +16,20 @@ from ptpl.program.blocks import Role
 
 def change_over_just_in_time(formulation: Formulation) -> None:
     sequencing, program, algebra = formulation.sequencing, formulation.program, formulation.layout.model.algebra
-    wants_low_cost = algebra.objective.is_least_cost and not any(one.has_money for one in algebra.expressions[1:])
-    if sequencing is None or not wants_low_cost or (np.diff(formulation.layout.network.horizon.present) > 0).any():
+    if sequencing is None:
         return
-    periods, size = formulation.layout.graph.periods, len(sequencing.on)
-    for site in single_lot_lines(sequencing):
-        stages = np.flatnonzero((sequencing.site == site).repeat(periods))
-        left = sequencing.changes.summed((sequencing.tail[:, None] * periods + np.arange(periods)).ravel(), size)
-        afterwards = sequencing.ready + sequencing.entered - left
+    wants_low_cost = algebra.objective.is_least_cost and not any(one.has_money for one in algebra.expressions[1:])
+    if not wants_low_cost or (np.diff(formulation.layout.network.horizon.present) > 0).any():
+        return
+    afterwards = sequencing.ready + sequencing.entered - sequencing.left
+    for site in _single_lot_lines(sequencing):
+        stages = np.flatnonzero((sequencing.site == site).repeat(formulation.layout.graph.periods))
         program.at_most("on_at_the_end", sequencing.on[stages], afterwards[stages], role=Role.TIE)
         if not _has_cheaper_detours(sequencing, site):
-            program.at_most("one_changeover", left[stages], sequencing.ready[stages], role=Role.TIE)
+            program.at_most("one_changeover", sequencing.left[stages], sequencing.ready[stages], role=Role.TIE)
 
 
-def single_lot_lines(sequencing: Sequencing) -> list[int]:
+def _single_lot_lines(sequencing: Sequencing) -> list[int]:
     layout, network = sequencing.layout, sequencing.layout.network
     asset, product = layout.graph.moves.asset[layout.sequenced], layout.graph.moves.product[layout.sequenced]
     is_alone: Bools = network.products.integer[product] & ~takes_greatest(network, network.loads.load[asset])
