@@ -50,7 +50,7 @@ class Construction:
         """Repairs a point that no longer fits the data: keeps its `known` choices if it can, and solves the rest."""
         space, nothing = self._space, ~self._everything
         kept = known & (space.kind < Decision.COUNT)
-        slices = [around for _, around in self._by_product(most_columns=space.size)]
+        slices = self._product_slices()
         for around in slices if slices and np.any(slices, axis=0).all() else [self._everything]:
             attempts = (around & ~kept, False), (around & ~(kept & (self.point > 0.5)), False), (around, True)
             parts = (space.part(free, self.point, nothing, may_breach=may_breach) for free, may_breach in attempts)
@@ -62,18 +62,20 @@ class Construction:
     def fill_in(self) -> Generator[None, None, bool]:
         """Solves for all that is not `decided` as an LP: at once if it is small, and otherwise product by product."""
         space, nothing = self._space, ~self._everything
-        for around in [around for _, around in self._by_product(most_columns=space.size)] or [self._everything]:
+        for around in self._product_slices() or [self._everything]:
             free = around & ~self.decided
-            # In a large program, deliveries stay as they are if they can, which leaves a much smaller LP.
-            attempts = [(free & ~space.is_last_mile, False)] * (space.size > _MOST_COLUMNS) + [
-                (free, False),
-                (free, True),
-            ]
+            attempts = [(free, False), (free, True)]
+            if space.size > _MOST_COLUMNS:  # deliveries stay as they are if they can, which leaves a much smaller LP
+                attempts.insert(0, (free & ~space.is_last_mile, False))
             parts = (space.part(one, self.point, nothing, may_breach=may_breach) for one, may_breach in attempts)
             if not any(self._took(part, searched(part, self._run, BRIEFLY)) for part in parts):
                 return False
             yield
         return space.holds(self.point)
+
+    def _product_slices(self) -> list[Bools]:
+        """The columns that move with each product. As LPs, products of any size can be solved one by one."""
+        return [around for _, around in self._by_product(most_columns=self._space.size)]
 
     def _by_product(self, most_columns: int = _MOST_PRODUCT_COLUMNS) -> Iterator[Stage]:
         space, product = self._space, self._space.at.product
