@@ -79,3 +79,13 @@ def test_the_pyomo_model_has_named_components_that_a_user_can_constrain():
     pyo.SolverFactory("highs").solve(concrete)
     assert pyo.value(concrete.objective) == pytest.approx(20 + 3 + 5 + 1)
     assert concrete.stock["Shop", "bolts", "Jan"].value == pytest.approx(5)
+
+
+@pytest.mark.parametrize("size", [100, 1e4, 1e7])
+def test_a_minimum_at_a_dearer_break_rules_out_the_cheaper_tier(size):
+    text = f"""
+        supplier Mill {{ min: {size}, cost: all_units {{ from 0: 3, from {size}: 5 }} }}
+        customer Shop {{ demand: {size / 2}, disposal: 0 }}
+        lane Mill -> Shop
+    """
+    assert optimum_of(text) == pytest.approx(5 * size)

@@ -122,7 +122,8 @@ def cut_pieces(terms: LoadPrices, by_tariff: Bools, by_switch: Bools, margin: Ma
     intercept, slope = factor * intercept + terms.fixed[load], factor * slope
     open_low[(open_low == 0) & (intercept >= 0)] = np.nan  # a `fixed` charge outweighs what the tariff refunds
     cut = Pieces(load, low, np.maximum(high, low), intercept, slope, open_low, open_high, terms.labels)
-    return _without_needless_points(cut[(low <= high * (1 + 1e-9)) & (high > 0)])
+    is_below_min = low >= open_high  # a `min` at a break leaves nothing of the piece that stops short of it
+    return _without_needless_points(cut[(low <= high * (1 + 1e-9)) & (high > 0) & ~is_below_min])
 
 
 @lru_cache(maxsize=4096)
