@@ -17,6 +17,8 @@ from ptpl.program.program import Program
 
 def add_timeline_rules(program: Program, design: Design) -> None:
     openers, labels = design.layout.openers, design.layout.opener_labels
+    if (openers.period < 0).all():
+        return
     is_later = (openers.period > 0) & ~openers.is_existing
     program.at_least("opens_once", design.starts[is_later], 0.0, keys=labels[is_later])
     ending = np.flatnonzero(openers.may_have_ended & (is_later | openers.is_existing))

@@ -1,5 +1,6 @@
 """`safety`, `final` and `cover`: the stock that must be there, and the `shortfall` that lets it be missed."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,10 +20,16 @@ class Shortfalls(NamedTuple):
     shelves: Ints
     amount: Expressions
     cost: Expressions
-    reserved: tuple[Ints, Expressions]  # some shelves, and for each a stock that it holds at least
+    reserves: Sequence[tuple[Ints, Expressions]] = ()  # of each kind: the shelves, and the stock that they ask for
 
     def at(self, shelves: Ints) -> Expressions:
         return self.amount.summed(positions(shelves, self.shelves), len(shelves))
+
+    def least_held(self) -> tuple[Ints, Expressions]:
+        """Each shelf with a reserve, and a stock that it holds at least. Of several reserves, the last counts."""
+        shelves, least = zip(*reversed(self.reserves), strict=True)
+        distinct, first = np.unique(np.concatenate(shelves), return_index=True)
+        return distinct, Expressions.stacked(least)[first] - self.at(distinct)
 
 
 def least_stock(network: Network) -> Floats:
@@ -49,18 +56,13 @@ def add_reserves(program: Program, design: Design, flow: Expressions) -> Shortfa
     needed = (flow[cover.move] * cover.share).summed(cover.needed_by, len(cover.shelves)) + cover.ordered
     shortfalls = _add_shortfalls(program, layout, np.union1d(reserved, cover.shelves[covered]))
     stated = design.stock_allowed(stocks.site[row], period) * wanted[row, period]
-    for name, shelves, least in (
-        ("least_stock", reserved, stated),
-        ("stock_cover", cover.shelves[covered], needed[covered]),
-    ):
+    reserves = {"least_stock": (reserved, stated), "stock_cover": (cover.shelves[covered], needed[covered])}
+    for name, (shelves, least) in reserves.items():
         keys = layout.labels_at_sites(*shelf_parts(network, shelves))
         program.at_least(
             name, held_on(layout, flow, shelves) + shortfalls.at(shelves), least, keys=keys, role=Role.RESERVE
         )
-    # Where a shelf has both rows, its cover stands for them.
-    shelves, first = np.unique(np.r_[cover.shelves[covered], reserved], return_index=True)
-    least = Expressions.stacked([needed[covered], stated])[first]
-    return shortfalls._replace(reserved=(shelves, least - shortfalls.at(shelves)))
+    return shortfalls._replace(reserves=list(reserves.values()))
 
 
 def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfalls:
@@ -72,4 +74,4 @@ def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfal
         "shortfall", len(soft), keys=layout.labels_at_sites(site[soft], product[soft], period[soft])
     )
     cost = layout.discounted(short * rate[soft], period[soft]).total()
-    return Shortfalls(shelves[soft], short, cost, (shelves[:0], Expressions.zeros(0)))
+    return Shortfalls(shelves[soft], short, cost)

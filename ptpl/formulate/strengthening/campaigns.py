@@ -55,7 +55,7 @@ class CampaignCuts:
     def _spare_stock(self, size: int) -> Expressions:
         graph, moves, flow = self._layout.graph, self._layout.graph.moves, self._formulation.quantities.flow
         holding, carrying = graph.of_kind(MoveKind.HOLD), graph.of_kind(MoveKind.CARRY)
-        shelves, reserved = self._formulation.shortfalls.reserved
+        shelves, reserved = self._formulation.shortfalls.least_held()
         parts = [
             flow[holding].summed(self._at(moves.product[holding], moves.period[holding]), size),
             -reserved.summed(self._at(*shelf_parts(self._layout.network, shelves)[1:]), size),
