@@ -346,6 +346,14 @@ class Bounds:
         amounts = layout.charged_tariffs + 2 * sum(len(maximum.parts) for maximum in layout.model.algebra.maxima)
         return cls(*(np.broadcast_to(np.inf, size) for size in (len(layout.graph), layout.graph.node_count, amounts)))
 
+    @property
+    def amounts(self) -> Floats:
+        """The bounds on the moves, followed by those on the charged amounts."""
+        return np.concatenate([self.moves, self.charged])
+
+    def with_amounts(self, amounts: Floats) -> Bounds:
+        return Bounds(amounts[: len(self.moves)], self.nodes, amounts[len(self.moves) :])
+
 
 def cell_limits(layout: Layout) -> Floats:
     """The most load in each cell: by its capacity, or by the last point of its tariff."""

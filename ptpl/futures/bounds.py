@@ -20,13 +20,12 @@ from ptpl.formulate.core import Choices, Formulation, program_for
 from ptpl.formulate.layout import Bounds, Layout
 from ptpl.futures.beforehand import SAME_EVERYWHERE, Beforehand
 from ptpl.futures.crew.desk import Desk
-from ptpl.methods.mip.certification import largest_amounts, proved_bounds, request_for_a_limit, with_room_for
+from ptpl.methods.mip.certification import WIDENINGS, largest_amounts, proved_bounds, request_for_a_limit, with_room_for
 from ptpl.model.decisions import NotInModelError
 from ptpl.model.run import Run
 from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.solving import solve
 
-WIDENINGS = (1, 30, 1000)
 _ROOM_IN_A_GUESS = 4
 
 
@@ -85,17 +84,15 @@ def _bounds(layout: Layout, future: int, allowance: Allowance, run: Run) -> Futu
     derivation = _derived(layout, allowance.beforehand, allowance.most)
     if derivation.is_settled or allowance.widening is None:
         return FutureBounds(derivation.valid, None)
-    valid, unproved = derivation.valid, np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
-    most = np.r_[valid.moves, valid.charged]
+    valid, unproved = derivation.valid, np.isfinite(derivation.guess.amounts)
+    most = valid.amounts
     if allowance.cutoffs is not None:
         most = proved_bounds(derivation, _loose(layout, derivation, allowance.cutoffs[future]), run)
         unproved &= np.isinf(most)
     if unproved.any():
-        guess = _guessed(layout, allowance, allowance.widening, run)
-        most[unproved] = np.r_[guess.moves, guess.charged][unproved]
-    moves, charged = np.split(most, [len(layout.graph)])
+        most[unproved] = _guessed(layout, allowance, allowance.widening, run).amounts[unproved]
     missing = request_for_a_limit(layout, unproved) if unproved.any() else None
-    return FutureBounds(Bounds(moves, valid.nodes, charged), missing)
+    return FutureBounds(valid.with_amounts(most), missing)
 
 
 def _guessed(layout: Layout, allowance: Allowance, widening: float, run: Run) -> Bounds:

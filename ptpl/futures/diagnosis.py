@@ -13,10 +13,10 @@ from ptpl.base.wording import amount, counted, listed
 from ptpl.explain import diagnosis
 from ptpl.explain.diagnosis.feasibility import WithoutPrices, afterwards, has_plan
 from ptpl.explain.diagnosis.unbounded import what_grows
-from ptpl.futures.bounds import WIDENINGS
 from ptpl.futures.crew.desk import Desk
 from ptpl.futures.parts import FuturePart, part_of, usual_choices
 from ptpl.futures.strategy import FuturesSolve
+from ptpl.methods.mip.certification import WIDENINGS
 from ptpl.model.algebra import indexed_name
 from ptpl.model.decisions import Commitment
 from ptpl.model.outcome import Outcome

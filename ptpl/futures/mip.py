@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.base.arrays import Floats
-from ptpl.formulate.core import Choices
-from ptpl.formulate.rules.service import is_approximate
+from ptpl.formulate.core import Choices, Formulation
 from ptpl.formulate.strengthening.cuts import violated_cuts
 from ptpl.formulate.strengthening.links import LinkingRows
 from ptpl.formulate.strengthening.setups import tie_setups_to_demand
@@ -21,23 +20,21 @@ from ptpl.futures.crew.desk import Desk
 from ptpl.futures.joint import JointProgram
 from ptpl.futures.parts import part_of, usual_choices, without_residue
 from ptpl.futures.state import Aim, Response, SearchState, checked
-from ptpl.methods.mip.retries import MOST_REFINEMENTS, STRICT, is_delicate
+from ptpl.methods.mip.cutting import SHARE_FOR_CUTS, Separator, add_cuts
+from ptpl.methods.mip.retries import STRICT, Attempts, exact_service_near, is_delicate
 from ptpl.methods.mip.search import solve_with_heuristics
 from ptpl.model.run import Run
 from ptpl.network.tariffs.pieces import Margin
 from ptpl.program.expressions import Expressions
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solvers import solver_for
-from ptpl.program.solving import polished, second_opinion, solve, solve_rest, solve_unpolished, solve_without_leaks
+from ptpl.program.solving import polished, second_opinion, solve, solve_unpolished, solve_without_leaks
 
-_MOST_CUT_ROUNDS = 30
-_SHARE_FOR_CUTS = 1 / 3  # of the time
 _SHARE_FOR_RESPONSES = 0.1
 _ENTRIES_WORTH_HEURISTICS = 10_000
 _ROOM = 1e-8  # a limit at the very optimum of a goal leaves a single face, which a solver's rounding can miss
 
 
-class JointSearch:
+class JointSearch(Attempts[JointProgram]):
     """Improves an incumbent by solving its futures together, and again wherever the checker disagrees."""
 
     def __init__(self, desk: Desk, best: SearchState, allowance: Allowance, design: Floats | None = None) -> None:
@@ -46,14 +43,9 @@ class JointSearch:
         self._allowance = allowance
         self._design = design
         self._service_near: dict[int, tuple[float, ...]] = {}
-        self._has_open_ends = False
 
     def search(self, run: Run) -> SearchState:
-        if self._attempt(Margin.NONE, run):
-            # A load sits on a break, or goods have slipped past a switch at 1e-7.
-            self._attempt(Margin.TOLERANCE, run, is_strict=True)
-        for margin in (Margin.USUAL, Margin.NARROW) if self._has_open_ends else ():
-            self._attempt(margin, run, is_strict=margin is Margin.NARROW)
+        self.try_margins(run)
         return self._best
 
     def relax(self, run: Run) -> SearchState:
@@ -85,27 +77,28 @@ class JointSearch:
                 joint.program.equal("design", Expressions.of(joint.design), without_residue(self._design))
         return joint
 
-    def _attempt(self, margin: Margin, run: Run, *, is_strict: bool = False) -> bool:
-        """Builds and solves the program with this margin. Returns True if the solver finished, so a retry may help."""
-        for _ in range(MOST_REFINEMENTS):
-            if self._best.is_settled(run.settings.gap):
-                return False
-            if (joint := self.program(replace(usual_choices(run.settings), margin=margin), run)) is None:
-                return False
-            turn = run if margin.is_relaxation else run.without_bounds()
-            if margin is Margin.NONE and any(len(ends.mark) for p in joint.parts for ends in p.formulation.open_ends):
-                # This program may dwell on plans that the breaks rule out, so it leaves time for one with a margin.
-                self._has_open_ends, turn = True, run.within(run.remaining * 2 / 3)
-            for found in self._solutions(joint, turn, is_strict):
-                if margin.is_relaxation:
-                    self._learn(found)
-                if found.values is None or self._keep(joint, found.values, run):
-                    break
-            if found.status != "optimal" or found.values is None:
-                return False
-            if not self._refines_service(joint, found.values):
+    def build(self, margin: Margin, run: Run) -> JointProgram | None:
+        if self._best.is_settled(run.settings.gap):
+            return None
+        return self.program(replace(usual_choices(run.settings), margin=margin), run)
+
+    def parts(self, built: JointProgram) -> list[Formulation]:
+        return [part.formulation for part in built.parts]
+
+    def solve(self, built: JointProgram, margin: Margin, run: Run, *, is_strict: bool) -> Solution:
+        for found in self._solutions(built, run, is_strict):
+            if margin.is_relaxation:
+                self._learn(found)
+            if found.values is None or self._keep(built, found.values, run):
                 break
-        return True
+        return found
+
+    def refine(self, built: JointProgram, values: Floats) -> bool:
+        before = dict(self._service_near)
+        for part, columns in zip(built.parts, built.columns, strict=True):
+            if near := exact_service_near(part.formulation, values[columns], before.get(part.future, ())):
+                self._service_near[part.future] = near
+        return self._service_near != before
 
     def _learn(self, found: Solution) -> None:
         if found.status in ("infeasible", "unbounded") and (self._best.plan is None or found.status == "unbounded"):
@@ -126,12 +119,12 @@ class JointSearch:
         if len(joint.parts) == 1 and self._best.aim == Aim() and len(matrix.value) > _ENTRIES_WORTH_HEURISTICS:
             start = self._best.plan.responses[0].plan if self._best.plan else None
             return solve_with_heuristics(joint.parts[0].formulation, replace(run, start=start), is_strict)[0]
-        _strengthen(joint, run.within(_SHARE_FOR_CUTS * run.remaining))
+        _strengthen(joint, run.within(SHARE_FOR_CUTS * run.remaining))
         matrix, search = program.matrix(), Search(start=self._start(joint), options=options)
         if is_strict:
             return [solve_without_leaks(program, run, search, matrix)]
         found = solve_unpolished(program, run, search, matrix)
-        if found.status == "optimal" and is_delicate(program, (part.formulation for part in joint.parts)):
+        if found.status == "optimal" and is_delicate(program, self.parts(joint)):
             found = second_opinion(program, run, search, matrix, found)
         return [polished(found, matrix, run)]
 
@@ -146,8 +139,14 @@ class JointSearch:
 
     def _keep(self, joint: JointProgram, solution: Floats, run: Run) -> bool:
         """Checks a solution's plan and its nudged variants, keeping the best. Returns whether any passed."""
+
+        def excess(margin: Margin) -> Iterator[Expressions]:
+            for at, part in enumerate(joint.parts):
+                for ends in part.formulation.open_ends:
+                    yield joint.joined(at, ends.excess(solution[joint.columns[at]], margin))
+
         has_passed = False
-        for values in self._near(joint, solution, run):
+        for values in self.with_nudges(joint.program, solution, excess, run):
             if self._design is not None and not np.allclose(values[joint.design], self._design, rtol=1e-7, atol=1e-6):
                 continue
             parts = zip(joint.parts, joint.columns, strict=True)
@@ -156,54 +155,21 @@ class JointSearch:
                 break
         return has_passed
 
-    def _near(self, joint: JointProgram, values: Floats, run: Run) -> Iterator[Floats]:
-        """Yields the solution, then variants with the same integers and the loads held ever closer to open breaks."""
-        yield values
-        for margin in (Margin.USUAL, Margin.NARROW, Margin.LEAST) if self._has_open_ends else ():
-            excess = Expressions.stacked(
-                joint.joined(at, ends.excess(values[joint.columns[at]], margin))
-                for at, part in enumerate(joint.parts)
-                for ends in part.formulation.open_ends
-            )
-            if (excess.at(values) > 0).any():
-                program = joint.program.copy()
-                program.at_most("margin", excess, 0.0)
-                if (nudged := solve_rest(program.matrix(), values, run, STRICT)) is not None:
-                    yield nudged
-
-    def _refines_service(self, joint: JointProgram, values: Floats) -> bool:
-        """Notes where a convex fine for missing the `service` target has yet to be exact. Returns whether anywhere."""
-        before = dict(self._service_near)
-        for part, columns in zip(joint.parts, joint.columns, strict=True):
-            if is_approximate(part.formulation.layout):
-                near = before.get(part.future, ())
-                delivered = float(part.formulation.quantities.delivered.at(values[columns]).sum())
-                if all(abs(delivered - total) > 1 for total in near):
-                    self._service_near[part.future] = (*near, delivered)
-        return self._service_near != before
-
 
 def _strengthen(joint: JointProgram, run: Run) -> None:
     """Adds each future's cuts, or else its linking rows, for as long as the LP breaks some."""
-    separators: dict[int, Callable[[Floats], Expressions]] = {}
+    separators: dict[int, Separator] = {}
     for at, part in enumerate(joint.parts):
         if run.settings.cuts:
             separators[at] = partial(violated_cuts, part.formulation)
         elif run.settings.formulation is None and len(links := LinkingRows(part.formulation)):
             separators[at] = links.violated
-    if not separators:
-        return
-    lp = solver_for(joint.program.matrix().relaxed(), run.settings)
-    for _ in range(_MOST_CUT_ROUNDS):
-        found = lp.solve(run.silent())
-        if found.status != "optimal" or (values := found.values) is None:
-            return
-        run.report("adding cuts", None, found.bound)
-        rows = Expressions.stacked(joint.joined(at, find(values[joint.columns[at]])) for at, find in separators.items())
-        if not len(rows):
-            return
-        joint.program.at_most("cut", rows, 0.0)
-        lp.add_rows(rows, upper=0.0)
+
+    def violated(values: Floats) -> Expressions:
+        return Expressions.stacked(joint.joined(at, find(values[joint.columns[at]])) for at, find in separators.items())
+
+    if separators:
+        add_cuts(joint.program, {"cut": violated}, run)
 
 
 class Reaction(NamedTuple):

@@ -13,13 +13,14 @@ from ptpl.futures.beforehand import FutureSurvey
 from ptpl.futures.benders.recourse import react_by_lp, share_of
 from ptpl.futures.benders.search import BendersSearch, MayBeUnboundedError
 from ptpl.futures.benders.split import MasterShare
-from ptpl.futures.bounds import WIDENINGS, Allowance, missing_limit, outlook
+from ptpl.futures.bounds import Allowance, missing_limit, outlook
 from ptpl.futures.crew import Crew
 from ptpl.futures.hedging import Trial, plan_alone, try_design, typical_future
 from ptpl.futures.mip import JointSearch, react, settle_responses, solve_jointly
 from ptpl.futures.parts import design_in, part_of, usual_choices
 from ptpl.futures.state import Aim, SearchState
 from ptpl.methods.method import DeclinedError, Obstacle
+from ptpl.methods.mip.certification import WIDENINGS, roughly, with_slack, without_any_plan
 from ptpl.model.run import Run
 from ptpl.report.numbers import money
 
@@ -33,8 +34,6 @@ SECONDS_FOR_ONE_FUTURE = 10.0
 _SECONDS_FOR_A_TRIAL = 60.0
 _SHARE_FOR_A_FIRST_PLAN = 0.4  # of a time limit
 _MOST_LONE_PLANS = 3
-_ROUGH_GAP = 0.02
-_SLACK = 1e-3  # a cutoff that only just holds would lie within a solver's tolerances of the best plan
 
 
 @dataclass
@@ -86,12 +85,15 @@ class FuturesSolve:
         if settings.method != "auto" or settings.formulation or settings.cuts:
             self.method = "benders" if settings.method == "benders" else "mip"
             return
-        share, count = share_of(desk, 0, run, self.allowance), len(self.best.futures)
-        if isinstance(share, Obstacle):
+        count = len(self.best.futures)
+        if count < _FUTURES_WORTH_CUTS:
+            self._note("method", "chose `mip`, because there are few futures")
+            return
+        if isinstance(share := share_of(desk, 0, run, self.allowance), Obstacle):
             self._note("method", f"chose `mip`, because `benders` does not apply: {share.reason}")
             return
         columns = count * part_of(desk, 0, run, self.allowance, usual_choices(settings)).program.column_count
-        if count < _FUTURES_WORTH_CUTS or columns < _COLUMNS_WORTH_CUTS:
+        if columns < _COLUMNS_WORTH_CUTS:
             self._note("method", "chose `mip`, because all futures together make a small program")
         elif columns < _MOST_JOINT_COLUMNS and self._has_many_quantities(share):
             self._note("method", "chose `mip`, because much is committed, which `benders` is slow to settle")
@@ -145,7 +147,7 @@ class FuturesSolve:
             self._search(run)
         if missing and self.best.verdict is None and not run.must_stop:
             if self.best.plan is None:
-                raise ModelError([replace(missing, message=missing.message.replace("can be proved best", "was found"))])
+                raise without_any_plan(missing)
             if not self.best.is_settled(run.settings.gap):
                 self.notes.append(replace(missing, severity="warning"))
 
@@ -192,8 +194,7 @@ class FuturesSolve:
             self._plan_under_guesses(run)
         if best.plan is None:
             return missing
-        cutoff = goal.sign * goal.worst_allowed(goal.sign * best.loss)
-        cutoff += _SLACK * max(abs(cutoff), 1.0)
+        cutoff = with_slack(goal.sign * goal.worst_allowed(goal.sign * best.loss))
         if (outlooks := self.crew.map(outlook, best.futures, run, self.allowance, cutoff)) is None:
             return missing
         least, chance = np.array([one.least_loss for one in outlooks]), best.probabilities
@@ -208,7 +209,7 @@ class FuturesSolve:
         return missing if run.must_stop else still_missing
 
     def _plan_under_guesses(self, run: Run) -> None:
-        rough = run.changed(gap=max(run.settings.gap, _ROUGH_GAP)).within(run.remaining / 3)
+        rough = roughly(run)
         self._is_guessed = True
         for widening in WIDENINGS:
             if self.best.plan is None and self.best.verdict is None and not rough.must_stop:

@@ -30,7 +30,7 @@ from ptpl.tables.names import quoted
 _SLACK = 1e-3  # a bound that only just holds would lie within a solver's tolerances of the best plan
 _ROUGH_GAP = 0.02
 _MOST_SINGLE_LPS = 300
-_WIDENINGS = (1, 30, 1000)
+WIDENINGS = (1, 30, 1000)
 
 
 class Certified(NamedTuple):
@@ -47,7 +47,7 @@ def search_without_valid_bounds(layout: Layout, derivation: Derivation, name: st
     found = search(layout, bounds, name, run.without_bounds() if missing else run)
     if found.status in ("infeasible", "unbounded") and first.plan is None:
         if missing and found.status == "infeasible":  # under a guess, which proves nothing
-            raise ModelError([replace(missing, message=missing.message.replace("can be proved best", "was found"))])
+            raise without_any_plan(missing)
         return found
     if missing:
         found = replace(found, bound=None, status="feasible" if found.plan else "no_plan")
@@ -79,27 +79,25 @@ def certify(layout: Layout, derivation: Derivation, run: Run) -> Certified:
         replace(first, bound=None, status="feasible" if first.plan else "no_plan"), relaxed.bound, maximize, run
     )
     if first.objective is not None:
-        cutoff = first.objective + (-1 if maximize else 1) * _SLACK * max(abs(first.objective), 1.0)
+        cutoff = -with_slack(-first.objective) if maximize else with_slack(first.objective)
         (loose.program.at_least if maximize else loose.program.at_most)("cutoff", loose.program.objective, cutoff)
 
-    valid, widest = derivation.valid, derivation.widened(_WIDENINGS[-1])
+    valid, widest = derivation.valid, derivation.widened(WIDENINGS[-1])
     most = proved_bounds(derivation, loose, run)
-    unproved = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged]) & np.isinf(most)
+    unproved = np.isfinite(derivation.guess.amounts) & np.isinf(most)
     missing = request_for_a_limit(layout, unproved) if unproved.any() else None
     if missing and relaxed.status == "unbounded":
         raise ModelError([missing])
-    most[unproved] = np.r_[widest.moves, widest.charged][unproved]
-    moves, charged = np.split(most, [len(layout.graph)])
-    return Certified(Bounds(moves, valid.nodes, charged), first, missing)
+    return Certified(valid.with_amounts(np.where(unproved, widest.amounts, most)), first, missing)
 
 
 def proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Floats:
-    """Bounds on the moves, followed by the charged amounts, from maximising them in the LP; inf where unproved."""
+    """Bounds on the `amounts`, from maximising them in the LP; inf where unproved."""
     matrix = loose.program.matrix().relaxed()
     flow = loose.quantities.flow
     valid = derivation.valid
-    is_open = np.isfinite(np.r_[derivation.guess.moves, derivation.guess.charged])
-    most: Floats = np.r_[valid.moves, valid.charged]
+    is_open = np.isfinite(derivation.guess.amounts)
+    most = valid.amounts
     amounts, signed = Expressions.stacked([flow, loose.charged]), len(flow) + loose.layout.charged_tariffs
     is_signed = np.arange(len(amounts)) >= signed
     largest = np.r_[
@@ -111,7 +109,7 @@ def proved_bounds(derivation: Derivation, loose: Formulation, run: Run) -> Float
         following = derive_again(
             loose.layout, lambda move: largest_amounts(matrix, flow[move], run), derivation.forced
         )[free]
-        most[free] = np.where(following <= _WIDENINGS[-1] * derivation.guess.moves[free], following, np.inf)
+        most[free] = np.where(following <= WIDENINGS[-1] * derivation.guess.moves[free], following, np.inf)
     return most
 
 
@@ -123,9 +121,18 @@ def with_room_for(values: Floats, loose: Formulation, derivation: Derivation) ->
     return derivation.guessing_at_least(2 * moved[product], 2 * charged)
 
 
+def with_slack(loss: float) -> float:
+    return loss + _SLACK * max(abs(loss), 1.0)
+
+
+def roughly(run: Run) -> Run:
+    """The run for a plan under guesses, which is wanted only for its cost."""
+    return run.changed(gap=max(run.settings.gap, _ROUGH_GAP)).within(run.remaining / 3)
+
+
 def _plan_under_guesses(layout: Layout, derivation: Derivation, run: Run) -> Outcome:
-    rough = run.changed(gap=max(run.settings.gap, _ROUGH_GAP), cuts=False).within(run.remaining / 3).without_bounds()
-    for widening in _WIDENINGS:
+    rough = roughly(run).changed(cuts=False).without_bounds()
+    for widening in WIDENINGS:
         if (found := search(layout, derivation.widened(widening), Choices().name, rough)).status != "infeasible":
             break
     return found
@@ -174,6 +181,11 @@ def request_for_a_limit(layout: Layout, unproved: Bools) -> Diagnostic:
         advice = "give its variables a `max`, or its sites and lanes a `capacity`"
     message = f"nothing in the model limits {what}, and without a limit no plan can be proved best"
     return Diagnostic("error", "needs-capacity", message, span, advice)
+
+
+def without_any_plan(request: Diagnostic) -> ModelError:
+    """The request for a limit, as the error where even guesses gave no plan."""
+    return ModelError([replace(request, message=request.message.replace("can be proved best", "was found"))])
 
 
 def valid_bounds(layout: Layout, run: Run) -> Bounds:

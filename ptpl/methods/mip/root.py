@@ -3,37 +3,26 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from ptpl.base.arrays import Floats
 from ptpl.formulate.core import Formulation
 from ptpl.formulate.strengthening.campaigns import CampaignCuts
 from ptpl.formulate.strengthening.covers import add_covers
 from ptpl.formulate.strengthening.cuts import violated_cuts
+from ptpl.formulate.strengthening.dicuts import Dicuts
 from ptpl.formulate.strengthening.links import LinkingRows
 from ptpl.formulate.strengthening.setups import LONG_HORIZON
 from ptpl.formulate.strengthening.walks import violated_walks
+from ptpl.methods.mip.cutting import SHARE_FOR_CUTS, Separator, Strengthened, add_cuts
 from ptpl.methods.mip.decomposition import PASSES_FOR_A_POINT, ByProduct
 from ptpl.methods.mip.improver import Improver
 from ptpl.model.run import Run
-from ptpl.program.expressions import Expressions
-from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solvers import SolverError, solver_for
+from ptpl.program.solution import Solution
+from ptpl.program.solvers import SolverError
 
-_SHARE_FOR_CUTS = 1 / 3  # of the time
 _MANY_ROWS = 8_000  # from here on, the solver's own cuts raise the bound more slowly than single products do
 _TOO_MANY_ROWS = 60_000  # to solve the LP in one piece
-_MOST_ROUNDS = 100
 _BARRIER_ROWS = 15_000
-
-Separator = Callable[[Floats], Expressions]
-
-
-class Strengthened(NamedTuple):
-    rounds: int
-    added: int
-    bound_before: float | None
-    bound_after: float | None
 
 
 def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None:
@@ -51,7 +40,7 @@ def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None
         return None
     # A schedule needs only the LP's quantities, which cuts hardly change, so it can be made while they are added.
     on_first = improver.provide if formulation.sequencing else None
-    cuts, relaxed = strengthen(formulation, separators, run, _SHARE_FOR_CUTS, on_first)
+    cuts, relaxed = strengthen(formulation, separators, run, SHARE_FOR_CUTS, on_first)
     improver.prove(relaxed.bound)
     improver.provide(relaxed)
     # Changeovers tie the products together, so that one alone gains nothing by being whole.
@@ -68,19 +57,29 @@ def prepare(formulation: Formulation, improver: Improver) -> Strengthened | None
 def separators_for(formulation: Formulation, run: Run) -> dict[str, Separator]:
     """The cut separators to use: polymatroid cuts if asked for, else linking rows unless a formulation is named.
 
-    With the linking rows, it also adds cover rows to the program at once.
+    With the linking rows, it also adds cover rows and dicuts to the program at once.
     """
     if run.settings.cuts:
         return {"cut": partial(violated_cuts, formulation)}
     if run.settings.formulation:
         return {}
-    add_covers(formulation, run.within(run.remaining * _SHARE_FOR_CUTS / 2))
+    add_covers(formulation, run.within(run.remaining * SHARE_FOR_CUTS / 2))
     links = LinkingRows(formulation)
+    _add_dicuts(formulation, links, run)
     separators: dict[str, Separator] = {"link": links.violated} if len(links) else {}
     if sequencing := formulation.sequencing:
         separators["walk"] = partial(violated_walks, sequencing)
         separators["campaign"] = CampaignCuts(formulation, sequencing).violated
     return separators
+
+
+def _add_dicuts(formulation: Formulation, links: LinkingRows, run: Run) -> None:
+    """Tries them on a copy of the program, and only where no link is broken, since links are far cheaper."""
+    if dicuts := Dicuts.of(formulation):
+        separators: dict[str, Separator] = {"cut": lambda values: links.violated(values) or dicuts.violated(values)}
+        _, relaxed = strengthen(formulation.snapshot(), separators, run, SHARE_FOR_CUTS)
+        if relaxed.values is not None:
+            formulation.program.at_most("dicut", dicuts.worth_keeping(relaxed.values), 0.0)
 
 
 def _estimated(products: ByProduct, improver: Improver) -> Solution:
@@ -125,28 +124,5 @@ def strengthen(
     share: float = 1.0,
     on_first: Callable[[Solution], None] | None = None,
 ) -> tuple[Strengthened, Solution]:
-    """The cutting-plane loop: adds each separator's violated rows, as expressions ≤ 0, and solves the LP again.
-
-    The rounds take at most a `share` of the time that the first LP leaves. Returns their summary and the last solution.
-    """
-    run.report("solving the LP")
-    program = formulation.program
     method = first_lp_method(formulation)
-    lp = solver_for(program.matrix().relaxed(), run.settings, needs_barrier=method == "barrier")
-    last = found = lp.solve(run.silent(), Search(options=Options(method)))
-    before, run = found.bound, run.within(share * run.remaining)
-    if on_first:
-        on_first(found)
-    rounds = added = 0
-    while found.status == "optimal" and found.values is not None and rounds < _MOST_ROUNDS:
-        last = found
-        run.report("adding cuts", None, last.bound)
-        violated = {name: separate(found.values) for name, separate in separators.items()}
-        if not any(map(len, violated.values())):
-            break
-        for name, rows in violated.items():
-            program.at_most(name, rows, 0.0)
-            lp.add_rows(rows, upper=0.0)
-        rounds, added = rounds + 1, added + sum(map(len, violated.values()))
-        found = lp.solve(run.silent())
-    return Strengthened(rounds, added, before, last.bound), last
+    return add_cuts(formulation.program, separators, run, share, lp_method=method, on_first=on_first)

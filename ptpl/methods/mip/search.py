@@ -6,13 +6,13 @@ from dataclasses import replace
 from ptpl.base.arrays import Floats
 from ptpl.formulate.core import Choices, Formulation, program_for
 from ptpl.formulate.layout import Bounds, Layout
-from ptpl.formulate.rules.service import is_approximate
 from ptpl.formulate.strengthening.setups import tie_setups_to_demand
 from ptpl.formulate.strengthening.single_lots import change_over_just_in_time
 from ptpl.methods.conclusion import FailedCheckError, better, conclude, proves, with_bound
+from ptpl.methods.mip.cutting import Strengthened
 from ptpl.methods.mip.improver import Improver
-from ptpl.methods.mip.retries import MOST_REFINEMENTS, STRICT, is_delicate
-from ptpl.methods.mip.root import Strengthened, first_lp_method, prepare, separators_for, strengthen
+from ptpl.methods.mip.retries import STRICT, Attempts, exact_service_near, is_delicate
+from ptpl.methods.mip.root import first_lp_method, prepare, separators_for, strengthen
 from ptpl.model.outcome import Outcome
 from ptpl.model.run import Run
 from ptpl.network.tariffs.pieces import Margin
@@ -20,17 +20,17 @@ from ptpl.program.blocks import Role
 from ptpl.program.expressions import Expressions
 from ptpl.program.solution import Options, Search, Solution
 from ptpl.program.solvers import uses_pyomo
-from ptpl.program.solving import polished, second_opinion, solve, solve_rest, solve_unpolished, solve_without_leaks
+from ptpl.program.solving import polished, second_opinion, solve, solve_unpolished, solve_without_leaks
 
 # With few yes-or-no choices over many flows, the solver's sub-searches take as long as the search itself.
 _LOCATION = Options(heuristics="few")
 
 
 def search(layout: Layout, bounds: Bounds, name: str, run: Run) -> Outcome:
-    return _Attempts(layout, bounds, name, run).outcome()
+    return _NetworkAttempts(layout, bounds, name, run).outcome()
 
 
-class _Attempts:
+class _NetworkAttempts(Attempts[Formulation]):
     """Keeps the best checked plan of any program, and the best bound of those that are true relaxations."""
 
     def __init__(self, layout: Layout, bounds: Bounds, name: str, run: Run) -> None:
@@ -43,45 +43,27 @@ class _Attempts:
         self._best = Outcome("no_plan", "mip", name)
         self._cuts: Strengthened | None = None
         self._failure: FailedCheckError | None = None
-        self._has_open_ends = False
 
     def outcome(self) -> Outcome:
-        if self._attempt(Margin.NONE):
-            # The checker has disagreed: a load sits on a break, or goods have slipped past a switch at 1e-7.
-            self._attempt(Margin.TOLERANCE, is_strict=True)
-        for margin in (Margin.USUAL, Margin.NARROW) if self._has_open_ends else ():
-            self._attempt(margin, is_strict=margin is Margin.NARROW)
+        self.try_margins(self._run)
         if self._failure and self._best.status == "no_plan" and not self._run.must_stop:
             raise self._failure
         return _with_cuts(self._best, self._cuts, self._run)
 
-    def _attempt(self, margin: Margin, *, is_strict: bool = False) -> bool:
-        """Builds and solves the program with this margin. Returns True if the solver finished, so a retry may help."""
-        for _ in range(MOST_REFINEMENTS):
-            if self._best.status not in ("no_plan", "feasible") or self._run.must_stop:
-                return False
-            formulation = _build(self._layout, self._bounds, replace(self._choices, margin=margin), self._run)
-            found = self._solve(formulation, margin, is_strict)
-            if found.status != "optimal" or found.values is None:
-                return False
-            near, delivered = self._choices.exact_service_near, formulation.quantities.delivered.at(found.values).sum()
-            if not is_approximate(self._layout) or any(abs(delivered - total) <= 1 for total in near):
-                break
-            self._choices = replace(self._choices, exact_service_near=(*near, float(delivered)))
-        return True
+    def build(self, margin: Margin, run: Run) -> Formulation | None:
+        if self._best.status not in ("no_plan", "feasible") or run.must_stop:
+            return None
+        return _build(self._layout, self._bounds, replace(self._choices, margin=margin), run)
 
-    def _solve(self, formulation: Formulation, margin: Margin, is_strict: bool) -> Solution:
-        run = self._run
-        if margin is Margin.NONE and any(len(ends.mark) for ends in formulation.open_ends):
-            # This program may dwell on plans that the breaks rule out, so it leaves time for one with a margin.
-            self._has_open_ends, run = True, run.within(run.remaining * 2 / 3)
-        elif self._best.plan is not None and self._has_open_ends:
+    def parts(self, built: Formulation) -> list[Formulation]:
+        return [built]
+
+    def solve(self, built: Formulation, margin: Margin, run: Run, *, is_strict: bool) -> Solution:
+        if self._best.plan is not None and self.has_open_ends and margin is not Margin.NONE:
             run = replace(run, start=self._best.plan)
-        answers, cuts = solve_with_heuristics(
-            formulation, run if margin.is_relaxation else run.without_bounds(), is_strict
-        )
+        answers, cuts = solve_with_heuristics(built, run, is_strict)
         for found in answers:
-            if found.values is None or (self._keep(formulation, found, margin) and self._has_matched(found)):
+            if found.values is None or (self._keep(built, found, margin) and self._has_matched(found)):
                 break
         if margin.is_relaxation:
             self._cuts = cuts or self._cuts
@@ -91,10 +73,20 @@ class _Attempts:
                 self._best = with_bound(self._best, found.bound, self._maximize, run)
         return found
 
+    def refine(self, built: Formulation, values: Floats) -> bool:
+        before = self._choices
+        self._choices = replace(before, exact_service_near=exact_service_near(built, values, before.exact_service_near))
+        return self._choices != before
+
     def _keep(self, formulation: Formulation, found: Solution, margin: Margin) -> bool:
         """Checks a solution's plan and its nudged variants, keeping the best. Returns whether any passed."""
-        has_passed, model = False, self._layout.model
-        for values in self._near(formulation, found):
+        has_passed, model, solution = False, self._layout.model, found.values
+        assert solution is not None
+
+        def excess(width: Margin) -> Iterator[Expressions]:
+            return (ends.excess(solution, width) for ends in formulation.open_ends)
+
+        for values in self.with_nudges(formulation.program, solution, excess, self._run):
             try:
                 bound = found.bound if margin.is_relaxation else None
                 outcome = conclude(model, self._run, formulation.plan_from(values), bound, "mip", self._name)
@@ -110,18 +102,6 @@ class _Attempts:
         """Whether the best checked plan is as good as a solution claims to be. If not, the next one may be better."""
         price, claimed = self._best.objective or 0.0, found.objective or 0.0
         return (price > claimed) == self._maximize or proves(price, claimed, self._run.settings.gap)
-
-    def _near(self, formulation: Formulation, found: Solution) -> Iterator[Floats]:
-        """Yields the solution, then variants with the same integers and the loads held ever closer to open breaks."""
-        assert found.values is not None
-        yield found.values
-        for margin in (Margin.USUAL, Margin.NARROW, Margin.LEAST) if self._has_open_ends else ():
-            excess = Expressions.stacked(ends.excess(found.values, margin) for ends in formulation.open_ends)
-            if (excess.at(found.values) > 0).any():
-                program = formulation.program.copy()
-                program.at_most("margin", excess, 0.0)
-                if (values := solve_rest(program.matrix(), found.values, self._run, STRICT)) is not None:
-                    yield values
 
 
 def relax(layout: Layout, bounds: Bounds, name: str, run: Run) -> Outcome:
