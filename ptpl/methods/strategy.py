@@ -70,7 +70,7 @@ def _by_location(layout: Layout, run: Run) -> Outcome:
     found, maximize = search.outcome(), layout.model.algebra.objective.maximize
     if found.status in ("optimal", "infeasible") or run.must_stop:
         return _explained(found, choice)
-    onward = run if found.plan is None else replace(run, start=found.plan, is_start_distant=True)
+    onward = run if found.plan is None else replace(run, start=found.plan)
     exact = mip.solve_aggregate(layout, onward.knowing(found.bound, maximize))
     return _explained(better(exact, found, maximize, run), f"{choice}, and then `mip`, to close the gap")
 

@@ -80,10 +80,11 @@ class LocationSearch:
         columns = self.location.program.column_count
         is_large = columns > _MOST_COLUMNS_FOR_A_SOLVER and self.location.is_of_depots_alone
         began, allowed = work.done, _WORK_PER_COLUMN * columns
+        if not self.location.is_of_depots_alone:  # then branching seldom helps, and has to show soon that it does
+            before, allowed = self._gap, allowed / 16
         while not (tree.is_over or self._run.must_stop):
             if work.done - began >= allowed:
-                gap = relative_gap(tree.cost, tree.bound) if math.isfinite(tree.cost) else math.inf
-                if gap > _WIDEST_GAP or (gap > _LEAST_NARROWING * before and not is_large):
+                if (gap := self._gap) > _WIDEST_GAP or (gap > _LEAST_NARROWING * before and not is_large):
                     return
                 before, allowed = gap, 2 * allowed
             tree.step()
@@ -98,6 +99,10 @@ class LocationSearch:
             found = conclude(self._model, self._run, self._formulation.plan_from(tree.values), None, "location")
             best = better(found, best, self._maximize, self._run)
         return with_bound(best, self._signed(tree.bound), self._maximize, self._run)
+
+    @property
+    def _gap(self) -> float:
+        return relative_gap(self._tree.cost, self._tree.bound) if math.isfinite(self._tree.cost) else math.inf
 
     def _report(self) -> None:
         if self._run.on_progress:

@@ -5,6 +5,8 @@ from itertools import combinations
 import pytest
 
 from ptpl.base.diagnostics import ModelError
+from ptpl.formulate.layout import Layout
+from ptpl.methods.location import is_worth_trying
 from tests.methods.location.instances import random_model
 from tests.solving import agrees_with, outcome_of, verdict_of
 from tests.support import model_from
@@ -53,6 +55,18 @@ def test_auto_hands_a_wide_gap_to_the_mip(monkeypatch):
     outcome = outcome_of(text := random_model(148))
     assert (outcome.status, outcome.objective) == ("optimal", agrees_with(verdict_of(text, method="mip")))
     assert "and then `mip`" in outcome.notes[0].message
+
+
+@pytest.mark.parametrize(("plants", "is_tried"), [(1, True), (8, False)])
+def test_a_middling_model_with_plants_to_choose_is_left_to_the_mip(plants, is_tried):
+    text = f"""
+        for i in 1..{plants} {{ supplier "P{{i}}" {{ opening: 900 }} }}
+        for i in 1..20 {{ warehouse "W{{i}}" {{ opening: 100 }} }}
+        for i in 1..100 {{ customer "C{{i}}" {{ demand: 5 }} }}
+        for s in suppliers, w in warehouses {{ lane s -> w }}
+        for w in warehouses, c in customers {{ lane w -> c }}
+    """
+    assert is_worth_trying(Layout.of(model_from(text))) == is_tried
 
 
 def test_it_declines_trucks():
