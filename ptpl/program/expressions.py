@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import reduce
 from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ptpl.base.arrays import Bools, Floats, Ints, join, totals
+
+_RESIDUE = 1e-13  # of amounts that cancel: all that rounding leaves of them
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,7 @@ class Expressions:
     def __add__(self, other: Expressions | ArrayLike) -> Expressions:
         if isinstance(other, Expressions):
             return Expressions.added((self, other), len(self))
-        return Expressions(self.row, self.column, self.value, self.constant + np.asarray(other, dtype=np.float64))
+        return Expressions(self.row, self.column, self.value, net(self.constant, other))
 
     def __mul__(self, factor: ArrayLike) -> Expressions:
         factors = np.broadcast_to(np.asarray(factor, dtype=np.float64), len(self))
@@ -154,7 +157,7 @@ class Expressions:
             key = key[firsts]
             size = np.add.reduceat(np.abs(value), firsts)
             value = np.add.reduceat(value, firsts)
-            value[np.abs(value) < 1e-13 * size] = 0.0  # all that is left of terms which cancel
+            value[np.abs(value) < _RESIDUE * size] = 0.0
         if not value.all():
             key, value = key[value != 0], value[value != 0]
         row, column = np.divmod(key, width)
@@ -172,4 +175,12 @@ class Expressions:
 
 
 def _sum_of_constants(parts: list[Expressions]) -> Floats:
-    return sum((part.constant for part in parts[1:] if part.constant.any()), parts[0].constant)
+    return reduce(net, (part.constant for part in parts[1:] if part.constant.any()), parts[0].constant)
+
+
+def net(first: Floats, second: ArrayLike) -> Floats:
+    """The sum, or zero where only rounding is left of it. As a row's limit, that would pass for a real size."""
+    total = first + np.asarray(second, dtype=np.float64)
+    if first.any():
+        total[np.abs(total) < _RESIDUE * np.abs(first)] = 0.0
+    return total

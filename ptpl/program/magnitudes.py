@@ -17,7 +17,7 @@ _MOST_ROUNDS = 12
 _ROUNDING = 1e-13
 _FINE_STEP = 1e-6
 _TRACE_SHARE, _LARGEST_TRACE = 1e-7, 1e-3
-_RESIDUE = 1e-13  # a ceiling this far below the sizes near it is zero but for rounding
+_RESIDUE, _LARGEST_RESIDUE = 1e-13, 1e-8  # a size this far below those near it is zero but for rounding
 
 
 def column_sizes(matrix: Matrix) -> Floats:
@@ -34,7 +34,8 @@ def column_sizes(matrix: Matrix) -> Floats:
         # In units that suit its ceiling, what a whole number adds to it would be lost in a solver's tolerance.
         sizes[is_counted] = np.sqrt(step[is_counted] * ceiling[is_counted])
         sizes = _spread(matrix, sizes, of_rows, ~matrix.integer)
-    sizes = np.where(is_limited & ~(ceiling < _RESIDUE * sizes), np.fmin(sizes, ceiling), sizes)
+    is_residue = ceiling < np.minimum(_RESIDUE * sizes, _LARGEST_TRACE)
+    sizes = np.where(is_limited & ~is_residue, np.fmin(sizes, ceiling), sizes)
     # Whatever is still without a size takes it from any number beside it.
     limit = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
     limit = np.where(np.isfinite(limit) & (limit > 0), limit, np.nan)
@@ -78,6 +79,10 @@ def _without_traces(matrix: Matrix, of_columns: Floats, of_rows: Floats) -> tupl
     # An order of 5 beside a stock of 1e12 is no trace: it has to be small by itself too.
     is_trace = of_columns < np.minimum(_TRACE_SHARE * most, _LARGEST_TRACE)
     is_trace_row = of_rows < np.minimum(_TRACE_SHARE * row_most, _LARGEST_TRACE)
+    # Across an inequality sizes may truly differ, but not by so much as what is left of 0.1 + 0.2 - 0.3.
+    np.fmax.at(row_most, matrix.row, np.abs(matrix.value) * most[matrix.column])
+    is_trace_row |= of_rows < np.minimum(_RESIDUE * row_most, _LARGEST_RESIDUE)
+    is_trace |= of_columns < np.minimum(_RESIDUE * np.fmax.reduce(row_most, initial=0.0), _LARGEST_RESIDUE)
     return np.where(is_trace, np.nan, of_columns), np.where(is_trace_row, np.nan, of_rows)
 
 

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ptpl.base.arrays import Bools, Floats, Ints, totals
 from ptpl.base.limits import PROGRAM_COLUMNS
 from ptpl.program.blocks import Block, Keys, Role, where
-from ptpl.program.expressions import Expressions
+from ptpl.program.expressions import Expressions, net
 from ptpl.program.labels import Coordinates, Labels
 from ptpl.program.matrix import Matrix
 
@@ -65,8 +65,8 @@ class Program:
     ) -> Ints:
         """Requires `lower ≤ sums ≤ upper`, and gives the rows' positions."""
         count = len(expressions)
-        limits = _spread(lower, count) - expressions.constant, _spread(upper, count) - expressions.constant
-        block = Block(name, role, self.row_count, *limits, keys)
+        least, most = (net(-expressions.constant, _spread(limit, count)) for limit in (lower, upper))
+        block = Block(name, role, self.row_count, least, most, keys)
         if count:
             self.row_blocks.append(block)
             self._rows.append(expressions.merged())

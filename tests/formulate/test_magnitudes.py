@@ -99,7 +99,7 @@ def test_a_remote_limit_that_does_not_bind_is_harmless():
     assert optimum_of("var x { max: 5 }\nconstraint roof: x <= 1e21\nmaximize x") == pytest.approx(5)
 
 
-@pytest.mark.parametrize("trace", ["initial: 1e-9", "initial: 0.1 + 0.2 - 0.3", "safety: 0.1 + 0.2 - 0.3"])
+@pytest.mark.parametrize("trace", ["initial: 1e-9", "initial: 5e-17", "safety: 5e-17"])
 def test_a_trace_of_stock_does_not_set_the_units(trace):
     assert optimum_of(f"""
         supplier Mill {{ cost: 1 }}
@@ -110,3 +110,36 @@ def test_a_trace_of_stock_does_not_set_the_units(trace):
         lane Yard -> Depot
         lane Depot -> Shop
     """) == pytest.approx(1e6 + 10)
+
+
+def test_a_capacity_that_a_required_order_fills_but_for_rounding():
+    assert 2.1 * 3 > 6.3
+    assert optimum_of("""
+        product a { weight: 2.1 }, product b
+        supplier Mill { cost: 1 }
+        customer Shop { product a { demand: 3 }, product b { demand: 4, penalty: 5 } }
+        lane Mill -> Shop { capacity: 6.3, fixed: 2 }
+    """) == pytest.approx(3 + 2 + 4 * 5)
+
+
+@pytest.mark.parametrize(
+    ("addition", "cost"),
+    [
+        ("constraint c: made(Spare) >= 5e-17", 12),
+        ("constraint c: made(Spare) + 0.1 + 0.2 <= 0.3", 13),
+        ("var x { min: 5e-17 }, constraint c: made(Spare) >= x", 12),
+        ("lane Spare -> Shop { capacity: 5e-17 }", 13),
+        ("customer Idle { product a { demand: 0.1 + 0.2 - 0.3 } }, lane Mill -> Idle { fixed: 1 }", 12),
+        ("customer Idle { product a { demand: 0.3 - 0.1 - 0.2 } }", 12),
+    ],
+)
+def test_what_rounding_leaves_of_a_difference_changes_nothing(addition, cost):
+    assert optimum_of(f"""
+        product a, product b
+        supplier Mill {{ cost: 1 }}
+        supplier Spare {{ cost: 3 }}
+        customer Shop {{ product a {{ demand: 3 }}, product b {{ demand: 4, penalty: 5 }} }}
+        lane Mill -> Shop {{ capacity: 6, fixed: 2 }}
+        lane Spare -> Shop {{ opening: 1 }}
+        {addition}
+    """) == pytest.approx(cost)

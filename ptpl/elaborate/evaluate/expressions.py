@@ -80,7 +80,7 @@ class ExpressionCompiler(Compiler):
             for code, is_negative, where in terms:
                 value = code(scope)
                 if isinstance(value, float):
-                    number, has_numbers = number - value if is_negative else number + value, True
+                    number, has_numbers = operators.less(number, value) if is_negative else number + value, True
                 else:
                     others.append((value, is_negative, where))
             if not others:

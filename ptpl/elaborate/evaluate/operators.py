@@ -46,6 +46,12 @@ def defined(number: float, span: Span) -> float:
     return number
 
 
+def less(first: float, second: float) -> float:
+    """The difference, or 0 if only rounding is left, as in a spreadsheet. A demand of 5e-17 would open a lane."""
+    difference = first - second
+    return 0.0 if -1e-6 < difference < 1e-6 and abs(difference) < 1e-14 * abs(first) else difference
+
+
 def negated(value: Value, span: Span, meter: Meter) -> Value:
     if isinstance(value, Amount | TariffValue):
         return _scaled((value, span), -1.0, span, meter)
