@@ -11,8 +11,8 @@ SEEDS = int(os.environ.get("PTPL_PLANTED_SEEDS", "25"))
 # Terms whose sum is off by more than the solver's tolerance; a hair over three trucks; 1e-9 of a part in a whole unit.
 DELICATE = (2489, 4075, 100246)
 # An infeasible trial, whose limits of zero are then given room for rounding; changeovers that overfill an idle week;
-# a capacity that a fixed delivery fills but for rounding.
-DELICATE_WEEKS = (413, 2162, 5213)
+# a capacity that a fixed delivery fills but for rounding; an LP at the root that defeats the solver.
+DELICATE_WEEKS = (413, 2162, 5213, 6793)
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from ptpl.model.run import Run
 from ptpl.program.expressions import Expressions
 from ptpl.program.program import Program
 from ptpl.program.solution import Options, Search, Solution
-from ptpl.program.solvers import solver_for
+from ptpl.program.solvers import Solver, SolverError, solver_for
 
 SHARE_FOR_CUTS = 1 / 3  # of the time
 _MOST_ROUNDS = 100
@@ -38,7 +38,7 @@ def add_cuts(
     """
     run.report("solving the LP")
     lp = solver_for(program.matrix().relaxed(), run.settings, needs_barrier=lp_method == "barrier")
-    last = found = lp.solve(run.silent(), Search(options=Options(lp_method)))
+    last = found = _solved(lp, run, Search(options=Options(lp_method)))
     before, run = found.bound, run.within(share * run.remaining)
     if on_first:
         on_first(found)
@@ -53,5 +53,13 @@ def add_cuts(
             program.at_most(name, rows, 0.0)
             lp.add_rows(rows, upper=0.0)
         rounds, added = rounds + 1, added + sum(map(len, violated.values()))
-        found = lp.solve(run.silent())
+        found = _solved(lp, run, Search())
     return Strengthened(rounds, added, before, last.bound), last
+
+
+def _solved(lp: Solver, run: Run, search: Search) -> Solution:
+    """A solver that fails here only ends the cuts. The search itself has more ways to try."""
+    try:
+        return lp.solve(run.silent(), search)
+    except SolverError:
+        return Solution("stopped")

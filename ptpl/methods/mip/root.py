@@ -63,7 +63,8 @@ def separators_for(formulation: Formulation, run: Run) -> dict[str, Separator]:
         return {"cut": partial(violated_cuts, formulation)}
     if run.settings.formulation:
         return {}
-    add_covers(formulation, run.within(run.remaining * SHARE_FOR_CUTS / 2))
+    with suppress(SolverError):
+        add_covers(formulation, run.within(run.remaining * SHARE_FOR_CUTS / 2))
     links = LinkingRows(formulation)
     _add_dicuts(formulation, links, run)
     separators: dict[str, Separator] = {"link": links.violated} if len(links) else {}
