@@ -1,11 +1,12 @@
 """Solves a part of the program as a small MIP."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats
-from ptpl.methods.heuristics.space import Decision, Part, Space
+from ptpl.methods.heuristics.space import WHOLE, Decision, Part, Space
 from ptpl.model.run import Run
 from ptpl.program.solution import Options, Search
 from ptpl.program.solvers import SolverError, solver_for
@@ -15,6 +16,7 @@ BRIEFLY = Options(
 )
 CAREFULLY = replace(BRIEFLY, most_nodes=300, node_cuts=True, strong_branching=True)
 FOR_ANY_PLAN = replace(BRIEFLY, gap=5e-4, heuristics="all")
+_MOST_FRACTIONS = 150  # with more, a search among them takes longer than neighbourhoods need to do as well
 
 
 def searched(part: Part, run: Run, options: Options, start: Floats | None = None) -> Floats | None:
@@ -50,6 +52,23 @@ def priced(space: Space, point: Floats, run: Run) -> Floats | None:
     if space.fractional(point)[space.is_flow].any():
         return None
     return completed(space, point, space.is_flow | (space.kind < Decision.COUNT), run)
+
+
+def with_better_tiers(space: Space, point: Floats, run: Run) -> Iterator[Floats | None]:
+    """Plans for a small program whose point lies between the tiers of tariffs, and would be dear to price as it is.
+
+    The first keeps to the flows that the point uses. The second keeps its whole numbers (Berthold's RENS).
+    """
+    whole, is_fractional = space.matrix.integer, space.fractional(point)
+    if not space.is_small or not is_fractional[space.kind == Decision.PIECE].any():
+        return
+    searches = [(~space.is_flow | (point > WHOLE), BRIEFLY)]
+    if np.count_nonzero(is_fractional) <= _MOST_FRACTIONS:
+        searches.append((~whole | is_fractional, FOR_ANY_PLAN))
+    for free, options in searches:
+        part = space.part(free, point, whole)
+        values = searched(part, run, options)
+        yield None if values is None else part.placed_in(point, values)
 
 
 def with_rounded_design(space: Space, point: Floats, least: float, run: Run) -> Floats | None:

@@ -22,7 +22,7 @@ from ptpl.methods.heuristics.construction import Construction
 from ptpl.methods.heuristics.lns import NeighbourhoodSearch
 from ptpl.methods.heuristics.lots import LotSizing
 from ptpl.methods.heuristics.neighbourhoods import Guide
-from ptpl.methods.heuristics.parts import completed, priced, rounded_up, with_rounded_design
+from ptpl.methods.heuristics.parts import completed, priced, rounded_up, with_better_tiers, with_rounded_design
 from ptpl.methods.heuristics.scheduling import Timetable
 from ptpl.methods.heuristics.space import Decision, Space
 from ptpl.model.plan import Plan
@@ -197,6 +197,9 @@ class Portfolio:
         self.has_constructed |= self.best is not None
         yield
         if not space.fractional(construction.point)[space.kind == Decision.COUNT].any():
+            for point in with_better_tiers(space, construction.point, self._run):
+                self._keep(point)
+                yield
             return
         if not space.is_small and (construction.decided & space.matrix.integer).any():
             # Set-ups move far more freely while trucks may still be fractional.
