@@ -215,7 +215,7 @@ def test_a_notebook_shows_a_summary_and_the_page_with_names_as_text():
 def test_progress_goes_to_a_function_or_to_standard_error(capsys):
     model, seen = ptpl.loads(TWO_SUPPLIERS), []
     model.solve(progress=seen.append)
-    assert "solving" in [news.stage for news in seen]
+    assert [news.stage for news in seen[:2]] == ["building the program", "solving the LP"]
     assert capsys.readouterr() == ("", "")
     model.solve(progress=True)
     out, err = capsys.readouterr()
