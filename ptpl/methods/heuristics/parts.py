@@ -36,12 +36,17 @@ def searched(part: Part, run: Run, options: Options, start: Floats | None = None
     return found.values
 
 
+def _solved_in(point: Floats, part: Part, run: Run, options: Options) -> Floats | None:
+    values = searched(part, run, options)
+    return None if values is None else part.placed_in(point, values)
+
+
 def completed(space: Space, point: Floats, known: Bools, run: Run) -> Floats | None:
     """Completes a point by solving for the columns that are not `known`, breaching limits only if it must."""
     for may_breach in (False, True):
         part = space.part(~known, point, space.matrix.integer, may_breach=may_breach)
-        if (values := searched(part, run, replace(FOR_ANY_PLAN, gap=1e-7, most_nodes=500))) is not None:
-            return part.placed_in(point, values)
+        if (found := _solved_in(point, part, run, replace(FOR_ANY_PLAN, gap=1e-7, most_nodes=500))) is not None:
+            return found
     return None
 
 
@@ -66,24 +71,19 @@ def with_better_tiers(space: Space, point: Floats, run: Run) -> Iterator[Floats 
     if np.count_nonzero(is_fractional) <= _MOST_FRACTIONS:
         searches.append((~whole | is_fractional, FOR_ANY_PLAN))
     for free, options in searches:
-        part = space.part(free, point, whole)
-        values = searched(part, run, options)
-        yield None if values is None else part.placed_in(point, values)
+        yield _solved_in(point, space.part(free, point, whole), run, options)
 
 
 def with_rounded_design(space: Space, point: Floats, least: float, run: Run) -> Floats | None:
     """Opens all that a point has at `least` so far open, and solves the rest as an LP; None if that breaks a rule."""
     is_design = space.kind == Decision.DESIGN
     point = np.where(is_design, point >= least, point)
-    part = space.part(~is_design, point, np.zeros_like(is_design))
-    values = searched(part, run, BRIEFLY)
-    return None if values is None or not space.holds(point := part.placed_in(point, values)) else point
+    found = _solved_in(point, space.part(~is_design, point, np.zeros_like(is_design)), run, BRIEFLY)
+    return found if found is not None and space.holds(found) else None
 
 
 def rounded_up(space: Space, point: Floats, run: Run) -> Floats | None:
     """Keeps a point's flows and switches on all that they use; None if that breaks a limit."""
     if space.fractional(point)[space.is_flow].any():
         return None
-    part = space.part(~space.is_flow, point, space.matrix.integer)
-    values = searched(part, run, BRIEFLY)
-    return None if values is None else part.placed_in(point, values)
+    return _solved_in(point, space.part(~space.is_flow, point, space.matrix.integer), run, BRIEFLY)
