@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from ptpl.base.arrays import Bools, Floats, Ints, join, totals
 
-_RESIDUE = 1e-13  # of amounts that cancel: all that rounding leaves of them
+ROUNDING = 1e-13  # as a share of the amounts in a sum: its error, and so all that is left where they cancel
 
 
 @dataclass(frozen=True)
@@ -157,7 +157,7 @@ class Expressions:
             key = key[firsts]
             size = np.add.reduceat(np.abs(value), firsts)
             value = np.add.reduceat(value, firsts)
-            value[np.abs(value) < _RESIDUE * size] = 0.0
+            value[np.abs(value) < ROUNDING * size] = 0.0
         if not value.all():
             key, value = key[value != 0], value[value != 0]
         row, column = np.divmod(key, width)
@@ -182,5 +182,5 @@ def net(first: Floats, second: ArrayLike) -> Floats:
     """The sum, or zero where only rounding is left of it. As a row's limit, that would pass for a real size."""
     total = first + np.asarray(second, dtype=np.float64)
     if first.any():
-        total[np.abs(total) < _RESIDUE * np.abs(first)] = 0.0
+        total[np.abs(total) < ROUNDING * np.abs(first)] = 0.0
     return total

@@ -5,11 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, Ints, join, totals
-from ptpl.program.expressions import Expressions
+from ptpl.program.expressions import ROUNDING, Expressions
 from ptpl.program.matrix import Matrix
 
 _MOST_ROUNDS = 6
-_NOISE = 1e-13
 
 
 class Gates(NamedTuple):
@@ -35,7 +34,7 @@ def implied_upper(matrix: Matrix) -> Floats:
         least = rows.value * np.where(rows.value > 0, lower, upper[rows.column])
         room = -rows.constant - totals(rows.row, least, len(rows))
         # 0.3 − 0.1 − 0.2 leaves no room, whatever rounding says.
-        room[np.abs(room) < _NOISE * (np.abs(rows.constant) + totals(rows.row, np.abs(least), len(rows)))] = 0.0
+        room[np.abs(room) < ROUNDING * (np.abs(rows.constant) + totals(rows.row, np.abs(least), len(rows)))] = 0.0
         before = upper.copy()
         np.minimum.at(upper, rows.column[limited], lower[limited] + room[rows.row[limited]] / rows.value[limited])
         if np.array_equal(before, upper):

@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from ptpl.base.arrays import Bools, Floats, totals
+from ptpl.program.expressions import ROUNDING
 from ptpl.program.implications import implied_upper
 from ptpl.program.matrix import Matrix
 
 _MOST_ROUNDS = 12
-_ROUNDING = 1e-13
 _FINE_STEP = 1e-6
 _TRACE_SHARE, _LARGEST_TRACE = 1e-7, 1e-3
-_RESIDUE, _LARGEST_RESIDUE = 1e-13, 1e-8  # a size this far below those near it is zero but for rounding
+_LARGEST_RESIDUE = 1e-8  # a larger size is taken as meant, however small it is beside those near it
 
 
 def column_sizes(matrix: Matrix) -> Floats:
@@ -34,7 +34,7 @@ def column_sizes(matrix: Matrix) -> Floats:
         # In units that suit its ceiling, what a whole number adds to it would be lost in a solver's tolerance.
         sizes[is_counted] = np.sqrt(step[is_counted] * ceiling[is_counted])
         sizes = _spread(matrix, sizes, of_rows, ~matrix.integer)
-    is_residue = ceiling < np.minimum(_RESIDUE * sizes, _LARGEST_TRACE)
+    is_residue = ceiling < np.minimum(ROUNDING * sizes, _LARGEST_TRACE)
     sizes = np.where(is_limited & ~is_residue, np.fmin(sizes, ceiling), sizes)
     # Whatever is still without a size takes it from any number beside it.
     limit = np.abs(np.where(np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower))
@@ -45,7 +45,7 @@ def column_sizes(matrix: Matrix) -> Floats:
 def with_room_for_rounding(matrix: Matrix) -> Matrix:
     """Widens each row by the error of adding up its terms, which in a row of large ones passes a solver's tolerance."""
     terms = np.abs(matrix.value) * np.nan_to_num(column_sizes(matrix))[matrix.column]
-    room = _ROUNDING * totals(matrix.row, terms, matrix.row_count)
+    room = ROUNDING * totals(matrix.row, terms, matrix.row_count)
     return replace(matrix, row_lower=matrix.row_lower - room, row_upper=matrix.row_upper + room)
 
 
@@ -81,8 +81,8 @@ def _without_traces(matrix: Matrix, of_columns: Floats, of_rows: Floats) -> tupl
     is_trace_row = of_rows < np.minimum(_TRACE_SHARE * row_most, _LARGEST_TRACE)
     # Across an inequality sizes may truly differ, but not by so much as what is left of 0.1 + 0.2 - 0.3.
     np.fmax.at(row_most, matrix.row, np.abs(matrix.value) * most[matrix.column])
-    is_trace_row |= of_rows < np.minimum(_RESIDUE * row_most, _LARGEST_RESIDUE)
-    is_trace |= of_columns < np.minimum(_RESIDUE * np.fmax.reduce(row_most, initial=0.0), _LARGEST_RESIDUE)
+    is_trace_row |= of_rows < np.minimum(ROUNDING * row_most, _LARGEST_RESIDUE)
+    is_trace |= of_columns < np.minimum(ROUNDING * np.fmax.reduce(row_most, initial=0.0), _LARGEST_RESIDUE)
     return np.where(is_trace, np.nan, of_columns), np.where(is_trace_row, np.nan, of_rows)
 
 
