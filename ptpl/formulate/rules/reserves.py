@@ -20,7 +20,7 @@ class Shortfalls(NamedTuple):
     shelves: Ints
     amount: Expressions
     cost: Expressions
-    reserves: Sequence[tuple[Ints, Expressions]] = ()  # of each kind: the shelves, and the stock that they ask for
+    reserves: Sequence[tuple[Ints, Expressions]]  # of each kind: the shelves, and the stock that they ask for
 
     def at(self, shelves: Ints) -> Expressions:
         return self.amount.summed(positions(shelves, self.shelves), len(shelves))
@@ -54,19 +54,20 @@ def add_reserves(program: Program, design: Design, flow: Expressions) -> Shortfa
     reserved = shelf_key(network, stocks.site[row], stocks.product[row], period)
     covered = np.union1d(np.flatnonzero(cover.ordered), cover.needed_by)
     needed = (flow[cover.move] * cover.share).summed(cover.needed_by, len(cover.shelves)) + cover.ordered
-    shortfalls = _add_shortfalls(program, layout, np.union1d(reserved, cover.shelves[covered]))
     stated = design.stock_allowed(stocks.site[row], period) * wanted[row, period]
     reserves = {"least_stock": (reserved, stated), "stock_cover": (cover.shelves[covered], needed[covered])}
+    shortfalls = _add_shortfalls(program, layout, list(reserves.values()))
     for name, (shelves, least) in reserves.items():
         keys = layout.labels_at_sites(*shelf_parts(network, shelves))
         program.at_least(
             name, held_on(layout, flow, shelves) + shortfalls.at(shelves), least, keys=keys, role=Role.RESERVE
         )
-    return shortfalls._replace(reserves=list(reserves.values()))
+    return shortfalls
 
 
-def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfalls:
+def _add_shortfalls(program: Program, layout: Layout, reserves: Sequence[tuple[Ints, Expressions]]) -> Shortfalls:
     network = layout.network
+    shelves: Ints = np.unique(np.concatenate([at for at, _ in reserves]))
     site, product, period = shelf_parts(network, shelves)
     rate = network.stocks.shortfall[network.stock_row(site, product), period]
     soft = np.flatnonzero(~np.isnan(rate))
@@ -74,4 +75,4 @@ def _add_shortfalls(program: Program, layout: Layout, shelves: Ints) -> Shortfal
         "shortfall", len(soft), keys=layout.labels_at_sites(site[soft], product[soft], period[soft])
     )
     cost = layout.discounted(short * rate[soft], period[soft]).total()
-    return Shortfalls(shelves[soft], short, cost)
+    return Shortfalls(shelves[soft], short, cost, reserves)
